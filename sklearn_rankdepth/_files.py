@@ -1,0 +1,43 @@
+"""Files that are written whole or not at all."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+
+@contextmanager
+def atomic_write(
+    path: str | os.PathLike[str], mode: str = "w", *, encoding: str = "utf-8"
+) -> Iterator[IO[Any]]:
+    """Open a file that takes the place of `path` only if the block ends without an error.
+
+    `mode` is "w" or "wb"; line ends are written as given. A symbolic link is followed, and a
+    file that is replaced keeps its permissions. A device or a pipe cannot be replaced, so it is
+    written to directly.
+    """
+    text: dict[str, Any] = {} if "b" in mode else {"encoding": encoding, "newline": ""}
+    if os.path.exists(path) and not os.path.isfile(path):
+        with open(path, mode, **text) as stream:
+            yield stream
+        return
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        with open(draft, mode.replace("w", "x"), **text) as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        if error.filename == str(draft):
+            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+        raise
+    finally:
+        if draft.exists():
+            draft.unlink()
