@@ -1,0 +1,113 @@
+"""Distance kernels on item-major doubled ranks.
+
+Each returns whole numbers that grow with the distance: twice the Kendall and footrule
+distances, four times the squared Spearman distance, and the other three as they are. A
+plain kernel pairs the columns of `A` and `B`; a `*_cross` kernel takes all combinations.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._typing import Array
+from ._ranks import blocks
+
+Kernel = Callable[[Array, Array], Array]
+
+
+def kendall(A: Array, B: Array) -> Array:
+    total = np.zeros(A.shape[1:], dtype=np.int64)
+    for a, b in zip(A, B, strict=True):
+        total += ((a < A) != (b < B)).sum(axis=0, dtype=np.int32)
+    return total
+
+
+def kendall_cross(A: Array, B: Array) -> Array:
+    # Twice the distance is the Hamming distance between the bits "i is before j".
+    n_items, longest = len(A), max(A.shape[1], B.shape[1])
+    dtype = np.float32 if n_items**2 < 2**24 else np.float64
+    total = np.zeros((A.shape[1], B.shape[1]), dtype=dtype)
+    for items in blocks(n_items, n_items * longest):
+        a, b = ((R[items, None] < R).reshape(-1, R.shape[1]).astype(dtype) for R in (A, B))
+        total += (1 - 2 * a).T @ b
+        total += a.sum(axis=0)[:, None]
+    return total.astype(np.int32)
+
+
+def footrule(A: Array, B: Array) -> Array:
+    total = np.zeros(np.broadcast_shapes(A.shape[1:], B.shape[1:]), dtype=np.int64)
+    for a, b in zip(A, B, strict=True):
+        total += np.maximum(a, b) - np.minimum(a, b)
+    return total
+
+
+def hamming(A: Array, B: Array) -> Array:
+    return (A != B).sum(axis=0, dtype=np.int32)
+
+
+def spearman(A: Array, B: Array) -> Array:
+    difference = A.astype(np.int64) - B
+    return np.einsum("ik,ik->k", difference, difference)
+
+
+def spearman_cross(A: Array, B: Array) -> Array:
+    # One exact product: |a|^2 + |b|^2 - 2 a.b, with the norms as two more coordinates.
+    a, b = A.astype(float), B.astype(float)
+    a = np.vstack([-2 * a, (a * a).sum(axis=0), np.ones(a.shape[1])])
+    b = np.vstack([b, np.ones(b.shape[1]), (b * b).sum(axis=0)])
+    return (a.T @ b).astype(np.intp)
+
+
+def broadcast(kernel: Kernel) -> Kernel:
+    """The cross form of a kernel that works item by item."""
+    return lambda A, B: kernel(A[:, :, None], B[:, None, :])
+
+
+def composed(count: Callable[[Array], Array]) -> tuple[Kernel, Kernel]:
+    """Both forms of a distance that is `count` of B's ranks, read in A's order."""
+
+    def paired(A: Array, B: Array) -> Array:
+        return count(np.take_along_axis(B >> 1, np.argsort(A, axis=0), axis=0))
+
+    def cross(A: Array, B: Array) -> Array:
+        return count((B >> 1)[np.argsort(A, axis=0)])
+
+    return paired, cross
+
+
+def transpositions(permutations: Array) -> Array:
+    """Cayley: the swaps of a selection sort along the first axis. Overwrites its input."""
+    count = np.zeros_like(permutations[0])
+    for k in range(len(permutations) - 1):
+        shift, rest = permutations[k] - k, permutations[k + 1 :]
+        count += shift != 0
+        rest += (rest == k).view(np.uint8) * shift
+    return count
+
+
+def moves(permutations: Array) -> Array:
+    """Ulam: the entries outside a longest increasing subsequence along the first axis."""
+    # Patience sorting: tails[j] is the least last entry of an increasing run of j + 1.
+    empty = np.iinfo(permutations.dtype).max
+    tails = np.full_like(permutations, empty)
+    longest = 0
+    for entry in permutations:
+        blocked = (tails[:longest] > entry).view(np.uint8) * permutations.dtype.type(empty)
+        blocked |= entry
+        np.minimum(tails[1 : longest + 1], blocked, out=tails[1 : longest + 1])
+        np.minimum(tails[0], entry, out=tails[0])
+        longest += int(tails[longest].min(initial=empty) < empty)
+    return (tails == empty).view(np.uint8).sum(axis=0, dtype=permutations.dtype)
+
+
+def kendall_on_shared_pairs(A: Array, B: Array) -> Array:
+    """Share of discord among the pairs that both rank, or 1/2 if there is none.
+
+    Takes item-major floats with NaN for unranked items, and broadcasts.
+    """
+    shared = ~np.isnan(A) & ~np.isnan(B)
+    discord = np.zeros(shared.shape[1:])
+    for a, b, both in zip(A, B, shared, strict=True):
+        discord += (((a < A) != (b < B)) & shared).sum(axis=0) * both
+    size = shared.sum(axis=0)
+    return np.divide(discord, size * (size - 1), out=np.full_like(discord, 0.5), where=size > 1)

@@ -1,0 +1,93 @@
+"""Weighted order statistics of depths, found in two folds so that they need no gathering."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._typing import Array
+from ._exact import TOLERANCE
+from ._sample import Sample
+
+N_BINS = 2**14
+
+
+@dataclass
+class Levels:
+    """Distinct values in increasing order, with sums of one or more columns at each."""
+
+    values: Array
+    sums: Array  # (n_columns, n_values)
+
+    @classmethod
+    def of(cls, values: Array, columns: Sequence[Array] | Array) -> Levels:
+        levels, inverse = np.unique(values, return_inverse=True)
+        sums = [np.bincount(inverse, column, minlength=len(levels)) for column in columns]
+        return cls(levels, np.array(sums, dtype=float))
+
+    def merge(self, other: Levels) -> Levels:
+        values = np.concatenate([self.values, other.values])
+        return Levels.of(values, np.hstack([self.sums, other.sums]))
+
+
+def select(weights: Array | None, mask: Array) -> tuple[Array, Array]:
+    """The indices and weights of the rows in `mask` that have any weight."""
+    rows = np.flatnonzero(mask if weights is None else mask & (weights > 0))
+    return rows, np.ones(len(rows)) if weights is None else weights[rows]
+
+
+def histogram(sample: Sample, values: Any) -> Array:
+    """The weight of values in [0, 1] in each bin; bin b starts at b / N_BINS."""
+    return sample.fold(_bin_weights, values)
+
+
+def cut_levels(sample: Sample, values: Any, shares: Sequence[float] | Array) -> Array:
+    """For each share, the least value left when whole levels go, lowest first, up to it.
+
+    Values lie in [0, 1]. The highest level always stays.
+    """
+    in_bin = histogram(sample, values)
+    up_to = np.cumsum(in_bin)
+    masses = np.multiply(shares, up_to[-1] * (1 + TOLERANCE))
+    bins = np.minimum(np.searchsorted(up_to, masses, side="right"), np.flatnonzero(in_bin)[-1])
+    wanted = np.zeros(N_BINS + 1, dtype=bool)
+    wanted[bins] = True
+    levels = sample.fold(partial(_levels_in_bins, wanted), values)
+    skipped = np.cumsum(np.where(wanted, 0, in_bin))
+    through = np.cumsum(levels.sums[0]) + skipped[_bin(levels.values)]
+    found = np.searchsorted(through, masses, side="right")
+    return levels.values[np.minimum(found, len(through) - 1)]
+
+
+def weighted_median(sample: Sample, values: Any) -> float:
+    """The median of values in [0, 1], equal to NumPy's on the repeated rows."""
+    return float(cut_levels(sample, values, [0.5 - 2 * TOLERANCE, 0.5]).mean())
+
+
+def weighted_mean(sample: Sample, values: Any) -> float:
+    """The mean of values, or the share of true ones."""
+    total, weight = sample.fold(_weighted_sum, values)
+    return float(total / weight)
+
+
+def _bin(values: Array) -> Array:
+    return (values * N_BINS).astype(np.intp)
+
+
+def _bin_weights(_: Array, weights: Array | None, values: Array) -> Array:
+    return np.bincount(_bin(values), weights, minlength=N_BINS + 1)
+
+
+def _levels_in_bins(wanted: Array, _: Array, weights: Array | None, values: Array) -> Levels:
+    rows, mass = select(weights, wanted.take(_bin(values)))
+    return Levels.of(values[rows], [mass])
+
+
+def _weighted_sum(_: Array, weights: Array | None, values: Array) -> Array:
+    if weights is None:
+        return np.array([values.sum(), len(values)], dtype=float)
+    return np.array([(values * weights).sum(), weights.sum()])

@@ -1,0 +1,150 @@
+"""Blocks of rankings, converted to the narrow forms that the kernels work on.
+
+A block `X` has a row for each ranking. Most forms here are *item-major*, of shape
+(n_items, n_rankings), so that comparing two items is one pass over contiguous bytes.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from math import factorial
+
+import numpy as np
+from scipy.stats import rankdata
+
+from .._typing import Array
+
+BLOCK_CELLS = 2**20
+MAX_LISTED_ITEMS = 10
+# Up to this many items, comparing every pair of a block is faster than sorting each row.
+_FEW_ITEMS = 32
+
+
+def blocks(n_rows: int, row_cells: int, cells: int = BLOCK_CELLS) -> Iterator[slice]:
+    """Slices of `n_rows` rows that hold about `cells` cells each."""
+    size = max(1, cells // max(1, row_cells))
+    return (slice(start, min(start + size, n_rows)) for start in range(0, n_rows, size))
+
+
+def order_codes(X: Array) -> Array:
+    """Item-major unsigned codes with the order of each row; NaN comes last."""
+    low, high = X.min(initial=0), X.max(initial=0)
+    if high != high:
+        low, high = np.fmin.reduce(X, None, initial=0), np.fmax.reduce(X, None, initial=0)
+        high = high + 1 if high + 1 > high else np.inf
+        X = np.where(np.isnan(X), high, X)
+    if low >= 0 and float(high) < 2**16:
+        codes = X.astype(np.uint8 if high < 2**8 else np.uint16)
+        if X.dtype.kind != "f" or np.array_equal(codes, X):
+            return np.ascontiguousarray(codes.T)
+    return _doubled_ranks(X.T)
+
+
+def doubled_ranks(X: Array) -> Array:
+    """Item-major mid-ranks, counted from 0 and doubled to make them whole; NaN comes last."""
+    codes = order_codes(X)
+    n_items = len(codes)
+    if codes.size and np.ptp(codes) == n_items - 1 and not tied_rows(codes).any():
+        return (codes - codes.min()).astype(_rank_dtype(n_items)) * 2
+    return _doubled_ranks(codes)
+
+
+def _rank_dtype(n_items: int) -> np.dtype:
+    return np.min_scalar_type(2 * n_items - 1)
+
+
+def _doubled_ranks(values: Array) -> Array:
+    n_items = len(values)
+    if n_items > _FEW_ITEMS:
+        doubled = 2 * rankdata(values.T, axis=1) - 2
+        return np.ascontiguousarray(doubled.astype(_rank_dtype(n_items)).T)
+    values = np.ascontiguousarray(values)
+    doubled = np.full(values.shape, n_items - 1, dtype=np.uint8)
+    for item in values:
+        doubled += (item < values).view(np.uint8)
+        doubled -= (item > values).view(np.uint8)
+    return doubled
+
+
+def tied_rows(codes: Array) -> Array:
+    """Which rankings of an item-major block hold a tie."""
+    if len(codes) > _FEW_ITEMS:
+        ordered = codes.T.astype(np.promote_types(codes.dtype, np.uint16), order="C")
+        ordered.sort(axis=1)
+        return np.any(ordered[:, 1:] == ordered[:, :-1], axis=1)
+    tied = np.zeros(codes.shape[1], dtype=bool)
+    for i in range(len(codes) - 1):
+        tied |= (codes[i] == codes[i + 1 :]).any(axis=0)
+    return tied
+
+
+def ranked_mask(X: Array, unranked: str) -> Array | None:
+    """Item-major mask of the cells that are compared, or None if all of them are."""
+    if unranked != "ignore" or X.dtype.kind != "f":
+        return None
+    ranked = ~np.isnan(X)
+    return None if ranked.all() else np.ascontiguousarray(ranked.T)
+
+
+def compact(X: Array, unranked: str) -> Array:
+    """A small copy of `X` that means the same, in which equal rankings are equal rows."""
+    keep_nan = unranked == "ignore"
+    rows = np.empty(X.shape, dtype=np.float32 if keep_nan else _rank_dtype(X.shape[1]))
+    for part in blocks(*X.shape):
+        rows[part] = doubled_ranks(X[part]).T
+        if (ranked := ranked_mask(X[part], unranked)) is not None:
+            rows[part][~ranked.T] = np.nan
+    return rows
+
+
+def row_keys(rows: Array) -> Array:
+    """One sortable value for each row of a `compact` array."""
+    n_items = rows.shape[1]
+    bits = (2 * n_items - 2).bit_length()
+    if rows.dtype.kind == "u" and bits * n_items <= 64:
+        shifts = np.arange(n_items - 1, -1, -1, dtype=np.uint64) * np.uint64(bits)
+        return np.einsum("ki,i->k", rows, np.uint64(1) << shifts)
+    return np.ascontiguousarray(rows).view(f"V{n_items * rows.itemsize}").ravel()
+
+
+def distinct(rows: Array, weights: Array | None = None) -> tuple[Array, Array, Array]:
+    """The distinct rows of a `compact` array, their total weights, and each row's place."""
+    keys, inverse = np.unique(row_keys(rows), return_inverse=True)
+    example = np.empty(len(keys), dtype=np.intp)
+    example[inverse] = np.arange(len(rows))
+    totals = np.bincount(inverse, weights, minlength=len(keys)).astype(float)
+    return rows[example], totals, inverse
+
+
+def ranks_of(orderings: Array) -> Array:
+    """The 1-based ranks of orderings (item indices, best first) along the last axis."""
+    return np.argsort(orderings, axis=-1) + 1
+
+
+def all_rankings(n_items: int) -> Array:
+    """Every strict ranking, as 1-based ranks in lexicographic order. Read-only."""
+    return _all_rankings(n_items) if n_items <= 8 else _all_rankings.__wrapped__(n_items)
+
+
+@cache
+def _all_rankings(n_items: int) -> Array:
+    rankings = np.ones((factorial(n_items), n_items), dtype=np.uint8)
+    if n_items > 1:
+        rest = all_rankings(n_items - 1)
+        for first, part in enumerate(np.split(rankings, n_items), start=1):
+            part[:, 0] = first
+            part[:, 1:] = rest + (rest >= first)
+    rankings.flags.writeable = False
+    return rankings
+
+
+def pair_signs(X: Array, unranked: str, first: Array, second: Array) -> tuple[Array, Array | None]:
+    """For the pairs (first, second), of shape (n_pairs, n_rankings) each: +1 where a ranking
+    prefers the first item, -1 the second, else 0; and which it compares, or None for all.
+    """
+    codes, ranked = order_codes(X), ranked_mask(X, unranked)
+    a, b = codes[first], codes[second]
+    signs = (a < b).view(np.int8) - (a > b).view(np.int8)
+    if ranked is None:
+        return signs, None
+    compared = ranked[first] & ranked[second]
+    return signs * compared, compared

@@ -1,0 +1,150 @@
+"""The summary that keeps the distinct rankings: Spearman, Cayley, Ulam, and local depth."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from .._typing import Array
+from ._exact import grid_roots, grid_scale
+from ._metrics import METRICS
+from ._pairs import PairSummary
+from ._ranks import BLOCK_CELLS, blocks, compact, distinct, doubled_ranks
+from ._summary import Summary, Totals
+
+if TYPE_CHECKING:
+    from ._rule import Rule
+
+_DISPERSION_ROWS = 500
+
+
+@dataclass(eq=False)
+class RowSummary(Summary):
+    """Distinct rankings, in a canonical order, with their weights."""
+
+    pair_summary: PairSummary
+    rows: Array
+    weights: Array
+
+    @classmethod
+    def of(cls, rule: Rule, X: Array, weights: Array | None) -> Self:
+        pairs = PairSummary.of(rule, X, weights)
+        return cls._gather(rule, pairs, compact(X, rule.unranked), weights)
+
+    def merge(self, other: Self) -> Self:
+        return self._gather(
+            self.rule,
+            self.pairs.merge(other.pairs),
+            np.concatenate([self.rows, other.rows]),
+            np.concatenate([self.weights, other.weights]),
+        )
+
+    @classmethod
+    def _gather(cls, rule: Rule, pairs: PairSummary, rows: Array, weights: Array | None) -> Self:
+        rows, totals, _ = distinct(rows, weights)
+        present = totals != 0
+        return cls(rule, pairs, rows[present], totals[present])
+
+    @property
+    def pairs(self) -> PairSummary:
+        return self.pair_summary
+
+    @property
+    def thinned(self) -> bool:
+        """Whether depth is taken in a subsample."""
+        return self.rule.max_reference is not None and len(self.rows) > self.rule.max_reference
+
+    @property
+    def row_cost(self) -> int:
+        return 8 * self.n_items * len(self.reference[1])
+
+    @cached_property
+    def reference(self) -> tuple[Array, Array]:
+        """The item-major rankings that depth is taken in, and their weights."""
+        rows, weights = self.rows, self.weights
+        if self.thinned and self.rule.max_reference is not None:
+            # Systematic sampling along a fixed shuffle of the canonical order, so that the
+            # subsample depends on neither the order of the rows nor their division in blocks.
+            size = self.rule.max_reference
+            order = np.random.default_rng(0).permutation(len(rows))
+            points = (np.arange(size) + 0.5) / size * self.weight
+            drawn = order[np.searchsorted(np.cumsum(weights[order]), points)]
+            chosen, counts = np.unique(drawn, return_counts=True)
+            rows, weights = rows[chosen], counts.astype(float)
+        return np.ascontiguousarray(rows.T), weights
+
+    def thin(self, size: int) -> Self:
+        """The same sample, with depth taken in at most `size` of its rankings."""
+        size = min(size, self.rule.max_reference or size)
+        return replace(self, rule=replace(self.rule, max_reference=size))
+
+    def totals(self, X: Array, leave_out: int) -> Totals:
+        mass = self._neighbours(self.reference[1].sum() - leave_out)
+        total, full, exact = self.nearest_totals(X, [mass + leave_out])
+        return Totals(total[:, 0], full * mass, exact)
+
+    def _neighbours(self, weight: float) -> float:
+        """The share `locality` of a weight, freed of the error in 0.1 * 30."""
+        mass = self.rule.locality * weight
+        return float(round(mass) if abs(mass - round(mass)) < 1e-14 * mass else mass)
+
+    def nearest_totals(self, X: Array, masses: Sequence[float]) -> Totals:
+        """Total distance to the nearest weight of each size in `masses`, a column for each.
+
+        The unit is such that the largest distance to a weight of one is `full`.
+        """
+        metric = METRICS[self.rule.metric]
+        reference, weights = self.reference
+        weight, largest = weights.sum(), metric.largest_raw(self.n_items)
+        exact = (self.whole or self.thinned) and weight < 2**32
+        exact = bool(exact and all(float(mass).is_integer() for mass in masses))
+        scale = grid_scale(weight * largest**0.5 if exact else largest**0.5 * 2**8)
+        weights = weights.astype(np.int64 if exact else float)
+
+        def terms(raw: Array) -> Array:
+            return grid_roots(raw, largest, scale) if metric.root else raw
+
+        queries, _, inverse = distinct(compact(X, "last"))
+        totals = np.empty((len(queries), len(masses)), dtype=weights.dtype)
+        for part in blocks(len(queries), len(weights), BLOCK_CELLS // 2):
+            raw = metric.cross(np.ascontiguousarray(queries[part].T), reference)
+            if min(masses) >= weight:
+                totals[part] = np.einsum("ak,k->a", terms(raw), weights)[:, None]
+                continue
+            levels, level_weights = _by_distance(raw, weights, largest)
+            values, nearer = terms(levels), np.cumsum(level_weights, axis=1) - level_weights
+            for column, mass in enumerate(np.array(masses, dtype=weights.dtype)):
+                taken = np.clip(mass - nearer, 0, level_weights)
+                totals[part, column] = (taken * values).sum(axis=1)
+        return Totals(totals[inverse], float(terms(np.array(largest))), exact)
+
+    def dispersion(self) -> float:
+        overall = replace(self, rule=replace(self.rule, locality=1.0)).thin(_DISPERSION_ROWS)
+        reference, weights = overall.reference
+        return 1 - float(np.average(overall.depth(reference.T), weights=weights))
+
+    def costs(self, ranking: Array) -> tuple[Array, Array | None]:
+        if self.rule.locality == 1 or METRICS[self.rule.metric].summary == "rows":
+            return super().costs(ranking)
+        # Local depth is plain depth in the neighbourhood, whose farthest rows count in part.
+        reference, weights = self.reference
+        raw = METRICS[self.rule.metric].cross(doubled_ranks(ranking[None]), reference)[0]
+        _, level = np.unique(raw, return_inverse=True)
+        at_level = np.bincount(level, weights)
+        room = self._neighbours(weights.sum()) - (np.cumsum(at_level) - at_level)
+        near = weights * np.clip(room / at_level, 0, 1)[level]
+        return replace(self.rule, locality=1.0).summarise(reference.T, near).costs(ranking)
+
+
+def _by_distance(raw: Array, weights: Array, largest: int) -> tuple[Array, Array]:
+    """Each row's raw distances in increasing order, and the weight at each."""
+    if largest >= raw.shape[1]:
+        order = np.argsort(raw, axis=1)
+        return np.take_along_axis(raw, order, axis=1), weights[order]
+    mass = weights.astype(float)
+    histogram = [np.bincount(row, mass, minlength=largest + 1) for row in raw]
+    return np.arange(largest + 1), np.array(histogram, dtype=weights.dtype)

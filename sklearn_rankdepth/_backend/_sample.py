@@ -1,0 +1,115 @@
+"""A weighted sample, and the one loop over its blocks that all computation goes through."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+import numpy as np
+from joblib import effective_n_jobs
+from sklearn.utils.parallel import Parallel, delayed
+
+from .._progress import progress
+from .._typing import Array
+from ._ranks import BLOCK_CELLS, blocks
+
+if TYPE_CHECKING:
+    from ._rule import Rule
+    from ._summary import Summary
+
+T = TypeVar("T")
+
+# In the unit of `Summary.row_cost`. A block takes a fraction of a second at most, which keeps
+# Ctrl-C prompt, and a job below the second figure is over before workers would pay off.
+_BLOCK_WORK = 2**30
+_PARALLEL_WORK = 2**29
+
+
+def merge_two(first: Any, second: Any) -> Any:
+    """Add arrays and numbers, merge summaries, and do either along a list."""
+    if isinstance(first, list):
+        return [merge_two(a, b) for a, b in zip(first, second, strict=True)]
+    return first.merge(second) if hasattr(first, "merge") else first + second
+
+
+def merge_all(parts: Iterable[T]) -> T:
+    """Merge as a balanced tree, which holds few parts at once and keeps the work n log n."""
+    stack: list[T] = []
+    for count, part in enumerate(parts, start=1):
+        stack.append(part)
+        while count % 2 == 0:
+            stack[-2:] = [merge_two(*stack[-2:])]
+            count //= 2
+    while len(stack) > 1:
+        stack[-2:] = [merge_two(*stack[-2:])]
+    return stack[0]
+
+
+@dataclass
+class Sample:
+    """Checked rankings in memory or memory-mapped. Blocks never depend on `n_jobs`."""
+
+    X: Any
+    weights: Any = None
+    n_jobs: int | None = None
+    verbose: int = 0
+
+    in_memory: ClassVar[bool] = True
+
+    def fold(self, func: Callable[..., T], *aligned: Any, cost: int = 0, label: str = "") -> T:
+        """Merge `func(rows, weights, *values)` over all blocks.
+
+        Each of `aligned` has a value for each row. `cost` is the work for a row.
+        """
+        return merge_all(self._run(func, (self.X, self.weights, *aligned), cost, label))
+
+    def map(self, func: Callable[[Array], Array], cost: int = 0, label: str = "") -> Any:
+        """A float for each row, from `func(rows)` on all blocks."""
+        values, start = np.empty(len(self.X)), 0
+        for part in self._run(func, (self.X,), cost, label):
+            values[start : start + len(part)] = part
+            start += len(part)
+        return values
+
+    def keep(self, values: Any) -> Any:
+        """Mark values, one for each row, that several folds will read."""
+        return values
+
+    def summarise(self, rule: Rule) -> Summary:
+        return self.fold(rule.summarise, cost=self.X.shape[1] ** 2, label="Summarising")
+
+    def depth(self, summary: Summary) -> Any:
+        return self.map(summary.depth, summary.row_cost, "Scoring")
+
+    def _run(
+        self, func: Callable[..., T], arrays: tuple[Any, ...], cost: int, label: str
+    ) -> Iterator[T]:
+        n_rows, n_items = self.X.shape
+        size = min(BLOCK_CELLS // n_items, _BLOCK_WORK // max(cost, 1))
+        size = size - size % 8 if size > 8 else size
+        parts = list(blocks(n_rows, 1, size)) or [slice(0)]
+        tasks = ([None if a is None else a[part] for a in arrays] for part in parts)
+        n_jobs = self.n_jobs if len(parts) > 1 and n_rows * cost >= _PARALLEL_WORK else 1
+        return run_tasks(func, tasks, len(parts), n_jobs, self.verbose if label else 0, label)
+
+
+def run_tasks(
+    func: Callable[..., T],
+    tasks: Iterable[Iterable[Any]],
+    n_tasks: int,
+    n_jobs: int | None,
+    verbose: int,
+    label: str,
+) -> Iterator[T]:
+    """`func(*task)` for each task in order, through joblib, with a bar if `verbose`."""
+    results: Iterable[T]
+    if n_jobs == 1 or effective_n_jobs(n_jobs) == 1:
+        results = (func(*task) for task in tasks)
+    else:
+        parallel = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator")
+        results = parallel(delayed(func)(*task) for task in tasks)
+    with progress(verbose, label, n_tasks) as advance:
+        for result in results:
+            advance(1)
+            yield result

@@ -1,0 +1,225 @@
+"""Distances between rankings, and scorers built on them.
+
+Rankings are rank vectors throughout: a cell is the rank of the column's item, smaller is
+preferred, equal values are ties and NaN is unranked. See :doc:`/rankings`.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from sklearn.metrics import make_scorer
+from sklearn.pipeline import Pipeline
+
+from ._backend import METRICS, Rule
+from ._backend._distances import kendall_on_shared_pairs
+from ._backend._ranks import blocks, compact, doubled_ranks
+from ._typing import Array
+from ._validation import (
+    as_rows,
+    check_count,
+    check_number,
+    check_rankings,
+    check_rule,
+    check_same_items,
+    check_weights,
+)
+
+__all__ = [
+    "closeness_score",
+    "closeness_scorer",
+    "consensus_score",
+    "consensus_scorer",
+    "max_distance",
+    "paired_distances",
+    "pairwise_distances",
+]
+
+
+def max_distance(n_items: int, *, metric: str = "kendall") -> float:
+    """The largest distance between two rankings of `n_items` items.
+
+    Examples
+    --------
+    >>> max_distance(4), max_distance(4, metric="footrule")
+    (6.0, 8.0)
+    """
+    rule = check_rule(metric, "raise")
+    return METRICS[rule.metric].max_distance(check_count(n_items, "n_items", 2))
+
+
+def paired_distances(
+    X: Any, Y: Any, *, metric: str = "kendall", unranked: str = "raise", normalize: bool = False
+) -> Any:
+    """Distances between rankings, row by row.
+
+    Parameters
+    ----------
+    X, Y : array-like of shape (n_rankings, n_items) or (n_items,)
+        Ranks. A single ranking is compared with every row of the other argument.
+    metric : {"kendall", "footrule", "hamming", "spearman", "cayley", "ulam"}
+        The distance.
+    unranked : {"raise", "last", "ignore"}
+        What NaN means. Under "ignore" the share of discord among the pairs that both
+        rank (1/2 if there is none) is scaled up to all pairs.
+    normalize : bool
+        Divide by the largest distance.
+
+    Returns
+    -------
+    ndarray of shape (n_rankings,), or a float if both arguments are vectors
+
+    Examples
+    --------
+    >>> paired_distances([1, 2, 3], [3, 2, 1])
+    3.0
+    >>> paired_distances([[1, 2, 3], [1, 1, 2]], [2, 1, 3])
+    array([1. , 0.5])
+    """
+    rule = check_rule(metric, unranked)
+    A, B = _check_both(X, Y, rule)
+    if len(A) != len(B) and 1 not in (len(A), len(B)):
+        raise ValueError(
+            f"X has {len(A)} rankings and Y has {len(B)}. Give both the same number, or use "
+            "pairwise_distances for all combinations."
+        )
+    A, B = np.broadcast_arrays(A, B)
+    distances = np.empty(len(A))
+    for part in blocks(*A.shape):
+        if unranked == "ignore":
+            distances[part] = _on_shared_pairs(A[part], B[part], rule, cross=False)
+        else:
+            raw = METRICS[metric].paired(doubled_ranks(A[part]), doubled_ranks(B[part]))
+            distances[part] = METRICS[metric].distance(raw)
+    if normalize:
+        distances /= METRICS[metric].max_distance(A.shape[1])
+    return float(distances[0]) if np.ndim(X) == np.ndim(Y) == 1 else distances
+
+
+def pairwise_distances(
+    X: Any,
+    Y: Any = None,
+    *,
+    metric: str = "kendall",
+    unranked: str = "raise",
+    normalize: bool = False,
+) -> Array:
+    """Distances between all rankings of `X` and all rankings of `Y` (default: `X`).
+
+    The parameters are those of :func:`paired_distances`. The result suits any estimator
+    that takes ``metric="precomputed"``.
+
+    Returns
+    -------
+    ndarray of shape (n_rankings_X, n_rankings_Y)
+
+    Examples
+    --------
+    >>> pairwise_distances([[1, 2, 3], [2, 3, 1]], metric="ulam")
+    array([[0., 1.],
+           [1., 0.]])
+    """
+    rule = check_rule(metric, unranked)
+    A, B = _check_both(X, X if Y is None else Y, rule)
+    distances = np.empty((len(A), len(B)))
+    if unranked == "ignore":
+        for part in blocks(len(A), B.size):
+            distances[part] = _on_shared_pairs(A[part], B, rule, cross=True)
+    else:
+        columns = np.ascontiguousarray(compact(B, unranked).T)
+        for part in blocks(len(A), max(B.shape)):
+            raw = METRICS[metric].cross(doubled_ranks(A[part]), columns)
+            distances[part] = METRICS[metric].distance(raw)
+    if normalize:
+        distances /= METRICS[metric].max_distance(A.shape[1])
+    return distances
+
+
+def closeness_score(
+    y_true: Any,
+    y_pred: Any,
+    *,
+    metric: str = "kendall",
+    unranked: str = "raise",
+    sample_weight: Any = None,
+) -> float:
+    """One minus the mean normalised distance between true and predicted rankings.
+
+    Examples
+    --------
+    >>> closeness_score([[1, 2, 3], [1, 2, 3]], [[1, 2, 3], [3, 2, 1]])
+    0.5
+    """
+    distances = np.atleast_1d(
+        paired_distances(y_true, y_pred, metric=metric, unranked=unranked, normalize=True)
+    )
+    return 1 - float(np.average(distances, weights=check_weights(sample_weight, len(distances))))
+
+
+def closeness_scorer(*, metric: str = "kendall", unranked: str = "raise") -> Callable[..., float]:
+    """:func:`closeness_score` as a `scoring` argument, for models that predict rankings."""
+    check_rule(metric, unranked)
+    return make_scorer(closeness_score, metric=metric, unranked=unranked)
+
+
+def consensus_score(
+    X: Any,
+    consensus: Any,
+    *,
+    metric: str = "kendall",
+    unranked: str = "raise",
+    locality: float = 0.5,
+    sample_weight: Any = None,
+) -> float:
+    """Mean closeness of a consensus to the nearest share `locality` of the rankings in `X`.
+
+    The mean over all rankings is the wrong guide for tuning a robust consensus, since the
+    untrimmed median maximises it, contamination included. The nearest half is blind to a
+    distant minority.
+
+    Examples
+    --------
+    >>> consensus_score([[1, 2, 3], [1, 2, 3], [3, 2, 1]], [1, 2, 3])
+    1.0
+    """
+    locality = check_number(locality, "locality", 0, 1, "(]")
+    distances = np.atleast_1d(
+        paired_distances(X, consensus, metric=metric, unranked=unranked, normalize=True)
+    )
+    weights = check_weights(sample_weight, len(distances))
+    order = np.argsort(distances)
+    mass = np.ones(len(order)) if weights is None else weights[order]
+    taken = np.clip(locality * mass.sum() - (np.cumsum(mass) - mass), 0, mass)
+    return 1 - float(np.average(distances[order], weights=taken))
+
+
+def consensus_scorer(
+    *, metric: str = "kendall", unranked: str = "raise", locality: float = 0.5
+) -> Callable[..., float]:
+    """:func:`consensus_score` of an estimator's `median_`, as a `scoring` argument.
+
+    It judges every candidate by one metric, as a search over `metric` needs. The estimator
+    may be the last step of a pipeline.
+    """
+    check_rule(metric, unranked)
+    return partial(_score_median, metric=metric, unranked=unranked, locality=locality)
+
+
+def _score_median(estimator: Any, X: Any, y: Any = None, **options: Any) -> float:
+    if isinstance(estimator, Pipeline):
+        X = estimator[:-1].transform(X) if len(estimator) > 1 else X
+        estimator = estimator[-1]
+    return consensus_score(X, estimator.median_, **options)
+
+
+def _check_both(X: Any, Y: Any, rule: Rule) -> tuple[Array, Array]:
+    check_same_items(X, Y, ("X", "Y"))
+    A = check_rankings(as_rows(X), rule, "X")
+    return A, check_rankings(as_rows(Y), rule, "Y", A.shape[1])
+
+
+def _on_shared_pairs(A: Array, B: Array, rule: Rule, cross: bool) -> Array:
+    a, b = compact(A, "ignore").T, compact(B, "ignore").T
+    shares = kendall_on_shared_pairs(*((a[:, :, None], b[:, None]) if cross else (a, b)))
+    return np.round(shares * METRICS[rule.metric].max_distance(len(a)), 12)
