@@ -90,6 +90,14 @@ def to_ranks(values: Floats) -> Floats:
     return ranks
 
 
+def first_equal_rows(ranks: Floats) -> Ints:
+    """For each row of whole-number ranks, give the first row that equals it."""
+    keys = np.ascontiguousarray(np.nan_to_num(ranks), dtype=np.int32)
+    packed = keys.view(f"V{keys.itemsize * keys.shape[1]}").ravel()
+    _, first, inverse = np.unique(packed, return_index=True, return_inverse=True)
+    return first[inverse]
+
+
 def tied_groups(ranks: Floats) -> list[list[int]]:
     """List the ranked items of one row, best first, as groups of tied items."""
     groups: dict[float, list[int]] = {}
@@ -97,3 +105,35 @@ def tied_groups(ranks: Floats) -> list[list[int]]:
     for item in np.argsort(ranks, kind="stable")[: np.count_nonzero(~np.isnan(ranks))].tolist():
         groups.setdefault(values[item], []).append(item)
     return list(groups.values())
+
+
+def settle_overvotes(entries: Entries, rule: str, report: Report) -> Entries:
+    """Apply `rule` to places with several items, or with item -1: a mark that names none."""
+    over = entries.items < 0
+    for row in np.unique(entries.rows[over]).tolist() if rule == "tie" else ():
+        report.mended("An overvote that names no items was passed over.", row)
+    if rule == "tie":
+        return entries.take(~over) if over.any() else entries
+    starts = run_starts(entries.rows, entries.places)
+    differs = over | (entries.items != entries.items[starts])
+    over = np.bincount(starts, differs, len(starts))[starts] > 0
+    for row in np.unique(entries.rows[over]).tolist():
+        if rule == "raise":
+            remedy = f"Use {option('overvotes', 'tie')}, 'skip' or 'truncate'."
+            report.fault(f"Several items share one place. {remedy}", row)
+        else:
+            done = "was passed over" if rule == "skip" else "ended the ranking"
+            report.mended(f"A place with several items {done}.", row)
+    if rule == "truncate":
+        latest = np.maximum.accumulate(np.where(over, np.arange(len(over)), -1))
+        over = latest >= run_starts(entries.rows)
+    return entries.take(~over)
+
+
+def settle_ties(ranks: Floats, names: Sequence[str], rule: str, report: Report) -> Floats:
+    """Apply the rule for overvotes to the ties in a matrix of ranks."""
+    if rule == "tie":
+        return ranks
+    rows, items = np.nonzero(~np.isnan(ranks))
+    entries = settle_overvotes(Entries(rows, items, ranks[rows, items]).in_order(), rule, report)
+    return assemble(entries, len(ranks), names, "first", report)

@@ -34,6 +34,13 @@ class Report:
     def fault(self, message: str, row: int) -> None:
         self.faults.setdefault(int(row), message)
 
+    def include(self, other: "Report", rows: Any) -> None:
+        """Take in a report whose row `i` is row `rows[i]` of this one."""
+        for row, message in other.faults.items():
+            self.fault(message, rows[row])
+        for kind, at, message in other.notes:
+            self.notes.append((kind, None if at is None else int(rows[at]), message))
+
 
 def option(name: str, value: Any) -> str:
     """Spell an option for a message, in the form that `with_flags` recognises."""

@@ -2,5 +2,6 @@
 
 from ._read import read_rankings
 from ._records import RankingFileError
+from ._write import write_preflib
 
-__all__ = ["RankingFileError", "read_rankings"]
+__all__ = ["RankingFileError", "read_rankings", "write_preflib"]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._parsing.assemble import Entries, Floats, Ints, assemble, check_size
+from .._parsing.assemble import Entries, Floats, Ints, assemble, check_size, settle_ties
 from .._parsing.messages import Report, option, quote
 from ._preflib_body import MAX_DIGITS, Orders, parse_orders
 from ._records import Note, Options, RankingFileError, Stored, note
@@ -64,6 +64,7 @@ def read_preflib(text: str, suffix: str, options: Options, notes: list[Note]) ->
     report = Report()
     ranks, names = _ranks(blocks, header, options, report)
     _check_type(ranks, header, report)
+    ranks = settle_ties(ranks, names, options.overvotes, report)
     _note_empty_groups(body, first_line, notes)
     stored = Stored(ranks, names, lines, "preflib", report, header.title, counts)
     if len(malformed):
@@ -172,8 +173,7 @@ def _ranks(
         found, size = Report(), len(block.lines)
         entries = _to_columns(block.entries, ids, found)
         ranks[start : start + size] = assemble(entries, size, names, options.duplicates, found)
-        report.faults.update({row + start: fault for row, fault in found.faults.items()})
-        report.notes += [(kind, (row or 0) + start, text) for kind, row, text in found.notes]
+        report.include(found, range(start, start + size))
         start += size
     return ranks, names
 

@@ -9,12 +9,13 @@ import numpy as np
 from sklearn.utils import Bunch
 
 from .._optional import require
-from .._parsing.assemble import MAX_CELLS, Ints
-from .._parsing.messages import CellError, check_choice, option, quote_all
+from .._parsing.assemble import MAX_CELLS, Ints, first_equal_rows
+from .._parsing.messages import CellError, check_choice, option, quote, quote_all
+from ._excel import is_workbook, read_sheets
 from ._preflib import is_preflib, read_preflib
-from ._records import Note, Options, RankingFileError, Stored, note
+from ._records import NoRankingError, Note, Options, RankingFileError, Stored, note
 from ._survey import read_survey
-from ._table import split_text
+from ._table import Grid, split_text
 from ._text import decode, read_bytes
 
 MAX_ROWS = 50_000_000
@@ -33,7 +34,7 @@ CHOICES = {
     "overvotes": ("tie", "skip", "truncate", "raise"),
     "bad_rows": ("raise", "drop"),
 }
-_PREFLIB_OPTIONS = ("layout", "duplicates", "bad_rows", "encoding")
+_PREFLIB_OPTIONS = ("layout", "duplicates", "overvotes", "bad_rows", "encoding")
 
 
 def read_rankings(
@@ -183,6 +184,10 @@ def read_stored(path: str | os.PathLike[str], **options: Any) -> Bunch:
 
 def _read_format(path: Path, options: Options, notes: list[Note]) -> Stored:
     raw = read_bytes(path)
+    if is_workbook(raw):
+        return _read_workbook(read_sheets(raw, options.sheet), options, notes)
+    if options.sheet is not None:
+        raise RankingFileError("Only an xlsx file has a `sheet`. Leave it out.")
     text = decode(raw, options.encoding, notes)
     del raw
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix[1:]
@@ -193,16 +198,44 @@ def _read_format(path: Path, options: Options, notes: list[Note]) -> Stored:
             if given and field.name not in _PREFLIB_OPTIONS:
                 raise RankingFileError(f"A PrefLib file takes no `{field.name}`. Leave it out.")
         return read_preflib(text, suffix, options, notes)
-    return read_survey(split_text(text, options, notes), options, notes)
+    return read_survey(split_text(text, options), options, notes)
+
+
+def _read_workbook(sheets: dict[str, Grid], options: Options, notes: list[Note]) -> Stored:
+    """Read the one sheet that holds rankings."""
+    if options.layout == "preflib":
+        raise RankingFileError("A workbook is not a PrefLib file. Leave out `layout`.")
+    if len(sheets) == 1:
+        return read_survey(*sheets.values(), options, notes)
+    found, failures = {}, []
+    for title, grid in sheets.items():
+        own: list[Note] = []
+        try:
+            found[title] = read_survey(grid, options, own), own
+        except NoRankingError:
+            continue
+        except RankingFileError:
+            failures.append(title)
+    if len(found) != 1 or failures:
+        titles = [*found, *failures] or list(sheets)
+        if len(titles) == 1:
+            return read_survey(sheets[titles[0]], options, notes)
+        raise RankingFileError(
+            f"The rankings may be on any of the sheets {quote_all(titles)}. Choose one, as in "
+            f"{option('sheet', titles[0])}."
+        )
+    ((title, (stored, own)),) = found.items()
+    notes += [note("assumed", None, f"Only the sheet {quote(title)} holds a ranking."), *own]
+    return stored
 
 
 def _usable_rows(stored: Stored, options: Options, notes: list[Note]) -> Bunch:
     """Take out the rows that are bad, rank nothing or count for nobody, and say so."""
     lines, faults = stored.lines, stored.report.faults
     if faults and options.bad_rows == "raise":
-        row = min(faults, key=lambda row: lines[row])
+        row = min(faults, key=stored.line_of_fault)
         remedy = f"To leave out bad rows ({len(faults):,} here), use {option('bad_rows', 'drop')}."
-        raise RankingFileError(f"{faults[row]} {remedy}", lines[row])
+        raise RankingFileError(f"{faults[row]} {remedy}", stored.line_of_fault(row))
     if len(stored.names) < 2:
         raise RankingFileError(
             f"A ranking needs two items or more, but the file has only {quote_all(stored.names)}."
@@ -215,11 +248,13 @@ def _usable_rows(stored: Stored, options: Options, notes: list[Note]) -> Bunch:
     dropped |= dict.fromkeys(empty.tolist(), "The row ranks nothing.") | faults
     if len(dropped) == len(lines):
         raise RankingFileError("No row of the file holds a usable ranking.")
-    notes += [note("dropped", lines[row], reason) for row, reason in dropped.items()]
+    notes += [note("dropped", stored.line_of_fault(row), why) for row, why in dropped.items()]
+    notes += [note("dropped", line, "The row is blank.") for line in stored.blank_lines]
     notes += [
         note(kind, None if row is None else lines[row], message)
         for kind, row, message in stored.report.notes
     ]
+    n_dropped = int(weights[list(dropped)].sum()) if _are_counts(weights) else len(dropped)
     ids = np.array(list(map(str, lines.tolist())), dtype=object)
     result = Bunch(
         data=stored.ranks,
@@ -231,7 +266,7 @@ def _usable_rows(stored: Stored, options: Options, notes: list[Note]) -> Bunch:
         layout=stored.layout,
         question=stored.question,
         notes=sorted(notes, key=lambda entry: entry["line"] or 0),
-        n_dropped=int(weights[list(dropped)].sum()) if _are_counts(weights) else len(dropped),
+        n_dropped=n_dropped + len(stored.blank_lines),
     )
     return _take(result, np.delete(np.arange(len(lines)), list(dropped))) if dropped else result
 
@@ -266,10 +301,7 @@ def _expanded(result: Bunch) -> Bunch:
 
 def _compressed(result: Bunch) -> Bunch:
     """Merge equal rankings into the first of them."""
-    keys = np.ascontiguousarray(np.nan_to_num(result.data), dtype=np.int32)
-    packed = keys.view(f"V{keys.itemsize * keys.shape[1]}").ravel()
-    _, first, inverse = np.unique(packed, return_index=True, return_inverse=True)
-    leaders = first[inverse]
+    leaders = first_equal_rows(result.data)
     lost = [name for name, cells in result.other_columns.items() if (cells != cells[leaders]).any()]
     for name in lost:
         del result.other_columns[name]
@@ -277,4 +309,4 @@ def _compressed(result: Bunch) -> Bunch:
         message = f"Columns that differ among equal rankings were left out: {quote_all(lost)}."
         result.notes.insert(0, note("skipped", None, message))
     result.sample_weight = np.bincount(leaders, result.sample_weight, len(leaders))
-    return _take(result, np.sort(first))
+    return _take(result, np.unique(leaders))

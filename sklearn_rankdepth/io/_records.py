@@ -56,6 +56,10 @@ class RankingFileError(ValueError):
         return self.render()
 
 
+class NoRankingError(RankingFileError):
+    """A table holds nothing like a ranking, as the other sheets of a workbook often do."""
+
+
 def note(kind: str, line: Any, message: str) -> Note:
     """Make one entry of `notes`."""
     return {"kind": kind, "line": None if line is None else int(line), "message": message}
@@ -94,3 +98,9 @@ class Stored:
     weights: Floats | None = None
     ids: NDArray | None = None
     others: dict[str, NDArray] = field(default_factory=dict)
+    blank_lines: list[int] = field(default_factory=list)
+    fault_lines: dict[int, int] = field(default_factory=dict)
+
+    def line_of_fault(self, row: int) -> int:
+        """A ranking in the long layout has many lines, and the fault may be on any of them."""
+        return self.fault_lines.get(row, int(self.lines[row]))

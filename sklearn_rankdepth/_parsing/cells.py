@@ -1,0 +1,197 @@
+"""Columns of cells, and what the text of one cell says."""
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import count
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .messages import CellError, check_choice, quote
+
+# These mean unranked wherever they stand.
+UNRANKED_PHRASES = frozenset(
+    ["", "no opinion", "undervote", "under vote", "unranked", "not ranked", "skipped", "no answer", "no response", "not answered", "not applicable", "don't know", "#n/a", "<na>", "(blank)", "\\n", "-99", "-999"]
+)
+# These mean unranked in place of a number, but in place of a name they may be an item.
+UNRANKED_WORDS = frozenset(["na", "n/a", "n.a.", "nan", "none", "null", "nil", "missing", "blank", "-", "--", "–", "—", ".", "?"])
+OVERVOTE_MARKS = frozenset(["overvote", "over vote"])
+ORDINALS = {
+    word: place
+    for place, word in enumerate(
+        ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth", "eleventh", "twelfth", "thirteenth", "fourteenth", "fifteenth", "sixteenth", "seventeenth", "eighteenth", "nineteenth", "twentieth"],
+        start=1,
+    )
+}
+PLACE_WORD = "(?:choice|rank(?:ing|ed)?|pref(?:erence)?|place|pos(?:ition)?|priority|pick)"
+ORDINAL_SUFFIX = "(?:st|nd|rd|th)"
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
+_PLAIN_MARKS = str.maketrans("‘’“”−", "''\"\"-")
+_DECIMAL = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?\d{1,3}([ ,.'])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
+_WORDED = re.compile(
+    rf"(?:{PLACE_WORD} ?|no\.? ?)?#?(\d{{1,6}}|{'|'.join(ORDINALS)})"
+    rf"(?:{ORDINAL_SUFFIX}|\.?[oa°e]|er|re|ère|ème|eme|\.|\))?"
+    rf"(?: (?:{PLACE_WORD}|best|(?:most|least) [a-z]+))?(?: ?[-–:=(] ?[^\W\d].*)?"
+)
+
+
+def clean(text: str) -> str:
+    """Take stray spaces and invisible marks out of a name."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+@lru_cache(maxsize=2**14)
+def key(text: str) -> str:
+    """Give the form in which spellings of one name, or of one whole number, are equal."""
+    text = clean(text)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_PLAIN_MARKS)
+    whole = re.fullmatch(r"(-?\d+)[.,]0+", text)
+    return whole[1] if whole else text.casefold()
+
+
+@lru_cache(maxsize=2**14)
+def plain_number(text: str) -> float | None:
+    """Read a finite number with a decimal point or comma, or give None."""
+    text = clean(text).lower() if text.isascii() else key(text)
+    text = text.removeprefix("'").removeprefix('="').strip('"').removesuffix("%").strip()
+    if not _DECIMAL.fullmatch(text):
+        grouped = _GROUPED.fullmatch(text)
+        if grouped is None:
+            return None
+        text = text.replace(grouped[1], "")
+    value = float(text.replace(",", "."))
+    return value if math.isfinite(value) else None
+
+
+@lru_cache(maxsize=2**14)
+def number(text: str) -> float | None:
+    """Read a number, or a rank in words such as `1st`, `Second choice` or `1 - best`."""
+    value = plain_number(text)
+    if value is None and (worded := _WORDED.fullmatch(key(text))):
+        return float(ORDINALS.get(worded[1], worded[1]))
+    return value
+
+
+def to_text(value: Any) -> str:
+    """Give a Python value as a file would hold it, with "" for a missing one."""
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, bytes):
+        return value.decode("utf-8", "replace")
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(value, float | np.floating):
+        return "" if math.isnan(value) else str(value).removesuffix(".0")
+    return str(value)
+
+
+def as_list(value: Any) -> list[Any]:
+    """Accept one value where a list is expected."""
+    return [value] if isinstance(value, str | Real) or value is None else list(value)
+
+
+class Column(NamedTuple):
+    """Cells stored once each: row `i` holds `texts[codes[i]]`."""
+
+    codes: NDArray
+    texts: list[Any]
+
+    @classmethod
+    def of(cls, cells: Iterable[Any]) -> "Column":
+        index: dict[Any, int] = defaultdict(count().__next__)
+        codes = np.fromiter(map(index.__getitem__, cells), dtype=np.int32)
+        return cls(codes, list(index))
+
+    def take(self, rows: Any) -> "Column":
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.texts)) > 0
+        texts = [self.texts[code] for code in np.flatnonzero(used).tolist()]
+        return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], texts)
+
+    def tally(self) -> list[tuple[Any, int]]:
+        """Give each distinct cell with the number of rows that hold it."""
+        counts = np.bincount(self.codes, minlength=len(self.texts))
+        return list(zip(self.texts, counts.tolist(), strict=True))
+
+    def spread(self, values: list[Any], dtype: Any = None) -> NDArray:
+        """Give each row its value, from a value for each distinct cell."""
+        return np.array(values, dtype=dtype)[self.codes]
+
+    def stripped(self) -> NDArray:
+        return self.spread([text.strip() for text in self.texts], object)
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The choices that bear on reading cells. `codes` is None where the user gave none."""
+
+    items: list[str] | None = None
+    codes: frozenset[str] | None = None
+    separator: str | None = None
+    duplicates: str = "first"
+    overvotes: str = "tie"
+    unknown: str = "Correct it, or add it to `items`."
+    ignore_unknown: bool = False
+
+    @classmethod
+    def of(cls, source: Any) -> "Rules":
+        """Check and take the options that the encoder and the reader have in common."""
+        check_choice("duplicates", source.duplicates, ("first", "raise"))
+        check_choice("overvotes", source.overvotes, ("tie", "skip", "truncate", "raise"))
+        separator, codes = source.separator, source.unranked_codes
+        if separator is not None and not (isinstance(separator, str) and separator):
+            raise CellError(f"`separator` must be text, such as ';'; got {separator!r}.")
+        return cls(
+            None if source.items is None else _checked_items(source.items),
+            None if codes is None else frozenset(key(to_text(code)) for code in as_list(codes)),
+            separator,
+            source.duplicates,
+            source.overvotes,
+        )
+
+    def is_unranked(self, text: str) -> bool:
+        """Say whether a cell that should hold a number means unranked."""
+        word = key(text)
+        return word in UNRANKED_PHRASES or word in UNRANKED_WORDS or word in (self.codes or ())
+
+
+def _checked_items(items: Any) -> list[str]:
+    names = [clean(to_text(item)) for item in as_list(items)]
+    if len(names) < 2 or "" in names:
+        raise CellError(f"`items` must list two names or more, none blank; got {items!r}.")
+    if (twice := first_repeat(names)) is not None:
+        raise CellError(f"`items` lists {quote(twice)} twice. Give each item once.")
+    return names
+
+
+def first_repeat(names: Iterable[str]) -> str | None:
+    """Give the first name that has already occurred."""
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            return name
+        seen.add(name)
+    return None
+
+
+class Lookup:
+    """Finds a name in a list: as it is spelled or, failing that, by its key."""
+
+    def __init__(self, names: list[str]) -> None:
+        self._exact = {name: index for index, name in enumerate(names)}
+        self._loose = {key(name): index for name, index in reversed(self._exact.items())}
+
+    def find(self, name: str) -> int | None:
+        return self._exact.get(name, self._loose.get(key(name)))

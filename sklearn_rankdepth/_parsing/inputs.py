@@ -1,0 +1,140 @@
+"""From the containers that Python users hold rankings in, to columns of cells."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy.sparse import issparse
+from sklearn.utils import check_array
+
+from .assemble import Floats, check_size
+from .cells import Column, to_text
+from .messages import CellError
+
+_GROUPS = (list, tuple, set, frozenset, np.ndarray)
+
+
+@dataclass
+class Cells:
+    """The cells of `X`, as `values` if they are an array of numbers, or else as `raw` columns.
+
+    `form` is "table" for a frame or an array, "lists" or "ragged" for rows of equal or unequal
+    length, "records" for dicts, and "texts" for one string a row.
+    """
+
+    form: str
+    labels: list[str] | None = None
+    values: Floats | None = None
+    raw: list[Any] | None = None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        if self.raw is not None:
+            return len(self.raw[0]), len(self.raw)
+        rows, width = np.shape(self.values)
+        return rows, width
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        if self.values is None:
+            return [Column.of(map(_cell, cells)) for cells in self.raw or ()]
+        distinct = [np.unique(values, return_inverse=True) for values in self.values.T]
+        return [Column(codes, list(map(to_text, values))) for values, codes in distinct]
+
+    def holds_text(self) -> bool:
+        """Whether any cell, or any member of a tie, is a string."""
+        cells = (cell for column in self.raw or () for cell in column)
+        members = (x for cell in cells for x in (cell if isinstance(cell, _GROUPS) else [cell]))
+        return any(isinstance(member, str | bytes) for member in members)
+
+
+def _cell(value: Any) -> str | tuple[str, ...]:
+    if not isinstance(value, _GROUPS):
+        return to_text(value)
+    if any(isinstance(member, _GROUPS) for member in value):
+        raise CellError(f"{value!r} is nested too deeply: a tie is a flat list of items.")
+    return tuple(sorted(map(to_text, value)))
+
+
+def gather(X: Any) -> Cells:
+    """Take in a frame, a series, an array, or a list of lists, dicts or strings."""
+    if hasattr(X, "columns") and hasattr(X, "dtypes"):
+        return _from_frame(X)
+    if hasattr(X, "to_list"):
+        return _from_rows(X.to_list())
+    if issparse(X):
+        raise TypeError("Sparse input is not supported. Use an array, with NaN for unranked items.")
+    if hasattr(X, "__array__"):
+        return _from_array(X if isinstance(X, np.ndarray) else np.asarray(X), None)
+    if isinstance(X, str | bytes | Mapping | set) or not isinstance(X, Iterable):
+        raise TypeError(f"X must hold one ranking a row; got a {type(X).__name__}. Use a list.")
+    return _from_rows(list(X))
+
+
+def _from_frame(frame: Any) -> Cells:
+    names = list(frame.columns)
+    labels = list(map(to_text, names)) if names != list(range(len(names))) else None
+    numeric = ("int", "uint", "float")
+    if all(str(dtype).lower().startswith(numeric) for dtype in frame.dtypes) or not len(frame):
+        return Cells("table", labels, _numbers(frame if names else np.empty(frame.shape)))
+    by_place = frame.iloc if hasattr(frame, "iloc") else frame
+    return _from_columns([by_place[:, index].to_list() for index in range(len(names))], labels)
+
+
+def _from_array(array: np.ndarray, labels: list[str] | None) -> Cells:
+    if np.ma.isMaskedArray(array):
+        array = np.where(np.ma.getmaskarray(array), None, array.data.astype(object))
+    if array.dtype.kind not in "OUST" or array.size == 0 or array.ndim == 0:
+        return Cells("table", labels, _numbers(array))
+    if array.ndim != 2:
+        return _from_rows(array.tolist())
+    return _from_columns(array.T.tolist(), labels)
+
+
+def _numbers(X: Any) -> Floats:
+    return check_array(X, dtype=np.float64, ensure_all_finite="allow-nan", input_name="X")
+
+
+def _from_columns(columns: list[list[Any]], labels: list[str] | None) -> Cells:
+    if len(columns) == 1 and any(isinstance(cell, (*_GROUPS, Mapping)) for cell in columns[0]):
+        return _from_rows(columns[0])
+    return Cells("table", labels, raw=columns)
+
+
+def _from_rows(rows: list[Any]) -> Cells:
+    if not rows:
+        raise ValueError("X holds no rankings: found 0 sample(s), while at least 1 is required.")
+    given = [row for row in rows if isinstance(row, (*_GROUPS, Mapping)) or to_text(row)]
+    if all(isinstance(row, str | bytes) for row in given):
+        return Cells("texts", raw=[rows])
+    if all(isinstance(row, Real) for row in given):
+        raise ValueError(
+            "X is one flat row of numbers. Reshape your data so that each ranking is a row: [X]."
+        )
+    if all(isinstance(row, Mapping) for row in given):
+        names = list(dict.fromkeys(name for row in given for name in row))
+        check_size(len(rows), len(names))
+        records = [row if isinstance(row, Mapping) else {} for row in rows]
+        columns = [[record.get(name) for record in records] for name in names]
+        return Cells("records", list(map(to_text, names)), raw=columns or [[None] * len(rows)])
+    lists = [_as_ordering(row, index) for index, row in enumerate(rows)]
+    lengths = set(map(len, lists))
+    check_size(len(lists), max(lengths))
+    padded = list(zip_longest(*lists)) or [(None,) * len(lists)]
+    return Cells("lists" if len(lengths) == 1 else "ragged", raw=padded)
+
+
+def _as_ordering(row: Any, index: int) -> list[Any]:
+    if isinstance(row, Iterable) and not isinstance(row, str | bytes | Mapping | set | frozenset):
+        return list(row)
+    if not to_text(row):
+        return []
+    raise CellError(
+        f"A {type(row).__name__} is not a list of items in order. Make every row a list, or "
+        "every row a string.",
+        index,
+    )

@@ -1,0 +1,180 @@
+"""Finding the columns that each hold an item's rank, among other columns of numbers."""
+
+import re
+from collections import defaultdict
+from itertools import combinations
+
+import numpy as np
+
+from .._parsing.messages import quote_all
+from .._parsing.numbers import Fit, best_fit, one_based, rank_patterns
+from ._profile import Candidate, Profile
+from ._records import RankingFileError
+from ._words import BACKGROUND, COUNT, FREE_TEXT, WEIGHT, says
+
+# Dropping an item that few people rank barely changes the fit, so a wider run wins a near tie.
+_NEAR_TIE = 0.1
+
+
+def find_ranks(profile: Profile) -> list[Candidate]:
+    """Try each question that the header marks out, then each run of the other columns."""
+    found = []
+    for columns in question_columns(profile):
+        sure = judge(profile, columns)
+        found += [] if sure is None else [Candidate("ranks", columns, sure)]
+    free = [c for c in profile.of_kind("number") if profile.headings[c].question is None]
+    room = len(free) + len(profile.of_kind("blank"))
+    small = [c for c in free if 2 * (profile.values[:, c] > room).sum() <= _answers(profile, c)]
+    return found + _search(profile, small)
+
+
+def question_columns(profile: Profile) -> list[list[int]]:
+    """Give the columns of numbers under each question that has several."""
+    groups: dict[str, list[int]] = defaultdict(list)
+    for column in profile.of_kind("number", "blank"):
+        heading = profile.headings[column]
+        is_text = profile.kinds[column] == "blank" and says(FREE_TEXT, heading.item)
+        if heading.question is not None and not is_text:
+            groups[heading.question].append(column)
+    numeric = set(profile.of_kind("number"))
+    return [group for group in groups.values() if len(group) > 1 and numeric & set(group)]
+
+
+def _answers(profile: Profile, column: int) -> int:
+    return int(np.count_nonzero(~np.isnan(profile.values[:, column])))
+
+
+def judge(profile: Profile, columns: list[int]) -> bool | None:
+    """Give True if the columns hold ranks, False if they may, and None if nothing says so."""
+    values = one_based(profile.values[:, columns])
+    fit, levels = best_fit(values), len(np.unique(values[~np.isnan(values)]))
+    worded = profile.speaks_of_ranking(columns)
+    if levels < 2 and not worded:
+        return None
+    if fit.strict >= 0.8 and (levels > 2 or len(columns) == 2 or np.isnan(values).any()):
+        return True
+    if (fit.spaced >= 0.95 and levels > 2) or (fit.valid >= 0.6 and worded):
+        return True
+    if fit.valid >= 0.6 and (fit.strict >= 0.3 or (fit.valid == 1 and levels > 2)):
+        return False
+    return None
+
+
+def _score(fit: Fit) -> float:
+    return fit.strict + fit.spaced + 2 * fit.valid
+
+
+def _search(profile: Profile, pool: list[int]) -> list[Candidate]:
+    """Take the run of `pool` that looks most like ranks, then search on each side of it."""
+    scores = {}
+    step = max(1, len(profile.values) // 200)
+    for start, stop in combinations(_cuts(profile, pool), 2):
+        values = profile.values[::step, pool[start:stop]]
+        if stop - start > 1 and _worth_a_look(values):
+            scores[start, stop] = _score(best_fit(values))
+    best = max(scores.values(), default=0)
+    near = [run for run, score in scores.items() if score >= best - 4 * _NEAR_TIE]
+    for start, stop in sorted(near, key=lambda run: (run[0] - run[1], -scores[run])):
+        columns = pool[start:stop]
+        if not _edges_belong(profile, columns):
+            continue
+        whole = _with_unranked_items(profile, columns)
+        sure = judge(profile, whole)
+        if sure is not None:
+            rest = _search(profile, pool[:start]) + _search(profile, pool[stop:])
+            taken = {column for candidate in rest for column in candidate.columns}
+            beside = [c for c in pool[max(0, start - 1) : stop + 1] if c not in {*columns, *taken}]
+            _refuse_unclear_edge(profile, columns, beside)
+            return [Candidate("ranks", whole, sure, _left_out(profile, whole)), *rest]
+    return []
+
+
+def _cuts(profile: Profile, pool: list[int]) -> list[int]:
+    """Give the places where a question may begin or end: all, unless there are very many."""
+    if len(pool) <= 50:
+        return list(range(len(pool) + 1))
+    stems = [re.sub(r"[\W_]*[^\W_]*$", "", label) for label in profile.table.labels(pool)]
+    seams = [
+        index
+        for index in range(1, len(pool))
+        if pool[index] > pool[index - 1] + 1 or stems[index] != stems[index - 1]
+    ]
+    return sorted({*range(5), *seams[:20], *range(len(pool) - 4, len(pool) + 1)})
+
+
+def _worth_a_look(values: np.ndarray) -> bool:
+    """Rule out quickly the runs in which many rows lack a first rank or pass the last."""
+    lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+    plausible = (lowest < values.shape[1]) & (highest <= values.shape[1]) & (lowest <= 2)
+    return 2 * int(plausible.sum()) >= np.count_nonzero(~np.isnan(lowest))
+
+
+def _edges_belong(profile: Profile, columns: list[int]) -> bool:
+    """Whether the rows that fill the first and the last column are rankings with them."""
+    values = profile.values[:, columns]
+    strict, _, valid, answers = rank_patterns(one_based(values))
+    for edge in (0, -1):
+        rows = answers & ~np.isnan(values[:, edge])
+        fitting = strict if is_background(profile, columns[edge]) else valid
+        if 2 * fitting[rows].sum() < rows.sum():
+            return False
+        # A sparse column that spoils the strict rows it is in answers some other question.
+        if strict.sum() >= 0.8 * answers.sum() and rows.sum() >= 5 > 10 * strict[rows].sum():
+            return False
+    return True
+
+
+def is_background(profile: Profile, column: int) -> bool:
+    """Whether a heading is one that usually describes the respondent."""
+    label = profile.headings[column].item
+    return any(says(pattern, label) for pattern in (BACKGROUND, COUNT, WEIGHT, FREE_TEXT))
+
+
+def _with_unranked_items(profile: Profile, columns: list[int]) -> list[int]:
+    """Add the empty columns that stand for items which nobody ranked."""
+    blank = {
+        column
+        for column in profile.of_kind("blank")
+        if profile.headings[column].question is None
+        and (profile.headings[column].item or columns[0] < column < columns[-1])
+        and (profile.headings[column].item or not profile.table.has_header)
+        and not is_background(profile, column)
+    }
+    alone = not profile.of_kind("text") and len(profile.of_kind("number")) == len(columns)
+    whole = set(columns)
+    for step, order in ((-1, sorted(blank)), (1, sorted(blank, reverse=True))):
+        for column in order:
+            coded = any(map(str.strip, profile.columns[column].texts))
+            if column + step in whole and (alone or coded or columns[0] < column < columns[-1]):
+                whole.add(column)
+    return sorted(whole)
+
+
+def _refuse_unclear_edge(profile: Profile, columns: list[int], beside: list[int]) -> None:
+    """Refuse where a neighbour may as well be an item tied with others as another answer."""
+    fit = best_fit(profile.values[:, columns])
+    if fit.n_rows >= 5 and fit.strict >= 0.95:
+        return
+    for column in beside:
+        wider = sorted([*columns, column])
+        if best_fit(profile.values[:, wider]).valid >= 0.95 and not is_background(profile, column):
+            raise RankingFileError(
+                f"{quote_all(profile.table.labels([column]))} may be an item, tied with others, or "
+                f"another question. Choose {profile.describe(wider)} or {profile.describe(columns)}."
+            )
+
+
+def _left_out(profile: Profile, columns: list[int]) -> str:
+    beside = [
+        column
+        for column in profile.of_kind("number", "blank")
+        if columns[0] - 1 <= column <= columns[-1] + 1
+        and column not in columns
+        and (profile.headings[column].item or profile.kinds[column] == "number")
+    ]
+    if not beside:
+        return ""
+    return (
+        f"The items are {profile.describe(columns)}; {quote_all(profile.table.labels(beside))} "
+        "beside them was not taken for one."
+    )

@@ -1,0 +1,191 @@
+"""The question and the item that each heading names, and choosing columns by them."""
+
+import re
+from collections import Counter
+from itertools import groupby
+from numbers import Integral
+from typing import Any, NamedTuple
+
+from .._parsing.cells import as_list, clean, first_repeat, key
+from .._parsing.guess import BRACKETED, DASH, common_question
+from .._parsing.messages import quote, quote_all
+from ._records import RankingFileError
+from ._words import RANKING, says
+
+PLACEHOLDERS = frozenset(["response", "open-ended response"])
+
+
+class Heading(NamedTuple):
+    """`label` is unique in its table; `item` is "" if the column has no heading.
+
+    `question` is set only where several columns share it, and `code` is the short name that
+    some tools write above the text.
+    """
+
+    label: str
+    item: str
+    question: str | None = None
+    code: str = ""
+
+
+def make_headings(rows: list[list[str]], width: int, grouped: bool) -> list[Heading]:
+    """Read no, one or two header rows. If `grouped`, the upper one spans the lower."""
+    rows = [list(map(clean, row)) for row in rows] or [[""] * width]
+    if grouped:
+        headings = _spanning(*rows)
+    else:
+        codes = rows[0] if len(rows) == 2 else [""] * width
+        labels = [label or code for label, code in zip(rows[-1], codes, strict=True)]
+        parts = _split_labels(labels, coded=len(rows) == 2)
+        headings = [Heading(a, *b, c) for a, b, c in zip(labels, parts, codes, strict=True)]
+    taken: set[str] = set()
+    for index, heading in enumerate(headings):
+        label = heading.label or f"column {index + 1}"
+        while label in taken:
+            label = f"{label} (column {index + 1})"
+        taken.add(label)
+        headings[index] = heading._replace(label=label)
+    return headings
+
+
+def _spanning(upper: list[str], lower: list[str]) -> list[Heading]:
+    headings, question = [], ""
+    for index, (over, under) in enumerate(zip(upper, lower, strict=True)):
+        question = over or question
+        alone = bool(over) and (index + 1 == len(upper) or bool(upper[index + 1]))
+        if not under or key(under) in PLACEHOLDERS:
+            headings.append(Heading(over, over))
+        elif not question or alone:
+            headings.append(Heading(under, under, code=over))
+        else:
+            headings.append(Heading(f"{question} [{under}]", under, question))
+    return headings
+
+
+def _split_labels(labels: list[str], coded: bool) -> list[tuple[str, str | None]]:
+    """Give the item and the question in `Question [item]` and `Question - item`."""
+    parts: list[tuple[str, str | None]] = [(label, None) for label in labels]
+    matches = [BRACKETED.fullmatch(label) for label in labels]
+    stems = Counter(key(match[1]) for match in matches if match)
+    spelled: dict[str, str] = {}
+    for index, match in enumerate(matches):
+        if match and stems[key(match[1])] > 1:
+            parts[index] = (clean(match[2]), spelled.setdefault(key(match[1]), match[1]))
+    free = [index for index, part in enumerate(parts) if part[1] is None]
+    for stem, group in groupby(free, lambda index: key(DASH.split(labels[index])[0])):
+        members = list(group)
+        question, items = common_question([labels[index] for index in members])
+        worded = len(stem.split()) >= 4 or says(RANKING, stem) or re.search(r"\?|^q\d", stem)
+        if question and (coded or worded):
+            for index, item in zip(members, items, strict=True):
+                parts[index] = (item, question)
+    return parts
+
+
+def select(headings: list[Heading], wanted: Any) -> tuple[list[int], bool]:
+    """Give the columns that `wanted` names, and whether it names them as a whole question."""
+    parts = as_list(wanted)
+    if len(parts) == 1 and isinstance(parts[0], str) and not _named(headings, parts[0]):
+        if columns := _of_question(headings, parts[0]):
+            return columns, True
+    columns = [column for part in parts for column in _select_part(headings, part)]
+    twice = first_repeat(headings[column].label for column in columns)
+    if twice is not None or not columns:
+        raise RankingFileError(
+            f"`columns` names {quote(twice) + ' twice' if twice else 'nothing'}."
+        )
+    return columns, False
+
+
+def select_one(headings: list[Heading], wanted: Any, name: str) -> int:
+    """Give the one column that the option `name` names."""
+    columns = _single(headings, wanted)
+    if len(columns) != 1:
+        raise _unknown(headings, wanted, name)
+    return columns[0]
+
+
+def _select_part(headings: list[Heading], part: Any) -> list[int]:
+    if columns := _single(headings, part):
+        return columns
+    if not isinstance(part, str):
+        raise _unknown(headings, part, "columns")
+    for dash in re.finditer(r"\.\.|[-:–]", part):
+        first, last = _single(headings, part[: dash.start()]), _single(headings, part[dash.end() :])
+        if first and last:
+            step = 1 if first <= last else -1
+            return list(range(first[0], last[0] + step, step))
+    if columns := _of_question(headings, part):
+        return columns
+    if "," not in part:
+        raise _unknown(headings, part, "columns")
+    return _select_list(headings, part.split(","))
+
+
+def _select_list(headings: list[Heading], pieces: list[str]) -> list[int]:
+    """Read a list with commas, in which a name may hold commas too."""
+    columns: list[int] = []
+    while pieces:
+        sizes = range(min(len(pieces), 10), 1, -1)
+        size = next((size for size in sizes if _named(headings, ",".join(pieces[:size]))), 1)
+        columns += _select_part(headings, ",".join(pieces[:size]))
+        pieces = pieces[size:]
+    return columns
+
+
+def _single(headings: list[Heading], part: Any) -> list[int]:
+    """Find one column by name or else by position. An integer is always a position."""
+    columns = _named(headings, part) if isinstance(part, str) else []
+    if len(columns) > 1:
+        raise RankingFileError(
+            f"Several columns are called {quote(part)}. Name the question, or give positions: "
+            f"they are columns {', '.join(str(column + 1) for column in columns[:10])}."
+        )
+    position = str(part).strip() if isinstance(part, str | Integral) else ""
+    if not columns and re.fullmatch(r"[0-9]{1,9}", position) and 0 < int(position) <= len(headings):
+        return [int(position) - 1]
+    return columns
+
+
+def _named(headings: list[Heading], name: str) -> list[int]:
+    exact = [index for index, heading in enumerate(headings) if heading.label == name]
+    word = key(name)
+    if exact or not word:
+        return exact
+    return [i for i, h in enumerate(headings) if word in (key(h.label), key(h.item), key(h.code))]
+
+
+def _of_question(headings: list[Heading], text: str) -> list[int]:
+    """Find columns by their question's text or code, or by a part that only one question has."""
+    word = key(text)
+    if not re.search(r"[^\W\d]", word):
+        return []
+    whole = [i for i, heading in enumerate(headings) if key(heading.question or "") == word]
+    stem = re.compile(re.escape(word.rstrip("_*")) + r"[_.\[]")
+    coded = [i for i, h in enumerate(headings) if stem.match(key(h.code or h.label))]
+    if whole or len(coded) > 1:
+        return whole or coded
+    found = [i for i, heading in enumerate(headings) if word in key(heading.question or "")]
+    questions = dict.fromkeys(headings[index].question or "" for index in found)
+    if len(questions) > 1:
+        raise RankingFileError(
+            f"{quote(text)} is part of several questions: {quote_all(questions)}. Give more of "
+            "the text in `columns`."
+        )
+    return found or [i for i, heading in enumerate(headings) if word in key(heading.label)]
+
+
+def _unknown(headings: list[Heading], wanted: Any, name: str) -> RankingFileError:
+    return RankingFileError(
+        f"There is no column {quote(str(wanted))}. Give `{name}` a position from 1 to "
+        f"{len(headings)} or a name: {quote_all((heading.label for heading in headings), 12)}."
+    )
+
+
+def spell_columns(columns: list[int]) -> str:
+    """Write columns as positions and ranges that `select` reads back."""
+    runs = [
+        [column + 1 for _, column in run]
+        for _, run in groupby(enumerate(columns), lambda pair: pair[1] - pair[0])
+    ]
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
