@@ -1,3 +1,21 @@
 """Statistical depth for rankings, for scikit-learn."""
 
+from ._depth import RankingDepth
+from ._explanation import Explanation
+from ._homogeneity import DepthHomogeneityTest, HomogeneityResult, homogeneity_test
+from ._median import DepthTrimmingMedian
+from ._outliers import DepthOutlierDetector
+from ._sampler import DepthTrimmingSampler
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "DepthHomogeneityTest",
+    "DepthOutlierDetector",
+    "DepthTrimmingMedian",
+    "DepthTrimmingSampler",
+    "Explanation",
+    "HomogeneityResult",
+    "RankingDepth",
+    "homogeneity_test",
+]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from sklearn.base import OneToOneFeatureMixin
 from sklearn.utils import check_array, check_random_state, check_scalar
 from sklearn.utils.validation import validate_data
 
@@ -66,9 +67,7 @@ def check_listable(n_items: int, purpose: str, limit: int = MAX_LISTED_ITEMS) ->
         )
 
 
-def check_rule(
-    metric: Any, unranked: Any, locality: Any = 1.0, max_reference: Any = None
-) -> Rule:
+def check_rule(metric: Any, unranked: Any, locality: Any = 1.0, max_reference: Any = None) -> Rule:
     """The definition of depth that these parameters make."""
     check_choice(metric, "metric", METRICS)
     check_choice(unranked, "unranked", ("raise", "last", "ignore"))
@@ -88,46 +87,61 @@ def check_rule(
     return Rule(metric, unranked, locality, max_reference)
 
 
+def is_missing(value: Any) -> bool:
+    """Whether a cell is None, NaN or pandas' NA."""
+    return value is None or type(value).__name__ == "NAType" or (value != value) is True
+
+
 def is_dask(X: Any) -> bool:
     return hasattr(X, "__dask_graph__")
 
 
 def column_names(X: Any) -> Array | None:
-    """The item names of a data frame whose columns are all named by strings."""
-    names = list(getattr(X, "columns", []))
+    """The item names of a data frame (or of one row of it), if they are all strings."""
+    one_row = getattr(X, "ndim", None) == 1 and hasattr(X, "iloc")
+    names = list(X.index if one_row else getattr(X, "columns", []))
     if names and all(isinstance(name, str) for name in names):
         return np.array(names, dtype=object)
     return None
 
 
-def check_same_items(first: Any, second: Any, names: tuple[str, str]) -> None:
-    """Refuse two data frames (or series) that name their items differently."""
-    a, b = (_labels(X) for X in (first, second))
-    if a is not None and b is not None and a != b:
+def item_labels(names: Array | None, n_items: int) -> Array:
+    """What results call the items: their names, or else their column numbers."""
+    return np.arange(n_items) if names is None else names
+
+
+def output_names(estimator: Any, input_features: Any, names: list[str]) -> Array:
+    """A transformer's column names, after scikit-learn's check of `input_features`."""
+    OneToOneFeatureMixin.get_feature_names_out(estimator, input_features)
+    return np.array(names, dtype=object)
+
+
+def _check_same_items(X: Any, expected: Array | None, name: str) -> None:
+    """Refuse a data frame (or series) whose item names are not the expected ones."""
+    given = column_names(X)
+    if given is not None and expected is not None and list(given) != list(expected):
         raise ValueError(
-            f"{names[0]} has the items {a} and {names[1]} has {b}. "
-            "Give both the same columns in the same order."
+            f"{name} has the items {list(given)}, but {list(expected)} are expected. "
+            "Give the same columns in the same order."
         )
 
 
-def _labels(X: Any) -> list[str] | None:
-    if getattr(X, "ndim", None) == 1 and hasattr(X, "iloc"):
-        X = X.to_frame().T
-    names = column_names(X)
-    return None if names is None else list(names)
+def check_rankings(X: Any, rule: Rule, name: str = "X", items: Array | None = None) -> Array:
+    """A numeric array of rankings that `rule` can read. It may share memory with `X`.
 
-
-def check_rankings(X: Any, rule: Rule, name: str = "X", n_items: int | None = None) -> Array:
-    """A numeric array of rankings that `rule` can read. It may share memory with `X`."""
+    `items` are the `item_labels` that it must have.
+    """
+    n_items = None if items is None else len(items)
+    _check_same_items(X, items if items is not None and isinstance(items[0], str) else None, name)
     array = _as_numbers(X, name)
     _check_shape(array.shape, name, n_items)
     _check_cells(array, rule, name)
     return array
 
 
-def check_ranking(ranking: Any, rule: Rule, name: str, n_items: int | None = None) -> Array:
+def check_ranking(ranking: Any, rule: Rule, name: str, items: Array | None = None) -> Array:
     """One ranking, given as a vector or as a single row."""
-    rankings = check_rankings(as_rows(ranking), rule, name, n_items)
+    rankings = check_rankings(as_rows(ranking), rule, name, items)
     if len(rankings) != 1:
         raise ValueError(f"{name} must be one ranking; got {len(rankings)}. Pass a single row.")
     return rankings[0]
@@ -251,8 +265,7 @@ def _text_free(cells: Array, name: str) -> Array:
                 f"{name} holds text ({cell!r} in row {where}), but ranks must be numbers. "
                 f"Convert item names, orderings and text ranks with {_ENCODER}."
             )
-        missing = cell is None or type(cell).__name__ == "NAType"
-        numbers[index] = np.nan if missing else float(cell)
+        numbers[index] = np.nan if is_missing(cell) else float(cell)
     return numbers
 
 

@@ -15,6 +15,7 @@ from sklearn.pipeline import Pipeline
 from ._backend import METRICS, Rule
 from ._backend._distances import kendall_on_shared_pairs
 from ._backend._ranks import blocks, compact, doubled_ranks
+from ._backend._rows import nearest_first
 from ._typing import Array
 from ._validation import (
     as_rows,
@@ -22,8 +23,9 @@ from ._validation import (
     check_number,
     check_rankings,
     check_rule,
-    check_same_items,
     check_weights,
+    column_names,
+    item_labels,
 )
 
 __all__ = [
@@ -190,7 +192,7 @@ def consensus_score(
     weights = check_weights(sample_weight, len(distances))
     order = np.argsort(distances)
     mass = np.ones(len(order)) if weights is None else weights[order]
-    taken = np.clip(locality * mass.sum() - (np.cumsum(mass) - mass), 0, mass)
+    taken = nearest_first(mass, locality * mass.sum())
     return 1 - float(np.average(distances[order], weights=taken))
 
 
@@ -214,9 +216,8 @@ def _score_median(estimator: Any, X: Any, y: Any = None, **options: Any) -> floa
 
 
 def _check_both(X: Any, Y: Any, rule: Rule) -> tuple[Array, Array]:
-    check_same_items(X, Y, ("X", "Y"))
     A = check_rankings(as_rows(X), rule, "X")
-    return A, check_rankings(as_rows(Y), rule, "Y", A.shape[1])
+    return A, check_rankings(as_rows(Y), rule, "Y", item_labels(column_names(X), A.shape[1]))
 
 
 def _on_shared_pairs(A: Array, B: Array, rule: Rule, cross: bool) -> Array:

@@ -35,7 +35,7 @@ def on_grid(values: Array | float, scale: float) -> Array:
     return np.rint(np.multiply(values, scale)).astype(np.int64)
 
 
-def snap(values: Array) -> Array:
+def snap(values: Array | float) -> Array:
     """Round away the error of an inexact sum."""
     return np.round(values, 12)
 

@@ -71,6 +71,8 @@ def weighted_median(sample: Sample, values: Any) -> float:
 def weighted_mean(sample: Sample, values: Any) -> float:
     """The mean of values, or the share of true ones."""
     total, weight = sample.fold(_weighted_sum, values)
+    if weight == 0:
+        raise ValueError("sample_weight is zero for every ranking, so there is no mean.")
     return float(total / weight)
 
 

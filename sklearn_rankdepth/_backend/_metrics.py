@@ -41,7 +41,7 @@ class Metric:
 
     def cross(self, A: Array, B: Array) -> Array:
         """Raw values between all columns of two item-major blocks, computed in tiles."""
-        tile_rows = min(A.shape[1], 256)
+        tile_rows = min(A.shape[1], max(256, BLOCK_CELLS // B.size))
         tiles = [
             [
                 self.cross_tile(A[:, rows], B[:, columns])

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -84,24 +83,23 @@ class RowSummary(Summary):
 
     def totals(self, X: Array, leave_out: int) -> Totals:
         mass = self._neighbours(self.reference[1].sum() - leave_out)
-        total, full, exact = self.nearest_totals(X, [mass + leave_out])
-        return Totals(total[:, 0], full * mass, exact)
+        total, full, exact = self.nearest_totals(X, mass + leave_out)
+        return Totals(total, full * mass, exact)
 
     def _neighbours(self, weight: float) -> float:
         """The share `locality` of a weight, freed of the error in 0.1 * 30."""
         mass = self.rule.locality * weight
         return float(round(mass) if abs(mass - round(mass)) < 1e-14 * mass else mass)
 
-    def nearest_totals(self, X: Array, masses: Sequence[float]) -> Totals:
-        """Total distance to the nearest weight of each size in `masses`, a column for each.
+    def nearest_totals(self, X: Array, mass: float) -> Totals:
+        """Total distance to the nearest rankings, of weight `mass` in all.
 
         The unit is such that the largest distance to a weight of one is `full`.
         """
         metric = METRICS[self.rule.metric]
         reference, weights = self.reference
         weight, largest = weights.sum(), metric.largest_raw(self.n_items)
-        exact = (self.whole or self.thinned) and weight < 2**32
-        exact = bool(exact and all(float(mass).is_integer() for mass in masses))
+        exact = bool((self.whole or self.thinned) and weight < 2**32 and mass == round(mass))
         scale = grid_scale(weight * largest**0.5 if exact else largest**0.5 * 2**8)
         weights = weights.astype(np.int64 if exact else float)
 
@@ -109,17 +107,15 @@ class RowSummary(Summary):
             return grid_roots(raw, largest, scale) if metric.root else raw
 
         queries, _, inverse = distinct(compact(X, "last"))
-        totals = np.empty((len(queries), len(masses)), dtype=weights.dtype)
+        totals = np.empty(len(queries), dtype=weights.dtype)
         for part in blocks(len(queries), len(weights), BLOCK_CELLS // 2):
             raw = metric.cross(np.ascontiguousarray(queries[part].T), reference)
-            if min(masses) >= weight:
-                totals[part] = np.einsum("ak,k->a", terms(raw), weights)[:, None]
+            if mass >= weight:
+                totals[part] = np.einsum("ak,k->a", terms(raw), weights)
                 continue
             levels, level_weights = _by_distance(raw, weights, largest)
-            values, nearer = terms(levels), np.cumsum(level_weights, axis=1) - level_weights
-            for column, mass in enumerate(np.array(masses, dtype=weights.dtype)):
-                taken = np.clip(mass - nearer, 0, level_weights)
-                totals[part, column] = (taken * values).sum(axis=1)
+            taken = nearest_first(level_weights, weights.dtype.type(mass))
+            totals[part] = (taken * terms(levels)).sum(axis=1)
         return Totals(totals[inverse], float(terms(np.array(largest))), exact)
 
     def dispersion(self) -> float:
@@ -135,9 +131,14 @@ class RowSummary(Summary):
         raw = METRICS[self.rule.metric].cross(doubled_ranks(ranking[None]), reference)[0]
         _, level = np.unique(raw, return_inverse=True)
         at_level = np.bincount(level, weights)
-        room = self._neighbours(weights.sum()) - (np.cumsum(at_level) - at_level)
-        near = weights * np.clip(room / at_level, 0, 1)[level]
+        taken = nearest_first(at_level, self._neighbours(weights.sum()))
+        near = weights * (taken / at_level)[level]
         return replace(self.rule, locality=1.0).summarise(reference.T, near).costs(ranking)
+
+
+def nearest_first(weights: Array, mass: Any) -> Array:
+    """How much of each weight along the last axis is taken to make up `mass`."""
+    return np.clip(mass - (np.cumsum(weights, axis=-1) - weights), 0, weights)
 
 
 def _by_distance(raw: Array, weights: Array, largest: int) -> tuple[Array, Array]:

@@ -93,10 +93,14 @@ class Summary(ABC):
         depth = (full - total) / full
         return depth if exact else np.clip(snap(depth), 0.0, 1.0)
 
+    def raw_depth(self, X: Array) -> Array:
+        """Depth in the paper's units: the largest distance less the mean distance."""
+        return self.max_distance - self.mean_distance(X)
+
     def mean_distance(self, X: Array) -> Array:
         total, full, exact = self.totals(X, 0)
-        distance = total * self.max_distance / full
-        return distance if exact else np.maximum(snap(distance), 0.0)
+        distance = np.minimum(total * self.max_distance / full, self.max_distance)
+        return distance if exact else np.clip(snap(distance), 0.0, self.max_distance)
 
     def __getstate__(self) -> dict[str, Any]:
         # Leaves out the cached tables.

@@ -1,0 +1,128 @@
+"""Leave-one-out depths and conformal p-values."""
+
+from dataclasses import dataclass
+from functools import partial
+from math import ceil
+from typing import Self
+
+import numpy as np
+
+from .._typing import Array
+from ._metrics import METRICS
+from ._ranks import blocks, compact, distinct, doubled_ranks
+from ._rows import RowSummary
+from ._rule import Rule
+from ._sample import Sample
+from ._summary import Summary
+
+
+@dataclass(eq=False)
+class Calibration:
+    """The training rankings, in compact form.
+
+    Fitted detectors pickle this class, so its module, name and fields are a storage format.
+    """
+
+    rows: Array
+    weights: Array
+
+    @classmethod
+    def of(cls, sample: Sample, rule: Rule) -> Self:
+        weights = np.ones(len(sample.X)) if sample.weights is None else sample.weights
+        return cls(compact(sample.X, rule.unranked), weights)
+
+    def loo_depth(self, summary: Summary, n_jobs: int | None, verbose: int) -> Array:
+        members = Sample(self.rows, None, n_jobs, verbose)
+        depth = members.map(partial(summary.depth, leave_out=1), summary.row_cost, "Scoring")
+        # A row of no weight was never in the sample.
+        if len(absent := np.flatnonzero(self.weights == 0)):
+            depth[absent] = Sample(self.rows[absent]).depth(summary)
+        return depth
+
+    def training_pvalues(self, summary: Summary, loo_depth: Array) -> Array:
+        """Each training ranking's p-value, as a newcomer to all the others."""
+        order = np.argsort(loo_depth)
+        at_most = np.cumsum(self.weights[order])
+        pvalues = at_most[np.searchsorted(loo_depth[order], loo_depth, "right") - 1] / at_most[-1]
+        if len(absent := np.flatnonzero(self.weights == 0)):
+            pvalues[absent] = self.pvalues(summary, Sample(self.rows[absent]))
+        return pvalues
+
+    def pvalues(self, summary: Summary, new: Sample) -> Array:
+        """Full conformal p-values.
+
+        The newcomer joins the sample, every member is scored against all the others, and the
+        p-value is the share that is no deeper than the newcomer. The scores are symmetric in
+        the members, so the level is exact at any sample size.
+        """
+        rows, weights, _ = distinct(self.rows[self.weights > 0], self.weights[self.weights > 0])
+        counter = _Refit if summary.rule.unranked == "ignore" else _Update
+        count = counter(summary, Sample(rows, weights, new.n_jobs, new.verbose))
+        cost = summary.row_cost + 8 * rows.size
+        return (1 + new.map(count, cost, "Testing")) / (summary.weight + 1)
+
+
+class _Update:
+    """Counts the members that are no deeper than a newcomer, without scoring them again.
+
+    A member's score is its total distance to its k nearest others (all of them, for plain
+    depth). A newcomer at distance d makes that min(total of k, total of k - 1 plus d).
+    """
+
+    def __init__(self, summary: Summary, members: Sample) -> None:
+        self.summary = summary
+        self.size = max(1, ceil(summary.rule.locality * summary.weight - 1e-9))
+        # A member is its own nearest neighbour, so k - 1 others make k with itself.
+        fewer = members.map(lambda X: self._totals(X, self.size), summary.row_cost, "Calibrating")
+        self.ceiling = np.full(len(fewer), np.inf)
+        if self.size < summary.weight:
+            self.ceiling = members.map(lambda X: self._totals(X, self.size + 1), summary.row_cost)
+        order = np.argsort(fewer)
+        self.fewer, self.ceiling = fewer[order], self.ceiling[order]
+        self.rows, self.weights = members.X[order], members.weights[order]
+        self.from_here = np.append(np.cumsum(self.weights[::-1])[::-1], 0)
+
+    def _totals(self, X: Array, size: int) -> Array:
+        """Total distance to the nearest `size` members, in units of the largest distance."""
+        if isinstance(self.summary, RowSummary):
+            total, full, _ = self.summary.nearest_totals(X, size)
+            return total / full
+        return (1 - self.summary.depth(X)) * size
+
+    def __call__(self, X: Array) -> Array:
+        metric = METRICS[self.summary.rule.metric]
+        # Near-equal scores count as equal, which can only raise a p-value.
+        scores = self._totals(X, self.size) - 1e-11 * self.size
+        counts = np.empty(len(X))
+        order = np.argsort(scores)
+        for part in blocks(len(X), 1, 64):
+            chosen = order[part]
+            score = scores[chosen, None]
+            # The newcomer adds between 0 and 1, so only members in that range are in doubt.
+            low, high = np.searchsorted(self.fewer, [score[0, 0] - 1, score[-1, 0]])
+            counts[chosen] = self.from_here[high]
+            for window in blocks(high - low, 64 + X.shape[1]):
+                near = slice(low + window.start, low + window.stop)
+                members = np.ascontiguousarray(self.rows[near].T)
+                raw = metric.cross(doubled_ranks(X[chosen]), members)
+                joined = self.fewer[near] + metric.distance(raw) / self.summary.max_distance
+                no_deeper = np.minimum(joined, self.ceiling[near]) >= score
+                counts[chosen] += no_deeper @ self.weights[near]
+        return counts
+
+
+@dataclass
+class _Refit:
+    """The same count by scoring every member again, as a mean over compared pairs needs."""
+
+    summary: Summary
+    members: Sample
+
+    def __call__(self, X: Array) -> Array:
+        newcomers, _, inverse = distinct(compact(X, "ignore"))
+        counts = np.empty(len(newcomers))
+        for k, depth in enumerate(self.summary.depth(newcomers)):
+            joined = self.summary.merge(self.summary.rule.summarise(newcomers[k : k + 1]))
+            scores = Sample(self.members.X).map(partial(joined.depth, leave_out=1))
+            counts[k] = self.members.weights @ (scores <= depth + 1e-11)
+        return counts[inverse]

@@ -1,0 +1,237 @@
+"""The permutation distribution of the statistics that compare groups of rankings.
+
+The data is a table of counts, with a row for each distinct ranking and a column for each
+group, so that the result depends on neither the order of the rows nor the use of weights.
+A *split* says how much of each row goes to each group but the last, and every statistic is
+a function of the product of the split with fixed features of the rows.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations, islice
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array
+from ._ranks import blocks, pair_signs
+from ._sample import run_tasks
+
+# NumPy's hypergeometric sampler stops here.
+MAX_RANKINGS = 10**9 - 1
+# With more voters than this for each distinct ranking, drawing counts beats drawing voters.
+_VOTERS_PER_ROW = 16
+_BATCH_CELLS = 2**20
+_CACHED_CELLS = 2**24
+_TOLERANCE = 1e-9
+
+
+class Statistics(NamedTuple):
+    """One value for each split."""
+
+    location: Array  # energy statistic: the between-group squares of the pairwise matrices
+    spread: Array  # Kruskal-Wallis statistic of the depths
+    first_deeper: Array  # the first group's rank sum of depths, standardised
+    top_pair: Array  # the largest between-group share of any one pair's variance
+
+
+class Outcome(NamedTuple):
+    observed: Statistics
+    null: Statistics  # its first split is the observed one, unless it lists all splits
+    pair_shares: Array  # observed, for the pairs of the upper triangle
+    explained: float
+    exact: bool
+
+
+def upper_tail(null: Array, values: Array) -> Array:
+    """The share of `null` that is at least each value, counting near-equal as equal."""
+    slack = _TOLERANCE * np.maximum(np.abs(values), 1e-3 * np.abs(null).max())
+    return (len(null) - np.searchsorted(np.sort(null), values - slack)) / len(null)
+
+
+def smallest_pvalue(nulls: list[Array], observed: list[Array]) -> tuple[list[float], float]:
+    """Each statistic's p-value, and that of their minimum, calibrated on the same draws."""
+    parts = [float(upper_tail(n, o)[0]) for n, o in zip(nulls, observed, strict=True)]
+    smallest = np.min([upper_tail(null, null) for null in nulls], axis=0)
+    return parts, float(np.mean(smallest <= min(parts)))
+
+
+def permute(
+    rows: Array,
+    table: Array,
+    depth: Array,
+    unranked: str,
+    n_resamples: int,
+    rng: np.random.Generator,
+    n_jobs: int | None,
+    verbose: int,
+) -> Outcome:
+    """All splits if there are at most `n_resamples`, else that many at random."""
+    sizes, counts = table.sum(axis=0), table.sum(axis=1)
+    ranks = _centred_ranks(depth, counts)
+    exact = _has_few_splits(sizes, n_resamples)
+    by_voter = exact or sizes.sum() <= _VOTERS_PER_ROW * len(rows)
+    scorer = _Scorer(rows, counts, ranks, sizes, unranked)
+    observed, pair_shares = scorer.score(table.T[:-1, None], keep_pairs=True)
+    explained = 2 * observed.location[0] / (scorer.total_squares or 1.0)
+    if by_voter:
+        voters = np.repeat(np.arange(len(rows)), counts)
+        scorer = _Scorer(rows[voters], np.ones_like(voters), ranks[voters], sizes, unranked)
+
+    split_cells = len(scorer.rows) * (len(sizes) - 1)
+    batch = max(_BATCH_CELLS // split_cells, min(64, 2**25 // split_cells), 1)
+    if exact:
+        parts = [scorer.score(split)[0] for split in _all_splits(sizes, batch)]
+    else:
+        batches = [part.stop - part.start for part in blocks(n_resamples, 1, batch)]
+        seeds = np.random.SeedSequence(rng.integers(2**63)).spawn(len(batches))
+        tasks = ((size, seed, by_voter) for size, seed in zip(batches, seeds, strict=True))
+        n_jobs = n_jobs if len(batches) > 8 else 1
+        parts = [observed, *run_tasks(scorer.draw, tasks, len(seeds), n_jobs, verbose, "Permuting")]
+    null = Statistics(*np.concatenate(parts, axis=1))
+    return Outcome(observed, null, pair_shares, float(explained), exact)
+
+
+class _Scorer:
+    """Turns splits of shape (n_groups - 1, n_splits, n_rows) into statistics."""
+
+    def __init__(
+        self, rows: Array, counts: Array, ranks: Array, sizes: Array, unranked: str
+    ) -> None:
+        self.rows, self.counts, self.ranks, self.sizes = rows, counts, ranks, sizes
+        self.unranked = unranked
+        self.partial = rows.dtype.kind == "f" and bool(np.isnan(rows).any())
+        self.dtype = np.float32 if sizes.sum() < 2**24 else np.float64
+        self.first, self.second = np.triu_indices(rows.shape[1], 1)
+        self.pair_parts = list(blocks(len(self.first), 1, 512))
+        self.row_parts = list(blocks(len(rows), min(len(self.first), 512)))
+        self.cache: dict[tuple[int, int], Array] = {}
+        self.keeps = len(rows) * len(self.first) * (1 + self.partial) <= _CACHED_CELLS
+        self.moments = [self._moments(pairs) for pairs in self.pair_parts]
+        self.total_squares = float(sum(squares.sum() for _, squares in self.moments))
+        self.rank_variance = float(counts @ ranks**2 / (sizes.sum() - 1)) or 1.0
+
+    def _features(self, pairs: slice, part: slice) -> Array:
+        """A row of signs for each pair, then (if some are missing) a row of "compared"."""
+        if (features := self.cache.get((pairs.start, part.start))) is None:
+            arcs = self.first[pairs], self.second[pairs]
+            signs, compared = pair_signs(self.rows[part], self.unranked, *arcs)
+            if self.partial:
+                signs = np.vstack([signs, np.ones_like(signs) if compared is None else compared])
+            features = signs.astype(self.dtype)
+            if self.keeps:
+                self.cache[pairs.start, part.start] = features
+        return features
+
+    def _moments(self, pairs: slice) -> tuple[Array, Array]:
+        """Each pair's mean sign, and its sum of squares around that."""
+        n_pairs = pairs.stop - pairs.start
+        sums, squares = np.zeros((2, n_pairs * (1 + self.partial)))
+        for part in self.row_parts:
+            features, counts = self._features(pairs, part), self.counts[part].astype(self.dtype)
+            sums, squares = sums + features @ counts, squares + np.abs(features) @ counts
+        seen = np.maximum(sums[n_pairs:], 1) if self.partial else self.sizes.sum()
+        return sums[:n_pairs] / seen, squares[:n_pairs] - sums[:n_pairs] ** 2 / seen
+
+    def _between(self, centred: Array) -> Array:
+        """Between-group squares, from the centred sums of all groups but the last."""
+        listed = np.tensordot(1 / self.sizes[:-1], centred**2, axes=1)
+        return listed + centred.sum(axis=0) ** 2 / self.sizes[-1]
+
+    def score(self, split: Array, keep_pairs: bool = False) -> tuple[Statistics, Array]:
+        flat = split.reshape(-1, split.shape[2])
+        location, top_pair = np.zeros((2, split.shape[1]))
+        kept = [np.empty(0)]
+        for pairs, (mean, squares) in zip(self.pair_parts, self.moments, strict=True):
+            sums = np.zeros((len(flat), len(mean) * (1 + self.partial)))
+            for part in self.row_parts:
+                sums += flat[:, part].astype(self.dtype) @ self._features(pairs, part).T
+            sums = sums.reshape(*split.shape[:2], -1)
+            seen = sums[..., len(mean) :] if self.partial else self.sizes[:-1, None, None]
+            between = self._between(sums[..., : len(mean)] - mean * seen) * (squares > 0)
+            shares = between / np.where(squares > 0, squares, 1.0)
+            location += between.sum(axis=1) / 2
+            top_pair = np.maximum(top_pair, shares.max(axis=1))
+            kept += [shares[0]] * keep_pairs
+        rank_sums = np.einsum("gbr,r->gb", split, self.ranks)
+        first_variance = self.rank_variance * self.sizes[0] * (1 - self.sizes[0] / self.sizes.sum())
+        spread = self._between(rank_sums) / self.rank_variance
+        deeper = rank_sums[0] / np.sqrt(first_variance)
+        return Statistics(location, spread, deeper, top_pair), np.concatenate(kept)
+
+    def draw(self, n_splits: int, seed: np.random.SeedSequence, by_voter: bool) -> Statistics:
+        rng = np.random.default_rng(seed)
+        if by_voter:
+            return self.score(_deal_voters(self.sizes, n_splits, rng))[0]
+        return self.score(_deal_counts(self.counts, self.sizes, n_splits, rng))[0]
+
+
+def _centred_ranks(depth: Array, counts: Array) -> Array:
+    """Twice the mid-rank of each depth among all voters, less its mean: whole numbers."""
+    _, level = np.unique(depth, return_inverse=True)
+    at_level = np.bincount(level, counts)
+    return (2 * np.cumsum(at_level) - at_level - counts.sum())[level]
+
+
+def _has_few_splits(sizes: Array, limit: int) -> bool:
+    splits, left = 1, int(sizes.sum())
+    for size in sizes.tolist():
+        if min(size, left - size) > limit.bit_length():
+            return False
+        splits, left = splits * comb(left, size), left - size
+        if splits > limit:
+            return False
+    return True
+
+
+def _all_splits(sizes: Array, batch: int) -> Iterator[Array]:
+    # The largest group takes whoever is left, which keeps the enumeration short.
+    *listed, largest = np.argsort(sizes, kind="stable").tolist()
+    n_voters = int(sizes.sum())
+
+    def deal(groups: list[int], free: list[int]) -> Iterator[tuple[int, ...]]:
+        for chosen in combinations(free, sizes[groups[0]]):
+            if len(groups) == 1:
+                yield chosen
+            else:
+                rest = [voter for voter in free if voter not in chosen]
+                yield from (chosen + others for others in deal(groups[1:], rest))
+
+    deals = deal(listed, list(range(n_voters)))
+    while chosen := list(islice(deals, batch)):
+        group = np.full((len(chosen), n_voters), largest)
+        np.put_along_axis(group, np.array(chosen), np.repeat(listed, sizes[listed]), axis=1)
+        yield (group == np.arange(len(sizes) - 1)[:, None, None]).view(np.uint8)
+
+
+def _deal_voters(sizes: Array, n_splits: int, rng: np.random.Generator) -> Array:
+    """Give each voter a random key, and the groups the lowest keys in turn."""
+    n_voters, ends = int(sizes.sum()), np.cumsum(sizes[:-1])
+    words = rng.integers(2**64, size=(n_splits, (n_voters + 1) // 2), dtype=np.uint64)
+    keys = words.view(np.uint32)[:, :n_voters]
+    ordered = np.partition(keys, ends[0], axis=1) if len(ends) == 1 else np.sort(keys, axis=1)
+    below = keys < ordered[:, ends].T[:, :, None]
+    below[1:] ^= below[:-1].copy()
+    split = below.view(np.uint8)
+    # Equal keys across a border would misfill a group. Dealing again keeps the draw uniform.
+    before = ordered[:, : ends[0]].max(axis=1, keepdims=True)
+    tied = (np.hstack([before, ordered[:, ends[1:] - 1]]) == ordered[:, ends]).any(axis=1)
+    if tied.any():
+        split[:, tied] = _deal_voters(sizes, int(tied.sum()), rng)
+    return split
+
+
+def _deal_counts(counts: Array, sizes: Array, n_splits: int, rng: np.random.Generator) -> Array:
+    """Share each distinct ranking's voters among the places that the groups have left."""
+    split = np.empty((len(sizes) - 1, n_splits, len(counts)))
+    room = np.repeat(sizes[:-1, None], n_splits, axis=1)
+    total = sizes.sum()
+    for row, count in enumerate(counts):
+        left, others = count, total
+        for group, places in enumerate(room):
+            others = others - places
+            split[group, :, row] = taken = rng.hypergeometric(places, others, left)
+            left = left - taken
+            places -= taken
+        total -= count
+    return split

@@ -1,0 +1,133 @@
+"""`RankingDepth`."""
+
+from typing import Any, Self
+
+from sklearn.base import TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from ._backend import Summary
+from ._backend._levels import weighted_mean
+from ._base import DepthEstimator, all_or_nothing
+from ._typing import Array
+from ._validation import check_flag, check_total_weight, output_names
+
+
+class RankingDepth(TransformerMixin, DepthEstimator):
+    """How central each ranking is in a sample.
+
+    Depth is one minus the mean distance to the sample, as a share of the largest distance.
+    See :doc:`/rankings` for the format of `X`.
+
+    Parameters
+    ----------
+    metric : {"kendall", "footrule", "hamming", "spearman", "cayley", "ulam"}, default="kendall"
+        The distance between rankings.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What NaN means: an error, tied below all ranked items, or not compared.
+    normalize : bool, default=True
+        If False, depth is in the paper's units: the largest distance less the mean distance.
+    locality : float in (0, 1], default=1.0
+        The mean is over this nearest share of the sample. Below 1, each camp of a divided
+        population is deep in its own right, at a cost quadratic in the distinct rankings.
+    max_reference : int, optional
+        Where depth is quadratic (Spearman, Cayley, Ulam, or `locality` below 1), take it in
+        a fixed subsample of this size. Without effect elsewhere.
+    n_jobs : int, optional
+        Workers for large input, through joblib. Results do not depend on it.
+    verbose : int, default=0
+        Show progress bars.
+
+    Attributes
+    ----------
+    pairwise_matrix_ : ndarray of shape (n_items, n_items)
+        [i, j] is the share that prefers i to j, a tie counting 1/2.
+    max_distance_ : float
+        The largest distance between two rankings.
+    n_features_in_ : int
+        The number of items.
+    feature_names_in_ : ndarray of shape (n_items,)
+        The item names, if `X` had them.
+
+    Examples
+    --------
+    >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
+    >>> RankingDepth().fit(X).score_samples([[1, 2, 3], [2, 1, 3], [3, 2, 1]])
+    array([0.8, 0.6, 0.2])
+    """
+
+    def __init__(
+        self,
+        *,
+        metric: str = "kendall",
+        unranked: str = "raise",
+        normalize: bool = True,
+        locality: float = 1.0,
+        max_reference: int | None = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.metric = metric
+        self.unranked = unranked
+        self.normalize = normalize
+        self.locality = locality
+        self.max_reference = max_reference
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    @all_or_nothing
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Summarise a sample.
+
+        Parameters
+        ----------
+        X : array-like or Dask array of shape (n_rankings, n_items)
+            Ranks.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_rankings,), optional
+            A whole-number weight equals repeating the row.
+        """
+        rule = self._rule()
+        return self._adopt(self._sample(X, rule, sample_weight, reset=True).summarise(rule))
+
+    @all_or_nothing
+    def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Add rankings to the sample. The result equals one `fit` on all of them."""
+        if not hasattr(self, "_summary"):
+            return self.fit(X, sample_weight=sample_weight)
+        rule = self._rule()
+        if rule != self._summary.rule:
+            raise ValueError(
+                "metric, unranked, locality or max_reference has changed since the first batch. "
+                "Set it back, or start again with fit."
+            )
+        return self._adopt(self._summary.merge(self._new(X, sample_weight).summarise(rule)))
+
+    def _adopt(self, summary: Summary) -> Self:
+        check_flag(self.normalize, "normalize")
+        check_total_weight(summary.weight)
+        self._summary = summary
+        self.pairwise_matrix_ = summary.pairs.matrix()
+        self.max_distance_ = summary.max_distance
+        return self
+
+    def score_samples(self, X: Any) -> Any:
+        """The depth of each ranking, of shape (n_rankings,). Lazy, if `X` is a Dask array."""
+        sample = self._new(X)
+        measure = self._summary.depth if self.normalize else self._summary.raw_depth
+        return sample.map(measure, self._summary.row_cost, "Scoring")
+
+    def transform(self, X: Any) -> Any:
+        """The depths as one column, of shape (n_rankings, 1)."""
+        return self.score_samples(X)[:, None]
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """The mean depth of the rankings in `X`."""
+        sample = self._new(X, sample_weight)
+        mean = weighted_mean(sample, sample.depth(self._summary))
+        return mean if self.normalize else mean * self.max_distance_
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """The name of the one output column, "depth"."""
+        check_is_fitted(self)
+        return output_names(self, input_features, ["depth"])

@@ -1,0 +1,190 @@
+"""`DepthOutlierDetector`."""
+
+import warnings
+from typing import Any, Self
+
+import numpy as np
+from scipy.stats import norm
+from sklearn.base import OutlierMixin
+from sklearn.utils.validation import check_is_fitted
+
+from ._backend import METRICS, RowSummary, Sample, Summary
+from ._backend._conformal import Calibration
+from ._backend._exact import snap
+from ._backend._levels import cut_levels, weighted_mean, weighted_median
+from ._base import DepthEstimator, all_or_nothing
+from ._typing import Array
+from ._validation import check_number, check_total_weight
+
+# The "auto" rule. Where most rankings agree the MAD is near zero, so the margin has a floor:
+# three swaps of neighbours, but less with so few items that three swaps is most of the way.
+_MADS = 3 / norm.ppf(0.75)
+_FLOOR_SWAPS = 3
+_LARGEST_FLOOR = 0.35
+
+
+class DepthOutlierDetector(OutlierMixin, DepthEstimator):
+    """Flag the rankings of low depth.
+
+    A ranking is an outlier (-1) if its depth is below `offset_`. Rankings of equal depth
+    always get the same label. See :doc:`/outliers`.
+
+    Parameters
+    ----------
+    contamination : "auto" or float in (0, 0.5], default="auto"
+        The largest share of the training rankings to flag. "auto" flags depths more than
+        three scaled MADs below the median, that margin being at least three swaps or 0.35,
+        whichever is less.
+    threshold : float in [0, 1], optional
+        Flag depths below this. Used instead of `contamination` when set.
+    locality : float in (0, 1], default=1.0
+        Depth is taken in this nearest share of the sample. Use about 0.25 for a population
+        with camps, and less than the share of the smallest camp that is to count as normal.
+    metric, unranked, max_reference, n_jobs, verbose
+        As in :class:`RankingDepth`.
+
+    Attributes
+    ----------
+    offset_ : float
+        The least depth of an inlier.
+    n_features_in_ : int
+        The number of items.
+    feature_names_in_ : ndarray of shape (n_items,)
+        The item names, if `X` had them.
+
+    Examples
+    --------
+    >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
+    >>> detector = DepthOutlierDetector().fit(X)
+    >>> detector.predict(X)
+    array([ 1,  1,  1,  1, -1])
+    >>> detector.loo_depth()
+    array([0.75, 0.75, 0.75, 0.75, 0.  ])
+    """
+
+    def __init__(
+        self,
+        *,
+        contamination: float | str = "auto",
+        threshold: float | None = None,
+        locality: float = 1.0,
+        metric: str = "kendall",
+        unranked: str = "raise",
+        max_reference: int | None = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.contamination = contamination
+        self.threshold = threshold
+        self.locality = locality
+        self.metric = metric
+        self.unranked = unranked
+        self.max_reference = max_reference
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    @all_or_nothing
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Summarise a sample and set `offset_`. The arguments are those of `RankingDepth.fit`."""
+        rule = self._rule()
+        if not (isinstance(self.contamination, str) and self.contamination == "auto"):
+            check_number(self.contamination, "contamination, if not 'auto',", 0, 0.5, "(]")
+        if self.threshold is not None:
+            check_number(self.threshold, "threshold (a depth)", 0, 1)
+        sample = self._sample(X, rule, sample_weight, reset=True)
+        summary = sample.summarise(rule)
+        check_total_weight(summary.weight)
+
+        if self.threshold is not None:
+            self.offset_ = float(self.threshold)
+        elif isinstance(self.contamination, str):
+            self.offset_ = _auto_offset(sample, summary)
+        else:
+            self.offset_ = _share_offset(sample, summary, self.contamination)
+        self._summary = summary
+        self._calibration = Calibration.of(sample, rule) if sample.in_memory else None
+        return self
+
+    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Any:
+        """The same as ``fit(X).predict(X)``."""
+        return self.fit(X, sample_weight=sample_weight).predict(X)
+
+    def decision_function(self, X: Any) -> Any:
+        """Depth less `offset_`: negative for outliers."""
+        return self.score_samples(X) - self.offset_
+
+    def predict(self, X: Any) -> Any:
+        """1 for an inlier and -1 for an outlier."""
+        return np.where(self.decision_function(X) < 0, -1, 1)
+
+    def loo_depth(self) -> Array:
+        """Each training ranking's depth among the others, of shape (n_rankings,).
+
+        A ranking is at distance 0 from itself, which inflates its depth in a small panel.
+        Of a row with a weight above 1, one copy is left out.
+        """
+        return self._calibrated().loo_depth(self._summary, self.n_jobs, self.verbose)
+
+    def pvalues(self, X: Any = None) -> Any:
+        """Conformal p-values: small for rankings that are unlike the training sample.
+
+        A ranking from the same population gets ``p <= alpha`` with probability at most
+        `alpha`, whatever the population and the sample size. With N training rankings, no
+        p-value is below 1 / (N + 1).
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rankings, n_items), optional
+            Ranks that were not in the training sample. Leave it out to get the p-value of
+            each training ranking against the others.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,)
+        """
+        calibration = self._calibrated()
+        if X is None:
+            return calibration.training_pvalues(self._summary, self.loo_depth())
+        return calibration.pvalues(self._summary, self._new(X))
+
+    def _calibrated(self) -> Calibration:
+        check_is_fitted(self)
+        summary = self._summary
+        if self._calibration is None:
+            reason = "after a fit on a Dask array. Fit on a subsample held in memory"
+        elif not summary.whole:
+            reason = "with fractional weights. Give each row a whole-number count"
+        elif isinstance(summary, RowSummary) and summary.thinned:
+            reason = "with a subsampled reference. Use max_reference=None, on fewer rows if need be"
+        elif summary.weight < 2:
+            reason = "with one training ranking. Fit on two or more"
+        else:
+            return self._calibration
+        raise ValueError(f"P-values and leave-one-out depths are not supported {reason}.")
+
+
+def _auto_offset(sample: Sample, summary: Summary) -> float:
+    depth = sample.keep(sample.depth(summary))
+    median = weighted_median(sample, depth)
+    spread = _MADS * weighted_median(sample, abs(depth - median))
+    swap = METRICS[summary.rule.metric].swap_distance(summary.n_items)
+    offset = median - max(spread, min(_FLOOR_SWAPS * swap, _LARGEST_FLOOR))
+    # A depth exactly at the margin is an inlier, whichever way the subtraction rounds.
+    return float(snap(offset - 2e-12))
+
+
+def _share_offset(sample: Sample, summary: Summary, share: float) -> float:
+    depth = sample.keep(sample.depth(summary))
+    offset = float(cut_levels(sample, depth, [share])[0])
+    flagged = weighted_mean(sample, depth < offset)
+    one_ranking = 1 / (summary.weight if summary.whole else len(sample.X))
+    if flagged < 0.75 * share and share - flagged >= one_ranking * (1 - 1e-9):
+        tied = weighted_mean(sample, depth == offset)
+        warnings.warn(
+            f"contamination={share:g} flags only {flagged:.1%} of the rankings, because the next "
+            f"{tied:.1%} all have depth {offset:.4g} and are never split. To flag those too, set "
+            "`threshold` just above that depth.",
+            UserWarning,
+            stacklevel=4,
+        )
+    return offset

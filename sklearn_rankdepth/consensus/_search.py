@@ -1,0 +1,76 @@
+"""Medians under the metrics that have no structure to exploit: list all, or search."""
+
+from math import factorial
+
+import numpy as np
+
+from .._backend import METRICS, RowSummary, Sample
+from .._backend._ranks import MAX_LISTED_ITEMS, all_rankings, ranks_of
+from .._progress import progress
+from .._typing import Array
+
+# At effort 1, in the unit of `Summary.row_cost`: a few seconds.
+_WORK = 2e10
+_QUICK_WORK = 2e7
+_START_ROWS = 100
+
+
+def _affordable(summary: RowSummary, effort: float) -> float:
+    """How many rankings may be scored."""
+    n_items = summary.n_items
+    cost = (summary.row_cost + 400 * n_items) * (1 + n_items / 64)
+    return max(_WORK * effort, _QUICK_WORK) / cost
+
+
+def deepest_by_listing(
+    summary: RowSummary, effort: float, verbose: int
+) -> tuple[Array, bool] | None:
+    """The deepest ranking and whether it is unique, or None if listing all costs too much."""
+    n_items = summary.n_items
+    if n_items > MAX_LISTED_ITEMS or factorial(n_items) > _affordable(summary, effort):
+        return None
+    rankings = all_rankings(n_items)
+    depth = Sample(rankings, verbose=verbose).depth(summary)
+    return rankings[depth.argmax()], bool(np.count_nonzero(depth == depth.max()) == 1)
+
+
+def deepest_by_search(
+    summary: RowSummary, starts: list[Array], effort: float, verbose: int
+) -> Array:
+    """Climb from the deepest of `starts` and of some of the sample's own rankings."""
+    own = summary.thin(_START_ROWS).reference[0].T
+    candidates = np.vstack([*starts, ranks_of(np.argsort(own, axis=1, kind="stable"))])
+    depths = summary.depth(candidates)
+    n_items = summary.n_items
+    steps = int(min(_affordable(summary, effort) / (2 * n_items), 10**9))
+    chosen = np.argsort(-depths, kind="stable")[:8]
+    with progress(verbose, "Searching", None) as advance:
+        for start in chosen:
+            idle = 0
+            while idle < n_items and steps > 0:
+                steps -= 1
+                moved = _moves(candidates[start], steps % n_items)
+                depth = summary.depth(moved)
+                idle += 1
+                if depth.max() > depths[start]:
+                    candidates[start], depths[start], idle = moved[depth.argmax()], depth.max(), 0
+                advance(1)
+    return candidates[depths.argmax()]
+
+
+def _moves(ranks: Array, item: int) -> Array:
+    """`ranks` with `item` put in every place, by shifting the others and by swapping."""
+    places, own = np.arange(1, len(ranks) + 1)[:, None], ranks[item]
+    closed = ranks - (ranks > own)
+    moved = np.vstack([closed + (closed >= places), np.where(ranks == places, own, ranks)])
+    moved[:, item] = np.tile(places[:, 0], 2)
+    return moved
+
+
+def distance_floor(summary: RowSummary) -> float:
+    """A lower bound on mean distance: no ranking is near both of two distant rankings."""
+    metric, (reference, weights) = METRICS[summary.rule.metric], summary.reference
+    half = len(weights) // 2
+    apart = metric.distance(metric.paired(reference, np.roll(reference, half, axis=1)))
+    shared = np.minimum(weights, np.roll(weights, half))
+    return float(apart @ shared / (2 * weights.sum()))
