@@ -85,7 +85,7 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
 
     Examples
     --------
-    >>> from sklearn_rankdepth._encoder import RankingEncoder
+    >>> from sklearn_rankdepth import RankingEncoder
     >>> encoder = RankingEncoder()
     >>> ranks = encoder.fit_transform([["tea", "milk", "juice"], [["milk", "tea"]], ["juice"]])
     >>> encoder.items_.tolist()
@@ -157,7 +157,7 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
             learn = _learn_columns if layout in _BY_ITEM else _learn_names
             fitted = learn(cells, layout, rules, report)
         for name in ("n_features_in_", "feature_names_in_"):
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
         if _has_fixed_columns(cells, layout):
             validate_data(self, _outline(X, cells), skip_check_array=True)
         self.layout_ = layout

@@ -16,25 +16,31 @@ from numpy.typing import NDArray
 
 from .messages import CellError, check_choice, quote
 
+# fmt: off
 # These mean unranked wherever they stand.
-UNRANKED_PHRASES = frozenset(
-    ["", "no opinion", "undervote", "under vote", "unranked", "not ranked", "skipped", "no answer", "no response", "not answered", "not applicable", "don't know", "#n/a", "<na>", "(blank)", "\\n", "-99", "-999"]
-)
+UNRANKED_PHRASES = frozenset({
+    "", "no opinion", "undervote", "under vote", "unranked", "not ranked", "skipped", "no answer",
+    "no response", "not answered", "not applicable", "don't know", "#n/a", "<na>", "(blank)",
+    "\\n", "-99", "-999",
+})
 # These mean unranked in place of a number, but in place of a name they may be an item.
-UNRANKED_WORDS = frozenset(["na", "n/a", "n.a.", "nan", "none", "null", "nil", "missing", "blank", "-", "--", "–", "—", ".", "?"])
-OVERVOTE_MARKS = frozenset(["overvote", "over vote"])
-ORDINALS = {
-    word: place
-    for place, word in enumerate(
-        ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth", "eleventh", "twelfth", "thirteenth", "fourteenth", "fifteenth", "sixteenth", "seventeenth", "eighteenth", "nineteenth", "twentieth"],
-        start=1,
-    )
-}
+UNRANKED_WORDS = frozenset({
+    "na", "n/a", "n.a.", "nan", "none", "null", "nil", "missing", "blank", "-", "--", "–", "—",
+    ".", "?",
+})
+ORDINALS = {word: place for place, word in enumerate([
+    "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth",
+    "eleventh", "twelfth", "thirteenth", "fourteenth", "fifteenth", "sixteenth", "seventeenth",
+    "eighteenth", "nineteenth", "twentieth",
+], start=1)}
+# fmt: on
+DOUBTFUL_NAMES = UNRANKED_WORDS | {"0", "-1"}
+OVERVOTE_MARKS = frozenset({"overvote", "over vote"})
 PLACE_WORD = "(?:choice|rank(?:ing|ed)?|pref(?:erence)?|place|pos(?:ition)?|priority|pick)"
 ORDINAL_SUFFIX = "(?:st|nd|rd|th)"
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
-_PLAIN_MARKS = str.maketrans("‘’“”−", "''\"\"-")
+PLAIN_MARKS = str.maketrans("‘’“”−", "''\"\"-")
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ ,.'])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _WORDED = re.compile(
@@ -56,7 +62,7 @@ def key(text: str) -> str:
     """Give the form in which spellings of one name, or of one whole number, are equal."""
     text = clean(text)
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate(_PLAIN_MARKS)
+        text = unicodedata.normalize("NFKC", text).translate(PLAIN_MARKS)
     whole = re.fullmatch(r"(-?\d+)[.,]0+", text)
     return whole[1] if whole else text.casefold()
 

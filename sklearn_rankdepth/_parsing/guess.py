@@ -1,14 +1,24 @@
 """The layout of columns that are known to hold a ranking."""
 
-import os
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from .assemble import Floats
-from .cells import ORDINAL_SUFFIX, ORDINALS, PLACE_WORD, Column, Rules, key, number, plain_number
+from .cells import (
+    ORDINAL_SUFFIX,
+    ORDINALS,
+    PLACE_WORD,
+    PLAIN_MARKS,
+    Column,
+    Rules,
+    key,
+    number,
+    plain_number,
+)
 from .messages import CellError, option
 from .numbers import best_fit, sample_rows, without
 
@@ -16,11 +26,12 @@ _ORDINAL = rf"(?:\d{{1,5}}{ORDINAL_SUFFIX}|{'|'.join(ORDINALS)}|top(?= (?:choice
 _PLACE = re.compile(
     rf"^(?P<alone>{_ORDINAL})$|\b(?P<ordinal>{_ORDINAL}) ?(?:{PLACE_WORD}|best|favou?rite|most)\b"
     rf"|\b(?:place|pos|position) ?#?(?P<position>\d{{1,5}})\b"
-    rf"|(?:{PLACE_WORD}|\btop|\br|^#) ?#?(?P<vague>\d{{1,5}})\b|\b(?P<before>\d{{1,5}}) {PLACE_WORD}"
+    rf"|(?:{PLACE_WORD}|\btop|\br|^#) ?#?(?P<vague>\d{{1,5}})\b"
+    rf"|\b(?P<before>\d{{1,5}}) {PLACE_WORD}"
 )
 BRACKETED = re.compile(r"([^\[]*?) ?\[(.+)\]")
 DASH = re.compile(r" [-–] |(?<=[?.:])[-–]|(?<=[?]) ")
-_GENERIC = re.compile(r"(?:v|x|col|column|field|var|unnamed:)?[ _]?\d+")
+_GENERIC = re.compile(r"(?:v|x|col|column|field|var|unnamed:)?[ _]?(\d{1,6})")
 
 
 class Place(NamedTuple):
@@ -57,8 +68,9 @@ def common_question(labels: list[str]) -> tuple[str | None, list[str]]:
     matches = [match for match in map(BRACKETED.fullmatch, labels) if match]
     if len(matches) == len(labels) > 1 and len({key(match[1]) for match in matches}) == 1:
         return matches[0][1], [match[2].strip() for match in matches]
-    shared = os.path.commonprefix([label.lower() for label in labels])
-    dashes = list(DASH.finditer(labels[0][: len(shared)]))
+    alike = [label.lower().replace("–", "-").translate(PLAIN_MARKS) for label in labels]
+    shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*alike, strict=False))
+    dashes = list(DASH.finditer(labels[0][: len(list(shared))]))
     if len(labels) < 2 or not dashes or any(len(label) <= dashes[-1].end() for label in labels):
         return None, labels
     return labels[0][: dashes[-1].start()], [label[dashes[-1].end() :].strip() for label in labels]
@@ -125,7 +137,7 @@ def numeric_layout(values: Floats, labels: Sequence[str] | None) -> str:
     positional = bool(places) and all(places)
     if positional and all(place and place.certain for place in places):
         return "orderings"
-    if labels and not positional and not all(_GENERIC.fullmatch(key(x)) for x in labels):
+    if labels and not positional and not _are_default_names(labels):
         return "ranks"
     values = values[sample_rows(*values.shape)]
     values = np.where(values < 0, np.nan, values)
@@ -139,6 +151,12 @@ def numeric_layout(values: Floats, labels: Sequence[str] | None) -> str:
         f"which. Use {option('layout', 'ranks')} or {option('layout', 'orderings')}, or "
         f"{option('layout', 'scores')} if a higher number is better."
     )
+
+
+def _are_default_names(labels: Sequence[str]) -> bool:
+    """Whether the headings only number the columns, as `V1, V2` and `0, 1` do."""
+    matches = [_GENERIC.fullmatch(key(label)) for label in labels]
+    return all(match and int(match[1]) <= len(labels) + 20 for match in matches)
 
 
 def _could_be_ids(values: Floats) -> bool:

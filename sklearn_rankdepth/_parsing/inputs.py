@@ -1,7 +1,7 @@
 """From the containers that Python users hold rankings in, to columns of cells."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import zip_longest
 from numbers import Real
@@ -29,25 +29,24 @@ class Cells:
     form: str
     labels: list[str] | None = None
     values: Floats | None = None
-    raw: list[Any] | None = None
+    raw: list[Any] = field(default_factory=list)
 
     @property
     def shape(self) -> tuple[int, int]:
-        if self.raw is not None:
+        if self.values is None:
             return len(self.raw[0]), len(self.raw)
-        rows, width = np.shape(self.values)
-        return rows, width
+        return len(self.values), self.values.shape[1]
 
     @cached_property
     def columns(self) -> list[Column]:
         if self.values is None:
-            return [Column.of(map(_cell, cells)) for cells in self.raw or ()]
+            return [Column.of(map(_cell, cells)) for cells in self.raw]
         distinct = [np.unique(values, return_inverse=True) for values in self.values.T]
         return [Column(codes, list(map(to_text, values))) for values, codes in distinct]
 
     def holds_text(self) -> bool:
         """Whether any cell, or any member of a tie, is a string."""
-        cells = (cell for column in self.raw or () for cell in column)
+        cells = (cell for column in self.raw for cell in column)
         members = (x for cell in cells for x in (cell if isinstance(cell, _GROUPS) else [cell]))
         return any(isinstance(member, str | bytes) for member in members)
 
@@ -69,7 +68,7 @@ def gather(X: Any) -> Cells:
     if issparse(X):
         raise TypeError("Sparse input is not supported. Use an array, with NaN for unranked items.")
     if hasattr(X, "__array__"):
-        return _from_array(X if isinstance(X, np.ndarray) else np.asarray(X), None)
+        return _from_array(np.asanyarray(X))
     if isinstance(X, str | bytes | Mapping | set) or not isinstance(X, Iterable):
         raise TypeError(f"X must hold one ranking a row; got a {type(X).__name__}. Use a list.")
     return _from_rows(list(X))
@@ -85,14 +84,14 @@ def _from_frame(frame: Any) -> Cells:
     return _from_columns([by_place[:, index].to_list() for index in range(len(names))], labels)
 
 
-def _from_array(array: np.ndarray, labels: list[str] | None) -> Cells:
-    if np.ma.isMaskedArray(array):
-        array = np.where(np.ma.getmaskarray(array), None, array.data.astype(object))
+def _from_array(array: np.ndarray) -> Cells:
+    if isinstance(array, np.ma.MaskedArray):
+        array = np.ma.filled(array.astype(object), np.nan)
     if array.dtype.kind not in "OUST" or array.size == 0 or array.ndim == 0:
-        return Cells("table", labels, _numbers(array))
+        return Cells("table", values=_numbers(array))
     if array.ndim != 2:
         return _from_rows(array.tolist())
-    return _from_columns(array.T.tolist(), labels)
+    return _from_columns(array.T.tolist(), None)
 
 
 def _numbers(X: Any) -> Floats:

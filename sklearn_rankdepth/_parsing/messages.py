@@ -5,7 +5,7 @@ import re
 import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, SupportsInt
 
 _OPTION = re.compile(r"`([a-z_]+)(?:=([^`]*))?`")
 
@@ -31,7 +31,7 @@ class Report:
     def mended(self, message: str, row: int | None = None) -> None:
         self.notes.append(("mended", row, message))
 
-    def fault(self, message: str, row: int) -> None:
+    def fault(self, message: str, row: SupportsInt) -> None:
         self.faults.setdefault(int(row), message)
 
     def include(self, other: "Report", rows: Any) -> None:

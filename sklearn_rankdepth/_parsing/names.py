@@ -1,8 +1,9 @@
 """Columns that name items, best first: a column for each position, or one delimited cell."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
+from difflib import get_close_matches
 from itertools import count
 from typing import Any
 
@@ -11,9 +12,9 @@ from numpy.typing import NDArray
 
 from .assemble import Entries, Floats, Ints, assemble, run_starts, settle_overvotes
 from .cells import (
+    DOUBTFUL_NAMES,
     OVERVOTE_MARKS,
     UNRANKED_PHRASES,
-    UNRANKED_WORDS,
     Column,
     Lookup,
     Rules,
@@ -51,7 +52,7 @@ def choose_separator(column: Column, rules: Rules) -> str:
         example = next((text for text in texts if text.strip()), "")
         raise CellError(
             f"Cells such as {quote(example)} do not list items with >, ; or another usual "
-            f"separator. Name the one that follows each better item, as in {option('separator', '/')}."
+            f"separator. Name the one after each better item, as in {option('separator', '/')}."
         )
     if rules.separator is None and rules.items is None and separator in ",;":
         refuse_broken_names(list(map(Splitter(separator), texts)), separator)
@@ -128,7 +129,7 @@ def _words_that_are_items(
 ) -> set[str]:
     """Decide for each of NA, None, 0 and their like whether it is an item or a gap."""
     keys = np.array([key(spelling) for spelling in spellings], dtype=object)
-    doubtful = set(keys) & (UNRANKED_WORDS | {"0", "-1"})
+    doubtful = set(keys) & DOUBTFUL_NAMES
     if rules.items is not None or not doubtful:
         return set()
     if rules.codes is not None:
@@ -178,13 +179,14 @@ def identify(
 
     Unless `rules` lists them, items come in order of appearance, or of value if all are numbers.
     """
-    gaps = UNRANKED_PHRASES | (UNRANKED_WORDS | {"0", "-1"}) - literal | (rules.codes or set())
+    gaps = UNRANKED_PHRASES | DOUBTFUL_NAMES - literal | (rules.codes or set())
     first = np.full(len(spellings), len(codes))
     first[codes[::-1]] = np.arange(len(codes))[::-1]
     names = rules.items
     if names is None:
         uses = np.bincount(codes, minlength=len(spellings))
         names = _learn_names(spellings, uses, first, gaps | OVERVOTE_MARKS)
+        _note_likely_typos(spellings, uses, np.append(rows, 0)[first], names, report)
     lookup = Lookup(names)
     items = np.empty(len(spellings), dtype=np.intp)
     for code, spelling in enumerate(spellings):
@@ -213,6 +215,25 @@ def _learn_names(spellings: list[str], uses: Ints, first: Ints, gaps: Any) -> li
     if all(word.isdecimal() for word in best):
         return sorted(best, key=natural_order)
     return [spellings[code] for code in best.values()]
+
+
+def _note_likely_typos(
+    spellings: list[str], uses: Ints, first_rows: Ints, names: list[str], report: Report
+) -> None:
+    """Point out a name that occurs once and is nearly a common one."""
+    if len(names) > 200:
+        return
+    totals: Counter[str] = Counter()
+    for spelling, count_ in zip(spellings, uses.tolist(), strict=True):
+        totals[key(spelling)] += count_
+    common = {key(name): name for name in names if totals[key(name)] > 2 and len(name) < 100}
+    for name in names:
+        if totals[key(name)] == 1 and len(name) < 100 and not re.search(r"\d", name):
+            for near in get_close_matches(key(name), common, n=1, cutoff=0.8):
+                message = (
+                    f"{quote(name)} occurs once, and was not merged with {quote(common[near])}."
+                )
+                report.assumed(message, int(first_rows[spellings.index(name)]))
 
 
 def natural_order(name: str) -> list[Any]:

@@ -60,7 +60,8 @@ def rank_fit(values: Floats) -> Fit:
     strict, spaced, valid, _ = (int(rows.sum()) for rows in rank_patterns(values))
     blank = np.isnan(values)
     n_rows = int((~blank.all(axis=1) & (values != values.shape[1]).any(axis=1)).sum())
-    return Fit(*(share / max(1, n_rows) for share in (strict, spaced, valid)), n_rows)
+    total = max(1, n_rows)
+    return Fit(strict / total, spaced / total, valid / total, n_rows)
 
 
 def without(values: Floats, codes: Sequence[float]) -> Floats:
@@ -101,9 +102,9 @@ def _refuse_unclear_commas(column: Column, report: Report) -> None:
     if any(_DECIMAL_COMMA.fullmatch(text) for text in column.texts):
         return
     unclear = [bool(_THOUSANDS_OR_DECIMAL.fullmatch(text)) for text in column.texts]
-    if all(unclear[code] or plain_number(text) is None for code, text in enumerate(column.texts)):
-        if all(text.strip().endswith(",000") or "," not in text for text in column.texts):
-            return
+    numbers = [text.strip() for text in column.texts if plain_number(text) is not None]
+    if all(text.endswith(",000") for text in numbers):
+        return
     for row in np.flatnonzero(column.spread(unclear, bool)).tolist():
         text = column.texts[column.codes[row]].strip()
         report.fault(

@@ -14,6 +14,7 @@ Groups = list[list[str]]
 
 ARROWS = ("->", "→", "≻", ">")
 _SEPARATORS = (*ARROWS, ";", "|", "\n", "\t", ",", "、")
+_NOT_AN_ARROW = re.compile(r"->|</?\w[^<>]{0,80}>")
 _NUMBERED = re.compile(r"(\d{1,4})[.):] +(.+)")
 
 
@@ -27,7 +28,7 @@ class Splitter:
     def __init__(self, separator: str, items: Sequence[str] | None = None) -> None:
         self.separator = separator
         self._ties = "=~" if separator in ARROWS else ""
-        marks = re.compile("|".join(map(re.escape, [separator, *self._ties, *'{}"(['])))
+        marks = re.compile("|".join(map(re.escape, [separator, *self._ties, *'{}"([,'])))
         guarded = sorted(filter(marks.search, items or ()), key=len, reverse=True)
         self._plain = not guarded
         self._special = re.compile(rf'[{{"(\[{self._ties}]')
@@ -101,15 +102,16 @@ def _unnumbered(groups: Groups) -> Groups:
 def find_separator(texts: Sequence[str], items: Sequence[str] | None = None) -> str | None:
     """Choose the separator that leaves the fewest distinct names for each one mentioned."""
     found = [mark for mark in _SEPARATORS if any(mark in text.strip() for text in texts)]
-    if "->" in found and not any(">" in text.replace("->", "") for text in texts):
+    if ">" in found and not any(">" in _NOT_AN_ARROW.sub("", text) for text in texts):
         found.remove(">")
-    if not found and sum("=" in text[1:] for text in texts) > 0:
+    if not found and any("=" in text[1:] and not _NOT_AN_ARROW.search(text) for text in texts):
         return ">"
     lookup = Lookup(list(items or ()))
 
     def repetition(separator: str) -> tuple[float, float]:
         split = Splitter(separator, items)
         names = [name for text in texts for group in split(text) for name in group]
+        names = [part for name in names for part in name.split(" = ")]
         known = sum(lookup.find(name) is not None for name in names)
         return known / max(1, len(names)), len(names) / max(1, len(set(map(key, names))))
 

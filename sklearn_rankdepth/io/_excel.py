@@ -1,5 +1,6 @@
 """From an xlsx workbook to grids of cells."""
 
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from ._table import Grid, Record, make_grid
 from ._text import check_bytes
 
 _MAX_SHEET_ROWS = 2**20
+_UNSOLVED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 
 
 def is_workbook(raw: bytes) -> bool:
@@ -27,11 +29,16 @@ def read_sheets(raw: bytes, sheet: str | int | None) -> dict[str, Grid]:
     _check_archive(raw)
     openpyxl = require("openpyxl", "excel", "Reading an xlsx file")
     try:
+        unsolved = _may_have_unsolved_formulas(raw)
         with (
             warnings.catch_warnings(action="ignore"),
             closing(openpyxl.load_workbook(BytesIO(raw), read_only=True, data_only=True)) as book,
         ):
             grids = {page.title: _grid(page) for page in _chosen(book.worksheets, sheet)}
+            if unsolved:
+                with closing(openpyxl.load_workbook(BytesIO(raw), read_only=True)) as formulas:
+                    for title in grids:
+                        _refuse_unsolved(book[title], formulas[title])
     except (RankingFileError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
@@ -56,6 +63,25 @@ def _check_archive(raw: bytes) -> None:
         raise RankingFileError(
             "This is an xls, ods, zip or password-protected file. Save the table as CSV or xlsx."
         )
+
+
+def _may_have_unsolved_formulas(raw: bytes) -> bool:
+    with zipfile.ZipFile(BytesIO(raw)) as archive:
+        pages = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
+        return any(_UNSOLVED.search(archive.read(name)) for name in pages)
+
+
+def _refuse_unsolved(values: Any, formulas: Any) -> None:
+    """Refuse a formula that no spreadsheet program has computed, as it would read as blank."""
+    formulas.reset_dimensions()
+    for solved, written in zip(values.iter_rows(), formulas.iter_rows(), strict=False):
+        for result, cell in zip(solved, written, strict=False):
+            if cell.data_type == "f" and result.value is None and result.data_type == "n":
+                raise RankingFileError(
+                    f"The formula in {cell.coordinate} has no saved value, on the sheet "
+                    f"{quote(values.title)}. Open the workbook in a spreadsheet program and save it.",
+                    cell.row,
+                )
 
 
 def _damaged(error: Exception) -> RankingFileError:

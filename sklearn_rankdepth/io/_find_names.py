@@ -127,7 +127,7 @@ def _with_unanimous(profile: Profile, columns: list[int]) -> list[int]:
             wider = sorted([*columns, beside])
             if profile.table.has_header and {stem(c) for c in wider} == {stem(beside)}:
                 columns = wider
-            elif profile.table.has_header or (step < 0 and len(profile.counts[beside].words) > 1) or (step > 0 and len(profile.counts[beside].words) > 1):
+            elif profile.table.has_header or len(profile.counts[beside].words) > 1:
                 break
             else:
                 word = min(profile.counts[beside].words)

@@ -50,7 +50,7 @@ def judge(profile: Profile, columns: list[int]) -> bool | None:
     fit, levels = best_fit(values), len(np.unique(values[~np.isnan(values)]))
     worded = profile.speaks_of_ranking(columns)
     if levels < 2 and not worded:
-        return None
+        return False if fit.strict == 1 and fit.n_rows > 1 else None
     if fit.strict >= 0.8 and (levels > 2 or len(columns) == 2 or np.isnan(values).any()):
         return True
     if (fit.spaced >= 0.95 and levels > 2) or (fit.valid >= 0.6 and worded):
@@ -75,9 +75,13 @@ def _search(profile: Profile, pool: list[int]) -> list[Candidate]:
     best = max(scores.values(), default=0)
     near = [run for run, score in scores.items() if score >= best - 4 * _NEAR_TIE]
     for start, stop in sorted(near, key=lambda run: (run[0] - run[1], -scores[run])):
-        columns = pool[start:stop]
-        if not _edges_belong(profile, columns):
+        if not _edges_belong(profile, pool[start:stop]):
             continue
+        while start and _completes(profile, pool[start - 1 : stop], 0):
+            start -= 1
+        while stop < len(pool) and _completes(profile, pool[start : stop + 1], -1):
+            stop += 1
+        columns = pool[start:stop]
         whole = _with_unranked_items(profile, columns)
         sure = judge(profile, whole)
         if sure is not None:
@@ -106,7 +110,7 @@ def _worth_a_look(values: np.ndarray) -> bool:
     """Rule out quickly the runs in which many rows lack a first rank or pass the last."""
     lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
     plausible = (lowest < values.shape[1]) & (highest <= values.shape[1]) & (lowest <= 2)
-    return 2 * int(plausible.sum()) >= np.count_nonzero(~np.isnan(lowest))
+    return bool(2 * plausible.sum() >= np.count_nonzero(~np.isnan(lowest)))
 
 
 def _edges_belong(profile: Profile, columns: list[int]) -> bool:
@@ -122,6 +126,14 @@ def _edges_belong(profile: Profile, columns: list[int]) -> bool:
         if strict.sum() >= 0.8 * answers.sum() and rows.sum() >= 5 > 10 * strict[rows].sum():
             return False
     return True
+
+
+def _completes(profile: Profile, columns: list[int], edge: int) -> bool:
+    """Whether most rows that fill the column at `edge` are strict rankings with it."""
+    values = profile.values[:, columns]
+    strict, _, _, answers = rank_patterns(one_based(values))
+    rows = answers & ~np.isnan(values[:, edge])
+    return bool(rows.any() and strict[rows].mean() >= 0.6)
 
 
 def is_background(profile: Profile, column: int) -> bool:
@@ -160,7 +172,8 @@ def _refuse_unclear_edge(profile: Profile, columns: list[int], beside: list[int]
         if best_fit(profile.values[:, wider]).valid >= 0.95 and not is_background(profile, column):
             raise RankingFileError(
                 f"{quote_all(profile.table.labels([column]))} may be an item, tied with others, or "
-                f"another question. Choose {profile.describe(wider)} or {profile.describe(columns)}."
+                f"another question. Choose {profile.describe(wider)} or "
+                f"{profile.describe(columns)}."
             )
 
 

@@ -132,7 +132,7 @@ def _fits_numbers(cell: str, column: Column) -> bool:
 
 
 def _is_import_row(row: list[str]) -> bool:
-    return any(cell.startswith("{") and "ImportId" in cell for cell in row[:3])
+    return any(cell.lstrip().startswith("{") and "ImportId" in cell for cell in row[:3])
 
 
 def _is_comment(row: list[str]) -> bool:
@@ -188,9 +188,9 @@ def _header_rows(grid: Grid, options: Options, rules: Rules) -> tuple[list[int],
         marked = any(key(cell) in PLACEHOLDERS for cell in rows[1]) and not rows[1][0].strip()
         if marked or _Body(grid, first + 1, rules).is_second_header(rows[1]):
             return [first, first + 1], first + 2
-    if given is None and first and _is_grouping(grid.row(first - 1), rows[0]):
-        if len(_filled(grid.row(first - 1))) > 1 or not grid.row(first - 1)[0].strip():
-            return [first - 1, first], first + 1
+    above = grid.row(first - 1) if given is None and first else [""]
+    if _filled(above) != [0] and _is_grouping(above, rows[0]):
+        return [first - 1, first], first + 1
     return [first], first + 1
 
 

@@ -85,9 +85,9 @@ def _split_labels(labels: list[str], coded: bool) -> list[tuple[str, str | None]
 def select(headings: list[Heading], wanted: Any) -> tuple[list[int], bool]:
     """Give the columns that `wanted` names, and whether it names them as a whole question."""
     parts = as_list(wanted)
-    if len(parts) == 1 and isinstance(parts[0], str) and not _named(headings, parts[0]):
-        if columns := _of_question(headings, parts[0]):
-            return columns, True
+    text = len(parts) == 1 and isinstance(parts[0], str) and not _named(headings, parts[0])
+    if text and (columns := _of_question(headings, parts[0])):
+        return columns, True
     columns = [column for part in parts for column in _select_part(headings, part)]
     twice = first_repeat(headings[column].label for column in columns)
     if twice is not None or not columns:

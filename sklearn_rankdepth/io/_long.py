@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._parsing.assemble import Floats, Ints, check_size, report_duplicate
-from .._parsing.cells import UNRANKED_WORDS, Column, Rules, clean, key
+from .._parsing.cells import DOUBTFUL_NAMES, Column, Rules, clean, key
 from .._parsing.guess import rough_values
 from .._parsing.messages import CellError, Report, option, quote, quote_all
 from .._parsing.names import identify
@@ -20,8 +20,9 @@ _MOST_COLUMNS = 60
 
 def _groups(column: Column) -> Ints:
     """Number the distinct values of a column in order of appearance."""
-    merged = Column.of(column.stripped().tolist())
-    return merged.codes.astype(np.intp)
+    merged = Column.of(map(clean, column.texts)).codes[column.codes]
+    first_rows, inverse = np.unique(merged, return_index=True, return_inverse=True)[1:]
+    return np.argsort(np.argsort(first_rows))[inverse]
 
 
 def _n_pairs(first: Ints, second: Ints) -> int:
@@ -89,14 +90,14 @@ def read_long(
     """
     who, item = table.columns[columns[0]], table.columns[columns[1]]
     people, rows = _groups(who), np.arange(len(table.lines))
-    values = rows + 1.0
+    values: Floats = np.arange(1.0, len(rows) + 1)
     if len(columns) == 3:
         label = table.headings[columns[2]].label
         values = read_numbers(table.columns[columns[2]], label, rules, report)
     ranked = ~np.isnan(values)
     spellings = [clean(text) for text in item.texts]
     literal = {key(spellings[code]) for code in np.unique(item.codes[ranked])}
-    literal &= UNRANKED_WORDS | {"0", "-1"}
+    literal &= DOUBTFUL_NAMES
     items, names = identify(rows, item.codes, spellings, literal, rules, report)
     for row in np.flatnonzero(ranked & ((who.stripped() == "") | (item.stripped() == ""))):
         report.fault("The row has a rank but no respondent or no item. Fill it in.", row)
@@ -150,13 +151,13 @@ def refuse_mixed_questions(table: Table, columns: list[int], rules: Rules) -> No
     if not firsts.any() or len(people) < 1.8 * len(np.unique(people)):
         return
     for index, column in enumerate(table.columns):
-        if index not in columns and len(column.texts) < len(table.columns[columns[1]].texts):
-            if _n_pairs(people, _groups(column)[firsts]) >= 0.95 * len(people):
-                raise RankingFileError(
-                    f"The ranks start afresh for each {quote(table.headings[index].label)}, so the "
-                    "file seems to hold several questions. Keep one in the file or, if these are "
-                    f"ties in one ranking, use {option('layout', 'long')}."
-                )
+        few = index not in columns and len(column.texts) < len(table.columns[columns[1]].texts)
+        if few and _n_pairs(people, _groups(column)[firsts]) >= 0.95 * len(people):
+            raise RankingFileError(
+                f"The ranks start afresh for each {quote(table.headings[index].label)}, so the "
+                "file seems to hold several questions. Keep one in the file or, if these are "
+                f"ties in one ranking, use {option('layout', 'long')}."
+            )
 
 
 def by_respondent(
@@ -166,7 +167,7 @@ def by_respondent(
     first_rows = np.unique(people, return_index=True)[1]
     columns, varying = [], []
     for index, column in enumerate(table.columns):
-        cells, rows = column.stripped(), first_rows.copy()
+        cells, rows = column.spread(list(map(key, column.texts)), object), first_rows.copy()
         filled = np.flatnonzero(cells != "")
         rows[people[filled[::-1]]] = filled[::-1]
         if index not in used and (cells[filled] != cells[rows][people[filled]]).any():

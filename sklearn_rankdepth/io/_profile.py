@@ -1,5 +1,6 @@
 """A sample of a table, on which the search for the ranking question works."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from .._parsing.messages import option, quote, quote_all
 from .._parsing.numbers import HIGH_CODES, sample_rows
 from ._header import Table
 from ._headings import spell_columns
-from ._words import COUNT, RANKING, names_rows, says
+from ._words import RANKING, names_rows, says
 
 
 class Candidate(NamedTuple):
@@ -48,14 +49,14 @@ class Profile:
                 self.kinds[index] = "aside"
 
     def _numbers_the_rows(self, index: int) -> bool:
-        """Whether a column is an id, an index or a count, however like ranks it looks."""
+        """Whether a column is an id or an index, however like ranks it looks."""
         heading, column = self.headings[index], self.table.columns[index]
         if heading.question is not None:
             return False
         unique = len(column.texts) == len(column.codes)
         if heading.item:
-            counts = says(COUNT, heading.item) and len(heading.item) > 1
-            return counts or (names_rows(heading.item) and (unique or len(heading.item) > 2))
+            lists = any(re.search("[>;]", text) for text in column.texts[:20])
+            return names_rows(heading.item) and (unique or len(heading.item) > 2) and not lists
         if self.table.has_header:
             return unique and index == 0
         steps = np.diff(self.values[:, index])

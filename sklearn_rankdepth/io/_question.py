@@ -187,8 +187,8 @@ def _nothing_found(profile: Profile) -> RankingFileError:
         )
     if lists := find_delimited(profile, forced=True):
         return RankingFileError(
-            f"The lists in {profile.describe(lists[0].columns)} never disagree on an order, so they "
-            f"may be ticked boxes or rankings. If rankings, use {option('layout', 'delimited')}."
+            f"The lists in {profile.describe(lists[0].columns)} may be rankings, or ticked "
+            f"boxes in a fixed order. If they are rankings, use {option('layout', 'delimited')}."
         )
     everything = list(range(len(profile.headings)))
     return NoRankingError(

@@ -206,7 +206,7 @@ def _read_workbook(sheets: dict[str, Grid], options: Options, notes: list[Note])
     if options.layout == "preflib":
         raise RankingFileError("A workbook is not a PrefLib file. Leave out `layout`.")
     if len(sheets) == 1:
-        return read_survey(*sheets.values(), options, notes)
+        return read_survey(next(iter(sheets.values())), options, notes)
     found, failures = {}, []
     for title, grid in sheets.items():
         own: list[Note] = []

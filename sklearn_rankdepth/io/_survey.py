@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._parsing.assemble import Floats
-from .._parsing.cells import Rules, first_repeat
+from .._parsing.cells import Column, Rules, first_repeat
 from .._parsing.guess import common_question
 from .._parsing.messages import CellError, Report, option, quote
 from .._parsing.names import choose_separator, read_delimited, read_positions
@@ -159,6 +159,7 @@ def _find_counts(table: Table, free: list[int], notes: list[Note]) -> int | None
     for column in free:
         heading, cells = table.headings[column], table.columns[column]
         counts, weights = says(COUNT, heading.item), says(WEIGHT, heading.item)
+        weights |= not table.has_header and _may_count(cells)
         if heading.question is not None or not (counts or weights):
             continue
         values = read_numbers(cells, heading.label, Rules(), Report())
@@ -173,7 +174,7 @@ def _find_counts(table: Table, free: list[int], notes: list[Note]) -> int | None
                 note(
                     "assumed",
                     None,
-                    f"Rows are not weighted by {quote(heading.label)}. If they should be, use {use}.",
+                    f"Rows are not weighted by {quote(heading.label)}. To do so, use {use}.",
                 )
             )
     if len(found) > 1:
@@ -190,6 +191,13 @@ def _find_counts(table: Table, free: list[int], notes: list[Note]) -> int | None
     return found[0] if found else None
 
 
+def _may_count(cells: Column) -> bool:
+    """Whether a column holds whole numbers that do not simply rise, as ids would."""
+    if not all(text.strip().isdecimal() and len(text) < 16 for text in cells.texts):
+        return False
+    return bool((np.diff(cells.spread(list(map(int, cells.texts)))) <= 0).any())
+
+
 def _read_weights(table: Table, index: int, report: Report) -> Floats:
     column, label, found = table.columns[index], table.headings[index].label, Report()
     weights = read_numbers(column, label, Rules(), found)
@@ -197,7 +205,8 @@ def _read_weights(table: Table, index: int, report: Report) -> Floats:
     for row in np.flatnonzero(wrong).tolist():
         report.fault(
             f"{quote(column.texts[column.codes[row]])} under {quote(label)} is not a count or "
-            f"weight from 0 to {MAX_COUNT:.0e}. Correct it, or use {option('weight_column', 'none')}.",
+            f"weight from 0 to {MAX_COUNT:.0e}. Correct it, or use "
+            f"{option('weight_column', 'none')}.",
             row,
         )
     report.include(found, np.arange(len(weights)))

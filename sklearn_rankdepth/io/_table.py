@@ -19,6 +19,10 @@ Record = tuple[int, list[str]]
 _DELIMITERS = "\t,;|"
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.I)
+_NO_DELIMITER = "\x00"
+_COUNTED = re.compile(r"\s*(\d+) ?[:*×] ?(?!\d\d[:,])(.*)")
+_SPACED_NUMBERS = re.compile(r"(?:^|\s)[\d.]+ +[\d.]+(?:\s|$)")
+_CUT_QUOTE = re.compile(r'[\t,;|]"[^\t,;|]|[^\t,;|\d]"[\t,;|]')
 _RULE = re.compile(r"[-=:+ ]*")
 
 
@@ -44,8 +48,14 @@ def split_text(text: str, options: Options) -> Grid:
         delimiter = delimiter or declared[1]
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     lines = text.split("\n")
+    if text.lstrip().startswith("```"):
+        lines = ["" if line.lstrip().startswith("```") else line for line in lines]
     if delimiter is None:
-        delimiter = _sniff(list(islice(filter(str.strip, lines), 200)))
+        sample = list(islice(filter(str.strip, lines), 200))
+        ballots = [line for line in sample if ">" in line]
+        if 2 * sum(bool(_COUNTED.fullmatch(line)) for line in ballots) > len(ballots):
+            return make_grid(_counted_records(lines))
+        delimiter = _sniff(sample)
     elif not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n':
         raise RankingFileError(
             f"`delimiter` must be one character, 'tab' or 'space'; got {quote(str(delimiter))}."
@@ -89,38 +99,51 @@ def _quoting_error(error: csv.Error, line: int) -> RankingFileError:
     return RankingFileError(f'{problem}. Close it, and write "" for a quote inside a cell.', line)
 
 
+def _counted_records(lines: list[str]) -> Iterator[Record]:
+    """Read ballots such as `12: A > B = C` as a table with a count and a ranking."""
+    yield 0, ["count", "ranking"]
+    for number, line in enumerate(lines, start=1):
+        if not line.lstrip().startswith("#"):
+            match = _COUNTED.fullmatch(line)
+            yield number, list(match.groups()) if match else ["1", line] if line.strip() else []
+
+
 def _sniff(lines: list[str]) -> str:
     """Choose the delimiter that splits the most rows, and most evenly."""
-    scores = {mark: _evenness(lines, mark) for mark in _DELIMITERS}
     sample = "\n".join(lines)
+    scores = {mark: _evenness(sample, mark) for mark in _DELIMITERS}
     rivals = max(scores[mark][0] for mark in "\t;|")
-    # Commas that all precede a space or stand between digits belong to prose or to decimals.
-    if 2 * rivals > len(lines) and not re.search(r"(?<!\d),(?! )|,(?![ \d])", sample):
-        scores[","] = (scores[","][0] - 3, 0)
-    best = max(scores, key=scores.__getitem__)
-    if 2 * scores[best][0] >= len(lines) > 0:
-        return best
-    numeric = sum(bool(re.search(r"(^|\s)[\d.]+ +[\d.]+(\s|$)", line)) for line in lines)
-    if 2 * numeric >= len(lines) > 0:
-        return " "
     arrows = sum(">" in line for line in lines)
-    return "\x00" if arrows > scores[best][0] else best
+    # Commas that all precede a space or stand between digits belong to prose or to decimals.
+    if not re.search(r"(?<!\d),(?! )|,(?![ \d])", sample):
+        if 2 * rivals > len(lines):
+            scores[","] = (scores[","][0] - 3, 0)
+        elif arrows and _has_commas_in_names(lines):
+            return _NO_DELIMITER
+    best = max(scores, key=scores.__getitem__)
+    if 2 * scores[best][0] >= len(lines):
+        return best
+    if 2 * sum(bool(_SPACED_NUMBERS.search(line)) for line in lines) >= len(lines):
+        return " "
+    return _NO_DELIMITER if arrows > scores[best][0] else best
 
 
-def _evenness(lines: list[str], delimiter: str) -> tuple[int, int]:
-    """Count the rows that split cleanly, and those among them of the commonest width."""
+def _has_commas_in_names(lines: list[str]) -> bool:
+    """Whether no header divides the lines, and a comma follows an arrow as in `A > B, b`."""
+    no_header = all(">" in line or "," not in line for line in lines[:2])
+    return no_header and any("," in line.partition(">")[2] for line in lines)
+
+
+def _evenness(sample: str, delimiter: str) -> tuple[int, int]:
+    """Count the lines that split without cutting into quotes, and those of the commonest width."""
+    mark = re.escape(delimiter)
+    quoted = re.compile(rf'(?:^|(?<={mark})) *"(?:[^"]|"")*+" *(?={mark}|$)', re.M)
+    # A line break inside quotes becomes a zero, so that its record counts for all its lines.
+    bare = quoted.sub(lambda cell: "\x00" * cell[0].count("\n"), sample)
     widths: Counter[int] = Counter()
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    stray = re.compile(r'[\t,;|]"|"[\t,;|]')
-    start = 0
-    try:
-        for cells in reader:
-            cut_quotes = any('"' in cell and stray.search(cell) for cell in cells)
-            if len(cells) > 1:
-                widths[len(cells)] += (reader.line_num - start) * (1 if not cut_quotes else 0)
-            start = reader.line_num
-    except csv.Error:
-        pass
+    for record in bare.split("\n"):
+        if delimiter in record and not _CUT_QUOTE.search(record):
+            widths[record.count(delimiter)] += 1 + record.count("\x00")
     return widths.total(), max(widths.values(), default=0)
 
 

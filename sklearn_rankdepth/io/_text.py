@@ -23,6 +23,8 @@ _WESTERN = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
 _STRAY = re.compile("[\udc80-\udcff]+")
+# What the letters of other code pages turn into, and Western text hardly ever holds.
+_UNLIKELY = re.compile("[\x80-\x9f¤¦¨¬¯¸ƒˆ‡˜‚Ž]|[¼½¾¹²³±].|.[¼½¾¹²³±]")
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -96,14 +98,15 @@ def _mend_stray_bytes(text: str, notes: list[Note]) -> str:
     if first is None:
         return text
     line = _line_at(text, first.start())
-    runs = [len(run) for run in _STRAY.findall(text, first.start(), first.start() + 100_000)]
+    runs = _STRAY.findall(text, first.start(), first.start() + 100_000)
     mended = text.translate(_WESTERN)
     around = quote(mended[max(0, first.start() - 15) : first.end() + 10].replace("\n", " "))
-    if 2 * sum(run for run in runs if run >= 4) > sum(runs):
+    unlikely = [run for run in runs if len(run) >= 4 or _UNLIKELY.search(run.translate(_WESTERN))]
+    if 2 * sum(map(len, unlikely)) > sum(map(len, runs)):
         raise RankingFileError(
             f"The file is not UTF-8, and in the Western code page it would read {around}. Name "
-            f"its code page, such as {option('encoding', 'cp1251')} for Cyrillic or "
-            f"{option('encoding', 'cp932')} for Japanese, or save it as UTF-8.",
+            f"its code page, such as {option('encoding', 'cp1251')} (Cyrillic), cp1250 (Central "
+            "European), cp932 (Japanese), gbk (Chinese) or mac_roman, or save it as UTF-8.",
             line,
         )
     message = f"The file is not UTF-8 and was read as Windows-1252, which gives {around}."
