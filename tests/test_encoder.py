@@ -6,9 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from sklearn.base import clone
+from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks
 
-from sklearn_rankdepth._encoder import RankingEncoder
+from sklearn_rankdepth import DepthTrimmingMedian, RankingEncoder
 
 nan = np.nan
 RANKS = [[1, 2, 3], [2, nan, 1], [1, 1, 3]]
@@ -79,6 +80,12 @@ def test_frames(library, columns):
     assert_array_equal(output.to_numpy(), RANKS)
     if "ballot" in columns:
         assert_array_equal(RankingEncoder().fit_transform(frame["ballot"]), RANKS)
+
+
+def test_first_step_of_a_pipeline():
+    model = make_pipeline(RankingEncoder(), DepthTrimmingMedian(trim=0, unranked="last"))
+    model.fit(["C > A > B", "C > A", "A > C = B"])
+    assert model[0].inverse_transform([model[1].median_]) == ["C > A > B"]
 
 
 def test_unseen_items():

@@ -50,6 +50,7 @@ _WORDED = re.compile(
 )
 
 
+@lru_cache(maxsize=2**14)
 def clean(text: str) -> str:
     """Take stray spaces and invisible marks out of a name."""
     if not text.isascii():

@@ -108,6 +108,8 @@ def _from_rows(rows: list[Any]) -> Cells:
     if not rows:
         raise ValueError("X holds no rankings: found 0 sample(s), while at least 1 is required.")
     given = [row for row in rows if isinstance(row, (*_GROUPS, Mapping)) or to_text(row)]
+    if not given:
+        return Cells("lists", raw=[rows])
     if all(isinstance(row, str | bytes) for row in given):
         return Cells("texts", raw=[rows])
     if all(isinstance(row, Real) for row in given):

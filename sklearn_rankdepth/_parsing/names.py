@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from difflib import get_close_matches
+from functools import cache
 from itertools import count
 from typing import Any
 
@@ -78,6 +79,7 @@ def _shared_place_splitter(
     known = {key(name) for name in rules.items or names} - {""}
     declared = known if rules.items else set()
 
+    @cache
     def split(name: str) -> list[str]:
         for mark in dict.fromkeys(re.findall(marks, name)) if key(name) not in declared else ():
             parts = [part for part in map(clean, name.split(mark)) if part]

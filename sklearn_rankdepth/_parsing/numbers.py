@@ -41,7 +41,7 @@ def sample_rows(n_rows: int, n_columns: int = 1, most: int = 2000) -> NDArray:
 def rank_patterns(values: Floats) -> tuple[NDArray, NDArray, NDArray, NDArray]:
     """Mark the rows that are strict, spaced and valid (see `Fit`), and those that answer."""
     width = values.shape[1]
-    ordered, places = np.sort(values, axis=1), np.arange(1, width + 1)
+    ordered, places = np.sort(values.clip(-1, width + 1), axis=1), np.arange(1, width + 1)
     steps = np.diff(ordered, axis=1, prepend=0)
     free = np.isnan(ordered) | (ordered == width)
     first = np.maximum.accumulate(np.where(steps != 0, places, 0), axis=1)

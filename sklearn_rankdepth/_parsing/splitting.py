@@ -45,6 +45,9 @@ class Splitter:
     def __call__(self, text: str) -> Groups:
         if self._plain and not self._special.search(text):
             groups = [[name] for name in map(clean, text.split(self.separator)) if name]
+        elif self._plain and not re.search(r'[{"(\[~]', text):
+            places = (map(clean, place.split("=")) for place in text.split(self.separator))
+            groups = [group for place in places if (group := list(filter(None, place)))]
         else:
             groups = _literal(text) or self._scan(text.strip())
         return _unnumbered(groups) if text.lstrip()[:1] == "1" else groups

@@ -79,7 +79,7 @@ def _refuse_unsolved(values: Any, formulas: Any) -> None:
             if cell.data_type == "f" and result.value is None and result.data_type == "n":
                 raise RankingFileError(
                     f"The formula in {cell.coordinate} has no saved value, on the sheet "
-                    f"{quote(values.title)}. Open the workbook in a spreadsheet program and save it.",
+                    f"{quote(values.title)}. Open it in a spreadsheet program, and save it.",
                     cell.row,
                 )
 

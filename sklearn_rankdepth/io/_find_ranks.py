@@ -13,7 +13,8 @@ from ._records import RankingFileError
 from ._words import BACKGROUND, COUNT, FREE_TEXT, WEIGHT, says
 
 # Dropping an item that few people rank barely changes the fit, so a wider run wins a near tie.
-_NEAR_TIE = 0.1
+_NEAR_TIE = 0.4
+_MOST_TRIES = 40
 
 
 def find_ranks(profile: Profile) -> list[Candidate]:
@@ -51,12 +52,16 @@ def judge(profile: Profile, columns: list[int]) -> bool | None:
     worded = profile.speaks_of_ranking(columns)
     if levels < 2 and not worded:
         return False if fit.strict == 1 and fit.n_rows > 1 else None
-    if fit.strict >= 0.8 and (levels > 2 or len(columns) == 2 or np.isnan(values).any()):
+    # Two yes-or-no answers coded 1 and 2 are often both 2, which a ranked pair is not.
+    pair = len(columns) == 2 and (values == 2).all(axis=1).sum() <= 0.1 * fit.n_rows
+    if fit.strict >= 0.8 and (levels > 2 or pair or (len(columns) > 2 and np.isnan(values).any())):
         return True
-    if (fit.spaced >= 0.95 and levels > 2) or (fit.valid >= 0.6 and worded):
+    # A long grid of ratings has every level in every row, as do ties that skip no rank.
+    varied = levels > 2 and levels >= 0.6 * len(columns)
+    if (fit.spaced >= 0.95 and levels > 2) or (worded and fit.valid >= 0.6 and fit.spaced >= 0.4):
         return True
-    if fit.valid >= 0.6 and (fit.strict >= 0.3 or (fit.valid == 1 and levels > 2)):
-        return False
+    if (fit.strict >= 0.6 and levels > 2) or (fit.valid >= 0.98 and (varied or worded)):
+        return worded
     return None
 
 
@@ -71,10 +76,11 @@ def _search(profile: Profile, pool: list[int]) -> list[Candidate]:
     for start, stop in combinations(_cuts(profile, pool), 2):
         values = profile.values[::step, pool[start:stop]]
         if stop - start > 1 and _worth_a_look(values):
-            scores[start, stop] = _score(best_fit(values))
-    best = max(scores.values(), default=0)
-    near = [run for run, score in scores.items() if score >= best - 4 * _NEAR_TIE]
-    for start, stop in sorted(near, key=lambda run: (run[0] - run[1], -scores[run])):
+            fit = best_fit(values)
+            scores[start, stop] = _score(fit) if fit.valid >= 0.5 else -1
+    best = max([0, *scores.values()])
+    near = [run for run, score in scores.items() if score >= best - _NEAR_TIE]
+    for start, stop in sorted(near, key=lambda run: (run[0] - run[1], -scores[run]))[:_MOST_TRIES]:
         if not _edges_belong(profile, pool[start:stop]):
             continue
         while start and _completes(profile, pool[start - 1 : stop], 0):
@@ -163,18 +169,29 @@ def _with_unranked_items(profile: Profile, columns: list[int]) -> list[int]:
 
 
 def _refuse_unclear_edge(profile: Profile, columns: list[int], beside: list[int]) -> None:
-    """Refuse where a neighbour may as well be an item tied with others as another answer."""
+    """Refuse where a column may as well be an item tied with others as another answer."""
     fit = best_fit(profile.values[:, columns])
     if fit.n_rows >= 5 and fit.strict >= 0.95:
         return
+    by_chance = fit.spaced < 0.95 if fit.n_rows < 20 else fit.strict < 0.3 and fit.spaced < 0.95
     for column in beside:
         wider = sorted([*columns, column])
-        if best_fit(profile.values[:, wider]).valid >= 0.95 and not is_background(profile, column):
-            raise RankingFileError(
-                f"{quote_all(profile.table.labels([column]))} may be an item, tied with others, or "
-                f"another question. Choose {profile.describe(wider)} or "
-                f"{profile.describe(columns)}."
-            )
+        possible = by_chance or best_fit(profile.values[:, wider]).valid >= 0.95
+        if possible and not is_background(profile, column):
+            raise _unclear_edge(profile, wider, column)
+    if fit.spaced >= 0.6 or fit.n_rows < 8 or len(columns) < 3:
+        return
+    for column, rest in ((columns[0], columns[1:]), (columns[-1], columns[:-1])):
+        if best_fit(profile.values[:, rest]).valid >= (0.95 if fit.n_rows >= 20 else 1):
+            raise _unclear_edge(profile, columns, column)
+
+
+def _unclear_edge(profile: Profile, columns: list[int], edge: int) -> RankingFileError:
+    rest = [column for column in columns if column != edge]
+    return RankingFileError(
+        f"{quote_all(profile.table.labels([edge]))} may be an item, tied with others, or another "
+        f"question. Choose {profile.describe(columns)} or {profile.describe(rest)}."
+    )
 
 
 def _left_out(profile: Profile, columns: list[int]) -> str:

@@ -1,5 +1,6 @@
 """The long layout: a row for each respondent and item."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +27,8 @@ def _groups(column: Column) -> Ints:
 
 
 def _n_pairs(first: Ints, second: Ints) -> int:
-    return len(np.unique(first * (int(second.max()) + 1) + second))
+    pairs = np.sort(first * (int(second.max()) + 1) + second)
+    return 1 + int(np.count_nonzero(pairs[1:] != pairs[:-1]))
 
 
 def _ranks_within(groups: Ints, values: Floats) -> bool:
@@ -36,39 +38,65 @@ def _ranks_within(groups: Ints, values: Floats) -> bool:
     np.fmax.at(highest, groups, values)
     answered = ~np.isnan(lowest)
     fitting = (lowest <= 1.5) & (highest <= np.bincount(groups))
+    sizes = np.bincount(groups, values > 0)
+    fitting &= (highest >= 0.3 * sizes) | (sizes == 0)
     return bool(fitting.sum() >= 0.8 * answered.sum() and (highest > lowest).any())
+
+
+def _is_strict_within(groups: Ints, values: Floats) -> bool:
+    """Whether there are several groups, and nearly all count 1, 2, 3 without ties or gaps."""
+    sizes = np.bincount(groups, values > 0)
+    squares = np.bincount(groups, np.nan_to_num(np.minimum(values, len(values))) ** 2)
+    counting = squares == sizes * (sizes + 1) * (2 * sizes + 1) / 6
+    return bool((sizes > 1).sum() > 1 and counting[sizes > 1].mean() >= 0.8)
 
 
 def find_long(profile: Profile, layout: str, respondent: int | None) -> list[Candidate]:
     """Find the respondent, the item and the rank, by what they hold and then by their names."""
-    table, found = profile.table, []
-    columns = list(range(min(len(table.columns), _MOST_COLUMNS)))
-    repeating = [c for c in columns if len(table.columns[c].texts) < len(table.lines)]
-    named = [c for c in columns if says(ITEM, table.headings[c].item)]
-    groups = {c: _groups(table.columns[c]) for c in {*repeating, *named}}
-    for rank in set(columns) & set(profile.of_kind("number")):
+    table = profile.table
+    groups = {
+        index: _groups(column)
+        for index, column in enumerate(table.columns[:_MOST_COLUMNS])
+        if len(column.texts) < len(table.lines) or says(ITEM, table.headings[index].item)
+    }
+    found = []
+    for rank in profile.of_kind("number")[:_MOST_COLUMNS]:
         label = table.headings[rank].item
-        scores = says(SCORE, label) and not says(RANK, label)
-        said = scores or says(RANK, label)
-        values = rough_values([table.columns[rank]], profile.rules)[:, 0]
-        values[values < 0] = np.nan
-        for who in set(repeating if respondent is None else [respondent]) & set(groups) - {rank}:
-            person = names_rows(table.headings[who].label) or says(
-                LIKE_ID, table.headings[who].item
-            )
-            ranked = _ranks_within(groups[who], values)
-            if not (ranked or (said and person) or layout != "auto"):
-                continue
-            for item in set(groups) - {who, rank}:
-                if _n_pairs(groups[who], groups[item]) >= (0.5 if item in named else 0.9) * len(
-                    values
-                ):
-                    merit = (said + person + (item in named), ranked, profile.kinds[item] == "text")
-                    chosen = "long-scores" if scores else "long"
-                    found.append((merit, chosen if layout == "auto" else layout, [who, item, rank]))
-    best = max((merit for merit, _, _ in found), default=None)
+        guess = "long-scores" if says(SCORE, label) and not says(RANK, label) else "long"
+        for merit, triple in _triples(profile, groups, rank, respondent, forced=layout != "auto"):
+            found.append((merit, guess if layout == "auto" else layout, triple))
+    best = max((merit for merit, _, _ in found), default=(0,))
     tied = sorted((chosen, triple) for merit, chosen, triple in found if merit == best)
-    return [Candidate(chosen, triple, True) for chosen, triple in _distinct(tied, groups)]
+    return [
+        Candidate(chosen, triple, best[0] >= 2, "" if best[0] == 3 else _roles(table, triple))
+        for chosen, triple in _distinct(tied, groups)
+    ]
+
+
+def _triples(
+    profile: Profile, groups: dict[int, Ints], rank: int, respondent: int | None, forced: bool
+) -> Iterator[tuple[tuple[int, ...], list[int]]]:
+    """Give each respondent and item column that fits `rank`, and how well the three fit."""
+    headings = profile.headings
+    said = says(SCORE, headings[rank].item) or says(RANK, headings[rank].item)
+    values = rough_values([profile.table.columns[rank]], profile.rules)[:, 0]
+    values[values < 0] = np.nan
+    for who in sorted(set(groups if respondent is None else [respondent]) & set(groups) - {rank}):
+        person = names_rows(headings[who].label) or says(LIKE_ID, headings[who].item)
+        ranked = _ranks_within(groups[who], values)
+        if ranked and not (said or person):
+            ranked = _is_strict_within(groups[who], values)
+        if not (ranked or (said and person) or (forced and len(headings) <= 5)):
+            continue
+        for item in sorted(set(groups) - {who, rank}):
+            named = says(ITEM, headings[item].item)
+            if _n_pairs(groups[who], groups[item]) >= (0.5 if named else 0.9) * len(values):
+                merit = (said + person + named, ranked, profile.kinds[item] == "text")
+                yield merit, [who, item, rank]
+
+
+def _roles(table: Table, columns: list[int]) -> str:
+    return f"{quote_all(table.labels(columns))} were read as the respondent, item and rank."
 
 
 def _distinct(

@@ -40,6 +40,8 @@ def choose_question(
         for other in found
         if other is not best[0]
     ]
+    if layout == "auto" and best[0].layout == "ranks" and not best[0].sure:
+        remarks.append(f"The numbers are loose, but were read as ranks. {_RANKS_OR_SCORES}")
     notes += [note("assumed", None, remark) for remark in remarks if remark]
     if layout == "auto":
         layout = best[0].layout
@@ -56,12 +58,7 @@ def _candidates(profile: Profile, layout: str, respondent: int | None) -> list[C
     if layout == "scores":
         return _numeric_blocks(profile)
     if layout == "ranks":
-        blocks = _numeric_blocks(profile)
-        return (
-            find_ranks(profile)
-            if len(blocks) > 1 and find_ranks(profile)
-            else _within(profile, blocks)
-        )
+        return _within(profile, _numeric_blocks(profile))
     positions = find_positions(profile)
     if layout == "orderings":
         plain = [c for c in profile.of_kind("text", "number") if not is_background(profile, c)]

@@ -254,6 +254,7 @@ def _usable_rows(stored: Stored, options: Options, notes: list[Note]) -> Bunch:
         note(kind, None if row is None else lines[row], message)
         for kind, row, message in stored.report.notes
     ]
+    notes += _all_tied(stored)
     n_dropped = int(weights[list(dropped)].sum()) if _are_counts(weights) else len(dropped)
     ids = np.array(list(map(str, lines.tolist())), dtype=object)
     result = Bunch(
@@ -269,6 +270,13 @@ def _usable_rows(stored: Stored, options: Options, notes: list[Note]) -> Bunch:
         n_dropped=n_dropped + len(stored.blank_lines),
     )
     return _take(result, np.delete(np.arange(len(lines)), list(dropped))) if dropped else result
+
+
+def _all_tied(stored: Stored) -> list[Note]:
+    """Point out the rows that tie every item, as a form's untouched defaults do."""
+    rows = np.flatnonzero((stored.ranks == 1).all(axis=1))
+    message = f"Rows that tie all the items were kept: {len(rows):,}, of which this is the first."
+    return [note("assumed", stored.lines[row], message) for row in rows[:1]]
 
 
 def _are_counts(weights: np.ndarray) -> bool:

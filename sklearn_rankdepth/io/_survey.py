@@ -109,7 +109,7 @@ def _item_names(names: list[str], table: Table, used: list[int], rules: Rules) -
 
 def _check_range(values: Floats, names: list[str], report: Report) -> None:
     """Fault the numbers that cannot be ranks, where the layout rests on their being ranks."""
-    wrong = (values > len(names)) | (values < 0) | (values * 2 % 1 > 0)
+    wrong = (values > len(names)) | (values < 0) | (values % 0.5 > 0)
     for row, item in zip(*np.nonzero(wrong), strict=True):
         shown = f"{values[row, item]:g}"
         report.fault(

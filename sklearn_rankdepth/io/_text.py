@@ -5,7 +5,7 @@ import gzip
 import os
 import re
 import zlib
-from io import BytesIO
+from io import BufferedIOBase, BytesIO
 
 from .._parsing.messages import option, quote
 from ._records import Note, RankingFileError, note
@@ -31,14 +31,22 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """Read a file of bounded size, unpacking it if it is gzipped."""
     check_bytes(os.stat(path).st_size)
     with open(path, "rb") as stream:
-        raw = stream.read(MAX_BYTES + 1)
+        raw = _bounded(stream)
     if raw.startswith(b"\x1f\x8b"):
         try:
-            raw = gzip.GzipFile(fileobj=BytesIO(raw)).read(MAX_BYTES + 1)
+            raw = _bounded(gzip.GzipFile(fileobj=BytesIO(raw)))
         except (OSError, EOFError, zlib.error) as error:
             raise RankingFileError(f"The gzip file is damaged ({error}). Copy it again.") from None
-    check_bytes(len(raw))
     return raw
+
+
+def _bounded(stream: BufferedIOBase) -> bytes:
+    """Read a stream whose size may be unknown, such as a pipe."""
+    content = BytesIO()
+    while chunk := stream.read(2**20):
+        content.write(chunk)
+        check_bytes(content.tell())
+    return content.getvalue()
 
 
 def check_bytes(size: int) -> None:

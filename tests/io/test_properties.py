@@ -88,7 +88,9 @@ def test_table_round_trip(read, layout, ties, data, delimiter, encoding):
     items, rankings = data.draw(surveys(ties))
     stream = io.StringIO()
     csv.writer(stream, delimiter=delimiter).writerows(WRITERS[layout](items, rankings))
-    result = read(stream.getvalue().encode(encoding))
+    # A few rows that are mostly ties cannot be told from ratings.
+    chosen = {"layout": layout, "columns": items} if ties and layout == "ranks" else {}
+    result = read(stream.getvalue().encode(encoding), **chosen)
     assert result.layout == layout
     assert as_dicts(result) == list(map(ranks_of, rankings))
 

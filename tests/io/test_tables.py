@@ -161,6 +161,13 @@ def test_ranking_between_grids_of_ratings(read, marked, n_rows):
     assert len(result.other_columns) == 13
 
 
+@pytest.mark.parametrize(("levels", "width"), [(2, 2), (2, 7), (3, 3), (5, 5), (5, 40)])
+def test_grid_of_ratings_alone_is_refused(refusal, levels, width):
+    rows = np.random.default_rng(0).integers(1, levels + 1, (60, width)).tolist()
+    text = "\n".join(",".join(map(str, row)) for row in [[f"q{j}" for j in range(width)], *rows])
+    assert "`layout='scores'`" in refusal(text)
+
+
 def test_rarely_ranked_item_is_kept(read):
     result = read("id,A,B,Write-in\n" + "7,1,2,\n7,2,1,\n" * 1500 + "7,2,3,1\n")
     assert result.feature_names == ["A", "B", "Write-in"]
