@@ -1,6 +1,7 @@
 """Statistical depth for rankings, for scikit-learn."""
 
 from ._depth import RankingDepth
+from ._encoder import RankingEncoder
 from ._explanation import Explanation
 from ._homogeneity import DepthHomogeneityTest, HomogeneityResult, homogeneity_test
 from ._median import DepthTrimmingMedian
@@ -17,5 +18,6 @@ __all__ = [
     "Explanation",
     "HomogeneityResult",
     "RankingDepth",
+    "RankingEncoder",
     "homogeneity_test",
 ]

@@ -8,7 +8,8 @@ import numpy as np
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Rule, Summary
+from ._backend import Summary
+from ._backend._levels import closeness_to_nearest
 from ._backend._ranks import compact, distinct, row_keys
 from ._base import DepthEstimator, all_or_nothing
 from ._typing import Array, Seed
@@ -25,7 +26,6 @@ from .consensus._bootstrap import RankIntervals, bootstrap_ranks
 from .consensus._median import AGGREGATORS, check_effort
 from .consensus._trimmed_median import Recipe
 from .consensus._trimming import Trimming
-from .metrics import consensus_score
 
 
 class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
@@ -188,8 +188,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
     def transform(self, X: Any) -> Any:
         """Each ranking's distance to the median, of shape (n_rankings, 1)."""
         sample = self._new(X)
-        rule = Rule(self._summary.rule.metric, self._summary.rule.unranked)
-        median = rule.summarise(self.median_[None])
+        median = self._summary.rule.summarise(self.median_[None])
         return sample.map(median.mean_distance, median.row_cost, "Scoring")[:, None]
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
@@ -198,14 +197,8 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         It needs no labels, so a grid search can tune the trimming with it. See
         :func:`~sklearn_rankdepth.metrics.consensus_score`.
         """
-        rows, rule = self._new(X).X, self._summary.rule
-        return consensus_score(
-            rows,
-            self.median_,
-            metric=rule.metric,
-            unranked=rule.unranked,
-            sample_weight=sample_weight,
-        )
+        sample = self._new(X, sample_weight)
+        return closeness_to_nearest(sample, self._summary.rule, self.median_, 0.5)
 
     def rank_intervals(
         self,

@@ -19,6 +19,7 @@ from ._optional import require
 from ._typing import Array, Seed
 
 _FORMAT = "Give a row for each ranking and a column for each item, holding that item's rank"
+_SAME_ITEMS = "Give the same items in the same columns."
 _ENCODER = "sklearn_rankdepth.RankingEncoder"
 
 
@@ -205,7 +206,10 @@ def check_sample(
         )
     array = _as_dask_rows(X) if is_dask(X) else _as_numbers(X, "X")
     if estimator is not None and not reset:
-        validate_data(estimator, X, reset=False, skip_check_array=True)
+        try:
+            validate_data(estimator, X, reset=False, skip_check_array=True)
+        except ValueError as error:
+            raise ValueError(f"{error} {_SAME_ITEMS}") from None
     _check_shape(array.shape, "X", None)
     if is_dask(X):
         sample: Sample = _dask_sample(array, rule, sample_weight)
@@ -272,8 +276,7 @@ def _text_free(cells: Array, name: str) -> Array:
 def _check_shape(shape: tuple[int, ...], name: str, n_items: int | None) -> None:
     if n_items is not None and shape[1] != n_items:
         raise ValueError(
-            f"{name} ranks {shape[1]} items, but {n_items} are expected. "
-            "Give the same items in the same columns."
+            f"{name} ranks {shape[1]} items, but {n_items} are expected. {_SAME_ITEMS}"
         )
     if shape[1] < 2:
         raise ValueError(
@@ -298,12 +301,18 @@ def _check_cells(X: Array, rule: Rule, name: str, first_row: int = 0) -> None:
                     "Say what that means: unranked='last' ties such items below all the ranked "
                     "ones (top-k ballots); unranked='ignore' leaves them uncompared."
                 )
-        if not METRICS[rule.metric].allows_ties and (tied := tied_rows(order_codes(block))).any():
-            others = ", ".join(repr(key) for key, metric in METRICS.items() if metric.allows_ties)
+    if not METRICS[rule.metric].allows_ties:
+        others = ", ".join(repr(key) for key, metric in METRICS.items() if metric.allows_ties)
+        remedy = f"Break the ties, or use one of {others}"
+        refuse_ties(X, name, f"metric={rule.metric!r}", remedy, first_row)
+
+
+def refuse_ties(X: Array, name: str, refuser: str, remedy: str, first_row: int = 0) -> None:
+    for part in blocks(*X.shape):
+        if (tied := tied_rows(order_codes(X[part]))).any():
             raise ValueError(
-                f"Row {offset + tied.argmax()} of {name} has tied items (equal ranks, or several "
-                f"unranked), which metric={rule.metric!r} can't compare. Break the ties, or use "
-                f"one of {others}."
+                f"{name} has tied items (equal ranks, or several unranked) in row "
+                f"{first_row + part.start + tied.argmax()}, which {refuser} can't take. {remedy}."
             )
 
 

@@ -14,15 +14,17 @@ from sklearn.pipeline import Pipeline
 
 from ._backend import METRICS, Rule
 from ._backend._distances import kendall_on_shared_pairs
+from ._backend._levels import closeness_to_nearest
 from ._backend._ranks import blocks, compact, doubled_ranks
-from ._backend._rows import nearest_first
 from ._typing import Array
 from ._validation import (
     as_rows,
     check_count,
     check_number,
+    check_ranking,
     check_rankings,
     check_rule,
+    check_sample,
     check_weights,
     column_names,
     item_labels,
@@ -186,14 +188,11 @@ def consensus_score(
     1.0
     """
     locality = check_number(locality, "locality", 0, 1, "(]")
-    distances = np.atleast_1d(
-        paired_distances(X, consensus, metric=metric, unranked=unranked, normalize=True)
-    )
-    weights = check_weights(sample_weight, len(distances))
-    order = np.argsort(distances)
-    mass = np.ones(len(order)) if weights is None else weights[order]
-    taken = nearest_first(mass, locality * mass.sum())
-    return 1 - float(np.average(distances[order], weights=taken))
+    rule = check_rule(metric, unranked)
+    sample = check_sample(X, rule, sample_weight, allow_dask=True)
+    items = item_labels(column_names(X), sample.X.shape[1])
+    ranking = check_ranking(consensus, rule, "consensus", items)
+    return closeness_to_nearest(sample, rule, ranking, locality)
 
 
 def consensus_scorer(

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._typing import Array
 from ._exact import TOLERANCE
+from ._rule import Rule
 from ._sample import Sample
 
 N_BINS = 2**14
@@ -52,6 +53,7 @@ def cut_levels(sample: Sample, values: Any, shares: Sequence[float] | Array) -> 
     """
     in_bin = histogram(sample, values)
     up_to = np.cumsum(in_bin)
+    _check_some_weight(up_to[-1])
     masses = np.multiply(shares, up_to[-1] * (1 + TOLERANCE))
     bins = np.minimum(np.searchsorted(up_to, masses, side="right"), np.flatnonzero(in_bin)[-1])
     wanted = np.zeros(N_BINS + 1, dtype=bool)
@@ -71,9 +73,22 @@ def weighted_median(sample: Sample, values: Any) -> float:
 def weighted_mean(sample: Sample, values: Any) -> float:
     """The mean of values, or the share of true ones."""
     total, weight = sample.fold(_weighted_sum, values)
-    if weight == 0:
-        raise ValueError("sample_weight is zero for every ranking, so there is no mean.")
+    _check_some_weight(weight)
     return float(total / weight)
+
+
+def closeness_to_nearest(sample: Sample, rule: Rule, ranking: Array, share: float) -> float:
+    """The mean closeness of one ranking to the nearest share of a sample."""
+    distance = sample.keep(1 - sample.depth(rule.summarise(ranking[None])))
+    # The farthest level that is reached counts only in part.
+    reach = float(cut_levels(sample, distance, [share])[0])
+    return 1 - reach + weighted_mean(sample, np.maximum(reach - distance, 0)) / share
+
+
+def _check_some_weight(weight: float) -> None:
+    # The weights of a Dask array are not known until they are folded.
+    if weight == 0:
+        raise ValueError("sample_weight is zero for every ranking. Give some of them weight.")
 
 
 def _bin(values: Array) -> Array:

@@ -1,0 +1,128 @@
+"""Simulated samples that come with their truth."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from sklearn.utils import Bunch
+
+from .._backend import Rule
+from .._backend._ranks import ranks_of
+from .._typing import Array, Seed
+from .._validation import check_choice, check_count, check_generator, check_number, check_ranking
+from ..models import Mallows, RankingModel
+
+
+def make_mixture(
+    models: Sequence[RankingModel],
+    sizes: Sequence[int],
+    *,
+    shuffle: bool = True,
+    random_state: Seed = None,
+) -> Bunch:
+    """Rankings from several models.
+
+    Parameters
+    ----------
+    models : sequence of RankingModel
+        The camps.
+    sizes : sequence of int
+        The rankings to draw from each.
+    shuffle : bool
+        Mix the rows; otherwise they come camp by camp.
+    random_state : int, Generator or RandomState, optional
+        The seed.
+
+    Returns
+    -------
+    Bunch
+        `data`, the ranks, and `target`, each row's place in `models`.
+
+    Examples
+    --------
+    >>> camps = [Mallows([1, 2, 3], 0.2), Mallows([3, 2, 1], 0.2)]
+    >>> np.bincount(make_mixture(camps, [70, 30], random_state=0).target)
+    array([70, 30])
+    """
+    if not len(models) or len(models) != len(sizes):
+        raise ValueError(
+            f"There are {len(models)} models and {len(sizes)} sizes. Give one for each."
+        )
+    if not all(isinstance(m, RankingModel) and m.n_items == models[0].n_items for m in models):
+        raise ValueError("models must be ranking models, such as Mallows, of the same items.")
+    rng = check_generator(random_state)
+    data = np.vstack([model.sample(size, rng) for model, size in zip(models, sizes, strict=True)])
+    order = rng.permutation(len(data)) if shuffle else np.arange(len(data))
+    return Bunch(data=data[order], target=np.repeat(np.arange(len(sizes)), sizes)[order])
+
+
+def make_contaminated(
+    n_inliers: int = 800,
+    n_outliers: int = 200,
+    n_items: int = 10,
+    *,
+    phi: float = 0.7,
+    outliers: str = "reversed",
+    outlier_phi: float = 0.4,
+    shuffle: bool = True,
+    random_state: Seed = None,
+) -> Bunch:
+    """A Mallows sample around a random centre, with outliers mixed in.
+
+    Parameters
+    ----------
+    n_inliers, n_outliers, n_items : int
+        The sizes.
+    phi : float in (0, 1]
+        The inliers' dispersion.
+    outliers : {"reversed", "bloc", "random"}
+        Outliers gather round the reverse of the centre, or round one random ranking, or are
+        uniform.
+    outlier_phi : float in [0, 1]
+        The dispersion of outliers that gather; 0 makes them identical.
+    shuffle, random_state
+        As in :func:`make_mixture`.
+
+    Returns
+    -------
+    Bunch
+        `data`, the ranks; `target`, 1 for an inlier and -1 for an outlier; and `center`, the
+        ranks of the inliers' centre.
+
+    Examples
+    --------
+    >>> make_contaminated(90, 10, 5, random_state=0).data.shape
+    (100, 5)
+    """
+    rng, n_items = check_generator(random_state), check_count(n_items, "n_items", 2)
+    check_choice(outliers, "outliers", ("reversed", "bloc", "random"))
+    spread = max(check_number(outlier_phi, "outlier_phi", 0, 1), 1e-300)
+    center, other = rng.permutation(n_items) + 1, rng.permutation(n_items) + 1
+    adversary = Mallows(
+        n_items + 1 - center if outliers == "reversed" else other,
+        1.0 if outliers == "random" else spread,
+    )
+    sizes = check_count(n_inliers, "n_inliers"), check_count(n_outliers, "n_outliers", 0)
+    mixed = make_mixture(
+        [Mallows(center, phi), adversary], sizes, shuffle=shuffle, random_state=rng
+    )
+    return Bunch(data=mixed.data, target=1 - 2 * mixed.target, center=center)
+
+
+def make_shifted_ranking(center: Any, n_swaps: int, *, random_state: Seed = None) -> Array:
+    """A ranking at a given Kendall distance from `center`, by random swaps of neighbours.
+
+    Examples
+    --------
+    >>> make_shifted_ranking([1, 2, 3], 3)
+    array([3, 2, 1])
+    """
+    ordering = np.argsort(check_ranking(center, Rule(metric="hamming"), "center"))
+    n_items, rng = len(ordering), check_generator(random_state)
+    if check_count(n_swaps, "n_swaps", 0) > (most := n_items * (n_items - 1) // 2):
+        raise ValueError(f"n_swaps is {n_swaps}, but the limit for {n_items} items is {most}.")
+    places = np.arange(n_items)
+    for _ in range(n_swaps):
+        k = rng.choice(np.flatnonzero(np.diff(places) > 0))
+        places[[k, k + 1]] = places[[k + 1, k]]
+    return ranks_of(ordering[places])

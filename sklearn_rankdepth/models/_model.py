@@ -1,0 +1,158 @@
+"""What every distribution on rankings offers."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .._backend import METRICS, PositionSummary, Rule, Sample, Summary
+from .._backend._ranks import all_rankings, blocks
+from .._typing import Array, Seed
+from .._validation import (
+    as_rows,
+    check_count,
+    check_flag,
+    check_generator,
+    check_listable,
+    check_rankings,
+    check_rule,
+    refuse_ties,
+)
+from ..consensus._comparisons import summary_of_matrix
+
+MAX_WEIGHED_ITEMS = 9
+_MAX_SAMPLE_CELLS = 2**33
+
+
+class RankingModel(ABC):
+    """A distribution on the strict rankings of some items.
+
+    Attributes
+    ----------
+    items : ndarray of shape (n_items,)
+        The item names if the parameters or the data had them, or else the column numbers.
+    """
+
+    items: Array
+    # Set by `fit`: the pairwise counts of the data, and the options, for `goodness_of_fit`.
+    _fitted_to: tuple[Array, dict[str, Any]] | None = None
+    _meanings_of_nan: ClassVar[tuple[str, ...]] = ("raise",)
+
+    @property
+    def n_items(self) -> int:
+        """The number of items."""
+        return len(self.items)
+
+    @abstractmethod
+    def pairwise_matrix(self) -> Array:
+        """[i, j]: the probability that item i comes before item j."""
+
+    @abstractmethod
+    def _draw(self, n_samples: int, rng: np.random.Generator) -> Array:
+        """A block of rankings, as 1-based ranks."""
+
+    @abstractmethod
+    def _logpmf(self, X: Array, unranked: str) -> Array:
+        """Log-probabilities of a checked block."""
+
+    def sample(self, n_samples: int = 1, random_state: Seed = None) -> Array:
+        """Draw rankings exactly, as 1-based ranks of shape (n_samples, n_items)."""
+        n_samples, rng = check_count(n_samples, "n_samples", 0), check_generator(random_state)
+        if n_samples * self.n_items > _MAX_SAMPLE_CELLS:
+            raise ValueError(
+                f"The limit for one sample is {_MAX_SAMPLE_CELLS:,} ranks. Draw it in batches."
+            )
+        X = np.empty((n_samples, self.n_items), dtype=np.intp)
+        for part in blocks(n_samples, min(self.n_items, 128), 2**18):
+            X[part] = self._draw(part.stop - part.start, rng)
+        return X
+
+    def logpmf(self, X: Any, *, unranked: str = "raise") -> Array:
+        """The log-probability of each row of ranks, of shape (n_rankings,).
+
+        Where the model takes ties or unranked items, a row stands for all the strict
+        rankings that agree with it.
+        """
+        rule = self._check_unranked(unranked)
+        rankings = check_rankings(as_rows(X), rule, "X", self.items)
+        self._check_ties(rankings)
+        return Sample(rankings).map(lambda block: self._logpmf(block, unranked))
+
+    def depth(
+        self, X: Any, *, metric: str = "kendall", unranked: str = "raise", normalize: bool = True
+    ) -> Array:
+        """The population depth of each row of ranks, of shape (n_rankings,).
+
+        Kendall depth comes from the pairwise matrix, at any size. A metric for which the
+        model has no closed form goes through all rankings, of at most 9 items. The
+        parameters are those of :class:`~sklearn_rankdepth.RankingDepth`.
+        """
+        rule = check_rule(metric, unranked)
+        rankings = check_rankings(as_rows(X), rule, "X", self.items)
+        summary = self._summarise(rule)
+        measure = summary.depth if check_flag(normalize, "normalize") else summary.raw_depth
+        return Sample(rankings).map(measure, summary.row_cost)
+
+    def _summarise(self, rule: Rule) -> Summary:
+        kind = METRICS[rule.metric].summary
+        if kind == "pairs":
+            return summary_of_matrix(self.pairwise_matrix(), rule)
+        if kind == "positions" and (shares := self._position_matrix()) is not None:
+            counts = np.zeros((self.n_items, 2 * self.n_items - 1))
+            counts[:, ::2] = shares
+            return PositionSummary(rule, summary_of_matrix(self.pairwise_matrix(), rule), counts)
+        return rule.summarise(*self._listing(f"This model's {rule.metric} depth"))
+
+    def _listing(self, purpose: str) -> tuple[Array, Array]:
+        """All rankings, and their probabilities."""
+        check_listable(self.n_items, purpose, MAX_WEIGHED_ITEMS)
+        rankings = all_rankings(self.n_items)
+        return rankings, np.exp(self.logpmf(rankings))
+
+    def _position_matrix(self) -> Array | None:
+        """[i, r]: the probability that item i has rank r + 1, if that has a closed form."""
+        return None
+
+    @classmethod
+    def _check_unranked(cls, unranked: str) -> Rule:
+        rule = check_rule("kendall", unranked)
+        if unranked not in cls._meanings_of_nan:
+            raise ValueError(
+                f"{cls.__name__} has no closed form under unranked={unranked!r}. Use "
+                f"{' or '.join(map(repr, cls._meanings_of_nan))}, or the PlackettLuce model."
+            )
+        return rule
+
+    def _check_ties(self, X: Array) -> None:
+        refuse_ties(X, "X", f"this {type(self).__name__} model", "Break the ties")
+
+    @classmethod
+    def _refit(cls: Any, X: Array, **options: Any) -> "RankingModel":
+        """`fit`, made to succeed on any simulated sample."""
+        return cls.fit(X, **options)
+
+    def _remember(self, X: Array, weights: Array | None, **options: Any) -> None:
+        self._fitted_to = pair_counts(X, weights, options["unranked"]), options
+
+
+def pair_counts(X: Array, weights: Array | None, unranked: str) -> Array:
+    return Rule(unranked=unranked).summarise(X, weights).pairs.wins
+
+
+def check_parameters(values: Any, name: str) -> Array:
+    """A float copy of a vector of positive parameters, one for each of two or more items."""
+    try:
+        vector = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be numbers, one for each item.") from error
+    if vector.ndim != 1 or len(vector) < 2:
+        raise ValueError(
+            f"{name} must be a vector for two items or more; got shape {vector.shape}."
+        )
+    bad = ~(np.isfinite(vector) & (vector > 0))
+    if bad.any():
+        raise ValueError(
+            f"{name} must be positive and finite, but item {bad.argmax()} has {vector[bad][0]:g}. "
+            "For log-weights, pass numpy.exp of them."
+        )
+    return vector
