@@ -11,14 +11,16 @@ from sklearn_rankdepth import (
     DepthTrimmingSampler,
     RankingDepth,
 )
+from sklearn_rankdepth.models import MallowsMixture
 
 TRANSFORMERS = [RankingDepth(), DepthTrimmingMedian(), DepthHomogeneityTest()]
-DEFAULTS = [*TRANSFORMERS, DepthOutlierDetector(), DepthTrimmingSampler()]
+DEFAULTS = [*TRANSFORMERS, DepthOutlierDetector(), DepthTrimmingSampler(), MallowsMixture()]
 VARIANTS = [
     RankingDepth(metric="footrule", unranked="last"),
     RankingDepth(metric="spearman", max_reference=20),
     RankingDepth(unranked="ignore"),
     RankingDepth(locality=0.25),
+    MallowsMixture(2, n_init=2),
     DepthTrimmingMedian(trim="transitive", aggregator="borda"),
     DepthTrimmingMedian(recompute=True, path_steps=2),
 ]

@@ -1,0 +1,44 @@
+from itertools import combinations, permutations
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sklearn_rankdepth.consensus import global_monotonicity, transitivity
+from sklearn_rankdepth.models import Mallows
+
+
+def test_every_form_equals_its_definition():
+    rng, seen = np.random.default_rng(0), set()
+    for _ in range(400):
+        upper = np.triu(rng.choice([-0.2, 0, 0.1, 0.1, 0.2, 0.2], (4, 4)), 1)
+        p, found = 0.5 + upper - upper.T, transitivity(0.5 + upper - upper.T)
+        chains = [t for t in permutations(range(4), 3) if p[t[:2]] >= 0.5 and p[t[1:]] >= 0.5]
+        broken = [(i, j, k) for i, j, k in chains if p[i, k] < 0.5]
+        level = [pair for pair in combinations(range(4), 2) if p[pair] == 0.5]
+        feeble = [(i, j, k) for i, j, k in chains if p[i, k] < max(p[i, j], p[j, k])]
+        assert (found.weak, found.strict) == (not broken, not (broken or level))
+        assert found.strong == (not (broken or level or feeble))
+        assert found.witness in (broken or level or feeble or [None])
+        cycles = [(i, j, k) for i, j, k in broken if min(p[i, j], p[j, k]) > 0.5]
+        assert found.n_cycles == len(cycles) // 3 and (not cycles or found.witness in cycles)
+        seen.add(found.weak + found.strict + found.strong)
+    assert seen == {0, 1, 2, 3}
+
+
+def test_the_witness_has_names():
+    matrix = pd.DataFrame([[0, 1, 0], [0, 0, 1], [1, 0, 0]], columns=["rock", "scissors", "paper"])
+    assert transitivity(matrix).witness == ("rock", "scissors", "paper")
+
+
+def test_mallows_is_strongly_transitive_but_misses_the_papers_condition():
+    matrix = Mallows(range(6), 0.5).pairwise_matrix()
+    found = global_monotonicity(matrix)
+    assert transitivity(matrix).strong and not found.holds
+    assert (found.margin, found.spread) == pytest.approx((1 / 6, matrix[0, 5] - 2 / 3))
+
+
+@pytest.mark.parametrize("matrix", [[[0, 3], [1, 0]], [[0, 1, 2]], [[0, -1], [2, 0]], "x"])
+def test_bad_matrices(matrix):
+    with pytest.raises(ValueError, match="pairwise matrix"):
+        transitivity(matrix)

@@ -1,0 +1,88 @@
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from definitions import uniform
+
+from sklearn_rankdepth import (
+    DepthHomogeneityTest,
+    DepthOutlierDetector,
+    DepthTrimmingMedian,
+    RankingDepth,
+)
+
+ESTIMATORS = [RankingDepth, DepthTrimmingMedian, DepthOutlierDetector, DepthHomogeneityTest]
+GOOD = [[1, 2, 3], [2, 1, 3]]
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.parametrize(
+    ("X", "options", "weights", "message"),
+    [
+        ([[1, 2], ["a", "b"]], {}, None, "text .* row 1, column 0.*RankingEncoder"),
+        ([["1", "2"], ["2", "1"]], {}, None, "text.*RankingEncoder"),
+        (pd.DataFrame({"a": [1, 2], "b": ["x", "y"]}), {}, None, "text.*RankingEncoder"),
+        ([[1, 2], [np.inf, 1]], {}, None, "infinity in row 1.*finite"),
+        ([[1, 2], [1, None]], {}, None, "NaN.*row 1.*'last'.*'ignore'"),
+        (np.ma.masked_equal([[1, 2], [1, 0]], 0), {}, None, "NaN.*row 1"),
+        ([[1], [2]], {}, None, "at least two items"),
+        ([1, 2], {}, None, "Reshape your data"),
+        ([[1, 2, 3], [1, 2]], {}, None, "row 1 has 2.*RankingEncoder"),
+        (np.array([[1, 2], [2, 1]], dtype="datetime64[D]"), {}, None, "dates"),
+        ([[1, 2, 3], [1, 1, 2]], {"metric": "ulam"}, None, "tied.*row 1.*'kendall'"),
+        ([[1, 2, 3], [1, None, None]], {"metric": "hamming", "unranked": "last"}, None, "row 1"),
+        (GOOD, {"metric": "footrule", "unranked": "ignore"}, None, "not supported.*'last'"),
+        (GOOD, {"metric": "tau"}, None, "metric must be one of 'kendall'"),
+        (GOOD, {"unranked": None}, None, "unranked must be one of"),
+        (GOOD, {"n_jobs": 0}, None, "n_jobs"),
+        (GOOD, {"max_reference": 0}, None, "max_reference"),
+        (GOOD, {}, [1, -1], "row 1.*not negative"),
+        (GOOD, {}, [np.nan, 1], "row 0.*finite"),
+        (GOOD, {}, [0, 0], "zero for every ranking"),
+        (GOOD, {}, [1], "one weight for each row"),
+        (GOOD, {}, ["1", "2"], "one number for each ranking"),
+    ],
+)
+def test_bad_input_names_cause_and_remedy(estimator, X, options, weights, message):
+    model = estimator(**options)
+    with pytest.raises(ValueError, match=message):
+        model.fit(X, [0, 1], sample_weight=weights)
+    assert not hasattr(model, "n_features_in_")
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+def test_another_number_of_items(estimator):
+    with pytest.raises(ValueError, match="X has 2 features, but .* 3.*same items"):
+        estimator().fit(GOOD, [0, 1]).score_samples([[1, 2]])
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.parametrize("unranked", ["last", "ignore"])
+def test_the_callers_arrays_are_never_written_or_kept(estimator, unranked):
+    X, weights = np.where(uniform(20, 5) > 3, np.nan, uniform(20, 5)), np.ones(20)
+    X.flags.writeable = weights.flags.writeable = False
+    model = estimator(unranked=unranked).fit(X, np.arange(20) % 2, sample_weight=weights)
+    queries = X.copy()
+    before = model.score_samples(queries)
+    X.flags.writeable = weights.flags.writeable = True
+    X[:], weights[:] = 0, 7
+    np.testing.assert_array_equal(model.score_samples(queries), before)
+
+
+def test_the_row_is_named_past_the_first_block():
+    X = np.tile([1.0, 2.0], (600_000, 1))
+    X[555_555, 1] = np.nan
+    with pytest.raises(ValueError, match="row 555555, column 1"):
+        RankingDepth().fit(X)
+
+
+def test_local_depth_refuses_ignore():
+    with pytest.raises(ValueError, match="not supported with local depth"):
+        RankingDepth(locality=0.5, unranked="ignore").fit(GOOD)
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "tqdm.auto", None)
+    with pytest.raises(ImportError, match=r"sklearn-rankdepth\[progress\]"):
+        RankingDepth(verbose=1).fit(GOOD)
