@@ -124,7 +124,9 @@ def guess_layout(columns: Sequence[Column], labels: Sequence[str] | None, rules:
     if len(columns) == 1:
         return "delimited"
     places = [place_of(label) for label in labels or ()]
-    if not found.numeric or (found.n_words and places and all(places)):
+    if not (found.numeric or found.n_numbers > found.n_words) or (
+        found.n_words and places and all(places)
+    ):
         return "orderings"
     if any(number(t) != plain_number(t) for column in columns for t in column.texts):
         return "orderings" if places and all(p and p.certain for p in places) else "ranks"

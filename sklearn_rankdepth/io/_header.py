@@ -34,7 +34,8 @@ class Table:
         return [self.headings[column].label for column in columns]
 
 
-def _pieces(text: str) -> set[str]:
+def _pieces(text: str, rules: Rules) -> set[str]:
+    text = text.replace(rules.separator or ";", ";")
     return {key(piece) for piece in re.split(r"[;,|>=\n→]", text)} - {""}
 
 
@@ -62,7 +63,7 @@ class _Body:
         self.rules, self.columns = rules, [column.take(rows) for column in grid.columns]
         self.kinds = [census([column], rules) for column in self.columns]
         words = {word for kind in self.kinds for word in kind.words}
-        self.seen = set().union(*map(_pieces, words))
+        self.seen = set().union(*(_pieces(word, rules) for word in words))
         values = [number(text) for column in self.columns for text in column.texts]
         self.numbers = {value for value in values if value is not None}
 
@@ -77,7 +78,9 @@ class _Body:
                 odd_numbers, numbers = odd_numbers + (not usual), numbers + usual
             elif names_rows(cell) or (place_of(cell) and key(cell) not in self.seen):
                 odd_words += 2
-            elif _pieces(cell) & self.seen or number(cell) is not None:
+            elif _pieces(cell, self.rules) & self.seen or number(cell) is not None:
+                words += 1
+            elif ">" in cell and all(">" in word for word in kind.words):
                 words += 1
             else:
                 odd_words += 2 * len(kind.words) <= kind.n_words
@@ -186,7 +189,9 @@ def _header_rows(grid: Grid, options: Options, rules: Rules) -> tuple[list[int],
             return list(range(first, first + size)), first + size + 1
     if len(rows) > 2:
         marked = any(key(cell) in PLACEHOLDERS for cell in rows[1]) and not rows[1][0].strip()
-        if marked or _Body(grid, first + 1, rules).is_second_header(rows[1]):
+        coded = any(re.search(r"\d", cell) or names_rows(cell) for cell in rows[0] + rows[1][:1])
+        coded |= _is_grouping(rows[0], rows[1])
+        if marked or (coded and _Body(grid, first + 1, rules).is_second_header(rows[1])):
             return [first, first + 1], first + 2
     above = grid.row(first - 1) if given is None and first else [""]
     if _filled(above) != [0] and _is_grouping(above, rows[0]):

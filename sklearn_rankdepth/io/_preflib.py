@@ -48,11 +48,12 @@ def _has_named_items(header: _Header) -> bool:
 
 def read_preflib(text: str, suffix: str, options: Options, notes: list[Note]) -> Stored:
     """Read the lines of a PrefLib file with their counts."""
+    text = text.replace("\xa0", " ")
     legacy = not text.lstrip().startswith("#")
     header = _legacy_header(text, suffix) if legacy else _current_header(text, suffix)
     _check_header(header)
     first_line = text.count("\n", 0, header.end) + 1
-    body = text[header.end :].replace("\xa0", " ")
+    body = text[header.end :]
     if "#" in body:
         body = re.sub(r"(?m)^[ \t]*#.*", "", body)
     blocks = list(parse_orders(body.encode("utf-8", "replace"), legacy=legacy))
