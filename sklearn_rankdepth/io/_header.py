@@ -78,13 +78,15 @@ class _Body:
                 odd_numbers, numbers = odd_numbers + (not usual), numbers + usual
             elif names_rows(cell) or (place_of(cell) and key(cell) not in self.seen):
                 odd_words += 2
-            elif _pieces(cell, self.rules) & self.seen or number(cell) is not None:
-                words += 1
-            elif ">" in cell and all(">" in word for word in kind.words):
+            elif self._is_like_answers(cell, kind.words):
                 words += 1
             else:
                 odd_words += 2 * len(kind.words) <= kind.n_words
         return odd_numbers, numbers, odd_words, words
+
+    def _is_like_answers(self, cell: str, below: frozenset[str]) -> bool:
+        is_ballot = ">" in cell and all(">" in word for word in below)
+        return is_ballot or number(cell) is not None or bool(_pieces(cell, self.rules) & self.seen)
 
     def is_header(self, row: list[str]) -> bool:
         odd_numbers, numbers, odd_words, words = self.evidence(row)
