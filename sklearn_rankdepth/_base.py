@@ -95,6 +95,10 @@ class DepthEstimator(RankingEstimator):
         """
         return self._new(X).depth(self._summary)
 
+    def _depth_and_cut(self, X: Any) -> tuple[Any, float | None]:
+        """For the depth plot: the depths that `predict` goes by, and where it cuts them."""
+        return self.score_samples(X), getattr(self, "offset_", None)
+
     def explain(self, ranking: Any, baseline: Any = None) -> Explanation:
         """The items and pairs that cost one ranking depth, on the scale of 0 to 1.
 

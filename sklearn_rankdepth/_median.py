@@ -181,6 +181,9 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         keeps = partial(_keeps, self._judge, self._level, self._exceptions)
         return np.where(sample.map(keeps, self._judge.row_cost, "Scoring"), 1, -1)
 
+    def _depth_and_cut(self, X: Any) -> tuple[Any, float | None]:
+        return self._new(X).depth(self._judge), None if self.support_.all() else self._level
+
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Any:
         """The same as ``fit(X).predict(X)``."""
         return self.fit(X, sample_weight=sample_weight).predict(X)

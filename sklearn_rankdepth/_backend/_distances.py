@@ -6,6 +6,7 @@ plain kernel pairs the columns of `A` and `B`; a `*_cross` kernel takes all comb
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -25,8 +26,8 @@ def kendall(A: Array, B: Array) -> Array:
 def kendall_cross(A: Array, B: Array) -> Array:
     # Twice the distance is the Hamming distance between the bits "i is before j".
     n_items, longest = len(A), max(A.shape[1], B.shape[1])
-    dtype = np.float32 if n_items**2 < 2**24 else np.float64
-    total = np.zeros((A.shape[1], B.shape[1]), dtype=dtype)
+    dtype: Any = np.float32 if n_items**2 < 2**24 else np.float64
+    total: Array = np.zeros((A.shape[1], B.shape[1]), dtype=dtype)
     for items in blocks(n_items, n_items * longest):
         a, b = ((R[items, None] < R).reshape(-1, R.shape[1]).astype(dtype) for R in (A, B))
         total += (1 - 2 * a).T @ b

@@ -1,0 +1,15 @@
+"""Displays on matplotlib, in the manner of scikit-learn's. They need the `plot` extra."""
+
+from ._dd import DDDisplay
+from ._depth import DepthDisplay
+from ._intervals import RankIntervalDisplay
+from ._pairwise import PairwiseMatrixDisplay
+from ._path import TrimmingPathDisplay
+
+__all__ = [
+    "DDDisplay",
+    "DepthDisplay",
+    "PairwiseMatrixDisplay",
+    "RankIntervalDisplay",
+    "TrimmingPathDisplay",
+]

@@ -1,0 +1,85 @@
+"""The depth-against-depth plot."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from . import _style as style
+
+
+class DDDisplay:
+    """The DD-plot: each ranking's depth in one group against its depth in another.
+
+    Groups that are alike lie along the diagonal. A difference in location pulls them to
+    either side of it; a difference in spread tilts the whole cloud.
+
+    Parameters
+    ----------
+    depths : array-like of shape (n_rankings, 2)
+        Each ranking's depth in the two groups.
+    names : pair of str
+        The names of the two groups.
+    groups : array-like of shape (n_rankings,), optional
+        Labels to tell apart.
+    sample_weight : array-like of shape (n_rankings,), optional
+        How many rankings each row stands for.
+
+    Attributes
+    ----------
+    ax_, figure_
+        The axes and the figure, after `plot`.
+    """
+
+    def __init__(
+        self, depths: Any, names: Sequence[Any], *, groups: Any = None, sample_weight: Any = None
+    ) -> None:
+        self.depths = np.asarray(depths, dtype=float)
+        self.names = names
+        self.groups = groups
+        self.sample_weight = sample_weight
+
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        X: Any,
+        y: Any = None,
+        *,
+        classes: Sequence[Any] | None = None,
+        sample_weight: Any = None,
+        ax: Any = None,
+    ) -> Self:
+        """Plot `X`, told apart by `y`, from a fitted `DepthHomogeneityTest`.
+
+        `classes` are the two groups on the axes; by default, the first two.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import DepthHomogeneityTest
+        >>> X, y = [[1, 2, 3], [3, 2, 1]], ["north", "south"]
+        >>> DDDisplay.from_estimator(DepthHomogeneityTest().fit(X, y), X, y).ax_.get_xlabel()
+        'Depth in north'
+        """
+        estimator, X = style.final_step(estimator, X, "pair_pvalues_", "a DepthHomogeneityTest")
+        known = estimator.classes_.tolist()
+        names = known[:2] if classes is None else list(classes)
+        if len(names) != 2 or not set(names) <= set(known):
+            raise ValueError(f"classes must be two of {known}; got {names}.")
+        depths = np.asarray(estimator.transform(X))[:, [known.index(name) for name in names]]
+        return cls(depths, names, groups=y, sample_weight=sample_weight).plot(ax)
+
+    def plot(self, ax: Any = None) -> Self:
+        """Draw on `ax`, or on a new figure."""
+        ax = style.axes(ax, (5.2, 5.4))
+        x, y = self.depths.T
+        entries = style.bubbles(ax, style.split(x, y, self.groups, self.sample_weight))
+        margin = max(0.07 * np.ptp(self.depths), 0.01)
+        limits = self.depths.min() - margin, self.depths.max() + margin
+        ax.plot(limits, limits, color=style.GREY, linewidth=0.8, zorder=0)
+        ax.set(xlim=limits, ylim=limits)
+        ax.set_xlabel(f"Depth in {style.label(self.names[0])}", **style.LITERAL)
+        ax.set_ylabel(f"Depth in {style.label(self.names[1])}", **style.LITERAL)
+        style.legend(ax, entries)
+        self.ax_, self.figure_ = ax, ax.figure
+        return self

@@ -1,0 +1,80 @@
+"""The pairwise matrix."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from .._validation import item_labels
+from ..consensus import PairwiseComparisons
+from . import _style as style
+
+_MOST_WRITTEN = 12
+
+
+class PairwiseMatrixDisplay:
+    """The share that prefers each item to each other one, in consensus order.
+
+    A blue upper triangle means that every majority agrees with the consensus.
+
+    Parameters
+    ----------
+    pairwise_matrix : array-like of shape (n_items, n_items)
+        [i, j] is the share that prefers i to j.
+    ranks : array-like of shape (n_items,)
+        The consensus that orders the rows and columns.
+    items : array-like of shape (n_items,), optional
+        The item names.
+
+    Attributes
+    ----------
+    ax_, figure_
+        The axes and the figure, after `plot`.
+    """
+
+    def __init__(self, pairwise_matrix: Any, ranks: Any, *, items: Any = None) -> None:
+        self.pairwise_matrix = np.asarray(pairwise_matrix, dtype=float)
+        self.ranks = np.asarray(ranks)
+        self.items = np.asarray(item_labels(items, len(self.ranks)))
+
+    @classmethod
+    def from_estimator(cls, estimator: Any, *, ax: Any = None) -> Self:
+        """Plot the matrix of a fitted `RankingDepth`, or of what a trimmed median kept.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import RankingDepth
+        >>> PairwiseMatrixDisplay.from_estimator(RankingDepth().fit([[2, 3, 1]])).ranks
+        array([2, 3, 1])
+        """
+        expected = "a RankingDepth or a DepthTrimmingMedian"
+        estimator, _ = style.final_step(estimator, None, "pairwise_matrix_", expected)
+        matrix, ranks = estimator.pairwise_matrix_, getattr(estimator, "median_", None)
+        if ranks is None:
+            ranks = PairwiseComparisons.from_matrix(matrix).median().ranks
+        return cls(matrix, ranks, items=getattr(estimator, "feature_names_in_", None)).plot(ax)
+
+    def plot(self, ax: Any = None) -> Self:
+        """Draw on `ax`, or on a new figure."""
+        ax = style.axes(ax, (7.2, 5.4))
+        order = np.argsort(self.ranks, kind="stable")
+        diagonal = np.eye(len(order), dtype=bool)
+        shares = np.ma.masked_where(diagonal, self.pairwise_matrix[np.ix_(order, order)])
+        image = ax.imshow(
+            shares, cmap="RdBu", vmin=0, vmax=1, interpolation="nearest", aspect="auto"
+        )
+        # Long names are written once, and the columns go by their place in the consensus.
+        names, places = [style.label(name) for name in self.items[order]], range(1, len(order) + 1)
+        short = sum(map(len, names)) + 2 * len(names) <= 45
+        numbered = [f"{place}. {name}" for place, name in zip(places, names, strict=True)]
+        style.name_ticks(ax.yaxis, names if short else numbered)
+        style.name_ticks(ax.xaxis, names if short else places, rotation=90 * (len(names) > 20))
+        ax.set(xlabel="… to this item", ylabel="Prefers this item …", facecolor="#dddddd")
+        if len(order) <= _MOST_WRITTEN:
+            size = "small" if len(order) <= 7 else "xx-small"
+            for (row, column), share in np.ma.ndenumerate(shares):
+                colour = "white" if abs(share - 0.5) > 0.3 else "black"
+                ax.text(column, row, f"{share:.0%}", ha="center", va="center", c=colour, size=size)
+        else:
+            ax.figure.colorbar(image, ax=ax, format=lambda share, _: f"{share:.0%}", shrink=0.8)
+        self.ax_, self.figure_ = ax, ax.figure
+        return self
