@@ -138,26 +138,31 @@ def permutation():
     X, y = uniform(5000, 10), np.arange(5000) % 2
     test = DepthHomogeneityTest(random_state=0)
 
-    def theirs():
-        # The fastest form that we found: permute the labels, and use one matrix product.
+    def theirs(by_product):
         first, second = np.triu_indices(10, 1)
         features = np.column_stack([np.sign(X[:, first] - X[:, second]), rankdata(depth(X))])
         features -= features.mean(axis=0)
 
-        def statistics(labels, axis):
-            squares = (labels @ features) ** 2
+        def statistics(data, *_, axis):
+            squares = (data @ features if by_product else features[data].sum(axis=-2)) ** 2
             return np.stack([squares[..., :-1].sum(axis=-1), squares[..., -1]], axis=-1)
 
-        def both(labels, axis):
-            # SciPy hands each statistic its own copy of the same permutation.
-            return statistics(labels[..., 0, :], axis)
+        data = [1.0 * y] if by_product else [np.flatnonzero(y), np.flatnonzero(1 - y)]
+        kind, batch = ("pairings", 200) if by_product else ("independent", 10)
+        return permutation_test(
+            data, statistics, permutation_type=kind, alternative="greater", batch=batch, rng=0
+        ).pvalue
 
-        options = {"permutation_type": "pairings", "alternative": "greater", "batch": 200}
-        return permutation_test([np.tile(1.0 * y, (2, 1))], both, axis=-1, rng=0, **options).pvalue
-
-    (_, expected), times = race(lambda: test.fit(X, y), theirs)
-    np.testing.assert_allclose([test.location_pvalue_, test.spread_pvalue_], expected, atol=0.025)
-    report(f"Permutation test, {size(X)}", "`permutation_test`", times)
+    # The usual call hands SciPy two samples. The fastest that we found permutes the labels
+    # and takes one matrix product, as we do.
+    (_, *expected), times = race(
+        lambda: test.fit(X, y), partial(theirs, False), partial(theirs, True), repeats=5
+    )
+    for form, pvalues, time in zip(("two samples", "tuned"), expected, times[1:], strict=True):
+        np.testing.assert_allclose(
+            [test.location_pvalue_, test.spread_pvalue_], pvalues, atol=0.025
+        )
+        report(f"Permutation test, {size(X)}", f"`permutation_test`, {form}", (times[0], time))
 
 
 def total_distance(X):

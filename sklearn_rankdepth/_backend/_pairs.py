@@ -54,8 +54,8 @@ class PairSummary(Summary):
         for i in range(n_items - strict):
             others = slice(i + 1 if strict else 0, None)
             wins[i, others] = _weigh(_before(codes, ranked, i, others), weights)
-        if strict:
-            wins += np.tril(weight - wins.T, -1)
+            if strict:
+                wins[others, i] = weight - wins[i, others]
         return cls(rule, wins, compared, weight, is_whole(weights))
 
     def merge(self, other: Self) -> Self:
@@ -87,11 +87,12 @@ class PairSummary(Summary):
     def margins(self) -> Array:
         """[i, j]: the weight that prefers i to j, less the weight that prefers j."""
         margins = self.wins - self.wins.T
-        return np.where(np.abs(margins) > self.slack, margins, 0.0)
+        return margins if self.whole else np.where(np.abs(margins) > self.slack, margins, 0.0)
 
     def matrix(self) -> Array:
         """[i, j]: the share that prefers i to j, with a tie or an unseen pair as 1/2."""
-        return _shares(self.seen + self.margins(), 2 * self.seen, 0.5)
+        seen = np.asarray(self.weight) if self.compared is None else self.compared
+        return _shares(self.margins() + seen, 2 * seen, 0.5)
 
     def gains(self) -> Array:
         """[i, j]: in proportion to what a strict ranking gains with i before j, not after."""

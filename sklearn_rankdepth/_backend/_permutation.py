@@ -2,26 +2,25 @@
 
 The data is a table of counts, with a row for each distinct ranking and a column for each
 group, so that the result depends on neither the order of the rows nor the use of weights.
-A *split* says how much of each row goes to each group but the last, and every statistic is
-a function of the product of the split with fixed features of the rows.
+Every statistic is a function of the product of a split (see `_splits`) with fixed features of
+the rows.
 """
 
-from collections.abc import Iterator
-from itertools import combinations, islice
-from math import comb
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._typing import Array
 from ._ranks import blocks, pair_signs
 from ._sample import run_tasks
+from ._splits import all_splits, deal_counts, deal_voters, has_few_splits
 
 # NumPy's hypergeometric sampler stops here.
 MAX_RANKINGS = 10**9 - 1
 # With more voters than this for each distinct ranking, drawing counts beats drawing voters.
 _VOTERS_PER_ROW = 16
-_BATCH_CELLS = 2**20
+_BATCH_CELLS = 2**22
+_TILE_CELLS = 2**18
 _CACHED_CELLS = 2**24
 _TOLERANCE = 1e-9
 
@@ -69,7 +68,7 @@ def permute(
     """All splits if there are at most `n_resamples`, else that many at random."""
     sizes, counts = table.sum(axis=0), table.sum(axis=1)
     ranks = _centred_ranks(depth, counts)
-    exact = _has_few_splits(sizes, n_resamples)
+    exact = has_few_splits(sizes, n_resamples)
     by_voter = exact or sizes.sum() <= _VOTERS_PER_ROW * len(rows)
     scorer = _Scorer(rows, counts, ranks, sizes, unranked)
     observed, pair_shares = scorer.score(table.T[:-1, None], keep_pairs=True)
@@ -79,14 +78,14 @@ def permute(
         scorer = _Scorer(rows[voters], np.ones_like(voters), ranks[voters], sizes, unranked)
 
     split_cells = len(scorer.rows) * (len(sizes) - 1)
-    batch = max(_BATCH_CELLS // split_cells, min(64, 2**25 // split_cells), 1)
+    batch = min(max(_BATCH_CELLS // split_cells, min(64, 2**25 // split_cells), 1), 1024)
     if exact:
-        parts = [scorer.score(split)[0] for split in _all_splits(sizes, batch)]
+        parts = [scorer.score(split)[0] for split in all_splits(sizes, batch)]
     else:
         batches = [part.stop - part.start for part in blocks(n_resamples, 1, batch)]
         seeds = np.random.SeedSequence(rng.integers(2**63)).spawn(len(batches))
         tasks = ((size, seed, by_voter) for size, seed in zip(batches, seeds, strict=True))
-        n_jobs = n_jobs if len(batches) > 8 else 1
+        n_jobs = n_jobs if n_resamples * split_cells > 2**24 else 1
         parts = [observed, *run_tasks(scorer.draw, tasks, len(seeds), n_jobs, verbose, "Permuting")]
     null = Statistics(*np.concatenate(parts, axis=1))
     return Outcome(observed, null, pair_shares, float(explained), exact)
@@ -101,10 +100,14 @@ class _Scorer:
         self.rows, self.counts, self.ranks, self.sizes = rows, counts, ranks, sizes
         self.unranked = unranked
         self.partial = rows.dtype.kind == "f" and bool(np.isnan(rows).any())
-        self.dtype = np.float32 if sizes.sum() < 2**24 else np.float64
+        # Single precision is exact for sums below 2**24, so ranks are summed digit by digit.
+        self.dtype = np.float32 if sizes.sum() < 2**20 else np.float64
+        base = 2**24 // sizes.sum() if self.dtype is np.float32 else 2**62
+        self.places = float(base) ** np.arange(np.log(sizes.sum()) // np.log(base) + 1)
+        self.digits = np.sign(ranks) * (np.abs(ranks) // self.places[:, None] % base)
         self.first, self.second = np.triu_indices(rows.shape[1], 1)
         self.pair_parts = list(blocks(len(self.first), 1, 512))
-        self.row_parts = list(blocks(len(rows), min(len(self.first), 512)))
+        self.row_parts = list(blocks(len(rows), 1, 2048))
         self.cache: dict[tuple[int, int], Array] = {}
         self.keeps = len(rows) * len(self.first) * (1 + self.partial) <= _CACHED_CELLS
         self.moments = [self._moments(pairs) for pairs in self.pair_parts]
@@ -112,13 +115,13 @@ class _Scorer:
         self.rank_variance = float(counts @ ranks**2 / (sizes.sum() - 1)) or 1.0
 
     def _features(self, pairs: slice, part: slice) -> Array:
-        """A row of signs for each pair, then (if some are missing) a row of "compared"."""
+        """Columns: each pair's sign; whether it is compared, if some are not; rank digits."""
         if (features := self.cache.get((pairs.start, part.start))) is None:
             arcs = self.first[pairs], self.second[pairs]
             signs, compared = pair_signs(self.rows[part], self.unranked, *arcs)
             if self.partial:
                 signs = np.vstack([signs, np.ones_like(signs) if compared is None else compared])
-            features = signs.astype(self.dtype)
+            features = np.vstack([signs, self.digits[:, part]], dtype=self.dtype).T.copy()
             if self.keeps:
                 self.cache[pairs.start, part.start] = features
         return features
@@ -126,11 +129,11 @@ class _Scorer:
     def _moments(self, pairs: slice) -> tuple[Array, Array]:
         """Each pair's mean sign, and its sum of squares around that."""
         n_pairs = pairs.stop - pairs.start
-        sums, squares = np.zeros((2, n_pairs * (1 + self.partial)))
+        sums, squares = np.zeros((2, n_pairs * (1 + self.partial) + len(self.places)))
         for part in self.row_parts:
             features, counts = self._features(pairs, part), self.counts[part].astype(self.dtype)
-            sums, squares = sums + features @ counts, squares + np.abs(features) @ counts
-        seen = np.maximum(sums[n_pairs:], 1) if self.partial else self.sizes.sum()
+            sums, squares = sums + counts @ features, squares + counts @ np.abs(features)
+        seen = np.maximum(sums[n_pairs : 2 * n_pairs], 1) if self.partial else self.sizes.sum()
         return sums[:n_pairs] / seen, squares[:n_pairs] - sums[:n_pairs] ** 2 / seen
 
     def _between(self, centred: Array) -> Array:
@@ -138,22 +141,33 @@ class _Scorer:
         listed = np.tensordot(1 / self.sizes[:-1], centred**2, axes=1)
         return listed + centred.sum(axis=0) ** 2 / self.sizes[-1]
 
+    def _sums(self, amounts: Array, pairs: slice) -> Array:
+        """The product of amounts of rows with their features, in tiles that fit the cache."""
+        total: Any = 0
+        for part in self.row_parts:
+            features = self._features(pairs, part)
+            tiles = blocks(len(amounts), len(features), _TILE_CELLS)
+            total += np.vstack(
+                [amounts[tile, part].astype(self.dtype) @ features for tile in tiles]
+            )
+        return total.astype(float)
+
     def score(self, split: Array, keep_pairs: bool = False) -> tuple[Statistics, Array]:
-        flat = split.reshape(-1, split.shape[2])
         location, top_pair = np.zeros((2, split.shape[1]))
         kept = [np.empty(0)]
         for pairs, (mean, squares) in zip(self.pair_parts, self.moments, strict=True):
-            sums = np.zeros((len(flat), len(mean) * (1 + self.partial)))
-            for part in self.row_parts:
-                sums += flat[:, part].astype(self.dtype) @ self._features(pairs, part).T
-            sums = sums.reshape(*split.shape[:2], -1)
-            seen = sums[..., len(mean) :] if self.partial else self.sizes[:-1, None, None]
+            sums = self._sums(split.reshape(-1, split.shape[2]), pairs).reshape(
+                *split.shape[:2], -1
+            )
+            seen = self.sizes[:-1, None, None]
+            if self.partial:
+                seen = sums[..., len(mean) : 2 * len(mean)]
             between = self._between(sums[..., : len(mean)] - mean * seen) * (squares > 0)
             shares = between / np.where(squares > 0, squares, 1.0)
             location += between.sum(axis=1) / 2
             top_pair = np.maximum(top_pair, shares.max(axis=1))
             kept += [shares[0]] * keep_pairs
-        rank_sums = np.einsum("gbr,r->gb", split, self.ranks)
+        rank_sums = sums[..., -len(self.places) :] @ self.places
         first_variance = self.rank_variance * self.sizes[0] * (1 - self.sizes[0] / self.sizes.sum())
         spread = self._between(rank_sums) / self.rank_variance
         deeper = rank_sums[0] / np.sqrt(first_variance)
@@ -162,8 +176,8 @@ class _Scorer:
     def draw(self, n_splits: int, seed: np.random.SeedSequence, by_voter: bool) -> Statistics:
         rng = np.random.default_rng(seed)
         if by_voter:
-            return self.score(_deal_voters(self.sizes, n_splits, rng))[0]
-        return self.score(_deal_counts(self.counts, self.sizes, n_splits, rng))[0]
+            return self.score(deal_voters(self.sizes, n_splits, rng))[0]
+        return self.score(deal_counts(self.counts, self.sizes, n_splits, rng))[0]
 
 
 def _centred_ranks(depth: Array, counts: Array) -> Array:
@@ -171,67 +185,3 @@ def _centred_ranks(depth: Array, counts: Array) -> Array:
     _, level = np.unique(depth, return_inverse=True)
     at_level = np.bincount(level, counts)
     return (2 * np.cumsum(at_level) - at_level - counts.sum())[level]
-
-
-def _has_few_splits(sizes: Array, limit: int) -> bool:
-    splits, left = 1, int(sizes.sum())
-    for size in sizes.tolist():
-        if min(size, left - size) > limit.bit_length():
-            return False
-        splits, left = splits * comb(left, size), left - size
-        if splits > limit:
-            return False
-    return True
-
-
-def _all_splits(sizes: Array, batch: int) -> Iterator[Array]:
-    # The largest group takes whoever is left, which keeps the enumeration short.
-    *listed, largest = np.argsort(sizes, kind="stable").tolist()
-    n_voters = int(sizes.sum())
-
-    def deal(groups: list[int], free: list[int]) -> Iterator[tuple[int, ...]]:
-        for chosen in combinations(free, sizes[groups[0]]):
-            if len(groups) == 1:
-                yield chosen
-            else:
-                rest = [voter for voter in free if voter not in chosen]
-                yield from (chosen + others for others in deal(groups[1:], rest))
-
-    deals = deal(listed, list(range(n_voters)))
-    while chosen := list(islice(deals, batch)):
-        group = np.full((len(chosen), n_voters), largest)
-        np.put_along_axis(group, np.array(chosen), np.repeat(listed, sizes[listed]), axis=1)
-        yield (group == np.arange(len(sizes) - 1)[:, None, None]).view(np.uint8)
-
-
-def _deal_voters(sizes: Array, n_splits: int, rng: np.random.Generator) -> Array:
-    """Give each voter a random key, and the groups the lowest keys in turn."""
-    n_voters, ends = int(sizes.sum()), np.cumsum(sizes[:-1])
-    words = rng.integers(2**64, size=(n_splits, (n_voters + 1) // 2), dtype=np.uint64)
-    keys = words.view(np.uint32)[:, :n_voters]
-    ordered = np.partition(keys, ends[0], axis=1) if len(ends) == 1 else np.sort(keys, axis=1)
-    below = keys < ordered[:, ends].T[:, :, None]
-    below[1:] ^= below[:-1].copy()
-    split = below.view(np.uint8)
-    # Equal keys across a border would misfill a group. Dealing again keeps the draw uniform.
-    before = ordered[:, : ends[0]].max(axis=1, keepdims=True)
-    tied = (np.hstack([before, ordered[:, ends[1:] - 1]]) == ordered[:, ends]).any(axis=1)
-    if tied.any():
-        split[:, tied] = _deal_voters(sizes, int(tied.sum()), rng)
-    return split
-
-
-def _deal_counts(counts: Array, sizes: Array, n_splits: int, rng: np.random.Generator) -> Array:
-    """Share each distinct ranking's voters among the places that the groups have left."""
-    split = np.empty((len(sizes) - 1, n_splits, len(counts)))
-    room = np.repeat(sizes[:-1, None], n_splits, axis=1)
-    total = sizes.sum()
-    for row, count in enumerate(counts):
-        left, others = count, total
-        for group, places in enumerate(room):
-            others = others - places
-            split[group, :, row] = taken = rng.hypergeometric(places, others, left)
-            left = left - taken
-            places -= taken
-        total -= count
-    return split

@@ -105,8 +105,8 @@ def who(entry: Findings, found: Findings) -> str:
     shown = entry["ids"][:3]
     rest = entry["count"] - len(shown)
     # A row with no id goes by its line.
-    kind = f"{'line' if shown == list(map(str, entry['lines'][:3])) else 'id'}{'s' * (len(shown) > 1)} "
-    return kind + ", ".join(shown) + f" and {rest:,} more" * (rest > 0)
+    kind = "line" if shown == list(map(str, entry["lines"][:3])) else "id"
+    return f"{kind}{'s' * (len(shown) > 1)} {', '.join(shown)}" + f" and {rest:,} more" * (rest > 0)
 
 
 def reason(pair: Findings) -> str:

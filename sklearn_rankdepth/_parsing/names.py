@@ -152,8 +152,10 @@ def _words_that_are_items(
             )
         if verdict is False:
             report.assumed(f"{quote(shown)} was read as a gap. If an item, use {as_item}.", row)
-        else:
-            literal.add(word)
+            continue
+        literal.add(word)
+        # Ids that count from 0 leave no doubt when every row lists every one of them.
+        if word != "0" or not (np.bincount(entries.rows[is_item]) == n_items).all():
             report.assumed(f"{quote(shown)} was read as an item. If a gap, use {as_gap}.", row)
     return literal
 
