@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from math import lcm
@@ -51,9 +52,8 @@ class PairSummary(Summary):
             ranked = None if ranked is None else _pad(ranked)
 
         wins = np.zeros((n_items, n_items))
-        for i in range(n_items - strict):
-            others = slice(i + 1 if strict else 0, None)
-            wins[i, others] = _weigh(_before(codes, ranked, i, others), weights)
+        for i, others, before in _comparisons(codes, ranked, strict):
+            wins[i, others] = _weigh(before, weights)
             if strict:
                 wins[others, i] = weight - wins[i, others]
         return cls(rule, wins, compared, weight, is_whole(weights))
@@ -119,9 +119,7 @@ class PairSummary(Summary):
         elif ranked is None:
             total += base.sum()
 
-        for i in range(n_items - strict):
-            others = slice(i + 1 if strict else 0, None)
-            before = _before(codes, ranked, i, others).view(np.uint8)
+        for i, others, before in _comparisons(codes, ranked, strict):
             total += np.einsum("j,jk->k", slope[i, others], before)
             if ranked is not None:
                 total += np.einsum("j,jk->k", base[i], ranked.view(np.uint8)) * ranked[i]
@@ -195,12 +193,21 @@ def _common_multiple(counts: Array, limit: int) -> int | None:
     return multiple
 
 
-def _before(codes: Array, ranked: Array | None, item: int, others: slice) -> Array:
-    """Where `item` is strictly before each of `others`. An unranked item is before none."""
-    before = codes[item] < codes[others]
-    if ranked is not None:
-        before &= ranked[others]
-    return before
+def _comparisons(
+    codes: Array, ranked: Array | None, strict: bool
+) -> Iterator[tuple[int, slice, Array]]:
+    """For each item: the others, and bytes that say where it is strictly before each.
+
+    Without ties only the later items are needed. An unranked item is before none and after
+    none. One buffer serves all items, since fresh memory can cost more than the comparison.
+    """
+    buffer = np.empty(codes.shape, dtype=bool)
+    for item in range(len(codes) - strict):
+        others = slice(item + 1 if strict else 0, None)
+        before = np.less(codes[item], codes[others], out=buffer[others])
+        if ranked is not None:
+            before &= ranked[others]
+        yield item, others, before.view(np.uint8)
 
 
 def _pad(block: Array) -> Array:
@@ -214,7 +221,7 @@ def _pad(block: Array) -> Array:
 def _weigh(flags: Array, weights: Array | None) -> Array:
     """The weight of the true flags in each row."""
     if weights is not None:
-        return np.einsum("jk,k->j", flags.view(np.uint8), weights)
+        return np.einsum("jk,k->j", flags, weights)
     # Add eight flags at a time as one word. A run of 255 words can't overflow a byte.
     words = flags.view(np.uint64)
     if not words.size:
