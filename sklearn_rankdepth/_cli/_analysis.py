@@ -23,6 +23,7 @@ from ..models import MallowsMixture
 
 # These keep the command's time in proportion to the file. The library has no such limits.
 MAX_REFERENCE = 1000
+MAX_ITEMS = 5000
 MAX_GROUPS = 30
 MAX_ITEMS_FOR_EXTRAS = 40
 MAX_LISTED_ITEMS = 6
@@ -100,6 +101,11 @@ def analyse(survey: Bunch, args: Namespace) -> Analysis:
 def _check_readable(survey: Bunch, args: Namespace) -> None:
     """Refuse what the estimators would, but in terms of the file's lines and of flags."""
     metric = METRICS[args.metric]
+    if (n_items := len(survey.feature_names)) > MAX_ITEMS:
+        raise RankingFileError(
+            f"The file has {n_items:,} items, and the limit is {MAX_ITEMS:,}, since every pair of "
+            "them is compared. If these are not all items, choose the ranking with `columns`."
+        )
     if args.unranked == "ignore" and metric.summary != "pairs":
         raise ValueError("--unranked ignore needs --metric kendall. Or use --unranked last.")
     if args.unranked == "raise" and (partial := np.isnan(survey.data).any(axis=1)).any():
@@ -198,6 +204,8 @@ def _add_camps(analysis: Analysis, rows: Array, counts: Array, verbose: int) -> 
 def _add_test(analysis: Analysis, groups: Array, options: dict[str, Any]) -> None:
     X, weights, known = analysis.survey.data, analysis.survey.sample_weight, groups != ""
     n_resamples = 9999 if known.sum() * X.shape[1] ** 2 <= 10**7 else 999
+    if n_resamples < 9999:
+        analysis.skipped.append(f"The test uses {n_resamples} permutations, as the file is large.")
     analysis.test = DepthHomogeneityTest(n_resamples=n_resamples, random_state=0, **options)
     analysis.test.fit(X[known], groups[known], sample_weight=weights[known])
     for name in analysis.test.classes_:
