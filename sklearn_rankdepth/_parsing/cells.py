@@ -44,8 +44,8 @@ PLAIN_MARKS = str.maketrans("‘’“”−", "''\"\"-")
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ ,.'])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _WORDED = re.compile(
-    rf"(?:{PLACE_WORD} ?|no\.? ?)?#?(\d{{1,6}}|{'|'.join(ORDINALS)})"
-    rf"(?:{ORDINAL_SUFFIX}|\.?[oa°e]|er|re|ère|ème|eme|\.|\))?"
+    rf"(?:{PLACE_WORD} ?|no\.? ?)?[#=]?(\d{{1,6}}|{'|'.join(ORDINALS)})"
+    rf"(?:{ORDINAL_SUFFIX}|\.?[oa°e]|er|re|ère|ème|eme|[.)=])?"
     rf"(?: (?:{PLACE_WORD}|best|(?:most|least) [a-z]+))?(?: ?[-–:=(] ?[^\W\d].*)?"
 )
 

@@ -63,7 +63,9 @@ def _flag(match: re.Match[str]) -> str:
         return match[0]
     words = [str(word) for word in (value if isinstance(value, list) else [value])]
     typed = [shlex.quote(word) if word.isprintable() else repr(word) for word in words]
-    return f"`{flag} {' '.join(typed)}`"
+    # A value that starts with a dash would be taken for a flag, unless it is a number.
+    joint = "=" if len(words) == 1 and re.match(r"-(?!\d+$).", words[0]) else " "
+    return f"`{flag}{joint}{' '.join(typed)}`"
 
 
 def quote(text: str, width: int = 60) -> str:

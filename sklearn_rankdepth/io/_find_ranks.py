@@ -6,11 +6,12 @@ from itertools import combinations
 
 import numpy as np
 
-from .._parsing.messages import quote_all
+from .._parsing.messages import option, quote_all
 from .._parsing.numbers import Fit, best_fit, one_based, rank_patterns
+from ._plain import FEW_ROWS, all_rank, has_stricter_part, is_series
 from ._profile import Candidate, Profile
 from ._records import RankingFileError
-from ._words import BACKGROUND, COUNT, FREE_TEXT, WEIGHT, says
+from ._words import ALSO_ITEM, BACKGROUND, COUNT, FREE_TEXT, WEIGHT, says
 
 # Dropping an item that few people rank barely changes the fit, so a wider run wins a near tie.
 _NEAR_TIE = 0.4
@@ -26,7 +27,28 @@ def find_ranks(profile: Profile) -> list[Candidate]:
     free = [c for c in profile.of_kind("number") if profile.headings[c].question is None]
     room = len(free) + len(profile.of_kind("blank"))
     small = [c for c in free if 2 * (profile.values[:, c] > room).sum() <= _answers(profile, c)]
-    return found + _search(profile, small)
+    return found + (_few_tied_rows(profile, free) or _search(profile, small))
+
+
+def _few_tied_rows(profile: Profile, free: list[int]) -> list[Candidate]:
+    """Take a short table's numbers together, if every row ranks them and some rows have ties."""
+    if len(profile.values) >= FEW_ROWS or not profile.table.has_header:
+        return []
+    plain = [column for column in free if not _is_aside(profile, column)]
+    wider = [c for c in free if c in plain or says(ALSO_ITEM, profile.headings[c].item)]
+    for columns in [plain] if is_series(profile, plain) else [wider, plain]:
+        values = profile.values[:, columns]
+        if len(columns) < 2 or not all_rank(values):
+            continue
+        if best_fit(values).strict == 1:
+            break
+        if not is_series(profile, columns) and has_stricter_part(values):
+            continue
+        if columns != plain and len(plain) > 1 and best_fit(profile.values[:, plain]).strict == 1:
+            raise _unclear_edge(profile, columns, min({*columns} - {*plain}))
+        whole = _with_unranked_items(profile, columns)
+        return [Candidate("ranks", whole, bool(judge(profile, whole)), left_out(profile, whole))]
+    return []
 
 
 def question_columns(profile: Profile) -> list[list[int]]:
@@ -60,6 +82,9 @@ def judge(profile: Profile, columns: list[int]) -> bool | None:
     varied = levels > 2 and levels >= 0.6 * len(columns)
     if (fit.spaced >= 0.95 and levels > 2) or (worded and fit.valid >= 0.6 and fit.spaced >= 0.4):
         return True
+    # In a few rows of ratings, most may count 1, 2, 3 by chance. One with no low number tells.
+    if fit.n_rows < FEW_ROWS and ((values > 2).all(axis=1) & (np.ptp(values, axis=1) > 0)).any():
+        return None
     if (fit.strict >= 0.6 and levels > 2) or (fit.valid >= 0.98 and (varied or worded)):
         return worded
     return None
@@ -92,10 +117,12 @@ def _search(profile: Profile, pool: list[int]) -> list[Candidate]:
         sure = judge(profile, whole)
         if sure is not None:
             rest = _search(profile, pool[:start]) + _search(profile, pool[stop:])
-            taken = {column for candidate in rest for column in candidate.columns}
+            taken = {column for other in rest if other.sure or not sure for column in other.columns}
             beside = [c for c in pool[max(0, start - 1) : stop + 1] if c not in {*columns, *taken}]
+            if len(profile.values) * (len(columns) - 1) < 8 and not is_series(profile, columns):
+                _refuse_part_of_a_grid(profile, columns, taken)
             _refuse_unclear_edge(profile, columns, beside)
-            return [Candidate("ranks", whole, sure, _left_out(profile, whole)), *rest]
+            return [Candidate("ranks", whole, sure, left_out(profile, whole)), *rest]
     return []
 
 
@@ -121,11 +148,11 @@ def _worth_a_look(values: np.ndarray) -> bool:
 
 def _edges_belong(profile: Profile, columns: list[int]) -> bool:
     """Whether the rows that fill the first and the last column are rankings with them."""
-    values = profile.values[:, columns]
-    strict, _, valid, answers = rank_patterns(one_based(values))
+    values = one_based(profile.values[:, columns])
+    strict, _, valid, answers = rank_patterns(values)
     for edge in (0, -1):
         rows = answers & ~np.isnan(values[:, edge])
-        fitting = strict if is_background(profile, columns[edge]) else valid
+        fitting = strict if _is_aside(profile, columns[edge]) else valid
         if 2 * fitting[rows].sum() < rows.sum():
             return False
         # A sparse column that spoils the strict rows it is in answers some other question.
@@ -136,8 +163,8 @@ def _edges_belong(profile: Profile, columns: list[int]) -> bool:
 
 def _completes(profile: Profile, columns: list[int], edge: int) -> bool:
     """Whether most rows that fill the column at `edge` are strict rankings with it."""
-    values = profile.values[:, columns]
-    strict, _, _, answers = rank_patterns(one_based(values))
+    values = one_based(profile.values[:, columns])
+    strict, _, _, answers = rank_patterns(values)
     rows = answers & ~np.isnan(values[:, edge])
     return bool(rows.any() and strict[rows].mean() >= 0.6)
 
@@ -146,6 +173,22 @@ def is_background(profile: Profile, column: int) -> bool:
     """Whether a heading is one that usually describes the respondent."""
     label = profile.headings[column].item
     return any(says(pattern, label) for pattern in (BACKGROUND, COUNT, WEIGHT, FREE_TEXT))
+
+
+def _is_aside(profile: Profile, column: int) -> bool:
+    """Whether a column has such a heading, or is the only one to hold 0 and holds only 0 and 1."""
+    if is_background(profile, column):
+        return True
+    flags = np.isin(profile.values[:, column], (0, 1)).all()
+    return bool(flags) and np.flatnonzero((profile.values == 0).any(axis=0)).tolist() == [column]
+
+
+def _refuse_part_of_a_grid(profile: Profile, columns: list[int], taken: set[int]) -> None:
+    """Refuse a very few ranks whose neighbour may be on one scale of ratings with them."""
+    for column in {columns[0] - 1, columns[-1] + 1} & set(profile.of_kind("number")) - taken:
+        other = profile.headings[column].question is not None or _is_aside(profile, column)
+        if not other and not (profile.values[:, column] > 10).any():
+            raise _unclear_edge(profile, sorted([*columns, column]), column)
 
 
 def _with_unranked_items(profile: Profile, columns: list[int]) -> list[int]:
@@ -173,11 +216,14 @@ def _refuse_unclear_edge(profile: Profile, columns: list[int], beside: list[int]
     fit = best_fit(profile.values[:, columns])
     if fit.n_rows >= 5 and fit.strict >= 0.95:
         return
-    by_chance = fit.spaced < 0.95 if fit.n_rows < 20 else fit.strict < 0.3 and fit.spaced < 0.95
+    if fit.n_rows < FEW_ROWS:
+        by_chance = fit.strict < 0.5 or fit.spaced < 0.95
+    else:
+        by_chance = fit.strict < 0.3 and fit.spaced < 0.95
     for column in beside:
         wider = sorted([*columns, column])
         possible = by_chance or best_fit(profile.values[:, wider]).valid >= 0.95
-        if possible and not is_background(profile, column):
+        if possible and not _is_aside(profile, column):
             raise _unclear_edge(profile, wider, column)
     if fit.spaced >= 0.6 or fit.n_rows < 8 or len(columns) < 3:
         return
@@ -190,11 +236,13 @@ def _unclear_edge(profile: Profile, columns: list[int], edge: int) -> RankingFil
     rest = [column for column in columns if column != edge]
     return RankingFileError(
         f"{quote_all(profile.table.labels([edge]))} may be an item, tied with others, or another "
-        f"question. Choose {profile.describe(columns)} or {profile.describe(rest)}."
+        f"question. Choose {profile.describe(columns)} or {profile.describe(rest)}. For ratings, "
+        f"add {option('layout', 'scores')}."
     )
 
 
-def _left_out(profile: Profile, columns: list[int]) -> str:
+def left_out(profile: Profile, columns: list[int]) -> str:
+    """Name the neighbours that were not taken for items, if there are any."""
     beside = [
         column
         for column in profile.of_kind("number", "blank")

@@ -36,7 +36,7 @@ class Table:
 
 def _pieces(text: str, rules: Rules) -> set[str]:
     text = text.replace(rules.separator or ";", ";")
-    return {key(piece) for piece in re.split(r"[;,|>=\n→]", text)} - {""}
+    return {key(piece) for piece in re.split(r"->|[;,|>=~\n→≻\[\]{}]", text)} - {""}
 
 
 def _filled(row: list[str]) -> list[int]:

@@ -1,6 +1,7 @@
 """A sample of a table, on which the search for the ranking question works."""
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from .._parsing.cells import Rules
 from .._parsing.guess import census, rough_values
 from .._parsing.messages import option, quote, quote_all
-from .._parsing.numbers import HIGH_CODES, sample_rows
+from .._parsing.numbers import HIGH_CODES, rank_fit, sample_rows
 from ._header import Table
 from ._headings import spell_columns
 from ._words import RANKING, names_rows, says
@@ -45,8 +46,24 @@ class Profile:
             for count in self.counts
         ]
         for index in range(len(self.columns)):
-            if index in aside or self._numbers_the_rows(index):
+            if index in aside or (self._numbers_the_rows(index) and not self._fills_gaps(index)):
                 self.kinds[index] = "aside"
+
+    def _fills_gaps(self, index: int) -> bool:
+        """Whether a column headed `No` or `Student` holds the ranks that its neighbours lack."""
+        if self.kinds[index] != "number" or not self.headings[index].item:
+            return False
+        run = [index]
+        for side in range(index - 1, -1, -1), range(index + 1, len(self.kinds)):
+            run += takewhile(self._may_be_rank, side)
+        if len(run) < 2 or not self._may_be_rank(index):
+            return False
+        return (
+            rank_fit(self.values[:, run]).strict >= 0.9 > rank_fit(self.values[:, run[1:]]).strict
+        )
+
+    def _may_be_rank(self, index: int) -> bool:
+        return self.kinds[index] == "number" and not (self.values[:, index] > len(self.kinds)).any()
 
     def _numbers_the_rows(self, index: int) -> bool:
         """Whether a column is an id or an index, however like ranks it looks."""

@@ -3,9 +3,10 @@
 from .._parsing.guess import by_position, guess_layout
 from .._parsing.messages import option, quote
 from ._find_names import find_delimited, find_positions, repeat_share
-from ._find_ranks import find_ranks, is_background, judge, question_columns
+from ._find_ranks import find_ranks, is_background, judge, left_out, question_columns
 from ._headings import select
 from ._long import find_long
+from ._plain import is_series
 from ._profile import Candidate, Profile
 from ._records import NoRankingError, Note, Options, RankingFileError, note
 from ._words import FREE_TEXT, ONE_IS_WORST, RANKING, SCORE, says
@@ -69,7 +70,9 @@ def _candidates(profile: Profile, layout: str, respondent: int | None) -> list[C
     found = [candidate for candidate in ranks if headed.isdisjoint(candidate.columns)] + positions
     found += [c for c in find_delimited(profile, forced=False) if headed.isdisjoint(c.columns)]
     if not any(candidate.sure for candidate in found):
-        found += find_long(profile, layout, respondent)
+        # Among many columns of tied ranks, some three fit the long layout by chance.
+        wide = any(len(c.columns) > 3 or is_series(profile, c.columns) for c in ranks)
+        found += [c for c in find_long(profile, layout, respondent) if c.sure or not wide]
     return found
 
 
@@ -84,7 +87,7 @@ def _within(profile: Profile, blocks: list[Candidate]) -> list[Candidate]:
 
 
 def _all_of(profile: Profile, columns: list[int]) -> str:
-    return f"The ranking was taken to be {profile.describe(columns)}."
+    return left_out(profile, columns) or f"The ranking was taken to be {profile.describe(columns)}."
 
 
 def _numeric_blocks(profile: Profile) -> list[Candidate]:
@@ -179,8 +182,9 @@ def _nothing_found(profile: Profile) -> RankingFileError:
     if blocks := _numeric_blocks(profile):
         return NoRankingError(
             f"No columns are plainly ranks. The numbers in {profile.describe(blocks[0].columns)} "
-            f"may be loose ranks or ratings. {_RANKS_OR_SCORES} If they are item ids, use "
-            f"{option('layout', 'orderings')}; if one number means unranked, `unranked_codes`."
+            f"may be loose ranks or scores. {_RANKS_OR_SCORES} If they are item ids, use "
+            f"{option('layout', 'orderings')}; if one number means unranked, `unranked_codes`. "
+            "Each row is read as one ranking, so transpose a table whose rows are the items."
         )
     if lists := find_delimited(profile, forced=True):
         return RankingFileError(
@@ -190,5 +194,5 @@ def _nothing_found(profile: Profile) -> RankingFileError:
     everything = list(range(len(profile.headings)))
     return NoRankingError(
         f"No ranking was found in {profile.describe(everything)}. Name its `columns` and `layout` "
-        "or, if the columns were misread, the `delimiter` or `header_line`."
+        "or, if the columns were misread, the `delimiter`, `separator` or `header_line`."
     )

@@ -14,6 +14,7 @@ from ._find_names import refuse_listed_ranks
 from ._header import Table, find_table
 from ._headings import select_one
 from ._long import by_respondent, read_long, refuse_mixed_questions
+from ._plain import turned
 from ._profile import Profile
 from ._question import LONG_LAYOUTS, choose_question
 from ._records import Note, Options, RankingFileError, Stored, note
@@ -29,6 +30,17 @@ def read_survey(grid: Grid, options: Options, notes: list[Note]) -> Stored:
     table = find_table(grid, options, rules, notes)
     who, weight = _named(table, options, "id_column"), _named(table, options, "weight_column")
     profile = Profile(table, rules, {column for column in (who, weight) if column is not None})
+    chosen = (
+        options.layout != "auto" or options.columns is not None or (who, weight) != (None, None)
+    )
+    if not chosen and (by_judge := turned(profile)):
+        message = (
+            "Each column was read as one ranking of the items in the first column. If each row is "
+            f"a ranking, use {option('layout', 'ranks')}."
+        )
+        notes.append(note("assumed", None, message))
+        table, profile = by_judge, Profile(by_judge, rules, {0})
+        options = replace(options, layout="ranks", columns=f"2-{len(table.columns)}")
     report = Report(faults=dict(table.faults))
     try:
         layout, used = choose_question(profile, options, who, notes)

@@ -12,6 +12,7 @@ import numpy as np
 from .._parsing.assemble import MAX_CELLS, MAX_ITEMS, Ints
 from .._parsing.cells import Column
 from .._parsing.messages import quote
+from ._ballots import tagged_ballots
 from ._records import Options, RankingFileError
 
 Record = tuple[int, list[str]]
@@ -20,7 +21,6 @@ _DELIMITERS = "\t,;|"
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.I)
 _NO_DELIMITER = "\x00"
-_COUNTED = re.compile(r"\s*(\d+) ?[:*×] ?(?!\d\d[:,])(.*)")
 _SPACED_NUMBERS = re.compile(r"(?:^|\s)[\d.]+ +[\d.]+(?:\s|$)")
 _CUT_QUOTE = re.compile(r'[\t,;|]"[^\t,;|]|[^\t,;|\d]"[\t,;|]')
 _RULE = re.compile(r"[-=:+ ]*")
@@ -52,9 +52,8 @@ def split_text(text: str, options: Options) -> Grid:
         lines = ["" if line.lstrip().startswith("```") else line for line in lines]
     if delimiter is None:
         sample = list(islice(filter(str.strip, lines), 200))
-        ballots = [line for line in sample if ">" in line]
-        if 2 * sum(bool(_COUNTED.fullmatch(line)) for line in ballots) > len(ballots):
-            return make_grid(_counted_records(lines))
+        if ballots := tagged_ballots(lines, sample):
+            return make_grid(ballots)
         delimiter = _sniff(sample)
     elif not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n':
         raise RankingFileError(
@@ -99,17 +98,10 @@ def _quoting_error(error: csv.Error, line: int) -> RankingFileError:
     return RankingFileError(f'{problem}. Close it, and write "" for a quote inside a cell.', line)
 
 
-def _counted_records(lines: list[str]) -> Iterator[Record]:
-    """Read ballots such as `12: A > B = C` as a table with a count and a ranking."""
-    yield 0, ["count", "ranking"]
-    for number, line in enumerate(lines, start=1):
-        if not line.lstrip().startswith("#"):
-            match = _COUNTED.fullmatch(line)
-            yield number, list(match.groups()) if match else ["1", line] if line.strip() else []
-
-
 def _sniff(lines: list[str]) -> str:
     """Choose the delimiter that splits the most rows, and most evenly."""
+    if all(re.fullmatch(r"\s*\[[^\[\]]*,[^\[\]]*\]\s*", line) for line in lines):
+        return _NO_DELIMITER
     sample = "\n".join(lines)
     scores = {mark: _evenness(sample, mark) for mark in _DELIMITERS}
     rivals = max(scores[mark][0] for mark in "\t;|")
@@ -125,7 +117,19 @@ def _sniff(lines: list[str]) -> str:
         return best
     if 2 * sum(bool(_SPACED_NUMBERS.search(line)) for line in lines) >= len(lines):
         return " "
+    if _are_spaced_names(lines):
+        return " "
     return _NO_DELIMITER if arrows > scores[best][0] else best
+
+
+def _are_spaced_names(lines: list[str]) -> bool:
+    """Whether the lines put the words of the longest one in different orders."""
+    rows = [line.casefold().split() for line in lines]
+    words = {word for row in rows for word in row}
+    if not all(re.fullmatch(r"\w[\w.'-]*", word) for word in words):
+        return False
+    whole = {tuple(row) for row in rows if len(row) == len(words)}
+    return len(whole) > 1 and all(len(set(row)) == len(row) for row in rows)
 
 
 def _has_commas_in_names(lines: list[str]) -> bool:

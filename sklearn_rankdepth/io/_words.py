@@ -10,6 +10,7 @@ _PERSON = (
 )
 ID = re.compile(rf"^(?:(?:{_PERSON}) ?(?:id|no|number)|id|uuid|cast vote record|cvr ?number)$")
 PERSON = re.compile(rf"^(?:{_PERSON})$")
+NUMBERED_PERSON = re.compile(rf"^(?:{_PERSON}|taster) ?(?:\d+|[a-z])$")
 LIKE_ID = re.compile(r"\bid$|^(?:name|full name|e ?mail|email address|username|#|no|nr)$")
 INDEX = re.compile(r"^(?:|index|idx|row|row ?(?:number|no|id|names?)|#|no|nr|unnamed: \d+)$")
 COUNT = re.compile(
@@ -20,7 +21,11 @@ WEIGHT = re.compile(r"\bweights?$|^(?:wt|wgt|w)$")
 BACKGROUND = re.compile(
     r"^(?:age|gender|sex|group|wave|round|year|region|cohort|cluster|condition|class|label|status"
     r"|progress|finished|duration.*|precinct|district|ward|timestamp|date|time|comments?|notes?"
-    r"|remarks?|feedback)$"
+    r"|remarks?|feedback|team|trial|seed|fold|run|session|site|batch|arm|treatment)$"
+)
+# Headings that describe the respondent in some files, and name an item in others.
+ALSO_ITEM = re.compile(
+    r"^(?:age|condition|class|status|progress|duration|time|feedback|weight|team|run|site)$"
 )
 FREE_TEXT = re.compile(r"please specify|\btext$|^comments?$")
 RANKING = re.compile(r"rank|\border|prefer|priorit|\brang|\bclassement|reihenfolge|\bballot$")
