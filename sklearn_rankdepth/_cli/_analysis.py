@@ -171,7 +171,7 @@ def _add_intervals(analysis: Analysis, n_distinct: int) -> None:
         # Small resamples hold the interpreter, so threads would only get in each other's way.
         estimator = clone(analysis.trimmed).set_params(n_jobs=1)
         analysis.intervals = estimator.rank_intervals(
-            survey.data, survey.sample_weight, n_resamples=N_RESAMPLES, random_state=0
+            survey.data, sample_weight=survey.sample_weight, n_resamples=N_RESAMPLES, random_state=0
         )
 
 
@@ -195,7 +195,7 @@ def _add_camps(analysis: Analysis, rows: Array, counts: Array, verbose: int) -> 
     best = np.inf
     for n_camps in range(1, min(MAX_CAMPS, len(rows)) + 1):
         mixture = MallowsMixture(n_camps, n_init=4, tol=1e-4, random_state=0, verbose=verbose)
-        criterion = mixture.fit(rows, sample_weight=counts).bic(rows, counts)
+        criterion = mixture.fit(rows, sample_weight=counts).bic(rows, sample_weight=counts)
         if criterion >= best:
             break
         analysis.mixture, best = mixture, criterion

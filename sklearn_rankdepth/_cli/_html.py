@@ -92,7 +92,7 @@ def render_html(found: Findings, analysis: Analysis) -> str:
 def _tiles(found: Findings) -> _Markup:
     tiles = [
         (f"{found['n_rankings']:,}", "rankings"),
-        (f"{found['agreement']:.0%}", "agreement with the consensus"),
+        (say.percent(found["agreement"]), "agreement with the consensus"),
         (f"{found['n_outliers']:,}", "far from the rest"),
     ]
     if compared := found["comparison"]:
@@ -135,7 +135,12 @@ def _camps(camps: list[Findings] | None) -> list[_Markup]:
     if len(camps) == 1:
         return [heading, _paragraph("No: the answers scatter around a single order.")]
     rows = [
-        (number, f"{camp['share']:.0%}", f"{camp['agreement']:.0%}", _ordering(camp["consensus"]))
+        (
+            number,
+            say.percent(camp["share"]),
+            say.percent(camp["agreement"]),
+            _ordering(camp["consensus"]),
+        )
         for number, camp in enumerate(camps, start=1)
     ]
     return [
@@ -190,7 +195,7 @@ def _comparison(compared: Findings | None, figures: dict[str, _Markup]) -> list[
     ]
     if compared["pairs"]:
         pairs = [
-            (f"{p['prefers']} above {p['to']}", *(f"{share:.0%}" for share in p["shares"]))
+            (f"{p['prefers']} above {p['to']}", *(say.percent(share) for share in p["shares"]))
             for p in compared["pairs"]
         ]
         parts += [

@@ -56,8 +56,8 @@ def _camps(camps: list[Findings]) -> list[str]:
     if len(camps) < 2:
         return []
     return ["Camps"] + [
-        f"  {number}. {camp['share']:.0%} of the rankings, with {camp['agreement']:.0%} "
-        f"agreement: {say.ordering(camp['consensus'])}"
+        f"  {number}. {say.percent(camp['share'])} of the rankings, with "
+        f"{say.percent(camp['agreement'])} agreement: {say.ordering(camp['consensus'])}"
         for number, camp in enumerate(camps, start=1)
     ]
 
@@ -80,7 +80,7 @@ def _comparison(compared: Findings) -> list[str]:
         )
     for pair in compared["pairs"][:5]:
         by_group = zip(compared["groups"], pair["shares"], strict=True)
-        shares = ", ".join(f"{group['name']} {share:.0%}" for group, share in by_group)
+        shares = ", ".join(f"{group['name']} {say.percent(share)}" for group, share in by_group)
         lines.append(
             f"  {pair['prefers']} above {pair['to']}: {shares} ({say.pvalue(pair['pvalue'])})"
         )

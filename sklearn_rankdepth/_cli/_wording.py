@@ -23,6 +23,14 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
+def percent(share: float) -> str:
+    """Round a share, but not to none or all when it is neither."""
+    text = f"{share:.0%}"
+    if 1e-13 < share < 1 - 1e-13:
+        return {"0%": "under 1%", "100%": "over 99%"}.get(text, text)
+    return text
+
+
 def overview(found: Findings) -> list[str]:
     sizes = f"{counted(found['n_rankings'], 'ranking')} of {len(found['items']):,} items"
     layout = _LAYOUTS.get(found["layout"], found["layout"])
@@ -39,8 +47,8 @@ def overview(found: Findings) -> list[str]:
 
 def agreement(found: Findings) -> str:
     return (
-        f"On average a respondent agrees with the consensus on {found['agreement']:.0%} of the "
-        "pairs of items. Random answers would give about 50%, and identical ones 100%."
+        f"On average a respondent agrees with the consensus on {percent(found['agreement'])} of "
+        "the pairs of items. Random answers would give about 50%, and identical ones 100%."
     )
 
 
@@ -58,7 +66,7 @@ def trimming(found: Findings) -> str:
     share = found["n_trimmed"] / found["n_rankings"]
     same = found["consensus"] == found["untrimmed_consensus"]
     return (
-        f"The consensus sets aside the least typical {share:.0%} of the rankings "
+        f"The consensus sets aside the least typical {percent(share)} of the rankings "
         f"({found['n_trimmed']:,}). With them it {'is the same' if same else 'would differ'}."
     )
 
@@ -111,7 +119,7 @@ def who(entry: Findings, found: Findings) -> str:
 
 def reason(pair: Findings) -> str:
     return (
-        f"Puts {pair['prefers']} above {pair['to']}; {pair['share_against']:.0%} of all "
+        f"Puts {pair['prefers']} above {pair['to']}; {percent(pair['share_against'])} of all "
         "respondents do the opposite."
     )
 
