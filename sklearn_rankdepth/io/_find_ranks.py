@@ -16,6 +16,7 @@ from ._words import ALSO_ITEM, BACKGROUND, COUNT, FREE_TEXT, WEIGHT, says
 # Dropping an item that few people rank barely changes the fit, so a wider run wins a near tie.
 _NEAR_TIE = 0.4
 _MOST_TRIES = 40
+_FEW_COLUMNS = 50
 
 
 def find_ranks(profile: Profile) -> list[Candidate]:
@@ -32,7 +33,7 @@ def find_ranks(profile: Profile) -> list[Candidate]:
 
 def _few_tied_rows(profile: Profile, free: list[int]) -> list[Candidate]:
     """Take a short table's numbers together, if every row ranks them and some rows have ties."""
-    if len(profile.values) >= FEW_ROWS or not profile.table.has_header:
+    if len(profile.values) >= FEW_ROWS or len(free) > _FEW_COLUMNS or not profile.table.has_header:
         return []
     plain = [column for column in free if not _is_aside(profile, column)]
     wider = [c for c in free if c in plain or says(ALSO_ITEM, profile.headings[c].item)]
@@ -122,13 +123,16 @@ def _search(profile: Profile, pool: list[int]) -> list[Candidate]:
             if len(profile.values) * (len(columns) - 1) < 8 and not is_series(profile, columns):
                 _refuse_part_of_a_grid(profile, columns, taken)
             _refuse_unclear_edge(profile, columns, beside)
+            for other in (other.columns for other in rest if other.sure and not sure):
+                touching = {other[0] - 1, other[-1] + 1} & {*columns}
+                _refuse_unclear_edge(profile, other, sorted(touching))
             return [Candidate("ranks", whole, sure, left_out(profile, whole)), *rest]
     return []
 
 
 def _cuts(profile: Profile, pool: list[int]) -> list[int]:
     """Give the places where a question may begin or end: all, unless there are very many."""
-    if len(pool) <= 50:
+    if len(pool) <= _FEW_COLUMNS:
         return list(range(len(pool) + 1))
     stems = [re.sub(r"[\W_]*[^\W_]*$", "", label) for label in profile.table.labels(pool)]
     seams = [

@@ -55,6 +55,8 @@ REFUSALS = [
     ("Taste,Price,Staff,Look / 1,2,4,5 / 2,1,5,5 / 1,2,3,3", "`layout='scores'`"),
     ("Taste,Price,Staff,Look / 1,2,3,5 / 2,1,3,4 / 3,1,2,2", "`layout='scores'`"),
     ("Taste,Price,Staff,Look,Pace / 5,4,3,2,1 / 3,2,1,5,5 / 4,5,3,4,4", "`layout='scores'`"),
+    ("Tea,Milk,Soda,Cola,Beer,Wine / 1,1,2,1,2,2 / 3,3,3,2,1,2 / 3,1,2,3,1,1 / 3,2,1,1,2,2 / "
+     "2,2,1,2,2,2 / 2,3,1,2,1,3", "`layout='scores'`"),
     ("Cost,Fit,Time / 1,2,2 / 2,1,1 / 1,2,1", "'Time' may be an item"),
     ("Tea,Milk,Cola,kids / 1,2,3,1 / 2,1,3,2 / 3,2,1,1", "'kids' may be an item"),
     ("[1, 2, 3] / [2, 3, 1]", "may be item ids"),
