@@ -25,9 +25,9 @@ autodoc_typehints = "none"
 autodoc_default_options = {
     "members": True,
     "inherited-members": "BaseEstimator,ValueError",
-    "exclude-members": ",".join(
-        f"set_{method}_request" for method in ("fit", "partial_fit", "score")
-    ),
+    # scikit-learn's own plumbing, whose docstrings link into its manual.
+    "exclude-members": "get_metadata_routing,set_output,set_fit_request,"
+    "set_partial_fit_request,set_score_request",
 }
 numpydoc_show_class_members = False
 numpydoc_class_members_toctree = False

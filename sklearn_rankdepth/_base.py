@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from ._backend import Rule, Sample, Summary
 from ._explanation import Explanation, explain
 from ._typing import Array
-from ._validation import check_ranking, check_rule, check_sample, item_labels
+from ._validation import check_ranking, check_rule, check_sample
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -38,6 +38,7 @@ class RankingEstimator(BaseEstimator):
     unranked: str
     n_jobs: int | None
     verbose: int
+    _items: Array  # what results call the items; recorded by `check_sample`
 
     _takes_dask = False
 
@@ -57,9 +58,6 @@ class RankingEstimator(BaseEstimator):
             verbose=self.verbose,
             allow_dask=self._takes_dask,
         )
-
-    def _items(self) -> Array:
-        return item_labels(getattr(self, "feature_names_in_", None), self.n_features_in_)
 
 
 class DepthEstimator(RankingEstimator):
@@ -118,7 +116,7 @@ class DepthEstimator(RankingEstimator):
         Explanation
         """
         check_is_fitted(self)
-        rule, items = self._summary.rule, self._items()
+        rule, items = self._summary.rule, self._items
         ranking = check_ranking(ranking, rule, "ranking", items)
         if baseline is not None:
             baseline = check_ranking(baseline, rule, "baseline", items)

@@ -76,7 +76,7 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
         The numbers that mean unranked, for ranks and scores.
     n_features_in_ : int
         The number of columns seen in `fit`. Not set for lists of items or of strings.
-    feature_names_in_ : ndarray of shape (n_features_in_,)
+    feature_names_in_ : ndarray of shape (n_columns,)
         The names of those columns, if they are all strings.
 
     See Also

@@ -23,7 +23,7 @@ def check_groups(y: Any, sample: Sample) -> tuple[Array, Array]:
         )
     # NumPy turns the NaN in a list of strings into "nan", so a list is looked at as given.
     cells = np.asarray(y, dtype=object).ravel() if isinstance(y, list | tuple) else labels
-    if cells.dtype.kind in "Of":
+    if cells.dtype.kind in "OfmM":
         for row, label in enumerate(cells.tolist()):
             if is_missing(label) or (isinstance(label, float) and not label.is_integer()):
                 raise ValueError(

@@ -1,10 +1,11 @@
 """`DepthHomogeneityTest` and `homogeneity_test`."""
 
 from dataclasses import dataclass, fields, replace
+from math import comb
 from typing import Any, Self
 
 import numpy as np
-from scipy.stats import chi2, mannwhitneyu
+from scipy.stats import chi2, mannwhitneyu, norm
 from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
@@ -16,6 +17,7 @@ from ._backend._ranks import compact, distinct
 from ._backend._sample import merge_all
 from ._base import DepthEstimator, all_or_nothing
 from ._groups import check_groups
+from ._items import column_names, item_labels, output_names
 from ._typing import Array, Seed
 from ._validation import (
     check_choice,
@@ -24,9 +26,6 @@ from ._validation import (
     check_number,
     check_rankings,
     check_rule,
-    column_names,
-    item_labels,
-    output_names,
 )
 
 _MAX_WILCOXON_RANKINGS = 10**7
@@ -78,7 +77,8 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
     pairwise_matrices_ : ndarray of shape (n_groups, n_items, n_items)
         Each group's pairwise matrix.
     dispersion_ : ndarray of shape (n_groups,)
-        The mean distance between two members of each group, as a share of the largest.
+        The mean distance between two different members of each group, as a share of the
+        largest.
     n_features_in_ : int
         The number of items.
     feature_names_in_ : ndarray of shape (n_items,)
@@ -154,7 +154,7 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         )
         basis = self._summary
         if reference is not None:
-            basis = rule.summarise(check_rankings(reference, rule, "reference", self._items()))
+            basis = rule.summarise(check_rankings(reference, rule, "reference", self._items))
 
         permuted = self.method == "permutation"
         depth = voters.depth(basis)
@@ -181,7 +181,7 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
             one_sided = upper_tail(sign * null.first_deeper, sign * observed.first_deeper)
             self.statistic_ = self.pvalue_ = self.spread_pvalue_ = float(one_sided[0])
         first, second = np.triu_indices(self.n_features_in_, 1)
-        by_pair = upper_tail(null.top_pair, outcome.pair_shares)
+        by_pair = upper_tail(null.top_pair, outcome.by_pair)
         self.pair_pvalues_[first, second] = self.pair_pvalues_[second, first] = by_pair
         return self
 
@@ -223,15 +223,18 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
 
         Each part of the test also responds to the other kind of difference, so this is a
         reading of the evidence, not a further test. Spread is named if the groups' own
-        dispersions differ too; location if a majority is reversed or spread is not the cause.
+        dispersions differ too; location if a clear majority is reversed or spread is not named.
         """
         alpha = self._check_alpha(alpha)
         if self.pvalue_ > alpha:
             return ()
         if self.alternative != "two-sided":
             return ("spread",)
-        leans = self.pairwise_matrices_ - 0.5
-        reverses = (leans.max(axis=0) > 0) & (leans.min(axis=0) < 0) & (self.pair_pvalues_ <= alpha)
+        # Sign tests of each group's majorities, corrected for the number of pairs.
+        wins = np.array([summary.pairs.wins for summary in self._groups])
+        losses = wins.transpose(0, 2, 1)
+        clear = wins - losses > norm.isf(alpha / comb(len(self._items), 2)) * np.sqrt(wins + losses)
+        reverses = clear.any(axis=0) & clear.any(axis=0).T
         spread = self._dispersion_pvalue <= alpha
         location = self.location_pvalue_ <= alpha and (reverses.any() or not spread)
         return ("location",) * bool(location) + ("spread",) * bool(spread or not location)
@@ -239,12 +242,13 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
     def differing_pairs(self, alpha: float = 0.05) -> list[tuple[Any, Any, float]]:
         """(item, item, p-value) for each pair on which the groups differ, strongest first.
 
-        The chance of listing any pair on which they agree is at most `alpha`. The shares
-        behind each are in `pairwise_matrices_`.
+        If the groups are alike, the chance of listing any pair is at most `alpha`. If they
+        differ on other pairs or in their ties, that holds approximately. The shares behind
+        each pair are in `pairwise_matrices_`.
         """
         alpha = self._check_alpha(alpha)
         first, second = np.nonzero(np.triu(self.pair_pvalues_ <= alpha, 1))
-        pvalues, items = self.pair_pvalues_[first, second], self._items().tolist()
+        pvalues, items = self.pair_pvalues_[first, second], self._items.tolist()
         order = np.lexsort((-np.ptp(self.pairwise_matrices_, axis=0)[first, second], pvalues))
         return [(items[first[k]], items[second[k]], float(pvalues[k])) for k in order]
 
@@ -276,7 +280,7 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         return float(np.average(self.predict(X) == labels[group], weights=sample.weights))
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """The names of the output columns: "depth_" and each group's label."""
+        """The names of the output columns: ``depth_`` and each group's label."""
         check_is_fitted(self)
         return output_names(self, input_features, [f"depth_{label}" for label in self.classes_])
 
@@ -346,6 +350,8 @@ def homogeneity_test(
     random_state: Seed = None,
     metric: str = "kendall",
     unranked: str = "raise",
+    n_jobs: int | None = None,
+    verbose: int = 0,
 ) -> HomogeneityResult:
     """Test whether two samples of rankings come from one population.
 
@@ -353,7 +359,7 @@ def homogeneity_test(
     ----------
     first, second : array-like of shape (n_rankings, n_items)
         Ranks. The samples may differ in size.
-    method, alternative, n_resamples, reference, random_state, metric, unranked
+    method, alternative, n_resamples, reference, random_state, metric, unranked, n_jobs, verbose
         As in :class:`DepthHomogeneityTest`.
 
     Examples
@@ -374,6 +380,8 @@ def homogeneity_test(
         random_state=random_state,
         metric=metric,
         unranked=unranked,
+        n_jobs=n_jobs,
+        verbose=verbose,
     )
     X = np.vstack([compact(a, unranked), compact(b, unranked)])
     test.fit(X, np.repeat([0, 1], [len(a), len(b)]), reference=reference)

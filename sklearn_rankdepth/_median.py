@@ -12,16 +12,9 @@ from ._backend import Summary
 from ._backend._levels import closeness_to_nearest
 from ._backend._ranks import compact, distinct, row_keys
 from ._base import DepthEstimator, all_or_nothing
+from ._items import column_names, output_names
 from ._typing import Array, Seed
-from ._validation import (
-    check_choice,
-    check_count,
-    check_generator,
-    check_number,
-    check_sample,
-    column_names,
-    output_names,
-)
+from ._validation import check_choice, check_count, check_generator, check_number, check_sample
 from .consensus._bootstrap import RankIntervals, bootstrap_ranks
 from .consensus._median import AGGREGATORS, check_effort
 from .consensus._trimmed_median import Recipe
@@ -53,7 +46,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         With ``trim=0, aggregator="borda"`` this is the paper's depth-weighted Borda.
     effort : float, default=1.0
         Scales the limit on the work of finding the median. Past it, the best ranking found
-        is returned, with `optimal_` false. ``float("inf")`` lifts the limit.
+        is returned, with `optimal_` false. See :func:`~sklearn_rankdepth.consensus.median`.
     path_steps : int, default=20
         The most steps of the trimming to record in `path_`.
     metric, unranked, max_reference, n_jobs, verbose
@@ -70,7 +63,8 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
     optimal_ : bool
         Whether it is proven that no ranking is deeper among the kept.
     unique_ : bool or None
-        False if another ranking is as good (column order then decides); None if not known.
+        False if another ranking is as good, in which case the choice is arbitrary but
+        repeatable; None if that is not known.
     depth_ : float
         The median's depth among the kept, with `weighting` if there is one.
     mean_distance_, lower_bound_ : float
@@ -146,7 +140,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         """Trim and find the median. The arguments are those of `RankingDepth.fit`."""
         recipe, path_steps = self._recipe(), check_count(self.path_steps, "path_steps", 0)
         sample = self._sample(X, recipe.rule, sample_weight, reset=True)
-        fitted = recipe.run(sample, path_steps, self._items())
+        fitted = recipe.run(sample, path_steps, self._items)
         result, cut, kept = fitted.result, fitted.cut, fitted.stages[-1]
         recipe.trimming.warn_if_little_is_left(sample, cut, fitted.whole_sample)
 
@@ -206,8 +200,8 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
     def rank_intervals(
         self,
         X: Any,
-        sample_weight: Any = None,
         *,
+        sample_weight: Any = None,
         confidence_level: float = 0.95,
         n_resamples: int = 1000,
         random_state: Seed = None,

@@ -144,7 +144,7 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         """
         calibration = self._calibrated()
         if X is None:
-            return calibration.training_pvalues(self._summary, self.loo_depth())
+            return calibration.training_pvalues(self._summary, self.n_jobs, self.verbose)
         return calibration.pvalues(self._summary, self._new(X))
 
     def _calibrated(self) -> Calibration:

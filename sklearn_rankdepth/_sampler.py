@@ -11,7 +11,7 @@ from ._base import RankingEstimator, all_or_nothing
 from ._groups import check_groups
 from ._typing import Array
 from ._validation import check_flag, check_rule
-from .consensus._trimming import Trimming
+from .consensus._trimming import NothingKeptError, Trimming
 
 
 class DepthTrimmingSampler(RankingEstimator):
@@ -79,11 +79,14 @@ class DepthTrimmingSampler(RankingEstimator):
         if check_flag(self.by_class, "by_class"):
             classes, group = check_groups(y, sample)
             kept = np.zeros(len(group), dtype=bool)
-            for rows in (np.flatnonzero(group == k) for k in range(len(classes))):
+            for k, name in enumerate(classes.tolist()):
+                rows = np.flatnonzero(group == k)
                 weights = None if sample.weights is None else sample.weights[rows]
-                kept[rows] = _kept(
-                    replace(sample, X=sample.X[rows], weights=weights), rule, trimming
-                )
+                members = replace(sample, X=sample.X[rows], weights=weights)
+                try:
+                    kept[rows] = _kept(members, rule, trimming)
+                except NothingKeptError as error:
+                    raise ValueError(f"In the class {name!r}, {error}") from None
         else:
             kept = _kept(sample, rule, trimming)
         self.sample_indices_ = np.flatnonzero(kept)

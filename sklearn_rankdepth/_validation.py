@@ -8,18 +8,17 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn.base import OneToOneFeatureMixin
 from sklearn.utils import check_array, check_random_state, check_scalar
 from sklearn.utils.validation import validate_data
 
 from ._backend import METRICS, Rule, Sample
 from ._backend._dask import DaskSample
-from ._backend._ranks import MAX_LISTED_ITEMS, blocks, order_codes, tied_rows
+from ._backend._ranks import MAX_LISTED_ITEMS, blocks, order_codes, ranks_of, tied_rows
+from ._items import SAME_ITEMS, check_same_items, column_names, item_labels
 from ._optional import require
 from ._typing import Array, Seed
 
 _FORMAT = "Give a row for each ranking and a column for each item, holding that item's rank"
-_SAME_ITEMS = "Give the same items in the same columns."
 _ENCODER = "sklearn_rankdepth.RankingEncoder"
 
 
@@ -89,42 +88,14 @@ def check_rule(metric: Any, unranked: Any, locality: Any = 1.0, max_reference: A
 
 
 def is_missing(value: Any) -> bool:
-    """Whether a cell is None, NaN or pandas' NA."""
-    return value is None or type(value).__name__ == "NAType" or (value != value) is True
+    """Whether a cell is None, NaN, NaT or pandas' NA."""
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return True
+    return isinstance(value, float | np.generic) and bool(value != value)
 
 
 def is_dask(X: Any) -> bool:
     return hasattr(X, "__dask_graph__")
-
-
-def column_names(X: Any) -> Array | None:
-    """The item names of a data frame (or of one row of it), if they are all strings."""
-    one_row = getattr(X, "ndim", None) == 1 and hasattr(X, "iloc")
-    names = list(X.index if one_row else getattr(X, "columns", []))
-    if names and all(isinstance(name, str) for name in names):
-        return np.array(names, dtype=object)
-    return None
-
-
-def item_labels(names: Array | None, n_items: int) -> Array:
-    """What results call the items: their names, or else their column numbers."""
-    return np.arange(n_items) if names is None else names
-
-
-def output_names(estimator: Any, input_features: Any, names: list[str]) -> Array:
-    """A transformer's column names, after scikit-learn's check of `input_features`."""
-    OneToOneFeatureMixin.get_feature_names_out(estimator, input_features)
-    return np.array(names, dtype=object)
-
-
-def _check_same_items(X: Any, expected: Array | None, name: str) -> None:
-    """Refuse a data frame (or series) whose item names are not the expected ones."""
-    given = column_names(X)
-    if given is not None and expected is not None and list(given) != list(expected):
-        raise ValueError(
-            f"{name} has the items {list(given)}, but {list(expected)} are expected. "
-            "Give the same columns in the same order."
-        )
 
 
 def check_rankings(X: Any, rule: Rule, name: str = "X", items: Array | None = None) -> Array:
@@ -133,7 +104,8 @@ def check_rankings(X: Any, rule: Rule, name: str = "X", items: Array | None = No
     `items` are the `item_labels` that it must have.
     """
     n_items = None if items is None else len(items)
-    _check_same_items(X, items if items is not None and isinstance(items[0], str) else None, name)
+    if items is not None:
+        check_same_items(column_names(X), items, name)
     array = _as_numbers(X, name)
     _check_shape(array.shape, name, n_items)
     _check_cells(array, rule, name)
@@ -146,6 +118,14 @@ def check_ranking(ranking: Any, rule: Rule, name: str, items: Array | None = Non
     if len(rankings) != 1:
         raise ValueError(f"{name} must be one ranking; got {len(rankings)}. Pass a single row.")
     return rankings[0]
+
+
+def check_center(center: Any, items: Array | None = None) -> Array:
+    """A complete, strict ranking, as ranks from 1."""
+    ranking = check_ranking(center, Rule(unranked="last"), "center", items)
+    if np.isnan(ranking).any() or len(np.unique(ranking)) < len(ranking):
+        raise ValueError("center has tied or unranked items. Give each item a rank of its own.")
+    return ranks_of(np.argsort(ranking))
 
 
 def as_rows(X: Any) -> Any:
@@ -209,7 +189,8 @@ def check_sample(
         try:
             validate_data(estimator, X, reset=False, skip_check_array=True)
         except ValueError as error:
-            raise ValueError(f"{error} {_SAME_ITEMS}") from None
+            raise ValueError(f"{error} {SAME_ITEMS}") from None
+        check_same_items(column_names(X), estimator._items, "X")
     _check_shape(array.shape, "X", None)
     if is_dask(X):
         sample: Sample = _dask_sample(array, rule, sample_weight)
@@ -219,6 +200,7 @@ def check_sample(
         sample = Sample(array, weights, n_jobs, verbose)
     if estimator is not None and reset:
         validate_data(estimator, X, reset=True, skip_check_array=True)
+        estimator._items = item_labels(column_names(X), array.shape[1])
     return sample
 
 
@@ -263,21 +245,30 @@ def _text_free(cells: Array, name: str) -> Array:
     """Object cells as floats, with None and pandas' NA as NaN."""
     numbers = np.empty(cells.shape)
     for index, cell in np.ndenumerate(cells):
-        if isinstance(cell, str | bytes):
-            where = ", column ".join(map(str, index))
+        try:
+            if isinstance(cell, str | bytes):
+                raise ValueError(f"text ({cell!r} in {_where(index)}), but ranks must be numbers")
+            numbers[index] = np.nan if is_missing(cell) else float(cell)
+        except ValueError as error:
             raise ValueError(
-                f"{name} holds text ({cell!r} in row {where}), but ranks must be numbers. "
-                f"Convert item names, orderings and text ranks with {_ENCODER}."
-            )
-        numbers[index] = np.nan if is_missing(cell) else float(cell)
+                f"{name} holds {error}. Convert item names, orderings and text ranks with "
+                f"{_ENCODER}."
+            ) from None
+        except TypeError as error:
+            raise TypeError(
+                f"{name} holds a {type(cell).__name__} in {_where(index)}: {error}. Pass only the "
+                f"items' columns; convert dicts and lists with {_ENCODER}."
+            ) from None
     return numbers
+
+
+def _where(index: tuple[int, ...]) -> str:
+    return "row " + ", column ".join(map(str, index or (0,)))
 
 
 def _check_shape(shape: tuple[int, ...], name: str, n_items: int | None) -> None:
     if n_items is not None and shape[1] != n_items:
-        raise ValueError(
-            f"{name} ranks {shape[1]} items, but {n_items} are expected. {_SAME_ITEMS}"
-        )
+        raise ValueError(f"{name} ranks {shape[1]} items, but {n_items} are expected. {SAME_ITEMS}")
     if shape[1] < 2:
         raise ValueError(
             f"{name} has {shape[1]} feature(s), but a ranking needs at least two items. {_FORMAT}."

@@ -5,17 +5,19 @@ preferred, equal values are ties and NaN is unranked. See :doc:`/rankings`.
 """
 
 from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from sklearn.metrics import make_scorer
 from sklearn.pipeline import Pipeline
+from sklearn.utils.metadata_routing import MetadataRequest
 
 from ._backend import METRICS, Rule
 from ._backend._distances import kendall_on_shared_pairs
 from ._backend._levels import closeness_to_nearest
 from ._backend._ranks import blocks, compact, doubled_ranks
+from ._items import check_same_items, column_names, item_labels
 from ._typing import Array
 from ._validation import (
     as_rows,
@@ -26,8 +28,6 @@ from ._validation import (
     check_rule,
     check_sample,
     check_weights,
-    column_names,
-    item_labels,
 )
 
 __all__ = [
@@ -130,6 +130,8 @@ def pairwise_distances(
     if unranked == "ignore":
         for part in blocks(len(A), B.size):
             distances[part] = _on_shared_pairs(A[part], B, rule, cross=True)
+        if Y is None:  # A row with no pair is still itself.
+            np.fill_diagonal(distances, 0.0)
     else:
         columns = np.ascontiguousarray(compact(B, unranked).T)
         for part in blocks(len(A), max(B.shape)):
@@ -204,14 +206,24 @@ def consensus_scorer(
     may be the last step of a pipeline.
     """
     check_rule(metric, unranked)
-    return partial(_score_median, metric=metric, unranked=unranked, locality=locality)
+    return _ConsensusScorer({"metric": metric, "unranked": unranked, "locality": locality})
 
 
-def _score_median(estimator: Any, X: Any, y: Any = None, **options: Any) -> float:
-    if isinstance(estimator, Pipeline):
-        X = estimator[:-1].transform(X) if len(estimator) > 1 else X
-        estimator = estimator[-1]
-    return consensus_score(X, estimator.median_, **options)
+@dataclass
+class _ConsensusScorer:
+    options: dict[str, Any]
+
+    def __call__(self, estimator: Any, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        if isinstance(estimator, Pipeline):
+            X = estimator[:-1].transform(X) if len(estimator) > 1 else X
+            estimator = estimator[-1]
+        check_same_items(column_names(X), estimator._items, "X")
+        return consensus_score(X, estimator.median_, sample_weight=sample_weight, **self.options)
+
+    def get_metadata_routing(self) -> MetadataRequest:
+        request = MetadataRequest(owner="consensus_scorer")
+        request.score.add_request(param="sample_weight", alias=True)
+        return request
 
 
 def _check_both(X: Any, Y: Any, rule: Rule) -> tuple[Array, Array]:

@@ -158,3 +158,28 @@ def test_dd_coordinates_and_predictions():
 def test_refusals(y, options, weights, message):
     with pytest.raises(ValueError, match=message):
         DepthHomogeneityTest(**options).fit(uniform(4, 3), y, sample_weight=weights)
+
+
+@pytest.mark.parametrize(("unranked", "phi"), [("ignore", 0.8), ("last", 1.0)])
+def test_short_ballots_do_not_make_pairs_differ(unranked, phi):
+    model, rng, listed = Mallows(range(8), phi), np.random.default_rng(0), []
+    for _ in range(60):
+        short = model.sample(400, rng).astype(float)
+        short[(uniform(400, 8, rng) > 2) if unranked == "ignore" else (short > 2)] = np.nan
+        test = fit(model.sample(40, rng), short, unranked=unranked, n_resamples=199)
+        listed.append(bool(test.differing_pairs()))
+    assert np.mean(listed) <= 0.12
+
+
+def test_a_diffuse_group_is_not_said_to_be_elsewhere():
+    tight, diffuse = Mallows(range(10), 0.5), Mallows(range(10), 0.9)
+    tests = [
+        fit(tight.sample(100, s), diffuse.sample(100, s + 99), n_resamples=199) for s in range(20)
+    ]
+    assert {test.differs_in() for test in tests} == {("spread",)}
+
+
+def test_a_missing_date_is_no_group():
+    y = np.array(["2020", "NaT", "2021", "2021"], dtype="datetime64[ns]")
+    with pytest.raises(ValueError, match="row 1.*no group"):
+        DepthHomogeneityTest().fit(uniform(4, 3), y)

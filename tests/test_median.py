@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from definitions import METRICS, all_rankings, letters, ranks, samples, uniform
 from hypothesis import given
+from sklearn import config_context
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 
@@ -200,11 +201,37 @@ def test_intervals_do_not_mistake_column_order_for_evidence():
 def test_intervals_trim_inside_the_bootstrap_and_take_counts():
     X, counts = ranks("ABCD", "BACD", "DCBA"), np.array([500, 400, 200])
     options = {"n_resamples": 40, "random_state": 0}
-    trimmed = DepthTrimmingMedian().rank_intervals(X, counts, **options)
-    plain = DepthTrimmingMedian(trim=0).rank_intervals(X, counts, **options)
+    trimmed = DepthTrimmingMedian().rank_intervals(X, sample_weight=counts, **options)
+    plain = DepthTrimmingMedian(trim=0).rank_intervals(X, sample_weight=counts, **options)
     assert (trimmed.high[0], plain.low[0]) == (1, 2)
     repeated = DepthTrimmingMedian(n_jobs=2).rank_intervals(
         np.repeat(X, counts // 50, 0), **options
     )
-    counted = DepthTrimmingMedian().rank_intervals(X, counts // 50, **options)
+    counted = DepthTrimmingMedian().rank_intervals(X, sample_weight=counts // 50, **options)
     np.testing.assert_array_equal(repeated.rank_shares, counted.rank_shares)
+
+
+def test_intervals_survive_a_resample_that_keeps_nothing():
+    X = ranks(*["ABC"] * 8, "CBA", "CBA")
+    found = DepthTrimmingMedian(threshold=0.75).rank_intervals(X, n_resamples=60, random_state=0)
+    assert found.low.tolist() == found.high.tolist() == [1, 2, 3]
+
+
+def test_a_subsampled_reference_does_not_blur_the_medians_distance():
+    X = np.vstack([[[0, 1, 2]] * 51, uniform(49, 3)])
+    model = DepthTrimmingMedian(trim=0, metric="cayley", max_reference=2).fit(X)
+    expected = metrics.paired_distances(X, [1, 2, 3], metric="cayley").mean()
+    assert model.lower_bound_ == model.mean_distance_ == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("routing", [False, True])
+def test_the_scorer_takes_weights(routing):
+    X, weights, rows = uniform(12, 4), np.arange(12), np.arange(12)
+    model = DepthTrimmingMedian().fit(X, sample_weight=weights)
+    expected = model.score(X, sample_weight=weights)
+    assert metrics.consensus_scorer()(model, X, sample_weight=weights) == expected != model.score(X)
+    if routing:
+        with config_context(enable_metadata_routing=True):
+            options = {"scoring": metrics.consensus_scorer(), "cv": [(rows, rows)]}
+            search = GridSearchCV(model.set_fit_request(sample_weight=True), {}, **options)
+            assert search.fit(X, sample_weight=weights).best_score_ == expected

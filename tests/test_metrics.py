@@ -60,7 +60,7 @@ def test_ignore_compares_shared_pairs_only():
 def test_frames_with_other_items_are_refused():
     frame = pd.DataFrame([[1, 2, 3]], columns=list("abc"))
     for other in (frame[["b", "a", "c"]], frame[["b", "a", "c"]].iloc[0]):
-        with pytest.raises(ValueError, match="same columns in the same order"):
+        with pytest.raises(ValueError, match="same items in the same columns"):
             metrics.paired_distances(frame, other)
     with pytest.raises(ValueError, match="pairwise_distances"):
         metrics.paired_distances(uniform(2, 3), uniform(3, 3))

@@ -103,7 +103,9 @@ def test_leave_one_out_and_pvalues_equal_refitting(options):
     detector = DepthOutlierDetector(**options).fit(train)
     loo = left_out(train, **options)
     np.testing.assert_allclose(detector.loo_depth(), loo, atol=1e-11)
-    np.testing.assert_allclose(detector.pvalues(), (loo <= loo[:, None] + 1e-11).mean(axis=1))
+    others = [DepthOutlierDetector(**options).fit(np.delete(train, k, axis=0)) for k in range(12)]
+    expected = [fitted.pvalues(train[[k]])[0] for k, fitted in enumerate(others)]
+    np.testing.assert_allclose(detector.pvalues(), expected)
     joined = np.array([left_out(np.vstack([train, x]), **options) for x in new])
     np.testing.assert_allclose(
         detector.pvalues(new), (joined <= joined[:, -1:] + 1e-11).mean(axis=1)

@@ -10,7 +10,9 @@ from sklearn_rankdepth import (
     DepthOutlierDetector,
     DepthTrimmingMedian,
     RankingDepth,
+    homogeneity_test,
 )
+from sklearn_rankdepth.consensus import PairwiseComparisons
 
 ESTIMATORS = [RankingDepth, DepthTrimmingMedian, DepthOutlierDetector, DepthHomogeneityTest]
 GOOD = [[1, 2, 3], [2, 1, 3]]
@@ -86,3 +88,26 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "tqdm.auto", None)
     with pytest.raises(ImportError, match=r"sklearn-rankdepth\[progress\]"):
         RankingDepth(verbose=1).fit(GOOD)
+
+
+def test_item_ids_are_names_too():
+    X = pd.DataFrame([[1, 2, 3]] * 5, columns=[30, 10, 20])
+    median = DepthTrimmingMedian().fit(X)
+    assert median.ordering_.tolist() == [30, 10, 20]
+    assert median.score_samples(X.to_numpy()).tolist() == median.score_samples(X).tolist()
+    numbered = pd.DataFrame(X.to_numpy())
+    for refused in (
+        lambda: median.score_samples(X[[20, 10, 30]]),
+        lambda: median.explain(X.set_axis([1, 2, 3], axis=1).iloc[0]),
+        lambda: RankingDepth().fit(numbered).score_samples(numbered[[2, 0, 1]]),
+        lambda: homogeneity_test(X, X[[20, 10, 30]]),
+        lambda: PairwiseComparisons([(30, 10), (10, 20)]).depth(X),
+    ):
+        with pytest.raises(ValueError, match="same items in the same columns"):
+            refused()
+
+
+def test_a_column_that_is_no_rank_is_named():
+    X = pd.DataFrame({"a": [1, 2], "b": [2, 1], "when": pd.to_datetime(["2020", "2021"])})
+    with pytest.raises(TypeError, match="Timestamp in row 0, column 2.*items' columns"):
+        RankingDepth().fit(X)

@@ -1,6 +1,6 @@
 """Leave-one-out depths and conformal p-values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import ceil
 from typing import Self
@@ -39,8 +39,11 @@ class Calibration:
             depth[absent] = Sample(self.rows[absent]).depth(summary)
         return depth
 
-    def training_pvalues(self, summary: Summary, loo_depth: Array) -> Array:
+    def training_pvalues(self, summary: Summary, n_jobs: int | None, verbose: int) -> Array:
         """Each training ranking's p-value, as a newcomer to all the others."""
+        others = summary.weight - 1
+        rounded = replace(summary.rule, locality=_neighbours(summary, others) / others)
+        loo_depth = self.loo_depth(replace(summary, rule=rounded), n_jobs, verbose)
         order = np.argsort(loo_depth)
         at_most = np.cumsum(self.weights[order])
         pvalues = at_most[np.searchsorted(loo_depth[order], loo_depth, "right") - 1] / at_most[-1]
@@ -62,6 +65,11 @@ class Calibration:
         return (1 + new.map(count, cost, "Testing")) / (summary.weight + 1)
 
 
+def _neighbours(summary: Summary, n_others: float) -> int:
+    """P-values round the neighbourhood up to whole rankings."""
+    return max(1, ceil(summary.rule.locality * n_others - 1e-9))
+
+
 class _Update:
     """Counts the members that are no deeper than a newcomer, without scoring them again.
 
@@ -71,12 +79,12 @@ class _Update:
 
     def __init__(self, summary: Summary, members: Sample) -> None:
         self.summary = summary
-        self.size = max(1, ceil(summary.rule.locality * summary.weight - 1e-9))
+        self.size = _neighbours(summary, summary.weight)
         # A member is its own nearest neighbour, so k - 1 others make k with itself.
-        fewer = members.map(lambda X: self._totals(X, self.size), summary.row_cost, "Calibrating")
+        fewer = members.map(partial(self._totals, size=self.size), summary.row_cost, "Calibrating")
         self.ceiling = np.full(len(fewer), np.inf)
         if self.size < summary.weight:
-            self.ceiling = members.map(lambda X: self._totals(X, self.size + 1), summary.row_cost)
+            self.ceiling = members.map(partial(self._totals, size=self.size + 1), summary.row_cost)
         order = np.argsort(fewer)
         self.fewer, self.ceiling = fewer[order], self.ceiling[order]
         self.rows, self.weights = members.X[order], members.weights[order]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._typing import Array
-from ._ranks import blocks, pair_signs
+from ._ranks import blocks, order_codes, pair_signs, tied_rows
 from ._sample import run_tasks
 from ._splits import all_splits, deal_counts, deal_voters, has_few_splits
 
@@ -23,6 +23,8 @@ _BATCH_CELLS = 2**22
 _TILE_CELLS = 2**18
 _CACHED_CELLS = 2**24
 _TOLERANCE = 1e-9
+# A group's variance on a pair is shrunk towards the pooled one, by this many voters.
+_PRIOR_VOTERS = 2
 
 
 class Statistics(NamedTuple):
@@ -31,13 +33,13 @@ class Statistics(NamedTuple):
     location: Array  # energy statistic: the between-group squares of the pairwise matrices
     spread: Array  # Kruskal-Wallis statistic of the depths
     first_deeper: Array  # the first group's rank sum of depths, standardised
-    top_pair: Array  # the largest between-group share of any one pair's variance
+    top_pair: Array  # the largest of the pairs' own statistics
 
 
 class Outcome(NamedTuple):
     observed: Statistics
     null: Statistics  # its first split is the observed one, unless it lists all splits
-    pair_shares: Array  # observed, for the pairs of the upper triangle
+    by_pair: Array  # observed, for the pairs of the upper triangle
     explained: float
     exact: bool
 
@@ -71,7 +73,7 @@ def permute(
     exact = has_few_splits(sizes, n_resamples)
     by_voter = exact or sizes.sum() <= _VOTERS_PER_ROW * len(rows)
     scorer = _Scorer(rows, counts, ranks, sizes, unranked)
-    observed, pair_shares = scorer.score(table.T[:-1, None], keep_pairs=True)
+    observed, by_pair = scorer.score(table.T[:-1, None], keep_pairs=True)
     explained = 2 * observed.location[0] / (scorer.total_squares or 1.0)
     if by_voter:
         voters = np.repeat(np.arange(len(rows)), counts)
@@ -79,6 +81,7 @@ def permute(
 
     split_cells = len(scorer.rows) * (len(sizes) - 1)
     batch = min(max(_BATCH_CELLS // split_cells, min(64, 2**25 // split_cells), 1), 1024)
+    batch = max(1, min(batch, 2**18 // (len(sizes) * scorer.pair_parts[0].stop)))
     if exact:
         parts = [scorer.score(split)[0] for split in all_splits(sizes, batch)]
     else:
@@ -88,7 +91,7 @@ def permute(
         n_jobs = n_jobs if n_resamples * split_cells > 2**24 else 1
         parts = [observed, *run_tasks(scorer.draw, tasks, len(seeds), n_jobs, verbose, "Permuting")]
     null = Statistics(*np.concatenate(parts, axis=1))
-    return Outcome(observed, null, pair_shares, float(explained), exact)
+    return Outcome(observed, null, by_pair, float(explained), exact)
 
 
 class _Scorer:
@@ -99,7 +102,10 @@ class _Scorer:
     ) -> None:
         self.rows, self.counts, self.ranks, self.sizes = rows, counts, ranks, sizes
         self.unranked = unranked
-        self.partial = rows.dtype.kind == "f" and bool(np.isnan(rows).any())
+        # Each pair has a sign. Whether it is ordered, and compared, is kept only if that varies.
+        partial = rows.dtype.kind == "f" and bool(np.isnan(rows).any())
+        tied = any(tied_rows(order_codes(rows[part])).any() for part in blocks(*rows.shape))
+        self.n_kinds = 3 if partial else 1 + tied
         # Single precision is exact for sums below 2**24, so ranks are summed digit by digit.
         self.dtype = np.float32 if sizes.sum() < 2**20 else np.float64
         base = 2**24 // sizes.sum() if self.dtype is np.float32 else 2**62
@@ -109,37 +115,32 @@ class _Scorer:
         self.pair_parts = list(blocks(len(self.first), 1, 512))
         self.row_parts = list(blocks(len(rows), 1, 2048))
         self.cache: dict[tuple[int, int], Array] = {}
-        self.keeps = len(rows) * len(self.first) * (1 + self.partial) <= _CACHED_CELLS
-        self.moments = [self._moments(pairs) for pairs in self.pair_parts]
-        self.total_squares = float(sum(squares.sum() for _, squares in self.moments))
+        self.keeps = len(rows) * len(self.first) * self.n_kinds <= _CACHED_CELLS
+        self.pooled = [self._sums(counts[None], pairs) for pairs in self.pair_parts]
         self.rank_variance = float(counts @ ranks**2 / (sizes.sum() - 1)) or 1.0
 
     def _features(self, pairs: slice, part: slice) -> Array:
-        """Columns: each pair's sign; whether it is compared, if some are not; rank digits."""
+        """Columns: the kinds of feature for each pair, then the digits of the depth's rank."""
         if (features := self.cache.get((pairs.start, part.start))) is None:
             arcs = self.first[pairs], self.second[pairs]
             signs, compared = pair_signs(self.rows[part], self.unranked, *arcs)
-            if self.partial:
-                signs = np.vstack([signs, np.ones_like(signs) if compared is None else compared])
-            features = np.vstack([signs, self.digits[:, part]], dtype=self.dtype).T.copy()
+            kinds = [signs, signs != 0, np.ones_like(signs) if compared is None else compared]
+            columns = [*kinds[: self.n_kinds], self.digits[:, part]]
+            features = np.vstack(columns, dtype=self.dtype).T.copy()
             if self.keeps:
                 self.cache[pairs.start, part.start] = features
         return features
 
-    def _moments(self, pairs: slice) -> tuple[Array, Array]:
-        """Each pair's mean sign, and its sum of squares around that."""
-        n_pairs = pairs.stop - pairs.start
-        sums, squares = np.zeros((2, n_pairs * (1 + self.partial) + len(self.places)))
-        for part in self.row_parts:
-            features, counts = self._features(pairs, part), self.counts[part].astype(self.dtype)
-            sums, squares = sums + counts @ features, squares + counts @ np.abs(features)
-        seen = np.maximum(sums[n_pairs : 2 * n_pairs], 1) if self.partial else self.sizes.sum()
-        return sums[:n_pairs] / seen, squares[:n_pairs] - sums[:n_pairs] ** 2 / seen
+    def _moments(self, sums: Array, sizes: Array) -> tuple[Array, Array, Array]:
+        """By pair: the voters who compare it, their mean sign, and the squares around that."""
+        signs, *others = np.split(sums[..., : -len(self.places)], self.n_kinds, axis=-1)
+        ordered, seen = [*others, sizes, sizes][:2]
+        mean = signs / np.maximum(seen, 1)
+        return seen, mean, ordered - signs * mean
 
-    def _between(self, centred: Array) -> Array:
-        """Between-group squares, from the centred sums of all groups but the last."""
-        listed = np.tensordot(1 / self.sizes[:-1], centred**2, axes=1)
-        return listed + centred.sum(axis=0) ** 2 / self.sizes[-1]
+    @property
+    def total_squares(self) -> float:
+        return float(sum(self._moments(sums, self.sizes.sum())[2].sum() for sums in self.pooled))
 
     def _sums(self, amounts: Array, pairs: slice) -> Array:
         """The product of amounts of rows with their features, in tiles that fit the cache."""
@@ -155,21 +156,27 @@ class _Scorer:
     def score(self, split: Array, keep_pairs: bool = False) -> tuple[Statistics, Array]:
         location, top_pair = np.zeros((2, split.shape[1]))
         kept = [np.empty(0)]
-        for pairs, (mean, squares) in zip(self.pair_parts, self.moments, strict=True):
+        for pairs, pooled in zip(self.pair_parts, self.pooled, strict=True):
             sums = self._sums(split.reshape(-1, split.shape[2]), pairs).reshape(
                 *split.shape[:2], -1
             )
-            seen = self.sizes[:-1, None, None]
-            if self.partial:
-                seen = sums[..., len(mean) : 2 * len(mean)]
-            between = self._between(sums[..., : len(mean)] - mean * seen) * (squares > 0)
-            shares = between / np.where(squares > 0, squares, 1.0)
-            location += between.sum(axis=1) / 2
-            top_pair = np.maximum(top_pair, shares.max(axis=1))
-            kept += [shares[0]] * keep_pairs
+            sums = np.concatenate([sums, pooled - sums.sum(axis=0, keepdims=True)])
+            seen, mean, squares = self._moments(sums, self.sizes[:, None, None])
+            all_seen, all_mean, all_squares = self._moments(pooled, self.sizes.sum())
+            shift = mean - all_mean
+            location += (seen * shift**2).sum(axis=0).sum(axis=1) / 2
+            # Welch's statistic: groups may agree on a pair but differ in how often they tie.
+            prior = (
+                _PRIOR_VOTERS * np.where(all_squares > 0, all_squares, 1) / np.maximum(all_seen, 1)
+            )
+            precision = seen * (seen + _PRIOR_VOTERS) / (squares + prior)
+            shift -= (precision * shift).sum(axis=0) / np.maximum(precision.sum(axis=0), 1e-300)
+            by_pair = (precision * shift**2).sum(axis=0)
+            top_pair = np.maximum(top_pair, by_pair.max(axis=1))
+            kept += [by_pair[0]] * keep_pairs
         rank_sums = sums[..., -len(self.places) :] @ self.places
         first_variance = self.rank_variance * self.sizes[0] * (1 - self.sizes[0] / self.sizes.sum())
-        spread = self._between(rank_sums) / self.rank_variance
+        spread = (1 / self.sizes) @ rank_sums**2 / self.rank_variance
         deeper = rank_sums[0] / np.sqrt(first_variance)
         return Statistics(location, spread, deeper, top_pair), np.concatenate(kept)
 

@@ -107,7 +107,10 @@ def run_tasks(
     if n_jobs == 1 or effective_n_jobs(n_jobs) == 1:
         results = (func(*task) for task in tasks)
     else:
-        parallel = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator")
+        try:
+            parallel = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator")
+        except ValueError:  # The "multiprocessing" backend gives all results at once.
+            parallel = Parallel(n_jobs=n_jobs)
         results = parallel(delayed(func)(*task) for task in tasks)
     with progress(verbose, label, n_tasks) as advance:
         for result in results:

@@ -9,9 +9,10 @@ from .._backend import Sample
 from .._backend._exact import is_whole
 from .._backend._ranks import compact, distinct
 from .._backend._sample import run_tasks
+from .._items import item_labels
 from .._typing import Array
-from .._validation import item_labels
 from ._trimmed_median import Recipe
+from ._trimming import NothingKeptError
 
 # A resample gets this share of the effort. It changes nothing up to twelve items in a cycle.
 _RESAMPLE_EFFORT = 0.02
@@ -91,4 +92,10 @@ def _resample(
     # Level items go by column order, which would pass for evidence if it never changed.
     columns = rng.permutation(rows.shape[1])
     sample = Sample(rows[drawn > 0][:, columns], (drawn * weights)[drawn > 0], n_jobs=1)
-    return recipe.run(sample).result.ranks[np.argsort(columns)]
+    try:
+        fitted = recipe.run(sample)
+    except NothingKeptError:
+        # The deepest level is as near to the threshold as this resample comes.
+        deepest = replace(recipe.trimming, share=1.0, threshold=None)
+        fitted = replace(recipe, trimming=deepest).run(sample)
+    return fitted.result.ranks[np.argsort(columns)]

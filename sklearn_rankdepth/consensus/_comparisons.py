@@ -6,15 +6,9 @@ import numpy as np
 
 from .._backend import PairSummary, Rule, Sample
 from .._backend._exact import is_whole
+from .._items import column_names, item_labels
 from .._typing import Array
-from .._validation import (
-    as_rows,
-    check_rankings,
-    check_weights,
-    column_names,
-    is_missing,
-    item_labels,
-)
+from .._validation import as_rows, check_rankings, check_weights, is_missing
 from ._median import MedianResult, check_effort, exact_median
 
 MAX_ITEMS = 10_000
@@ -58,8 +52,8 @@ class PairwiseComparisons:
     Parameters
     ----------
     records : array-like of shape (n_records, 2)
-        A (winner, loser) pair of item names or ids in each row. Enter a draw as two
-        records, one each way, of half the weight.
+        A (winner, loser) pair of item names or ids in each row; columns with those two names
+        may come in either order. Enter a draw as two records, one each way, of half the weight.
     items : array-like of shape (n_items,), optional
         The items, in the column order that rankings will use. By default, those that
         occur, sorted.
@@ -127,6 +121,9 @@ def _encode(records: Any, items: Any) -> tuple[Array, Array]:
             f"records must be one or more (winner, loser) pairs; got shape {cells.shape}. "
             "For a matrix of shares, use PairwiseComparisons.from_matrix."
         )
+    names = column_names(records)
+    if names is not None and [str(name).lower() for name in names] == ["loser", "winner"]:
+        cells = cells[:, ::-1]
     labels = cells.ravel().tolist()
     present = set(labels)
     for label in present:

@@ -50,7 +50,7 @@ def _as_integers(gains: Array) -> tuple[Array, float, int]:
     if largest < 2**53 and np.array_equal(gains, np.rint(gains)):
         whole = gains.astype(np.int64)
         divisor = max(1, int(np.gcd.reduce(whole, axis=None)))
-        if largest / divisor < 2**36:
+        if largest / divisor * len(gains) ** 2 < 2**62:
             return whole // divisor, divisor, 0
     scale = grid_scale(largest, 36)
     return on_grid(gains, scale), 1 / scale, len(gains) ** 2

@@ -1,6 +1,6 @@
 """The deepest of all strict rankings, by the method that suits each kind of summary."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import singledispatch
 from typing import Any, NamedTuple
 
@@ -9,8 +9,9 @@ from scipy.optimize import linear_sum_assignment
 
 from .._backend import PairSummary, PositionSummary, RowSummary, Summary
 from .._backend._ranks import ranks_of
+from .._items import column_names, item_labels
 from .._typing import Array
-from .._validation import check_number, check_rule, check_sample, column_names, item_labels
+from .._validation import check_number, check_rule, check_sample, check_total_weight
 from ._kemeny import kemeny
 from ._search import deepest_by_listing, deepest_by_search, distance_floor
 
@@ -34,7 +35,8 @@ class MedianResult:
     optimal : bool
         Whether it is proven that no ranking is deeper.
     unique : bool or None
-        Whether the method has no other equally good answer; None if that is not known.
+        True if it is the only deepest ranking; False if another ranking is as deep, or if
+        Borda had to break a tie; None if neither is known.
     """
 
     ranks: Array
@@ -74,7 +76,8 @@ def median(
         A whole-number weight equals repeating the row.
     effort : float
         Scales the limit on work, past which the best ranking found is returned with a
-        lower bound. ``float("inf")`` lifts the limit.
+        lower bound. ``float("inf")`` lifts the limit, but under Spearman, Cayley and Ulam
+        no more than 10 items are ever gone through in full.
 
     Examples
     --------
@@ -83,9 +86,7 @@ def median(
     (4.0, True, False)
     """
     effort = check_effort(effort)
-    rule = check_rule(metric, unranked)
-    summary = check_sample(X, rule, sample_weight, allow_dask=True).summarise(rule)
-    return exact_median(summary, effort, column_names(X))
+    return exact_median(_summarise(X, metric, unranked, sample_weight), effort, column_names(X))
 
 
 def borda(
@@ -100,9 +101,14 @@ def borda(
     >>> borda([[1, 2, 3, 4, 5]] * 3 + [[5, 1, 2, 3, 4]]).ranks
     array([2, 1, 3, 4, 5])
     """
+    return borda_median(_summarise(X, metric, unranked, sample_weight), 0.0, column_names(X))
+
+
+def _summarise(X: Any, metric: str, unranked: str, sample_weight: Any) -> Summary:
     rule = check_rule(metric, unranked)
     summary = check_sample(X, rule, sample_weight, allow_dask=True).summarise(rule)
-    return borda_median(summary, 0.0, column_names(X))
+    check_total_weight(summary.weight)
+    return summary
 
 
 def check_effort(effort: Any) -> float:
@@ -120,8 +126,10 @@ def borda_median(
     summary: Summary, effort: float, names: Array | None = None, verbose: int = 0
 ) -> MedianResult:
     """Borda's ranking. It counts as optimal if the quickest exact method confirms that."""
-    ranks, unique = borda_ranks(summary.pairs)
-    return _result(summary, ranks, exact_median(summary, 0.0).lower_bound, unique, names)
+    ranks, apart = borda_ranks(summary.pairs)
+    exact = exact_median(summary, 0.0)
+    result = _result(summary, ranks, exact.lower_bound, None if apart else False, names)
+    return replace(result, unique=exact.unique) if result.optimal else result
 
 
 AGGREGATORS = {"exact": exact_median, "borda": borda_median}
@@ -140,6 +148,8 @@ def _result(
     summary: Summary, ranks: Array, floor: float | None, unique: bool | None, names: Array | None
 ) -> MedianResult:
     ranks = ranks.astype(np.intp)
+    if summary.rule.max_reference is not None:  # One ranking is cheap to score against all.
+        summary = replace(summary, rule=replace(summary.rule, max_reference=None))
     distance = float(summary.mean_distance(ranks[None])[0])
     return MedianResult(
         ranks=ranks,

@@ -38,11 +38,12 @@ def deepest_by_search(
     summary: RowSummary, starts: list[Array], effort: float, verbose: int
 ) -> Array:
     """Climb from the deepest of `starts` and of some of the sample's own rankings."""
-    own = summary.thin(_START_ROWS).reference[0].T
+    affordable = _affordable(summary, effort)
+    own = summary.thin(int(np.clip(affordable / 2, 1, _START_ROWS))).reference[0].T
     candidates = np.vstack([*starts, ranks_of(np.argsort(own, axis=1, kind="stable"))])
     depths = summary.depth(candidates)
     n_items = summary.n_items
-    steps = int(min(_affordable(summary, effort) / (2 * n_items), 10**9))
+    steps = int(min(affordable / (2 * n_items), 10**9))
     chosen = np.argsort(-depths, kind="stable")[:8]
     with progress(verbose, "Searching", None) as advance:
         for start in chosen:

@@ -98,7 +98,10 @@ def _weigh_by_depth(
     if not kept.any():
         return basis.rule.summarise(X[kept])
     depths, inverse = np.unique(basis.depth(X[kept]), return_inverse=True)
-    factors = np.asarray(weighting(depths), dtype=float)
+    try:
+        factors = np.asarray(weighting(depths), dtype=float)
+    except TypeError:  # A function of one number, such as math.exp.
+        factors = np.array([weighting(depth) for depth in depths], dtype=float)
     if factors.shape != depths.shape or not np.all(np.isfinite(factors) & (factors >= 0)):
         raise ValueError(
             "weighting must map an array of depths to as many finite weights, none negative; "

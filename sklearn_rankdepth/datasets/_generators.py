@@ -1,15 +1,22 @@
 """Simulated samples that come with their truth."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 from sklearn.utils import Bunch
 
-from .._backend import Rule
 from .._backend._ranks import ranks_of
+from .._items import check_same_items
 from .._typing import Array, Seed
-from .._validation import check_choice, check_count, check_generator, check_number, check_ranking
+from .._validation import (
+    check_center,
+    check_choice,
+    check_count,
+    check_generator,
+    check_number,
+)
 from ..models import Mallows, RankingModel
 
 
@@ -50,6 +57,8 @@ def make_mixture(
         )
     if not all(isinstance(m, RankingModel) and m.n_items == models[0].n_items for m in models):
         raise ValueError("models must be ranking models, such as Mallows, of the same items.")
+    for first, second in combinations(models, 2):
+        check_same_items(second.items, first.items, "One model")
     rng = check_generator(random_state)
     data = np.vstack([model.sample(size, rng) for model, size in zip(models, sizes, strict=True)])
     order = rng.permutation(len(data)) if shuffle else np.arange(len(data))
@@ -117,7 +126,7 @@ def make_shifted_ranking(center: Any, n_swaps: int, *, random_state: Seed = None
     >>> make_shifted_ranking([1, 2, 3], 3)
     array([3, 2, 1])
     """
-    ordering = np.argsort(check_ranking(center, Rule(metric="hamming"), "center"))
+    ordering = np.argsort(check_center(center))
     n_items, rng = len(ordering), check_generator(random_state)
     if check_count(n_swaps, "n_swaps", 0) > (most := n_items * (n_items - 1) // 2):
         raise ValueError(f"n_swaps is {n_swaps}, but the limit for {n_items} items is {most}.")

@@ -5,17 +5,11 @@ from typing import Any, Self
 import numpy as np
 from scipy.optimize import brentq
 
-from .._backend import Rule, Sample
-from .._backend._ranks import doubled_ranks, order_codes, ranks_of
+from .._backend import Sample
+from .._backend._ranks import doubled_ranks, order_codes
+from .._items import column_names, item_labels
 from .._typing import Array
-from .._validation import (
-    check_number,
-    check_ranking,
-    check_sample,
-    column_names,
-    item_labels,
-    refuse_ties,
-)
+from .._validation import check_center, check_number, check_sample
 from ..consensus._median import check_effort, exact_median
 from ._model import RankingModel
 
@@ -56,10 +50,8 @@ class Mallows(RankingModel):
     _meanings_of_nan = ("raise", "last")
 
     def __init__(self, center: Any, phi: Any) -> None:
-        ranking = check_ranking(center, Rule(), "center")
-        refuse_ties(ranking[None], "center", "a Mallows model", "Give each item its own rank")
-        self.center = ranks_of(np.argsort(ranking))
-        self.items = item_labels(column_names(center), len(ranking))
+        self.center = check_center(center)
+        self.items = item_labels(column_names(center), len(self.center))
         self.phi: Any
         if np.ndim(phi) == 0:
             self.phi = check_number(phi, "phi", 0, 1, "(]")
@@ -76,7 +68,7 @@ class Mallows(RankingModel):
 
     @classmethod
     def fit(
-        cls, X: Any, sample_weight: Any = None, *, unranked: str = "raise", effort: float = 1.0
+        cls, X: Any, *, sample_weight: Any = None, unranked: str = "raise", effort: float = 1.0
     ) -> Self:
         """The model of greatest likelihood, with one `phi`. Its centre is Kemeny's median.
 

@@ -133,7 +133,7 @@ class MallowsMixture(DensityMixin, RankingEstimator):
 
         order = np.argsort(-best.state.shares, kind="stable")
         self.centers_, self.phis_, self.weights_ = (values[order] for values in best.state)
-        self.orderings_ = self._items()[np.argsort(self.centers_, axis=1)]
+        self.orderings_ = self._items[np.argsort(self.centers_, axis=1)]
         self.converged_, self.n_iter_ = best.converged, best.n_iter
         return self
 
@@ -168,7 +168,7 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         joint, weights = self._log_joint(X, sample_weight)
         return float(np.average(logsumexp(joint, axis=1), weights=weights))
 
-    def bic(self, X: Any, sample_weight: Any = None) -> float:
+    def bic(self, X: Any, *, sample_weight: Any = None) -> float:
         """The Bayesian information criterion: lower is better.
 
         Shares and dispersions are charged log N each. A centre is one choice among n!, and

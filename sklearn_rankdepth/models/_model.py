@@ -124,7 +124,8 @@ class RankingModel(ABC):
         return rule
 
     def _check_ties(self, X: Array) -> None:
-        refuse_ties(X, "X", f"this {type(self).__name__} model", "Break the ties")
+        remedy = "Give complete, strict rankings"
+        refuse_ties(X, "X", f"this {type(self).__name__} model", remedy)
 
     @classmethod
     def _refit(cls: Any, X: Array, **options: Any) -> "RankingModel":

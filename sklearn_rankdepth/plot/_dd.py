@@ -16,9 +16,9 @@ class DDDisplay:
 
     Parameters
     ----------
-    depths : array-like of shape (n_rankings, 2)
+    depth : array-like of shape (n_rankings, 2)
         Each ranking's depth in the two groups.
-    names : pair of str
+    classes : pair of str
         The names of the two groups.
     groups : array-like of shape (n_rankings,), optional
         Labels to tell apart.
@@ -32,10 +32,10 @@ class DDDisplay:
     """
 
     def __init__(
-        self, depths: Any, names: Sequence[Any], *, groups: Any = None, sample_weight: Any = None
+        self, depth: Any, classes: Sequence[Any], *, groups: Any = None, sample_weight: Any = None
     ) -> None:
-        self.depths = np.asarray(depths, dtype=float)
-        self.names = names
+        self.depth = np.asarray(depth, dtype=float)
+        self.classes = classes
         self.groups = groups
         self.sample_weight = sample_weight
 
@@ -66,20 +66,20 @@ class DDDisplay:
         names = known[:2] if classes is None else list(classes)
         if len(names) != 2 or not set(names) <= set(known):
             raise ValueError(f"classes must be two of {known}; got {names}.")
-        depths = np.asarray(estimator.transform(X))[:, [known.index(name) for name in names]]
-        return cls(depths, names, groups=y, sample_weight=sample_weight).plot(ax)
+        depth = np.asarray(estimator.transform(X))[:, [known.index(name) for name in names]]
+        return cls(depth, names, groups=y, sample_weight=sample_weight).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""
         ax = style.axes(ax, (5.2, 5.4))
-        x, y = self.depths.T
+        x, y = self.depth.T
         entries = style.bubbles(ax, style.split(x, y, self.groups, self.sample_weight))
-        margin = max(0.07 * np.ptp(self.depths), 0.01)
-        limits = self.depths.min() - margin, self.depths.max() + margin
+        margin = max(0.07 * np.ptp(self.depth), 0.01)
+        limits = self.depth.min() - margin, self.depth.max() + margin
         ax.plot(limits, limits, color=style.GREY, linewidth=0.8, zorder=0)
         ax.set(xlim=limits, ylim=limits)
-        ax.set_xlabel(f"Depth in {style.label(self.names[0])}", **style.LITERAL)
-        ax.set_ylabel(f"Depth in {style.label(self.names[1])}", **style.LITERAL)
+        ax.set_xlabel(f"Depth in {style.label(self.classes[0])}", **style.LITERAL)
+        ax.set_ylabel(f"Depth in {style.label(self.classes[1])}", **style.LITERAL)
         style.legend(ax, entries)
         self.ax_, self.figure_ = ax, ax.figure
         return self

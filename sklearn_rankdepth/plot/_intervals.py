@@ -1,5 +1,6 @@
 """Error bars on a consensus."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -39,8 +40,9 @@ class RankIntervalDisplay:
         >>> RankIntervalDisplay.from_estimator(median, X, n_resamples=20).intervals.high
         array([1, 2, 3])
         """
-        estimator, X = style.final_step(estimator, X, "rank_intervals", "a DepthTrimmingMedian")
-        return cls(estimator.rank_intervals(X, **options)).plot(ax)
+        final, X = style.final_step(estimator, X, "rank_intervals", "a DepthTrimmingMedian")
+        intervals = final.rank_intervals(final._new(X).X, **options)
+        return cls(replace(intervals, items=style.item_names(estimator))).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._validation import item_labels
+from .._items import item_labels
 from ..consensus import PairwiseComparisons
 from . import _style as style
 
@@ -47,11 +47,11 @@ class PairwiseMatrixDisplay:
         array([2, 3, 1])
         """
         expected = "a RankingDepth or a DepthTrimmingMedian"
-        estimator, _ = style.final_step(estimator, None, "pairwise_matrix_", expected)
-        matrix, ranks = estimator.pairwise_matrix_, getattr(estimator, "median_", None)
+        final, _ = style.final_step(estimator, None, "pairwise_matrix_", expected)
+        matrix, ranks = final.pairwise_matrix_, getattr(final, "median_", None)
         if ranks is None:
             ranks = PairwiseComparisons.from_matrix(matrix).median().ranks
-        return cls(matrix, ranks, items=getattr(estimator, "feature_names_in_", None)).plot(ax)
+        return cls(matrix, ranks, items=style.item_names(estimator)).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""

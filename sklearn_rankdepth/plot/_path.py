@@ -2,6 +2,7 @@
 
 from typing import Any, Self
 
+from .._validation import check_center
 from ..metrics import paired_distances
 from . import _style as style
 
@@ -41,6 +42,7 @@ class TrimmingPathDisplay:
         array([5., 4.])
         """
         estimator, _ = style.final_step(estimator, None, "path_", "a DepthTrimmingMedian")
+        center = None if center is None else check_center(center, estimator._items)
         return cls(estimator.path_, center=center).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:

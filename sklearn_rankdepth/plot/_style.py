@@ -1,12 +1,14 @@
 """Colours, labels and marks that the Displays share."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
+from .._encoder import RankingEncoder
 from .._optional import require
 from .._typing import Array
 from .._validation import check_weights
@@ -52,6 +54,18 @@ def final_step(estimator: Any, X: Any, needs: str, expected: str) -> tuple[Any, 
     if not hasattr(estimator, needs):
         raise ValueError(f"This Display needs {expected}; got {type(estimator).__name__}.")
     return estimator, X
+
+
+def item_names(estimator: Any) -> Array:
+    """The items of a fitted estimator. In a pipeline, the step before it may name them."""
+    if not isinstance(estimator, Pipeline):
+        return estimator._items
+    if len(estimator) > 1 and not hasattr(estimator[-1], "feature_names_in_"):
+        before = estimator[-2]
+        if isinstance(before, RankingEncoder) or hasattr(before, "feature_names_in_"):
+            with suppress(AttributeError):
+                return before.get_feature_names_out()
+    return estimator[-1]._items
 
 
 def label(name: Any) -> str:

@@ -31,7 +31,7 @@ class Basis(NamedTuple):
             return cls(source._summarise(check_rule(metric or "kendall", "raise")), source.items)
         if isinstance(source, DepthEstimator):
             check_is_fitted(source)
-            source = cls(source._summary, source._items())
+            source = cls(source._summary, source._items)
         elif isinstance(source, PairwiseComparisons):
             source = cls(source._summary, source.items)
         if not isinstance(source, cls):

@@ -5,6 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from definitions import uniform
+from joblib import parallel_config
 
 from sklearn_rankdepth import DepthOutlierDetector, DepthTrimmingMedian, RankingDepth
 from sklearn_rankdepth._backend import Sample, _sample
@@ -64,3 +65,9 @@ def test_order_statistics_equal_sorting(size):
 def test_verbose_shows_a_bar(capsys):
     RankingDepth(verbose=2).fit(uniform(5, 3))
     assert "Summarising: 100%" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_backend_without_generators():
+    with parallel_config(backend="multiprocessing"):
+        assert list(_sample.run_tasks(pow, [(2, 3), (3, 2)], 2, 2, 0, "")) == [8, 9]

@@ -50,3 +50,8 @@ def test_an_item_never_compared_leaves_the_median_open():
 def test_bad_records(records, items, message):
     with pytest.raises(ValueError, match=message):
         PairwiseComparisons(records, items=items)
+
+
+def test_columns_named_loser_and_winner():
+    records = pd.DataFrame({"loser": ["b"], "winner": ["a"]})
+    assert PairwiseComparisons(records).median().ordering.tolist() == ["a", "b"]

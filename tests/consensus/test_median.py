@@ -103,4 +103,11 @@ def test_borda_is_the_order_of_mean_ranks():
     X, weights = uniform(20, 9), np.random.default_rng(0).random(20)
     result = borda(X, sample_weight=weights)
     np.testing.assert_array_equal(result.ordering, np.argsort(weights @ X))
-    assert result.unique and borda([[1, 2], [2, 1]]).unique is False
+    assert borda([[1, 2], [2, 1]]).unique is False and borda([[1, 2]]).unique is True
+    level = borda([[1, 2, 3], [3, 1, 2]])
+    assert (level.optimal, level.unique) == (True, False)
+
+
+def test_one_vote_in_a_hundred_billion_decides():
+    result = median([[1, 2, 3], [3, 1, 2], [2, 3, 1]], sample_weight=[1e11, 1e11, 1e11 + 1])
+    assert (result.ranks.tolist(), result.unique) == ([2, 3, 1], True)

@@ -113,14 +113,16 @@ def test_mallows_fit_maximises_the_likelihood(top):
 
 def test_fit_on_the_population_returns_its_parameters():
     p = np.exp(Mallows(CENTER, 0.37).logpmf(ALL))
-    assert Mallows.fit(ALL, p).phi == pytest.approx(0.37)
+    assert Mallows.fit(ALL, sample_weight=p).phi == pytest.approx(0.37)
     assert Mallows.fit(ALL).phi == pytest.approx(1) and Mallows.fit(ALL[[7, 7]]).phi < 1e-9
     p = np.exp(PlackettLuce(WEIGHTS).logpmf(ALL))
-    np.testing.assert_allclose(PlackettLuce.fit(ALL, p).weights, WEIGHTS / 7, atol=1e-6)
+    np.testing.assert_allclose(
+        PlackettLuce.fit(ALL, sample_weight=p).weights, WEIGHTS / 7, atol=1e-6
+    )
     for unranked, X in ("last", np.where(ALL > 2, np.nan, ALL)), ("ignore", ALL.astype(float)):
         if unranked == "ignore":
             X = np.vstack([np.where(np.arange(5) == k, np.nan, X) for k in (0, 3)])
-        found = PlackettLuce.fit(X, np.resize(p, len(X)), unranked=unranked)
+        found = PlackettLuce.fit(X, sample_weight=np.resize(p, len(X)), unranked=unranked)
         np.testing.assert_allclose(found.weights, WEIGHTS / 7, atol=1e-6)
 
 

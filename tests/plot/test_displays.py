@@ -108,3 +108,13 @@ def test_refusals():
         plot.TrimmingPathDisplay.from_estimator(RankingDepth().fit(X))
     with pytest.raises(ValueError, match="classes must be two of"):
         plot.DDDisplay.from_estimator(DepthHomogeneityTest().fit(X, Y), X, classes=["a", "b"])
+
+
+def test_an_encoder_names_the_items():
+    orderings = ["b > c > a"] * 3
+    pipeline = make_pipeline(RankingEncoder(), DepthTrimmingMedian()).fit(orderings)
+    for display in (
+        plot.PairwiseMatrixDisplay.from_estimator(pipeline),
+        plot.RankIntervalDisplay.from_estimator(pipeline, orderings, n_resamples=2),
+    ):
+        assert [tick.get_text() for tick in display.ax_.get_yticklabels()] == list("bca")
