@@ -3,10 +3,11 @@
 from ._depth import RankingDepth
 from ._encoder import RankingEncoder
 from ._explanation import Explanation
-from ._homogeneity import DepthHomogeneityTest, HomogeneityResult, homogeneity_test
+from ._homogeneity import DepthHomogeneityTest
 from ._median import DepthTrimmingMedian
 from ._outliers import DepthOutlierDetector
 from ._sampler import DepthTrimmingSampler
+from ._two_sample import HomogeneityResult, homogeneity_test
 
 __version__ = "0.1.0"
 

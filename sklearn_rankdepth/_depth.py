@@ -8,9 +8,8 @@ from sklearn.utils.validation import check_is_fitted
 from ._backend import Summary
 from ._backend._levels import weighted_mean
 from ._base import DepthEstimator, all_or_nothing
-from ._items import output_names
 from ._typing import Array
-from ._validation import check_flag, check_total_weight
+from ._validation import check_flag, check_total_weight, output_names
 
 
 class RankingDepth(TransformerMixin, DepthEstimator):

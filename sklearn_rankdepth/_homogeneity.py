@@ -1,6 +1,6 @@
-"""`DepthHomogeneityTest` and `homogeneity_test`."""
+"""`DepthHomogeneityTest`."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from math import comb
 from typing import Any, Self
 
@@ -16,16 +16,15 @@ from ._backend._permutation import MAX_RANKINGS, permute, smallest_pvalue, upper
 from ._backend._ranks import compact, distinct
 from ._backend._sample import merge_all
 from ._base import DepthEstimator, all_or_nothing
-from ._groups import check_groups
-from ._items import column_names, item_labels, output_names
 from ._typing import Array, Seed
 from ._validation import (
     check_choice,
     check_count,
     check_generator,
+    check_groups,
     check_number,
     check_rankings,
-    check_rule,
+    output_names,
 )
 
 _MAX_WILCOXON_RANKINGS = 10**7
@@ -322,69 +321,3 @@ def _rank_sum_test(depth: Array, table: Array, alternative: str) -> tuple[float,
         return len(first) * len(second) / 2, 1.0
     result = mannwhitneyu(first, second, alternative=alternative)
     return float(result.statistic), float(result.pvalue)
-
-
-@dataclass(frozen=True)
-class HomogeneityResult:
-    """The result of :func:`homogeneity_test`.
-
-    Each field is the attribute of :class:`DepthHomogeneityTest` with the same name.
-    """
-
-    statistic: float
-    pvalue: float
-    location_pvalue: float
-    spread_pvalue: float
-    effect_size: float
-    exact: bool
-
-
-def homogeneity_test(
-    first: Any,
-    second: Any,
-    *,
-    method: str = "permutation",
-    alternative: str = "two-sided",
-    n_resamples: int = 9999,
-    reference: Any = None,
-    random_state: Seed = None,
-    metric: str = "kendall",
-    unranked: str = "raise",
-    n_jobs: int | None = None,
-    verbose: int = 0,
-) -> HomogeneityResult:
-    """Test whether two samples of rankings come from one population.
-
-    Parameters
-    ----------
-    first, second : array-like of shape (n_rankings, n_items)
-        Ranks. The samples may differ in size.
-    method, alternative, n_resamples, reference, random_state, metric, unranked, n_jobs, verbose
-        As in :class:`DepthHomogeneityTest`.
-
-    Examples
-    --------
-    >>> round(homogeneity_test([[1, 2, 3]] * 4, [[3, 2, 1]] * 4).pvalue, 4)
-    0.0286
-    """
-    rule = check_rule(metric, unranked)
-    a = check_rankings(first, rule, "first")
-    items = item_labels(column_names(first), a.shape[1])
-    b = check_rankings(second, rule, "second", items)
-    if reference is not None:
-        reference = check_rankings(reference, rule, "reference", items)
-    test = DepthHomogeneityTest(
-        method=method,
-        alternative=alternative,
-        n_resamples=n_resamples,
-        random_state=random_state,
-        metric=metric,
-        unranked=unranked,
-        n_jobs=n_jobs,
-        verbose=verbose,
-    )
-    X = np.vstack([compact(a, unranked), compact(b, unranked)])
-    test.fit(X, np.repeat([0, 1], [len(a), len(b)]), reference=reference)
-    return HomogeneityResult(
-        *(getattr(test, f"{field.name}_") for field in fields(HomogeneityResult))
-    )

@@ -12,9 +12,16 @@ from ._backend import Summary
 from ._backend._levels import closeness_to_nearest
 from ._backend._ranks import compact, distinct, row_keys
 from ._base import DepthEstimator, all_or_nothing
-from ._items import column_names, output_names
 from ._typing import Array, Seed
-from ._validation import check_choice, check_count, check_generator, check_number, check_sample
+from ._validation import (
+    check_choice,
+    check_count,
+    check_generator,
+    check_number,
+    check_sample,
+    column_names,
+    output_names,
+)
 from .consensus._bootstrap import RankIntervals, bootstrap_ranks
 from .consensus._median import AGGREGATORS, check_effort
 from .consensus._trimmed_median import Recipe

@@ -8,9 +8,8 @@ from sklearn.utils import _safe_indexing, check_consistent_length
 
 from ._backend import Rule, Sample
 from ._base import RankingEstimator, all_or_nothing
-from ._groups import check_groups
 from ._typing import Array
-from ._validation import check_flag, check_rule
+from ._validation import check_flag, check_groups, check_rule
 from .consensus._trimming import NothingKeptError, Trimming
 
 

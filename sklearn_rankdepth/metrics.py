@@ -17,7 +17,6 @@ from ._backend import METRICS, Rule
 from ._backend._distances import kendall_on_shared_pairs
 from ._backend._levels import closeness_to_nearest
 from ._backend._ranks import blocks, compact, doubled_ranks
-from ._items import check_same_items, column_names, item_labels
 from ._typing import Array
 from ._validation import (
     as_rows,
@@ -26,8 +25,11 @@ from ._validation import (
     check_ranking,
     check_rankings,
     check_rule,
+    check_same_items,
     check_sample,
     check_weights,
+    column_names,
+    item_labels,
 )
 
 __all__ = [

@@ -16,7 +16,7 @@ PACKAGE = ROOT / "sklearn_rankdepth"
 LAYERS = [
     {"_typing", "_optional", "_progress", "_files"},
     {"_backend"},
-    {"consensus", "metrics", "_validation", "_groups", "_items", "_parsing"},
+    {"consensus", "metrics", "_validation", "_parsing"},
     None,  # everything else
     {"plot"},
     {"_cli", "__main__"},

@@ -155,23 +155,16 @@ class _Scorer:
 
     def score(self, split: Array, keep_pairs: bool = False) -> tuple[Statistics, Array]:
         location, top_pair = np.zeros((2, split.shape[1]))
-        kept = [np.empty(0)]
+        amounts, kept = split.reshape(-1, split.shape[2]), [np.empty(0)]
         for pairs, pooled in zip(self.pair_parts, self.pooled, strict=True):
-            sums = self._sums(split.reshape(-1, split.shape[2]), pairs).reshape(
-                *split.shape[:2], -1
-            )
+            sums = self._sums(amounts, pairs).reshape(*split.shape[:2], -1)
             sums = np.concatenate([sums, pooled - sums.sum(axis=0, keepdims=True)])
             seen, mean, squares = self._moments(sums, self.sizes[:, None, None])
             all_seen, all_mean, all_squares = self._moments(pooled, self.sizes.sum())
             shift = mean - all_mean
             location += (seen * shift**2).sum(axis=0).sum(axis=1) / 2
-            # Welch's statistic: groups may agree on a pair but differ in how often they tie.
-            prior = (
-                _PRIOR_VOTERS * np.where(all_squares > 0, all_squares, 1) / np.maximum(all_seen, 1)
-            )
-            precision = seen * (seen + _PRIOR_VOTERS) / (squares + prior)
-            shift -= (precision * shift).sum(axis=0) / np.maximum(precision.sum(axis=0), 1e-300)
-            by_pair = (precision * shift**2).sum(axis=0)
+            variance = np.where(all_squares > 0, all_squares, 1) / np.maximum(all_seen, 1)
+            by_pair = _welch(seen, shift, squares, variance)
             top_pair = np.maximum(top_pair, by_pair.max(axis=1))
             kept += [by_pair[0]] * keep_pairs
         rank_sums = sums[..., -len(self.places) :] @ self.places
@@ -185,6 +178,13 @@ class _Scorer:
         if by_voter:
             return self.score(deal_voters(self.sizes, n_splits, rng))[0]
         return self.score(deal_counts(self.counts, self.sizes, n_splits, rng))[0]
+
+
+def _welch(seen: Array, shift: Array, squares: Array, pooled_variance: Array) -> Array:
+    """Welch's statistic along the first axis: groups may agree on a pair but tie it unequally."""
+    precision = seen * (seen + _PRIOR_VOTERS) / (squares + _PRIOR_VOTERS * pooled_variance)
+    centre = (precision * shift).sum(axis=0) / np.maximum(precision.sum(axis=0), 1e-300)
+    return (precision * (shift - centre) ** 2).sum(axis=0)
 
 
 def _centred_ranks(depth: Array, counts: Array) -> Array:

@@ -9,8 +9,8 @@ from .._backend import Sample
 from .._backend._exact import is_whole
 from .._backend._ranks import compact, distinct
 from .._backend._sample import run_tasks
-from .._items import item_labels
 from .._typing import Array
+from .._validation import item_labels
 from ._trimmed_median import Recipe
 from ._trimming import NothingKeptError
 

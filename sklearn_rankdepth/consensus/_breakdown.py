@@ -7,9 +7,16 @@ import numpy as np
 
 from .._backend import Sample
 from .._backend._ranks import compact, distinct
-from .._items import column_names, item_labels
 from .._typing import Array
-from .._validation import check_choice, check_count, check_ranking, check_rule, check_sample
+from .._validation import (
+    check_choice,
+    check_count,
+    check_ranking,
+    check_rule,
+    check_sample,
+    column_names,
+    item_labels,
+)
 from ..metrics import paired_distances
 from ._median import AGGREGATORS
 from ._trimmed_median import Recipe

@@ -6,9 +6,15 @@ import numpy as np
 
 from .._backend import PairSummary, Rule, Sample
 from .._backend._exact import is_whole
-from .._items import column_names, item_labels
 from .._typing import Array
-from .._validation import as_rows, check_rankings, check_weights, is_missing
+from .._validation import (
+    as_rows,
+    check_rankings,
+    check_weights,
+    column_names,
+    is_missing,
+    item_labels,
+)
 from ._median import MedianResult, check_effort, exact_median
 
 MAX_ITEMS = 10_000

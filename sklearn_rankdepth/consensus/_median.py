@@ -9,9 +9,15 @@ from scipy.optimize import linear_sum_assignment
 
 from .._backend import PairSummary, PositionSummary, RowSummary, Summary
 from .._backend._ranks import ranks_of
-from .._items import column_names, item_labels
 from .._typing import Array
-from .._validation import check_number, check_rule, check_sample, check_total_weight
+from .._validation import (
+    check_number,
+    check_rule,
+    check_sample,
+    check_total_weight,
+    column_names,
+    item_labels,
+)
 from ._kemeny import kemeny
 from ._search import deepest_by_listing, deepest_by_search, distance_floor
 

@@ -8,7 +8,6 @@ import numpy as np
 from sklearn.utils import Bunch
 
 from .._backend._ranks import ranks_of
-from .._items import check_same_items
 from .._typing import Array, Seed
 from .._validation import (
     check_center,
@@ -16,6 +15,7 @@ from .._validation import (
     check_count,
     check_generator,
     check_number,
+    check_same_items,
 )
 from ..models import Mallows, RankingModel
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import logsumexp
 
 from .._backend._ranks import doubled_ranks
-from .._items import column_names, item_labels
 from .._typing import Array
+from .._validation import column_names, item_labels
 from ._model import RankingModel, check_parameters
 
 MAX_ITEMS = 20

@@ -11,9 +11,15 @@ from .._backend import Rule, Sample
 from .._backend._exact import is_whole
 from .._backend._permutation import smallest_pvalue
 from .._backend._sample import run_tasks
-from .._items import column_names
 from .._typing import Array, Seed
-from .._validation import check_count, check_generator, check_rankings, check_weights, refuse_ties
+from .._validation import (
+    check_count,
+    check_generator,
+    check_rankings,
+    check_weights,
+    column_names,
+    refuse_ties,
+)
 from ._model import RankingModel, pair_counts
 
 _MAX_RANKINGS = 10**7

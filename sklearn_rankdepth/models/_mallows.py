@@ -7,9 +7,8 @@ from scipy.optimize import brentq
 
 from .._backend import Sample
 from .._backend._ranks import doubled_ranks, order_codes
-from .._items import column_names, item_labels
 from .._typing import Array
-from .._validation import check_center, check_number, check_sample
+from .._validation import check_center, check_number, check_sample, column_names, item_labels
 from ..consensus._median import check_effort, exact_median
 from ._model import RankingModel
 

@@ -10,9 +10,8 @@ from scipy.special import expit
 from sklearn.exceptions import ConvergenceWarning
 
 from .._backend._ranks import blocks, compact, distinct, ranks_of
-from .._items import column_names, item_labels
 from .._typing import Array
-from .._validation import check_number, check_sample, refuse_ties
+from .._validation import check_number, check_sample, column_names, item_labels, refuse_ties
 from ._model import RankingModel, check_parameters, pair_counts
 
 

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._items import item_labels
+from .._validation import item_labels
 from ..consensus import PairwiseComparisons
 from . import _style as style
 

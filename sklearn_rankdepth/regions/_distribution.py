@@ -12,9 +12,16 @@ from .._backend._exact import TOLERANCE, is_whole
 from .._backend._levels import Levels
 from .._backend._ranks import compact, distinct
 from .._backend._rows import nearest_first
-from .._items import column_names, item_labels
 from .._typing import Array, Seed
-from .._validation import check_choice, check_generator, check_number, check_rule, check_sample
+from .._validation import (
+    check_choice,
+    check_generator,
+    check_number,
+    check_rule,
+    check_sample,
+    column_names,
+    item_labels,
+)
 from ..models import RankingModel
 from ._region import SAME_DEPTH, Basis, DepthRegion
 

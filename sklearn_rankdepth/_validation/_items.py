@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import OneToOneFeatureMixin
 
-from ._typing import Array
+from .._typing import Array
 
 SAME_ITEMS = "Give the same items in the same columns."
 

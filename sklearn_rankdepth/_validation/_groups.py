@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import column_or_1d
 
-from ._backend import Sample
-from ._typing import Array
-from ._validation import is_missing
+from .._backend import Sample
+from .._typing import Array
+from ._rankings import is_missing
 
 
 def check_groups(y: Any, sample: Sample) -> tuple[Array, Array]:

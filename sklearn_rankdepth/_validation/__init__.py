@@ -1,0 +1,40 @@
+"""The public door: input is checked here, once, and trusted from then on."""
+
+from ._groups import check_groups
+from ._items import check_same_items, column_names, item_labels, output_names
+from ._parameters import (
+    check_choice,
+    check_count,
+    check_flag,
+    check_generator,
+    check_listable,
+    check_number,
+    check_rule,
+)
+from ._rankings import as_rows, check_center, check_ranking, check_rankings, is_missing, refuse_ties
+from ._sample import check_sample
+from ._weights import check_total_weight, check_weights
+
+__all__ = [
+    "as_rows",
+    "check_center",
+    "check_choice",
+    "check_count",
+    "check_flag",
+    "check_generator",
+    "check_groups",
+    "check_listable",
+    "check_number",
+    "check_ranking",
+    "check_rankings",
+    "check_rule",
+    "check_same_items",
+    "check_sample",
+    "check_total_weight",
+    "check_weights",
+    "column_names",
+    "is_missing",
+    "item_labels",
+    "output_names",
+    "refuse_ties",
+]

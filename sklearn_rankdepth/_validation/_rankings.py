@@ -1,0 +1,164 @@
+"""Checks on arrays of ranks."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.utils import check_array
+
+from .._backend import METRICS, Rule
+from .._backend._ranks import blocks, order_codes, ranks_of, tied_rows
+from .._typing import Array
+from ._items import SAME_ITEMS, check_same_items, column_names
+
+FORMAT = "Give a row for each ranking and a column for each item, holding that item's rank"
+_ENCODER = "sklearn_rankdepth.RankingEncoder"
+
+
+def is_missing(value: Any) -> bool:
+    """Whether a cell is None, NaN, NaT or pandas' NA."""
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return True
+    return isinstance(value, float | np.generic) and bool(value != value)
+
+
+def check_rankings(X: Any, rule: Rule, name: str = "X", items: Array | None = None) -> Array:
+    """A numeric array of rankings that `rule` can read. It may share memory with `X`.
+
+    `items` are the `item_labels` that it must have.
+    """
+    n_items = None if items is None else len(items)
+    if items is not None:
+        check_same_items(column_names(X), items, name)
+    array = as_numbers(X, name)
+    check_shape(array.shape, name, n_items)
+    check_cells(array, rule, name)
+    return array
+
+
+def check_ranking(ranking: Any, rule: Rule, name: str, items: Array | None = None) -> Array:
+    """One ranking, given as a vector or as a single row."""
+    rankings = check_rankings(as_rows(ranking), rule, name, items)
+    if len(rankings) != 1:
+        raise ValueError(f"{name} must be one ranking; got {len(rankings)}. Pass a single row.")
+    return rankings[0]
+
+
+def check_center(center: Any, items: Array | None = None) -> Array:
+    """A complete, strict ranking, as ranks from 1."""
+    ranking = check_ranking(center, Rule(unranked="last"), "center", items)
+    if np.isnan(ranking).any() or len(np.unique(ranking)) < len(ranking):
+        raise ValueError("center has tied or unranked items. Give each item a rank of its own.")
+    return ranks_of(np.argsort(ranking))
+
+
+def as_rows(X: Any) -> Any:
+    """`X` itself if it has rows, or a single row if it is one vector of ranks."""
+    if getattr(X, "ndim", None) == 1:
+        return X.to_frame().T if hasattr(X, "iloc") else np.asanyarray(X)[None]
+    if isinstance(X, list | tuple | range) and len(X) and np.ndim(X[0]) == 0:
+        return [list(X)]
+    return X
+
+
+def as_numbers(X: Any, name: str) -> Array:
+    if type(X) in (np.ndarray, np.memmap) and X.ndim == 2 and X.dtype.kind in "iuf" and X.size:
+        return np.asarray(X)
+    if sparse.issparse(X):
+        raise TypeError(
+            f"{name} is sparse, and a missing entry could mean rank 0 or unranked. "
+            "Pass dense data (.toarray()), with NaN for unranked items."
+        )
+    if isinstance(X, np.ma.MaskedArray):
+        X = np.where(np.ma.getmaskarray(X), np.nan, as_numbers(X.data, name))
+    _refuse_ragged(X, name)
+    cells = np.asarray(X)
+    if cells.dtype.kind in "OUS":
+        cells = _text_free(np.asarray(X, dtype=object), name)
+    if cells.dtype.kind in "mM":
+        raise ValueError(f"{name} holds dates or durations. Convert them to numbers or ranks.")
+    if cells.ndim != 2:
+        raise ValueError(
+            f"{name} must be a 2D array; got {cells.ndim} dimension(s). Reshape your data. "
+            f"{FORMAT}; a single ranking is written [[1, 2, 3]]."
+        )
+    cells = check_array(cells, dtype="numeric", ensure_all_finite=False, input_name=name)
+    return cells.astype(np.uint8) if cells.dtype.kind == "b" else cells
+
+
+def _refuse_ragged(X: Any, name: str) -> None:
+    if isinstance(X, list | tuple) or (isinstance(X, np.ndarray) and X.shape == (X.size,)):
+        lengths = [len(row) if isinstance(row, list | tuple | np.ndarray) else 1 for row in X]
+        for row, length in enumerate(lengths):
+            if length != lengths[0]:
+                raise ValueError(
+                    f"The rows of {name} differ in length: row 0 has {lengths[0]} values and "
+                    f"row {row} has {length}. {FORMAT}, or NaN if it is unranked. If the rows "
+                    f"are orderings (items, best first), convert them with {_ENCODER}."
+                )
+
+
+def _text_free(cells: Array, name: str) -> Array:
+    """Object cells as floats, with None and pandas' NA as NaN."""
+    numbers = np.empty(cells.shape)
+    for index, cell in np.ndenumerate(cells):
+        try:
+            if isinstance(cell, str | bytes):
+                raise ValueError(f"text ({cell!r} in {_where(index)}), but ranks must be numbers")
+            numbers[index] = np.nan if is_missing(cell) else float(cell)
+        except ValueError as error:
+            raise ValueError(
+                f"{name} holds {error}. Convert item names, orderings and text ranks with "
+                f"{_ENCODER}."
+            ) from None
+        except TypeError as error:
+            raise TypeError(
+                f"{name} holds a {type(cell).__name__} in {_where(index)}: {error}. Pass only the "
+                f"items' columns; convert dicts and lists with {_ENCODER}."
+            ) from None
+    return numbers
+
+
+def _where(index: tuple[int, ...]) -> str:
+    return "row " + ", column ".join(map(str, index or (0,)))
+
+
+def check_shape(shape: tuple[int, ...], name: str, n_items: int | None) -> None:
+    if n_items is not None and shape[1] != n_items:
+        raise ValueError(f"{name} ranks {shape[1]} items, but {n_items} are expected. {SAME_ITEMS}")
+    if shape[1] < 2:
+        raise ValueError(
+            f"{name} has {shape[1]} feature(s), but a ranking needs at least two items. {FORMAT}."
+        )
+
+
+def check_cells(X: Array, rule: Rule, name: str, first_row: int = 0) -> None:
+    for part in blocks(*X.shape):
+        block, offset = X[part], first_row + part.start
+        if X.dtype.kind == "f" and not np.isfinite(block).all():
+            if np.isinf(block).any():
+                row, column = np.argwhere(np.isinf(block))[0]
+                raise ValueError(
+                    f"{name} holds infinity in row {offset + row}, column {column}. Use a finite "
+                    "rank, or NaN with unranked='last' for an item below all others."
+                )
+            if rule.unranked == "raise":
+                row, column = np.argwhere(np.isnan(block))[0]
+                raise ValueError(
+                    f"{name} holds NaN, an unranked item, in row {offset + row}, column {column}. "
+                    "Say what that means: unranked='last' ties such items below all the ranked "
+                    "ones (top-k ballots); unranked='ignore' leaves them uncompared."
+                )
+    if not METRICS[rule.metric].allows_ties:
+        others = ", ".join(repr(key) for key, metric in METRICS.items() if metric.allows_ties)
+        remedy = f"Break the ties, or use one of {others}"
+        refuse_ties(X, name, f"metric={rule.metric!r}", remedy, first_row)
+
+
+def refuse_ties(X: Array, name: str, refuser: str, remedy: str, first_row: int = 0) -> None:
+    for part in blocks(*X.shape):
+        if (tied := tied_rows(order_codes(X[part]))).any():
+            raise ValueError(
+                f"{name} has tied items (equal ranks, or several unranked) in row "
+                f"{first_row + part.start + tied.argmax()}, which {refuser} can't take. {remedy}."
+            )

@@ -1,0 +1,99 @@
+"""Rankings and weights together, in memory or on Dask, checked and ready to fold."""
+
+from functools import partial
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from sklearn.utils.validation import validate_data
+
+from .._backend import Rule, Sample
+from .._backend._dask import DaskSample
+from .._optional import require
+from .._typing import Array
+from ._items import SAME_ITEMS, check_same_items, column_names, item_labels
+from ._rankings import FORMAT, as_numbers, check_cells, check_shape
+from ._weights import check_weight_shape, check_weight_values, check_weights
+
+
+def check_sample(
+    X: Any,
+    rule: Rule,
+    sample_weight: Any = None,
+    *,
+    estimator: Any = None,
+    reset: bool = True,
+    n_jobs: int | None = None,
+    verbose: int = 0,
+    allow_dask: bool = False,
+) -> Sample:
+    """Rankings and weights, ready to fold.
+
+    With an `estimator`, the items are compared with those that it has seen or, if `reset`
+    and all is well, recorded on it.
+    """
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise ValueError(f"n_jobs must be None or a non-zero integer (-1: all); got {n_jobs!r}.")
+    if is_dask(X) and not (allow_dask and hasattr(X, "rechunk")):
+        raise ValueError(
+            "This Dask collection is not supported here. RankingDepth, DepthOutlierDetector and "
+            "DepthTrimmingMedian take a Dask array (from a data frame: "
+            ".to_dask_array(lengths=True)); elsewhere, call .compute() on it or on a subsample."
+        )
+    array = _as_dask_rows(X) if is_dask(X) else as_numbers(X, "X")
+    if estimator is not None and not reset:
+        try:
+            validate_data(estimator, X, reset=False, skip_check_array=True)
+        except ValueError as error:
+            raise ValueError(f"{error} {SAME_ITEMS}") from None
+        check_same_items(column_names(X), estimator._items, "X")
+    check_shape(array.shape, "X", None)
+    if is_dask(X):
+        sample: Sample = _dask_sample(array, rule, sample_weight)
+    else:
+        check_cells(array, rule, "X")
+        weights = check_weights(sample_weight, len(array), allow_all_zero=not reset)
+        sample = Sample(array, weights, n_jobs, verbose)
+    if estimator is not None and reset:
+        validate_data(estimator, X, reset=True, skip_check_array=True)
+        estimator._items = item_labels(column_names(X), array.shape[1])
+    return sample
+
+
+def is_dask(X: Any) -> bool:
+    return hasattr(X, "__dask_graph__")
+
+
+def _as_dask_rows(X: Any) -> Any:
+    if X.ndim != 2 or X.dtype.kind not in "iuf":
+        raise ValueError(f"A Dask array of rankings must be 2D and numeric. {FORMAT}.")
+    if np.isnan(X.shape).any():
+        raise ValueError("The Dask array's chunk sizes are unknown. Call .compute_chunk_sizes().")
+    if not X.shape[0]:
+        raise ValueError(f"The Dask array holds no rankings. {FORMAT}.")
+    return X.rechunk({1: -1})
+
+
+def _dask_sample(X: Any, rule: Rule, sample_weight: Any) -> DaskSample:
+    """Chunks are checked on the workers, when they are first read."""
+    weights = sample_weight
+    if is_dask(weights):
+        check_weight_shape(weights.shape, len(X))
+        weights = weights.astype(float).rechunk((X.chunks[0],))
+        weights = weights.map_blocks(_checked_weight_chunk, meta=np.empty(0))
+    elif weights is not None:
+        dask_array = require("dask.array", "dask", "A Dask array")
+        weights = dask_array.from_array(check_weights(weights, len(X)), chunks=(X.chunks[0],))
+    meta = np.empty((0, 0), dtype=X.dtype)
+    return DaskSample(X.map_blocks(partial(_checked_chunk, rule), meta=meta), weights)
+
+
+def _checked_chunk(rule: Rule, chunk: Array, block_info: Any = None) -> Array:
+    chunk = as_numbers(chunk, "X") if len(chunk) else chunk
+    check_cells(chunk, rule, "X", block_info[0]["array-location"][0][0])
+    return chunk
+
+
+def _checked_weight_chunk(chunk: Array, block_info: Any = None) -> Array:
+    check_weight_values(chunk, block_info[0]["array-location"][0][0])
+    return chunk
