@@ -49,7 +49,7 @@ class Metric:
             ]
             for rows in blocks(A.shape[1], 1, tile_rows)
         ]
-        return np.block(tiles)
+        return tiles[0][0] if len(tiles) == len(tiles[0]) == 1 else np.block(tiles)
 
 
 METRICS = {

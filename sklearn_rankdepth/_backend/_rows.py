@@ -108,7 +108,9 @@ class RowSummary(Summary):
 
         queries, _, inverse = distinct(compact(X, "last"))
         totals = np.empty(len(queries), dtype=weights.dtype)
-        for part in blocks(len(queries), len(weights), BLOCK_CELLS // 2):
+        # Few enough distances to stay in the cache, but enough rows to pay for reading the rest.
+        cells = min(max(BLOCK_CELLS // 8, 64 * len(weights)), BLOCK_CELLS)
+        for part in blocks(len(queries), len(weights), cells):
             raw = metric.cross(np.ascontiguousarray(queries[part].T), reference)
             if mass >= weight:
                 totals[part] = np.einsum("ak,k->a", terms(raw), weights)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from math import ceil
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
@@ -48,7 +50,7 @@ def merge_all(parts: Iterable[T]) -> T:
 
 @dataclass
 class Sample:
-    """Checked rankings in memory or memory-mapped. Blocks never depend on `n_jobs`."""
+    """Checked rankings in memory or memory-mapped."""
 
     X: Any
     weights: Any = None
@@ -77,7 +79,9 @@ class Sample:
         return values
 
     def summarise(self, rule: Rule) -> Summary:
-        return self.fold(rule.summarise, cost=self.X.shape[1] ** 2, label="Summarising")
+        return self.fold(
+            partial(rule.kind.of, rule), cost=self.X.shape[1] ** 2, label="Summarising"
+        )
 
     def depth(self, summary: Summary) -> Any:
         return self.map(summary.depth, summary.row_cost, "Scoring")
@@ -87,10 +91,15 @@ class Sample:
     ) -> Iterator[T]:
         n_rows, n_items = self.X.shape
         size = min(BLOCK_CELLS // n_items, _BLOCK_WORK // max(cost, 1))
-        size = size - size % 8 if size > 8 else size
+        n_jobs = self.n_jobs if n_rows * cost >= _PARALLEL_WORK and n_rows >= 2 * size else 1
+        # Sums of weights keep one order. Otherwise each worker gets as many blocks as the next,
+        # and larger ones, on which threads wait less for each other.
+        if n_jobs != 1 and self.weights is None and (workers := effective_n_jobs(n_jobs)) > 1:
+            largest = max(1, min(4 * size, _BLOCK_WORK // max(cost, 1)))
+            size = ceil(n_rows / (workers * ceil(n_rows / largest / workers)))
+        size += -size % 8 if size > 8 else 0
         parts = list(blocks(n_rows, 1, size)) or [slice(0)]
         tasks = ([None if a is None else a[part] for a in arrays] for part in parts)
-        n_jobs = self.n_jobs if len(parts) > 1 and n_rows * cost >= _PARALLEL_WORK else 1
         return run_tasks(func, tasks, len(parts), n_jobs, self.verbose if label else 0, label)
 
 
@@ -104,7 +113,7 @@ def run_tasks(
 ) -> Iterator[T]:
     """`func(*task)` for each task in order, through joblib, with a bar if `verbose`."""
     results: Iterable[T]
-    if n_jobs == 1 or effective_n_jobs(n_jobs) == 1:
+    if n_tasks == 1 or n_jobs == 1 or effective_n_jobs(n_jobs) == 1:
         results = (func(*task) for task in tasks)
     else:
         try:
