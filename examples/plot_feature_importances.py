@@ -3,7 +3,7 @@ Feature importances across fits
 ===============================
 
 Each refit on a resample of the wine data ranks the features. The consensus is more stable than
-any one fit, and the test shows where two kinds of forest disagree.
+any one fit, and the test says whether, and how, two kinds of forest differ.
 """
 
 import matplotlib.pyplot as plt
