@@ -1,5 +1,6 @@
 """Statistical depth for rankings, for scikit-learn."""
 
+from . import consensus, datasets, io, metrics, models, plot, regions
 from ._depth import RankingDepth
 from ._encoder import RankingEncoder
 from ._explanation import Explanation
@@ -20,5 +21,12 @@ __all__ = [
     "HomogeneityResult",
     "RankingDepth",
     "RankingEncoder",
+    "consensus",
+    "datasets",
     "homogeneity_test",
+    "io",
+    "metrics",
+    "models",
+    "plot",
+    "regions",
 ]

@@ -6,6 +6,7 @@ import importlib
 import pickle
 import subprocess
 import sys
+from inspect import ismodule
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ LAYERS = [
     {"consensus", "metrics", "_validation", "_parsing"},
     None,  # everything else
     {"plot"},
-    {"_cli", "__main__"},
+    {"_cli", "__main__", "__init__"},
 ]
 
 
@@ -62,7 +63,8 @@ def test_the_reference_lists_every_public_name():
     for section in (ROOT / "docs/api.rst").read_text().split(".. module:: ")[1:]:
         module, *lines = section.splitlines()
         listed = {line.strip() for line in lines if line.startswith("   ") and ":" not in line}
-        assert listed == set(importlib.import_module(module).__all__)
+        public = importlib.import_module(module)
+        assert listed == {name for name in public.__all__ if not ismodule(getattr(public, name))}
 
 
 PAGES = [
