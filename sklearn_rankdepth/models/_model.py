@@ -74,6 +74,8 @@ class RankingModel(ABC):
         rankings that agree with it.
         """
         rule = self._check_unranked(unranked)
+        # A model that takes no unranked items leaves their refusal to `_check_ties`.
+        rule = Rule(unranked="last") if self._meanings_of_nan == ("raise",) else rule
         rankings = check_rankings(as_rows(X), rule, "X", self.items)
         self._check_ties(rankings)
         return Sample(rankings).map(lambda block: self._logpmf(block, unranked))
@@ -125,6 +127,8 @@ class RankingModel(ABC):
 
     def _check_ties(self, X: Array) -> None:
         remedy = "Give complete, strict rankings"
+        if (partial := np.isnan(X).any(axis=1)).any():
+            raise ValueError(f"X has unranked items in row {partial.argmax()}. {remedy}.")
         refuse_ties(X, "X", f"this {type(self).__name__} model", remedy)
 
     @classmethod

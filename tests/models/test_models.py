@@ -150,6 +150,8 @@ def test_an_unbeaten_item_needs_a_penalty():
         (lambda: PlackettLuce([1, 0]), "positive"),
         (lambda: PlackettLuce([1, 2, 3]).logpmf([1, 1, 2]), "tied"),
         (lambda: PlackettLuce([1]), "two items"),
+        (lambda: MallowsBradleyTerry([1, 2]).logpmf([1, np.nan]), "row 0. Give complete"),
+        (lambda: Mallows([1, np.nan, 2], 0.5), "a rank of its own"),
         (lambda: MallowsBradleyTerry(np.ones(21)), "limit is 20 items"),
     ],
 )
