@@ -202,7 +202,7 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
                 "sample_weight must be whole numbers here: the test deals voters to groups, and "
                 "under survey weights its p-value would not be valid. Give counts, or no weights."
             )
-        weights = np.ones(len(group)) if sample.weights is None else sample.weights
+        weights = sample.row_weights()
         limit = _MAX_WILCOXON_RANKINGS if self.method == "wilcoxon" else MAX_RANKINGS
         if weights.sum() > limit:
             raise ValueError(f"This test takes at most {limit:,} voters. Test a subsample.")

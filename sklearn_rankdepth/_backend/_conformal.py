@@ -28,8 +28,7 @@ class Calibration:
 
     @classmethod
     def of(cls, sample: Sample, rule: Rule) -> Self:
-        weights = np.ones(len(sample.X)) if sample.weights is None else sample.weights
-        return cls(compact(sample.X, rule.unranked), weights)
+        return cls(compact(sample.X, rule.unranked), sample.row_weights())
 
     def loo_depth(self, summary: Summary, n_jobs: int | None, verbose: int) -> Array:
         members = Sample(self.rows, None, n_jobs, verbose)

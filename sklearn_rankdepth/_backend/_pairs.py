@@ -114,8 +114,8 @@ class PairSummary(Summary):
         total = np.zeros(len(X), dtype=np.int64)
         strict = ranked is None and not tied_rows(codes).any()
         if strict:
-            total += self._reversed_total(base, slope) if leave_out else self._strict[0]
-            slope = slope - slope.T if leave_out else self._strict[1]
+            start, slope = _halved(base, slope) if leave_out else self._strict
+            total += start
         elif ranked is None:
             total += base.sum()
 
@@ -148,13 +148,7 @@ class PairSummary(Summary):
 
     @cached_property
     def _strict(self) -> tuple[int, Array]:
-        """Without ties, j before i is the opposite of i before j, which halves the work."""
-        base, slope = self._tables[:2]
-        return self._reversed_total(base, slope), slope - slope.T
-
-    @staticmethod
-    def _reversed_total(base: Array, slope: Array) -> int:
-        return int(base.sum() + np.tril(slope).sum())
+        return _halved(*self._tables[:2])
 
     def _make_tables(self, leave_out: int) -> _Tables:
         # A row is at distance 0 from itself, so leaving it out changes only the divisor.
@@ -177,6 +171,14 @@ class PairSummary(Summary):
         np.fill_diagonal(base, 0)
         np.fill_diagonal(slope, 0)
         return _Tables(base, slope, unit, exact)
+
+
+def _halved(base: Array, slope: Array) -> tuple[int, Array]:
+    """The total of the reversed column order, and the slopes from it for the pairs i < j.
+
+    Without ties, j before i is the opposite of i before j, which halves the work.
+    """
+    return int(base.sum() + np.tril(slope).sum()), slope - slope.T
 
 
 def _shares(part: Array, whole: Array, default: float) -> Array:

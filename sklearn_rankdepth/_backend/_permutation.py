@@ -12,7 +12,7 @@ import numpy as np
 
 from .._typing import Array
 from ._ranks import blocks, order_codes, pair_signs, tied_rows
-from ._sample import run_tasks
+from ._sample import run_tasks, spawn_seeds
 from ._splits import all_splits, deal_counts, deal_voters, has_few_splits
 
 # NumPy's hypergeometric sampler stops here.
@@ -86,7 +86,7 @@ def permute(
         parts = [scorer.score(split)[0] for split in all_splits(sizes, batch)]
     else:
         batches = [part.stop - part.start for part in blocks(n_resamples, 1, batch)]
-        seeds = np.random.SeedSequence(rng.integers(2**63)).spawn(len(batches))
+        seeds = spawn_seeds(rng, len(batches))
         tasks = ((size, seed, by_voter) for size, seed in zip(batches, seeds, strict=True))
         n_jobs = n_jobs if n_resamples * split_cells > 2**24 else 1
         parts = [observed, *run_tasks(scorer.draw, tasks, len(seeds), n_jobs, verbose, "Permuting")]

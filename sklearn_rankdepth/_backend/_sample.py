@@ -59,6 +59,10 @@ class Sample:
 
     in_memory: ClassVar[bool] = True
 
+    def row_weights(self) -> Array:
+        """The weights of a sample in memory, with ones if it has none."""
+        return np.ones(len(self.X)) if self.weights is None else self.weights
+
     def fold(self, func: Callable[..., T], *aligned: Any, cost: int = 0, label: str = "") -> T:
         """Merge `func(rows, weights, *values)` over all blocks.
 
@@ -101,6 +105,11 @@ class Sample:
         parts = list(blocks(n_rows, 1, size)) or [slice(0)]
         tasks = ([None if a is None else a[part] for a in arrays] for part in parts)
         return run_tasks(func, tasks, len(parts), n_jobs, self.verbose if label else 0, label)
+
+
+def spawn_seeds(rng: np.random.Generator, n_tasks: int) -> list[np.random.SeedSequence]:
+    """A seed for each task, so that random results do not depend on the workers."""
+    return np.random.SeedSequence(rng.integers(2**63)).spawn(n_tasks)
 
 
 def run_tasks(

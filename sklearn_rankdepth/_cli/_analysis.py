@@ -26,7 +26,7 @@ MAX_REFERENCE = 1000
 MAX_ITEMS = 5000
 MAX_GROUPS = 30
 MAX_ITEMS_FOR_EXTRAS = 40
-MAX_LISTED_ITEMS = 6
+MAX_ITEMS_FOR_LISTED_INTERVALS = 6
 MAX_CELLS_FOR_INTERVALS = 500_000
 MAX_VOTERS_FOR_CAMPS = 3000
 MAX_CAMPS = 4
@@ -161,7 +161,7 @@ def _key(text: str) -> str:
 def _add_intervals(analysis: Analysis, n_distinct: int) -> None:
     survey, by_listing = analysis.survey, METRICS[analysis.args.metric].summary == "rows"
     n_items = len(survey.feature_names)
-    most_items = MAX_LISTED_ITEMS if by_listing else MAX_ITEMS_FOR_EXTRAS
+    most_items = MAX_ITEMS_FOR_LISTED_INTERVALS if by_listing else MAX_ITEMS_FOR_EXTRAS
     n_rows = n_distinct if is_whole(survey.sample_weight) else len(survey.data)
     if analysis.n_rankings < LEAST_VOTERS:
         analysis.skipped.append(f"Error bars need at least {LEAST_VOTERS} rankings.")

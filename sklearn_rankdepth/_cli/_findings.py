@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._parsing.assemble import tied_groups
 from .._parsing.messages import with_flags
 from .._typing import Array
 from ..metrics import paired_distances
@@ -86,7 +87,7 @@ def _least_deep(analysis: Analysis, names: Array) -> list[Findings]:
         left &= ~same
         entries.append(
             {
-                "ordering": [names[ranking == k].tolist() for k in np.unique(ranking[ranking > 0])],
+                "ordering": [names[group].tolist() for group in tied_groups(ranking)],
                 "depth": float(depth[row]),
                 "outlier": bool(depth[row] < analysis.detector.offset_),
                 "count": analysis.count(same),

@@ -8,7 +8,7 @@ import numpy as np
 from .._backend import Sample
 from .._backend._exact import is_whole
 from .._backend._ranks import compact, distinct
-from .._backend._sample import run_tasks
+from .._backend._sample import run_tasks, spawn_seeds
 from .._typing import Array
 from .._validation import item_labels
 from ._trimmed_median import Recipe
@@ -64,7 +64,7 @@ def bootstrap_ranks(
         counts, weights = (sample.weights > 0).astype(float), sample.weights
     quick = replace(recipe, effort=recipe.effort * _RESAMPLE_EFFORT)
     resample = partial(_resample, quick, rows[counts > 0], counts[counts > 0], weights[counts > 0])
-    seeds = zip(np.random.SeedSequence(rng.integers(2**63)).spawn(n_resamples))
+    seeds = zip(spawn_seeds(rng, n_resamples))
     tally = np.zeros((n_items, n_items))
     for found in run_tasks(
         resample, seeds, n_resamples, sample.n_jobs, sample.verbose, "Resampling"

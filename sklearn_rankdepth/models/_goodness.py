@@ -10,7 +10,7 @@ import numpy as np
 from .._backend import Rule, Sample
 from .._backend._exact import is_whole
 from .._backend._permutation import smallest_pvalue
-from .._backend._sample import run_tasks
+from .._backend._sample import run_tasks, spawn_seeds
 from .._typing import Array, Seed
 from .._validation import (
     check_count,
@@ -102,7 +102,7 @@ def goodness_of_fit(
         model = fitter(rows)
         model.items = model.items if names is None else names
     observed = _statistics(rows, model, rng)
-    seeds = zip(np.random.SeedSequence(rng.integers(2**63)).spawn(n_resamples))
+    seeds = zip(spawn_seeds(rng, n_resamples))
     simulate = partial(_simulate, model, fitter, len(rows))
     null = np.array(
         [observed, *run_tasks(simulate, seeds, n_resamples, n_jobs, verbose, "Simulating")]

@@ -84,7 +84,7 @@ class Mallows(RankingModel):
         center = exact_median(sample.summarise(rule), check_effort(effort)).ranks
         swaps = discord(sample.X, center)
         ties = sample.fold(lambda block, weights: _weighted_sum(tie_profile(block), weights))
-        total = _weighted_sum(np.ones(len(swaps)), sample.weights)
+        total = sample.row_weights().sum()
         model = cls(center, best_phi(_weighted_sum(swaps, sample.weights) / total, ties / total))
         model.items = item_labels(column_names(X), len(center))
         model._remember(sample.X, sample.weights, unranked=unranked, effort=effort)

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._backend import Rule, Sample
 from .._backend._ranks import blocks, compact, distinct, ranks_of
-from .._backend._sample import run_tasks
+from .._backend._sample import run_tasks, spawn_seeds
 from .._base import RankingEstimator, all_or_nothing
 from .._typing import Array, Seed
 from .._validation import check_count, check_generator, check_number, check_total_weight
@@ -123,7 +123,7 @@ class MallowsMixture(DensityMixin, RankingEstimator):
                 f"n_components={n_components}, but there are only {len(data.rows)} distinct "
                 "rankings. Use fewer components."
             )
-        seeds = zip(np.random.SeedSequence(rng.integers(2**63)).spawn(n_init))
+        seeds = zip(spawn_seeds(rng, n_init))
         start = partial(data.run, n_components, *limits)
         runs = run_tasks(start, seeds, n_init, self.n_jobs, self.verbose, "Fitting camps")
         best = max(runs, key=lambda run: run.log_likelihood)
@@ -142,7 +142,7 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         check_is_fitted(self)
         sample = self._sample(X, Mallows._check_unranked(self.unranked), sample_weight)
         state = _State(self.centers_, self.phis_, self.weights_)
-        weights = np.ones(len(sample.X)) if sample.weights is None else sample.weights
+        weights = sample.row_weights()
         check_total_weight(weights.sum())
         return _log_joint(state, _swaps(sample.X, state.centers), _ties(sample.X)), weights
 

@@ -95,7 +95,7 @@ class DepthDistribution:
         rule = check_rule(metric, unranked, locality)
         sample = check_sample(X, rule, sample_weight)
         rows = compact(sample.X, unranked)
-        counts = np.ones(len(rows)) if sample.weights is None else sample.weights
+        counts = sample.row_weights()
         if not is_whole(counts) or not 2 <= counts.sum() < 10**9:
             raise ValueError(
                 "Splitting a sample in two needs from 2 to 999,999,999 voters, and a "
