@@ -10,9 +10,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
-from sklearn.utils import Tags, check_array
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from ._backend import Rule
 from ._parsing.assemble import Floats, tied_groups, to_ranks
 from ._parsing.cells import Rules, clean, first_repeat
 from ._parsing.guess import by_position, common_question, guess_layout, numeric_layout
@@ -28,6 +29,7 @@ from ._parsing.numbers import (
     without,
 )
 from ._parsing.splitting import find_separator, join_groups
+from ._validation import check_rankings
 
 _BY_ITEM = ("ranks", "scores")
 
@@ -213,7 +215,7 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
             ``n_items + 1 - rank``.
         """
         check_is_fitted(self)
-        ranks = to_ranks(check_array(X, dtype=np.float64, ensure_all_finite="allow-nan"))
+        ranks = to_ranks(check_rankings(X, Rule(unranked="last")).astype(float))
         items = self.items_.tolist()
         if ranks.shape[1] != len(items):
             raise ValueError(f"X has {ranks.shape[1]} columns, but there are {len(items)} items.")

@@ -164,3 +164,8 @@ def test_round_trip(layout, rows, separator):
     first = {"orderings": [items], "delimited": ["None"]}.get(layout, [[1, 2, 3, 4]])
     encoder = RankingEncoder(layout=layout, items=items, separator=separator).fit(first)
     assert_array_equal(encoder.transform(encoder.inverse_transform(values)), ranks)
+
+
+def test_a_masked_cell_is_decoded_as_unranked():
+    encoder = RankingEncoder().fit(["a > b > c"])
+    assert encoder.inverse_transform(np.ma.masked_equal([[1, 2, 0]], 0)) == ["a > b"]

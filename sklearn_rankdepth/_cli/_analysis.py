@@ -15,6 +15,7 @@ from .. import DepthHomogeneityTest, DepthOutlierDetector, DepthTrimmingMedian, 
 from .._backend import METRICS
 from .._backend._exact import is_whole
 from .._backend._ranks import compact, distinct, order_codes, tied_rows
+from .._parsing.cells import key
 from .._parsing.messages import quote, quote_all
 from .._typing import Array
 from ..consensus import RankIntervals
@@ -127,8 +128,8 @@ def _groups(survey: Bunch, wanted: str) -> tuple[str, Array]:
     names = list(survey.other_columns)
     found = (
         [name for name in names if name == wanted]
-        or [name for name in names if _key(name) == _key(wanted)]
-        or [name for name in names if _key(wanted) and _key(wanted) in _key(name)]
+        or [name for name in names if key(name) == key(wanted)]
+        or [name for name in names if key(wanted) and key(wanted) in key(name)]
     )
     if len(found) != 1:
         choices = f"Choose one of {quote_all(found or names, 40)}." if names else "Leave it out."
@@ -138,9 +139,9 @@ def _groups(survey: Bunch, wanted: str) -> tuple[str, Array]:
     written, inverse, uses = np.unique(
         survey.other_columns[found[0]].astype(str), return_inverse=True, return_counts=True
     )
-    commonest = {_key(text): text.strip() for text in written[np.argsort(uses, kind="stable")]}
+    commonest = {key(text): text.strip() for text in written[np.argsort(uses, kind="stable")]}
     commonest |= dict.fromkeys(("", "n/a", "#n/a", "nan", "null"), "")
-    labels = np.array([commonest[_key(text)] for text in written], dtype=object)
+    labels = np.array([commonest[key(text)] for text in written], dtype=object)
     if not 2 <= (n_groups := len(set(labels) - {""})) <= MAX_GROUPS:
         raise ValueError(
             f"--group needs a column with 2 to {MAX_GROUPS} different values, but "
@@ -152,10 +153,6 @@ def _groups(survey: Bunch, wanted: str) -> tuple[str, Array]:
             "them, add --weight-column none."
         )
     return found[0], labels[inverse]
-
-
-def _key(text: str) -> str:
-    return " ".join(text.casefold().split())
 
 
 def _add_intervals(analysis: Analysis, n_distinct: int) -> None:

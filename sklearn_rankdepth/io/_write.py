@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.utils import check_array
 
+from .._backend import Rule
 from .._files import atomic_write
 from .._parsing.assemble import Floats, first_equal_rows, tied_groups, to_ranks
 from .._parsing.cells import first_repeat
+from .._validation import check_rankings
 from ._preflib import ORDER_TYPES
 from ._preflib_body import MAX_DIGITS
 
@@ -62,7 +63,7 @@ def write_preflib(
     ...     path.name, path.read_text().splitlines()[-2:]
     ('drinks.toc', ['2: 3,1,2', '1: {1,2},3'])
     """
-    values = check_array(X, dtype=np.float64, ensure_all_finite="allow-nan", ensure_min_features=2)
+    values = check_rankings(X, Rule(unranked="last")).astype(float)
     names = _names(getattr(X, "columns", None) if feature_names is None else feature_names, values)
     ranks, counts = _distinct(to_ranks(values), _counts(sample_weight, len(values)))
     tied = (np.diff(np.sort(ranks, axis=1), axis=1) == 0).any()

@@ -141,7 +141,9 @@ class RankingModel(ABC):
 
 
 def pair_counts(X: Array, weights: Array | None, unranked: str) -> Array:
-    return Rule(unranked=unranked).summarise(X, weights).pairs.wins
+    """Each item's wins over each other, less the residue that fractional weights leave."""
+    pairs = Rule(unranked=unranked).summarise(X, weights).pairs
+    return np.where(pairs.wins > pairs.slack, pairs.wins, 0.0)
 
 
 def check_parameters(values: Any, name: str) -> Array:

@@ -220,3 +220,9 @@ def test_netflix(run):
     found = run(SHARED / "data/preflib/00004-00000196.soc", "--json")
     expected = ["Shrek (Full-screen)", "Father of the Bride", "Dirty Dancing", "Maid in Manhattan"]
     assert found["consensus"] == expected and round(found["agreement"], 8) == 0.78932378
+
+
+def test_group_labels_are_matched_as_item_names_are(run, survey):
+    survey.write_text(SURVEY.replace("North", "10", 3).replace("North", "10.0"))
+    groups = run(survey, "--json", "--group", "Region")["comparison"]["groups"]
+    assert [group["n_rankings"] for group in groups] == [8, 5]

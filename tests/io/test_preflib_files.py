@@ -136,3 +136,8 @@ def test_atomic_write_keeps_links_and_permissions(tmp_path):
     assert target.stat().st_mode & 0o777 == 0o600
     with pytest.raises(FileNotFoundError, match="report"), atomic_write(tmp_path / "no" / "report"):
         pass
+
+
+def test_a_masked_cell_is_written_as_unranked(tmp_path):
+    path = write_preflib(tmp_path / "a", np.ma.masked_equal([[1, 2, 0]], 0))
+    assert (path.suffix, path.read_text().splitlines()[-1]) == (".soi", "1: 1,2")

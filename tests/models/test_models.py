@@ -158,3 +158,11 @@ def test_an_unbeaten_item_needs_a_penalty():
 def test_refusals(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_unbeaten_item_is_found_under_fractional_weights(seed):
+    rng = np.random.default_rng(seed)
+    X = np.column_stack([np.zeros(300), 1 + rng.random((300, 3))])
+    with pytest.raises(ValueError, match=r"beats \[0\].*penalty"):
+        PlackettLuce.fit(X, sample_weight=rng.random(300))
