@@ -4,7 +4,8 @@
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 venv=${VENV:-$root/.venv}
-[ -x "$venv/bin/python" ] || "${PYTHON:-python3}" -m venv "$venv"
+source "$root/.ci/venv.sh"
+make_venv "$venv"
 "$venv/bin/python" -m pip install --quiet --editable "${root}[cli]"
 if [ $# -gt 0 ]; then
   exec "$venv/bin/rankdepth" "$@"

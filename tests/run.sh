@@ -3,7 +3,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 venv=${VENV:-.venv}
-[ -x "$venv/bin/python" ] || "${PYTHON:-python3}" -m venv "$venv"
+source .ci/venv.sh
+make_venv "$venv"
 "$venv/bin/python" -m pip install --quiet "pip>=25.1"
 "$venv/bin/python" -m pip install --quiet --editable ".[all]" --group test
 # One process for each core is enough; their linear algebra would fight over threads.
