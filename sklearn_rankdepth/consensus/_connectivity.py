@@ -1,0 +1,132 @@
+"""Items that never met: the separate groups into which a sample's comparisons fall."""
+
+import inspect
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from .._backend._ranks import blocks
+from .._typing import Array
+
+_NAMED_GROUPS = 3
+_NAMED_ITEMS = 4
+
+
+class DisconnectedItemsWarning(UserWarning):
+    """Some items were never compared with the others, directly or through other items.
+
+    The data then says nothing about how those items and the others are ordered, so that
+    part of a consensus is arbitrary.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", DisconnectedItemsWarning)
+    """
+
+
+def item_groups(X: Any, unranked: str, weights: Array | None = None) -> Array:
+    """Each item's group, for checked ranks in memory, dense or sparse.
+
+    Two items are in one group if a chain of rows with positive weight links them; a tie is a
+    link too. Groups are numbered from 0, largest first. Only ``unranked="ignore"`` can give
+    more than one, since otherwise every row compares all items.
+    """
+    n_items = X.shape[1]
+    groups = np.arange(n_items)
+    if unranked != "ignore":
+        return np.zeros_like(groups)
+    for rows, items in _ranked_cells(X, weights):
+        same_row = rows[1:] == rows[:-1]
+        groups = _join(groups, items[:-1][same_row], items[1:][same_row])
+        if not groups.any():
+            break
+    return _largest_first(groups)
+
+
+def groups_of_pairs(first: Array, second: Array, n_items: int) -> Array:
+    """As `item_groups`, from the item indices of the pairs that were compared."""
+    return _largest_first(_join(np.arange(n_items), first, second))
+
+
+def _ranked_cells(X: Any, weights: Array | None) -> Iterator[tuple[Array, Array]]:
+    """For each block, the row and column of the cells that hold a rank, row by row."""
+    is_sparse = sparse.issparse(X)
+    X = sparse.csr_array(X) if is_sparse else X
+    row_cells = X.nnz // X.shape[0] if is_sparse else X.shape[1]
+    for part in blocks(X.shape[0], row_cells):
+        if is_sparse:
+            cells = X[part].tocoo()
+            ranked = ~np.isnan(cells.data)
+            rows, items = cells.row[ranked], cells.col[ranked]
+        else:
+            rows, items = np.nonzero(~np.isnan(X[part]))
+        counted = slice(None) if weights is None else weights[part][rows] > 0
+        yield rows[counted], items[counted]
+
+
+def _join(groups: Array, first: Array, second: Array) -> Array:
+    """Merge the groups of items `first` with those of items `second`."""
+    n_groups = groups.max() + 1
+    links = np.ones(len(first), dtype=bool), (groups[first], groups[second])
+    graph = sparse.csr_array(links, shape=(n_groups, n_groups))
+    return connected_components(graph, directed=False)[1][groups]
+
+
+def _largest_first(groups: Array) -> Array:
+    _, first_item, sizes = np.unique(groups, return_index=True, return_counts=True)
+    return np.argsort(np.lexsort((first_item, -sizes)))[groups]
+
+
+def describe_groups(groups: Array, items: Array) -> str:
+    """Sentences that say which of the named `items` never met, given two groups or more."""
+    sizes = np.bincount(groups)
+    n_linked = np.count_nonzero(sizes > 1)
+    sentences = []
+    if n_linked > 1:
+        listed = [_list(items[groups == group]) for group in range(min(n_linked, _NAMED_GROUPS))]
+        if n_linked == 2:
+            sentences.append(f"{listed[0]} were never compared with {listed[1]}.")
+        else:
+            more = "; ..." if n_linked > _NAMED_GROUPS else "."
+            sentences.append(
+                f"The items fall into {n_linked} groups that were never compared with each "
+                f"other: {'; '.join(listed)}{more}"
+            )
+    if len(alone := items[sizes[groups] == 1]):
+        verb = "was" if len(alone) == 1 else "were"
+        sentences.append(f"{_list(alone)} {verb} never compared with any other item.")
+    return " ".join(sentences)
+
+
+def _list(items: Array) -> str:
+    names = [repr(item) for item in items[: _NAMED_ITEMS + 1].tolist()]
+    if len(items) > _NAMED_ITEMS + 1:
+        names[-1] = f"{len(items) - _NAMED_ITEMS} more"
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def warn_if_disconnected(groups: Array, items: Array) -> None:
+    """Warn, at the user's own line, if there is more than one group."""
+    if groups.any():
+        warnings.warn(
+            f"{describe_groups(groups, items)} The data can't say how items that never met are "
+            "ordered, so that part of the result is arbitrary. Add comparisons between them, "
+            "or analyse each group alone.",
+            DisconnectedItemsWarning,
+            stacklevel=_first_frame_outside_package(),
+        )
+
+
+def _first_frame_outside_package() -> int:
+    package = str(Path(__file__).parents[1])
+    frame, level = inspect.currentframe(), 0
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    return level
