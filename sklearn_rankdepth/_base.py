@@ -1,27 +1,68 @@
-"""What the estimators share: the checks at the door, and scoring against a fitted summary."""
+"""What the estimators share: their stored state, their checks, and scoring by a summary."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
-from typing import Any, TypeVar, cast
+from inspect import signature
+from typing import Any, Generic, Self, TypeVar, cast, overload
 
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Rule, Sample, Summary
+from ._backend import Metric, Rule, Sample, Summary
 from ._explanation import Explanation, explain
-from ._typing import Array
+from ._typing import Array, Floats
 from ._validation import check_ranking, check_rule, check_sample
 
 Method = TypeVar("Method", bound=Callable[..., Any])
+T = TypeVar("T")
+
+_CACHE = "_computed"
+
+
+class computed_attribute(Generic[T]):
+    """A fitted attribute that is computed when it is first read, and kept until the next fit.
+
+    It is not pickled. A value stored under the same name, as by an earlier release, is
+    returned instead.
+    """
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self.compute = compute
+        self.__doc__ = compute.__doc__
+
+    @overload
+    def __get__(self, estimator: None, owner: type) -> Self: ...
+
+    @overload
+    def __get__(self, estimator: object, owner: type) -> T: ...
+
+    def __get__(self, estimator: Any, owner: type) -> Any:
+        if estimator is None:
+            return self
+        check_is_fitted(estimator)
+        cache, name = vars(estimator).setdefault(_CACHE, {}), self.compute.__name__
+        if name not in cache:
+            cache[name] = self.compute(estimator)
+        return cache[name]
+
+
+def _is_computed(estimator: object, name: str) -> bool:
+    return isinstance(getattr(type(estimator), name, None), computed_attribute)
 
 
 def all_or_nothing(fit: Method) -> Method:
-    """Leave the estimator as it was if `fit` fails or is interrupted."""
+    """Leave the estimator as it was if `fit` fails or is interrupted.
+
+    Otherwise, the computed attributes of the earlier fit are forgotten.
+    """
 
     @wraps(fit)
     def guarded(self: Any, *args: Any, **kwargs: Any) -> Any:
         before = dict(vars(self))
+        for name in before:
+            if name == _CACHE or _is_computed(self, name):
+                delattr(self, name)
         try:
             return fit(self, *args, **kwargs)
         except BaseException:
@@ -32,7 +73,27 @@ def all_or_nothing(fit: Method) -> Method:
     return cast(Method, guarded)
 
 
-class RankingEstimator(BaseEstimator):
+class StoredEstimator(BaseEstimator):
+    """An estimator whose pickles outlive a release: a newer parameter reads as its default."""
+
+    n_features_in_: int
+    feature_names_in_: Array
+
+    def __dir__(self) -> Iterable[str]:
+        # Tools that read every attribute, such as a notebook's display, must not compute them.
+        known = vars(self).keys() | vars(self).get(_CACHE, {}).keys()
+        return [name for name in super().__dir__() if name in known or not _is_computed(self, name)]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in super().__getstate__().items() if name != _CACHE}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        parameters = signature(type(self)).parameters.values()
+        defaults = {one.name: one.default for one in parameters if one.default is not one.empty}
+        super().__setstate__(defaults | state)
+
+
+class RankingEstimator(StoredEstimator):
     """An estimator whose `X` holds rankings."""
 
     unranked: str
@@ -63,7 +124,8 @@ class RankingEstimator(BaseEstimator):
 class DepthEstimator(RankingEstimator):
     """An estimator that gives depths in a fitted sample."""
 
-    metric: str
+    metric: str | Metric
+    ties: str
     max_reference: int | None
     _summary: Summary
 
@@ -71,14 +133,14 @@ class DepthEstimator(RankingEstimator):
 
     def _rule(self) -> Rule:
         locality = getattr(self, "locality", 1.0)
-        return check_rule(self.metric, self.unranked, locality, self.max_reference)
+        return check_rule(self.metric, self.unranked, locality, self.max_reference, self.ties)
 
     def _new(self, X: Any, sample_weight: Any = None) -> Sample:
         """New rankings, read as the training rankings were."""
         check_is_fitted(self)
         return self._sample(X, self._summary.rule, sample_weight)
 
-    def score_samples(self, X: Any) -> Any:
+    def score_samples(self, X: Any) -> Floats:
         """The depth of each ranking: higher is more central.
 
         Parameters

@@ -5,10 +5,10 @@ from typing import Any, Self
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Summary
+from ._backend import Metric, Summary
 from ._backend._levels import weighted_mean
-from ._base import DepthEstimator, all_or_nothing
-from ._typing import Array
+from ._base import DepthEstimator, all_or_nothing, computed_attribute
+from ._typing import Array, Floats
 from ._validation import check_flag, check_total_weight, output_names
 
 
@@ -24,6 +24,10 @@ class RankingDepth(TransformerMixin, DepthEstimator):
         The distance between rankings.
     unranked : {"raise", "last", "ignore"}, default="raise"
         What NaN means: an error, tied below all ranked items, or not compared.
+    ties : {"half", "ignore"}, default="half"
+        How Kendall depth scores a pair that a ranking ties, or leaves unranked under "last":
+        as half a disagreement with each ranking that orders it, or not at all. Use "ignore"
+        for ballots of mixed length. Without effect under the other metrics.
     normalize : bool, default=True
         If False, depth is in the paper's units: the largest distance less the mean distance.
     locality : float in (0, 1], default=1.0
@@ -58,8 +62,9 @@ class RankingDepth(TransformerMixin, DepthEstimator):
     def __init__(
         self,
         *,
-        metric: str = "kendall",
+        metric: str | Metric = "kendall",
         unranked: str = "raise",
+        ties: str = "half",
         normalize: bool = True,
         locality: float = 1.0,
         max_reference: int | None = None,
@@ -68,6 +73,7 @@ class RankingDepth(TransformerMixin, DepthEstimator):
     ) -> None:
         self.metric = metric
         self.unranked = unranked
+        self.ties = ties
         self.normalize = normalize
         self.locality = locality
         self.max_reference = max_reference
@@ -98,8 +104,8 @@ class RankingDepth(TransformerMixin, DepthEstimator):
         rule = self._rule()
         if rule != self._summary.rule:
             raise ValueError(
-                "metric, unranked, locality or max_reference has changed since the first batch. "
-                "Set it back, or start again with fit."
+                "metric, unranked, ties, locality or max_reference has changed since the first "
+                "batch. Set it back, or start again with fit."
             )
         return self._adopt(self._summary.merge(self._new(X, sample_weight).summarise(rule)))
 
@@ -107,9 +113,13 @@ class RankingDepth(TransformerMixin, DepthEstimator):
         check_flag(self.normalize, "normalize")
         check_total_weight(summary.weight)
         self._summary = summary
-        self.pairwise_matrix_ = summary.pairs.matrix()
         self.max_distance_ = summary.max_distance
         return self
+
+    @computed_attribute
+    def pairwise_matrix_(self) -> Floats:
+        """[i, j] is the share that prefers i to j, a tie counting 1/2."""
+        return self._summary.pairs.matrix()
 
     def score_samples(self, X: Any) -> Any:
         """The depth of each ranking, of shape (n_rankings,). Lazy, if `X` is a Dask array."""

@@ -10,11 +10,11 @@ from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Sample, Summary
+from ._backend import Metric, Sample, Summary, summarise
 from ._backend._exact import is_whole
+from ._backend._merge import merge_all
 from ._backend._permutation import MAX_RANKINGS, permute, smallest_pvalue, upper_tail
 from ._backend._ranks import compact, distinct
-from ._backend._sample import merge_all
 from ._base import DepthEstimator, all_or_nothing
 from ._typing import Array, Seed
 from ._validation import (
@@ -50,7 +50,7 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         Random permutations. If the splits are no more than this, all are used instead.
     random_state : int, Generator or RandomState, optional
         The seed of the permutations or of the split.
-    metric, unranked, max_reference, n_jobs, verbose
+    metric, unranked, ties, max_reference, n_jobs, verbose
         As in :class:`RankingDepth`.
 
     Attributes
@@ -100,8 +100,9 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         alternative: str = "two-sided",
         n_resamples: int = 9999,
         random_state: Seed = None,
-        metric: str = "kendall",
+        metric: str | Metric = "kendall",
         unranked: str = "raise",
+        ties: str = "half",
         max_reference: int | None = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -112,6 +113,7 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         self.random_state = random_state
         self.metric = metric
         self.unranked = unranked
+        self.ties = ties
         self.max_reference = max_reference
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -153,7 +155,7 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         )
         basis = self._summary
         if reference is not None:
-            basis = rule.summarise(check_rankings(reference, rule, "reference", self._items))
+            basis = summarise(rule, check_rankings(reference, rule, "reference", self._items))
 
         permuted = self.method == "permutation"
         depth = voters.depth(basis)

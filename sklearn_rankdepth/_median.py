@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Summary
+from ._backend import Metric, Summary, summarise
 from ._backend._levels import closeness_to_nearest
 from ._backend._ranks import compact, distinct, row_keys
 from ._base import DepthEstimator, all_or_nothing
@@ -56,7 +56,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         is returned, with `optimal_` false. See :func:`~sklearn_rankdepth.consensus.median`.
     path_steps : int, default=20
         The most steps of the trimming to record in `path_`.
-    metric, unranked, max_reference, n_jobs, verbose
+    metric, unranked, ties, max_reference, n_jobs, verbose
         As in :class:`RankingDepth`.
 
     Attributes
@@ -108,8 +108,9 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         weighting: Callable[[Array], Any] | None = None,
         effort: float = 1.0,
         path_steps: int = 20,
-        metric: str = "kendall",
+        metric: str | Metric = "kendall",
         unranked: str = "raise",
+        ties: str = "half",
         max_reference: int | None = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -124,6 +125,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         self.path_steps = path_steps
         self.metric = metric
         self.unranked = unranked
+        self.ties = ties
         self.max_reference = max_reference
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -192,7 +194,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
     def transform(self, X: Any) -> Any:
         """Each ranking's distance to the median, of shape (n_rankings, 1)."""
         sample = self._new(X)
-        median = self._summary.rule.summarise(self.median_[None])
+        median = summarise(self._summary.rule, self.median_[None]).with_rule(ties="half")
         return sample.map(median.mean_distance, median.row_cost, "Scoring")[:, None]
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:

@@ -8,7 +8,7 @@ from scipy.stats import norm
 from sklearn.base import OutlierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import METRICS, RowSummary, Sample, Summary
+from ._backend import Metric, RowSummary, Sample, Summary
 from ._backend._conformal import Calibration
 from ._backend._exact import snap
 from ._backend._levels import cut_levels, weighted_mean, weighted_median
@@ -40,7 +40,7 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
     locality : float in (0, 1], default=1.0
         Depth is taken in this nearest share of the sample. Use about 0.25 for a population
         with camps, and less than the share of the smallest camp that is to count as normal.
-    metric, unranked, max_reference, n_jobs, verbose
+    metric, unranked, ties, max_reference, n_jobs, verbose
         As in :class:`RankingDepth`.
 
     Attributes
@@ -68,8 +68,9 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         contamination: float | str = "auto",
         threshold: float | None = None,
         locality: float = 1.0,
-        metric: str = "kendall",
+        metric: str | Metric = "kendall",
         unranked: str = "raise",
+        ties: str = "half",
         max_reference: int | None = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -79,6 +80,7 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         self.locality = locality
         self.metric = metric
         self.unranked = unranked
+        self.ties = ties
         self.max_reference = max_reference
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -167,7 +169,7 @@ def _auto_offset(sample: Sample, summary: Summary) -> float:
     depth = sample.keep(sample.depth(summary))
     median = weighted_median(sample, depth)
     spread = _MADS * weighted_median(sample, abs(depth - median))
-    swap = METRICS[summary.rule.metric].swap_distance(summary.n_items)
+    swap = summary.rule.metric.swap_distance(summary.n_items)
     offset = median - max(spread, min(_FLOOR_SWAPS * swap, _LARGEST_FLOOR))
     # A depth exactly at the margin is an inlier, whichever way the subtraction rounds.
     return float(snap(offset - 2e-12))

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils import _safe_indexing, check_consistent_length
 
-from ._backend import Rule, Sample
+from ._backend import Metric, Rule, Sample
 from ._base import RankingEstimator, all_or_nothing
 from ._typing import Array
 from ._validation import check_flag, check_groups, check_rule
@@ -25,7 +25,7 @@ class DepthTrimmingSampler(RankingEstimator):
     by_class : bool, default=False
         Trim each class of `y` by depth in that class. Use it before a classifier: in the
         pooled sample a small class is shallow, and could be dropped whole.
-    metric, unranked, max_reference, n_jobs, verbose
+    metric, unranked, ties, max_reference, n_jobs, verbose
         As in :class:`RankingDepth`.
 
     Attributes
@@ -52,8 +52,9 @@ class DepthTrimmingSampler(RankingEstimator):
         recompute: bool = False,
         strict: bool = True,
         by_class: bool = False,
-        metric: str = "kendall",
+        metric: str | Metric = "kendall",
         unranked: str = "raise",
+        ties: str = "half",
         max_reference: int | None = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -65,6 +66,7 @@ class DepthTrimmingSampler(RankingEstimator):
         self.by_class = by_class
         self.metric = metric
         self.unranked = unranked
+        self.ties = ties
         self.max_reference = max_reference
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -72,7 +74,9 @@ class DepthTrimmingSampler(RankingEstimator):
     @all_or_nothing
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Choose the rows to keep. `y` is read only with `by_class`."""
-        rule = check_rule(self.metric, self.unranked, max_reference=self.max_reference)
+        rule = check_rule(
+            self.metric, self.unranked, max_reference=self.max_reference, ties=self.ties
+        )
         trimming = Trimming.check(self.trim, self.threshold, self.recompute, self.strict)
         sample = self._sample(X, rule, sample_weight, reset=True)
         if check_flag(self.by_class, "by_class"):

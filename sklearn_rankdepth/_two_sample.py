@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ._backend import Metric
 from ._backend._ranks import compact
 from ._homogeneity import DepthHomogeneityTest
 from ._typing import Seed
@@ -40,8 +41,9 @@ def homogeneity_test(
     n_resamples: int = 9999,
     reference: Any = None,
     random_state: Seed = None,
-    metric: str = "kendall",
+    metric: str | Metric = "kendall",
     unranked: str = "raise",
+    ties: str = "half",
     n_jobs: int | None = None,
     verbose: int = 0,
 ) -> HomogeneityResult:
@@ -51,7 +53,9 @@ def homogeneity_test(
     ----------
     first, second : array-like of shape (n_rankings, n_items)
         Ranks. The samples may differ in size.
-    method, alternative, n_resamples, reference, random_state, metric, unranked, n_jobs, verbose
+    method, alternative, n_resamples, reference, random_state
+        As in :class:`DepthHomogeneityTest`.
+    metric, unranked, ties, n_jobs, verbose
         As in :class:`DepthHomogeneityTest`.
 
     Examples
@@ -72,6 +76,7 @@ def homogeneity_test(
         random_state=random_state,
         metric=metric,
         unranked=unranked,
+        ties=ties,
         n_jobs=n_jobs,
         verbose=verbose,
     )

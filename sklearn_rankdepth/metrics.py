@@ -13,7 +13,7 @@ from sklearn.metrics import make_scorer
 from sklearn.pipeline import Pipeline
 from sklearn.utils.metadata_routing import MetadataRequest
 
-from ._backend import METRICS, Rule
+from ._backend import Rule
 from ._backend._distances import kendall_on_shared_pairs
 from ._backend._levels import closeness_to_nearest
 from ._backend._ranks import blocks, compact, doubled_ranks
@@ -52,7 +52,7 @@ def max_distance(n_items: int, *, metric: str = "kendall") -> float:
     (6.0, 8.0)
     """
     rule = check_rule(metric, "raise")
-    return METRICS[rule.metric].max_distance(check_count(n_items, "n_items", 2))
+    return rule.metric.max_distance(check_count(n_items, "n_items", 2))
 
 
 def paired_distances(
@@ -96,10 +96,10 @@ def paired_distances(
         if unranked == "ignore":
             distances[part] = _on_shared_pairs(A[part], B[part], rule, cross=False)
         else:
-            raw = METRICS[metric].paired(doubled_ranks(A[part]), doubled_ranks(B[part]))
-            distances[part] = METRICS[metric].distance(raw)
+            raw = rule.metric.paired(doubled_ranks(A[part]), doubled_ranks(B[part]))
+            distances[part] = rule.metric.distance(raw)
     if normalize:
-        distances /= METRICS[metric].max_distance(A.shape[1])
+        distances /= rule.metric.max_distance(A.shape[1])
     return float(distances[0]) if np.ndim(X) == np.ndim(Y) == 1 else distances
 
 
@@ -137,10 +137,10 @@ def pairwise_distances(
     else:
         columns = np.ascontiguousarray(compact(B, unranked).T)
         for part in blocks(len(A), max(B.shape)):
-            raw = METRICS[metric].cross(doubled_ranks(A[part]), columns)
-            distances[part] = METRICS[metric].distance(raw)
+            raw = rule.metric.cross(doubled_ranks(A[part]), columns)
+            distances[part] = rule.metric.distance(raw)
     if normalize:
-        distances /= METRICS[metric].max_distance(A.shape[1])
+        distances /= rule.metric.max_distance(A.shape[1])
     return distances
 
 
@@ -236,4 +236,4 @@ def _check_both(X: Any, Y: Any, rule: Rule) -> tuple[Array, Array]:
 def _on_shared_pairs(A: Array, B: Array, rule: Rule, cross: bool) -> Array:
     a, b = compact(A, "ignore").T, compact(B, "ignore").T
     shares = kendall_on_shared_pairs(*((a[:, :, None], b[:, None]) if cross else (a, b)))
-    return np.round(shares * METRICS[rule.metric].max_distance(len(a)), 12)
+    return np.round(shares * rule.metric.max_distance(len(a)), 12)

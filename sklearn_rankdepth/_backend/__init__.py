@@ -1,20 +1,22 @@
 """Arrays in, arrays out. Nothing here checks its input; `_validation` has done that.
 
 The one idea is the `Summary` of a sample: it is made from a block of rows, merges with
-another, and gives the depth of any ranking. A `Rule` says which summary to make, and a
-`Sample` folds a function over blocks of rows, alone, through joblib or on Dask.
+another, and gives the depth of any ranking. A `Rule` holds the settings of a depth,
+`summarise` makes the cheapest summary that serves it, and a `Sample` folds a function over
+blocks of rows, alone, through joblib or on Dask.
 """
 
 from ._metrics import METRICS, Metric
-from ._pairs import PairSummary
 from ._positions import PositionSummary
 from ._rows import RowSummary
 from ._rule import Rule
 from ._sample import Sample
-from ._summary import Summary
+from ._summarise import summarise, summary_cost
+from ._summary import ItemSummary, PairSummary, Summary
 
 __all__ = [
     "METRICS",
+    "ItemSummary",
     "Metric",
     "PairSummary",
     "PositionSummary",
@@ -22,4 +24,6 @@ __all__ = [
     "Rule",
     "Sample",
     "Summary",
+    "summarise",
+    "summary_cost",
 ]

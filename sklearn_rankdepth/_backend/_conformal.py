@@ -8,11 +8,11 @@ from typing import Self
 import numpy as np
 
 from .._typing import Array
-from ._metrics import METRICS
 from ._ranks import blocks, compact, distinct, doubled_ranks
 from ._rows import RowSummary
 from ._rule import Rule
 from ._sample import Sample
+from ._summarise import summarise
 from ._summary import Summary
 
 
@@ -58,7 +58,7 @@ class Calibration:
         the members, so the level is exact at any sample size.
         """
         rows, weights, _ = distinct(self.rows[self.weights > 0], self.weights[self.weights > 0])
-        counter = _Refit if summary.rule.unranked == "ignore" else _Update
+        counter = _Refit if summary.rule.skips_pairs else _Update
         count = counter(summary, Sample(rows, weights, new.n_jobs, new.verbose))
         cost = summary.row_cost + 8 * rows.size
         return (1 + new.map(count, cost, "Testing")) / (summary.weight + 1)
@@ -97,7 +97,7 @@ class _Update:
         return (1 - self.summary.depth(X)) * size
 
     def __call__(self, X: Array) -> Array:
-        metric = METRICS[self.summary.rule.metric]
+        metric = self.summary.rule.metric
         # Near-equal scores count as equal, which can only raise a p-value.
         scores = self._totals(X, self.size) - 1e-11 * self.size
         counts = np.empty(len(X))
@@ -126,10 +126,10 @@ class _Refit:
     members: Sample
 
     def __call__(self, X: Array) -> Array:
-        newcomers, _, inverse = distinct(compact(X, "ignore"))
+        newcomers, _, inverse = distinct(compact(X, self.summary.rule.unranked))
         counts = np.empty(len(newcomers))
         for k, depth in enumerate(self.summary.depth(newcomers)):
-            joined = self.summary.merge(self.summary.rule.summarise(newcomers[k : k + 1]))
+            joined = self.summary.merge(summarise(self.summary.rule, newcomers[k : k + 1]))
             scores = Sample(self.members.X).map(partial(joined.depth, leave_out=1))
             counts[k] = self.members.weights @ (scores <= depth + 1e-11)
         return counts[inverse]

@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from .._optional import require
 from .._typing import Array
+from ._merge import merge_all
 from ._rows import RowSummary
-from ._sample import Sample, merge_all
-
-if TYPE_CHECKING:
-    from ._rule import Rule
-    from ._summary import Summary
+from ._rule import Rule
+from ._sample import Sample
+from ._summary import Summary
 
 T = TypeVar("T")
 
@@ -74,7 +73,7 @@ def _merge(parts: list[T]) -> T:
 def _refuse_gathering(result: T) -> T:
     if isinstance(result, RowSummary) and len(result.rows) > MAX_DISTINCT_ROWS:
         raise ValueError(
-            f"metric={result.rule.metric!r} keeps every distinct ranking, and this Dask array "
+            f"metric={result.rule.metric.name!r} keeps every distinct ranking, and this Dask array "
             f"has more than {MAX_DISTINCT_ROWS:,} of them. Use metric='kendall', 'footrule' or "
             "'hamming', or fit on a subsample held in memory."
         )

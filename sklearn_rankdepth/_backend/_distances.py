@@ -5,15 +5,12 @@ distances, four times the squared Spearman distance, and the other three as they
 plain kernel pairs the columns of `A` and `B`; a `*_cross` kernel takes all combinations.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .._typing import Array
 from ._ranks import blocks
-
-Kernel = Callable[[Array, Array], Array]
 
 
 def kendall(A: Array, B: Array) -> Array:
@@ -57,23 +54,6 @@ def spearman_cross(A: Array, B: Array) -> Array:
     a = np.vstack([-2 * a, (a * a).sum(axis=0), np.ones(a.shape[1])])
     b = np.vstack([b, np.ones(b.shape[1]), (b * b).sum(axis=0)])
     return (a.T @ b).astype(np.intp)
-
-
-def broadcast(kernel: Kernel) -> Kernel:
-    """The cross form of a kernel that works item by item."""
-    return lambda A, B: kernel(A[:, :, None], B[:, None, :])
-
-
-def composed(count: Callable[[Array], Array]) -> tuple[Kernel, Kernel]:
-    """Both forms of a distance that is `count` of B's ranks, read in A's order."""
-
-    def paired(A: Array, B: Array) -> Array:
-        return count(np.take_along_axis(B >> 1, np.argsort(A, axis=0), axis=0))
-
-    def cross(A: Array, B: Array) -> Array:
-        return count((B >> 1)[np.argsort(A, axis=0)])
-
-    return paired, cross
 
 
 def transpositions(permutations: Array) -> Array:

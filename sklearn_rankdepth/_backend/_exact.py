@@ -8,6 +8,7 @@ result is rounded to twelve decimals, which absorbs the error of the grid.
 
 from functools import lru_cache
 from math import frexp, isqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,28 @@ from .._typing import Array
 # Relative slack for comparing sums of fractional weights.
 TOLERANCE = 1e-12
 _LARGEST_TABLE = 2**21
+
+
+class Totals(NamedTuple):
+    """Each ranking's total distance to a sample, and the largest total, in one unit."""
+
+    total: Array
+    full: Array | float
+    exact: bool
+
+    @classmethod
+    def over_pairs(cls, total: Array, n_pairs: Array, unit: float, exact: bool) -> "Totals":
+        """For rows that are scored on `n_pairs` pairs, of which each costs 2 `unit` at most.
+
+        A row with no pair gets half of the largest distance.
+        """
+        scored = n_pairs > 0
+        return cls(np.where(scored, total, 1), np.where(scored, 2 * unit * n_pairs, 2), exact)
+
+
+def shares(part: Array, whole: Array, default: float) -> Array:
+    """`part / whole`, or `default` where `whole` is not positive."""
+    return np.divide(part, whole, out=np.full(part.shape, default), where=whole > 0)
 
 
 def is_whole(weights: Array | None) -> bool:

@@ -13,6 +13,7 @@ from .._typing import Array
 from ._exact import TOLERANCE
 from ._rule import Rule
 from ._sample import Sample
+from ._summarise import summarise
 
 N_BINS = 2**14
 
@@ -78,8 +79,8 @@ def weighted_mean(sample: Sample, values: Any) -> float:
 
 
 def closeness_to_nearest(sample: Sample, rule: Rule, ranking: Array, share: float) -> float:
-    """The mean closeness of one ranking to the nearest share of a sample."""
-    distance = sample.keep(1 - sample.depth(rule.summarise(ranking[None])))
+    """The mean closeness of one ranking to the nearest share of a sample. Ties count half."""
+    distance = sample.keep(1 - sample.depth(summarise(rule, ranking[None]).with_rule(ties="half")))
     # The farthest level that is reached counts only in part.
     reach = float(cut_levels(sample, distance, [share])[0])
     return 1 - reach + weighted_mean(sample, np.maximum(reach - distance, 0)) / share

@@ -4,50 +4,45 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
 from .._typing import Array
-from ._exact import grid_scale, on_grid
-from ._metrics import METRICS
-from ._pairs import PairSummary
+from ._exact import Totals, grid_scale, on_grid
 from ._ranks import doubled_ranks
-from ._summary import Summary, Totals
-
-if TYPE_CHECKING:
-    from ._rule import Rule
+from ._summary import ItemSummary, Summary
 
 
 @dataclass(eq=False)
-class PositionSummary(Summary):
+class PositionSummary(ItemSummary):
     """Weighted counts for each item and doubled rank (ties make half places)."""
 
-    pair_summary: PairSummary
     counts: Array
 
     @classmethod
-    def of(cls, rule: Rule, X: Array, weights: Array | None) -> Self:
+    def of(cls, pairwise: Summary, X: Array, weights: Array | None) -> Self:
         n_places = 2 * X.shape[1] - 1
         counts = [np.bincount(item, weights, minlength=n_places) for item in doubled_ranks(X)]
-        return cls(rule, PairSummary.of(rule, X, weights), np.array(counts, dtype=float))
+        return cls(pairwise.rule, pairwise, np.array(counts, dtype=float))
 
     def merge(self, other: Self) -> Self:
-        return type(self)(self.rule, self.pairs.merge(other.pairs), self.counts + other.counts)
+        pairwise = self.pair_summary.merge(other.pair_summary)
+        return type(self)(self.rule, pairwise, self.counts + other.counts)
 
-    @property
-    def pairs(self) -> PairSummary:
-        return self.pair_summary
+    def assignment_costs(self, items: Array | None = None, places: Array | None = None) -> Array:
+        costs = self.place_costs[:, ::2] if items is None else self.place_costs[items, ::2]
+        return costs if places is None else costs[:, places]
 
     @cached_property
     def place_costs(self) -> Array:
         """[i, r]: the total raw distance that giving item i the doubled rank r costs."""
         places = np.arange(self.counts.shape[1], dtype=np.int32)[None]
-        return self.counts @ METRICS[self.rule.metric].cross_tile(places, places)
+        return self.counts @ self.rule.metric.cross_tile(places, places)
 
     @property
     def _largest_raw(self) -> int:
-        return METRICS[self.rule.metric].largest_raw(self.n_items)
+        return self.rule.metric.largest_raw(self.n_items)
 
     def totals(self, X: Array, leave_out: int) -> Totals:
         bound = self.weight * self._largest_raw

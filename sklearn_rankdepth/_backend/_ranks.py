@@ -85,6 +85,25 @@ def ranked_mask(X: Array, unranked: str) -> Array | None:
     return None if ranked.all() else np.ascontiguousarray(ranked.T)
 
 
+def ordered_pairs(X: Array, unranked: str) -> Array:
+    """How many pairs of items each row puts in a strict order."""
+    codes, ranked = order_codes(X), ranked_mask(X, unranked)
+    n_items = len(codes)
+    if n_items > _FEW_ITEMS:
+        ordered = np.sort(codes.T.astype(np.promote_types(codes.dtype, np.uint16)), axis=1)
+        # In sorted order, an item comes after as many as lie before the start of its tie.
+        starts = (ordered[:, 1:] != ordered[:, :-1]) * np.arange(1, n_items, dtype=np.int32)
+        count = np.maximum.accumulate(starts, axis=1).sum(axis=1, dtype=np.int64)
+    else:
+        count = np.zeros(codes.shape[1], dtype=np.int64)
+        for i in range(n_items - 1):
+            count += (codes[i] != codes[i + 1 :]).view(np.uint8).sum(axis=0, dtype=np.uint8)
+    if ranked is not None:
+        size = ranked.sum(axis=0)
+        count -= size * (n_items - size)
+    return count
+
+
 def compact(X: Array, unranked: str) -> Array:
     """A small copy of `X` that means the same, in which equal rankings are equal rows."""
     keep_nan = unranked == "ignore"

@@ -4,53 +4,36 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from .._typing import Array
-from ._exact import grid_roots, grid_scale
-from ._metrics import METRICS
-from ._pairs import PairSummary
+from ._exact import Totals, grid_roots, grid_scale
+from ._positions import PositionSummary
 from ._ranks import BLOCK_CELLS, blocks, compact, distinct, doubled_ranks
-from ._summary import Summary, Totals
-
-if TYPE_CHECKING:
-    from ._rule import Rule
+from ._summary import ExtendedSummary, PairSummary, Summary
 
 _DISPERSION_ROWS = 500
 
 
 @dataclass(eq=False)
-class RowSummary(Summary):
+class RowSummary(ExtendedSummary):
     """Distinct rankings, in a canonical order, with their weights."""
 
-    pair_summary: PairSummary
     rows: Array
     weights: Array
 
     @classmethod
-    def of(cls, rule: Rule, X: Array, weights: Array | None) -> Self:
-        pairs = PairSummary.of(rule, X, weights)
-        return cls._gather(rule, pairs, compact(X, rule.unranked), weights)
+    def of(cls, pairwise: Summary, X: Array, weights: Array | None) -> Self:
+        rows, totals = _gather(compact(X, pairwise.rule.unranked), weights)
+        return cls(pairwise.rule, pairwise, rows, totals)
 
     def merge(self, other: Self) -> Self:
-        return self._gather(
-            self.rule,
-            self.pairs.merge(other.pairs),
-            np.concatenate([self.rows, other.rows]),
-            np.concatenate([self.weights, other.weights]),
+        rows, totals = _gather(
+            np.concatenate([self.rows, other.rows]), np.concatenate([self.weights, other.weights])
         )
-
-    @classmethod
-    def _gather(cls, rule: Rule, pairs: PairSummary, rows: Array, weights: Array | None) -> Self:
-        rows, totals, _ = distinct(rows, weights)
-        present = totals != 0
-        return cls(rule, pairs, rows[present], totals[present])
-
-    @property
-    def pairs(self) -> PairSummary:
-        return self.pair_summary
+        return type(self)(self.rule, self.pair_summary.merge(other.pair_summary), rows, totals)
 
     @property
     def thinned(self) -> bool:
@@ -96,7 +79,7 @@ class RowSummary(Summary):
 
         The unit is such that the largest distance to a weight of one is `full`.
         """
-        metric = METRICS[self.rule.metric]
+        metric = self.rule.metric
         reference, weights = self.reference
         weight, largest = weights.sum(), metric.largest_raw(self.n_items)
         exact = bool((self.whole or self.thinned) and weight < 2**32 and mass == round(mass))
@@ -126,16 +109,25 @@ class RowSummary(Summary):
         return 1 - float(np.average(overall.depth(reference.T), weights=weights))
 
     def costs(self, ranking: Array) -> tuple[Array, Array | None]:
-        if self.rule.locality == 1 or METRICS[self.rule.metric].summary == "rows":
+        if self.rule.locality == 1 or self.rule.metric.sums_over is None:
             return super().costs(ranking)
         # Local depth is plain depth in the neighbourhood, whose farthest rows count in part.
         reference, weights = self.reference
-        raw = METRICS[self.rule.metric].cross(doubled_ranks(ranking[None]), reference)[0]
+        raw = self.rule.metric.cross(doubled_ranks(ranking[None]), reference)[0]
         _, level = np.unique(raw, return_inverse=True)
         at_level = np.bincount(level, weights)
         taken = nearest_first(at_level, self._neighbours(weights.sum()))
         near = weights * (taken / at_level)[level]
-        return replace(self.rule, locality=1.0).summarise(reference.T, near).costs(ranking)
+        pairs = PairSummary.of(replace(self.rule, locality=1.0), reference.T, near)
+        if self.rule.metric.sums_over == "pairs":
+            return pairs.costs(ranking)
+        return PositionSummary.of(pairs, reference.T, near).costs(ranking)
+
+
+def _gather(rows: Array, weights: Array | None) -> tuple[Array, Array]:
+    """The distinct rows that have weight, and their weights."""
+    rows, totals, _ = distinct(rows, weights)
+    return rows[totals != 0], totals[totals != 0]
 
 
 def nearest_first(weights: Array, mass: Any) -> Array:

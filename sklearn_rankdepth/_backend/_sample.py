@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from math import ceil
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from joblib import effective_n_jobs
@@ -14,11 +14,11 @@ from sklearn.utils.parallel import Parallel, delayed
 
 from .._progress import progress
 from .._typing import Array
+from ._merge import merge_all
 from ._ranks import BLOCK_CELLS, blocks
-
-if TYPE_CHECKING:
-    from ._rule import Rule
-    from ._summary import Summary
+from ._rule import Rule
+from ._summarise import summarise_block, summary_cost
+from ._summary import Summary
 
 T = TypeVar("T")
 
@@ -26,26 +26,6 @@ T = TypeVar("T")
 # Ctrl-C prompt, and a job below the second figure is over before workers would pay off.
 _BLOCK_WORK = 2**30
 _PARALLEL_WORK = 2**29
-
-
-def merge_two(first: Any, second: Any) -> Any:
-    """Add arrays and numbers, merge summaries, and do either along a list."""
-    if isinstance(first, list):
-        return [merge_two(a, b) for a, b in zip(first, second, strict=True)]
-    return first.merge(second) if hasattr(first, "merge") else first + second
-
-
-def merge_all(parts: Iterable[T]) -> T:
-    """Merge as a balanced tree, which holds few parts at once and keeps the work n log n."""
-    stack: list[T] = []
-    for count, part in enumerate(parts, start=1):
-        stack.append(part)
-        while count % 2 == 0:
-            stack[-2:] = [merge_two(*stack[-2:])]
-            count //= 2
-    while len(stack) > 1:
-        stack[-2:] = [merge_two(*stack[-2:])]
-    return stack[0]
 
 
 @dataclass
@@ -59,9 +39,17 @@ class Sample:
 
     in_memory: ClassVar[bool] = True
 
+    @property
+    def n_rows(self) -> int:
+        return self.X.shape[0]
+
+    @property
+    def n_items(self) -> int:
+        return self.X.shape[1]
+
     def row_weights(self) -> Array:
         """The weights of a sample in memory, with ones if it has none."""
-        return np.ones(len(self.X)) if self.weights is None else self.weights
+        return np.ones(self.n_rows) if self.weights is None else self.weights
 
     def fold(self, func: Callable[..., T], *aligned: Any, cost: int = 0, label: str = "") -> T:
         """Merge `func(rows, weights, *values)` over all blocks.
@@ -72,7 +60,7 @@ class Sample:
 
     def map(self, func: Callable[[Array], Array], cost: int = 0, label: str = "") -> Any:
         """A float for each row, from `func(rows)` on all blocks."""
-        values, start = np.empty(len(self.X)), 0
+        values, start = np.empty(self.n_rows), 0
         for part in self._run(func, (self.X,), cost, label):
             values[start : start + len(part)] = part
             start += len(part)
@@ -84,7 +72,7 @@ class Sample:
 
     def summarise(self, rule: Rule) -> Summary:
         return self.fold(
-            partial(rule.kind.of, rule), cost=self.X.shape[1] ** 2, label="Summarising"
+            partial(summarise_block, rule), cost=summary_cost(self.X), label="Summarising"
         )
 
     def depth(self, summary: Summary) -> Any:

@@ -88,7 +88,7 @@ def analyse(survey: Bunch, args: Namespace) -> Analysis:
     analysis.warnings += [str(one.message).replace("trim=", "--trim ") for one in caught]
 
     rows, counts, _ = distinct(compact(X, args.unranked), weights)
-    if METRICS[args.metric].summary == "rows" and len(rows) > MAX_REFERENCE:
+    if METRICS[args.metric].sums_over is None and len(rows) > MAX_REFERENCE:
         analysis.skipped.append(f"Depth is taken in a subsample of {MAX_REFERENCE:,} rankings.")
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         _add_intervals(analysis, len(rows))
@@ -107,7 +107,7 @@ def _check_readable(survey: Bunch, args: Namespace) -> None:
             f"The file has {n_items:,} items, and the limit is {MAX_ITEMS:,}, since every pair of "
             "them is compared. If these are not all items, choose the ranking with `columns`."
         )
-    if args.unranked == "ignore" and metric.summary != "pairs":
+    if args.unranked == "ignore" and metric.sums_over != "pairs":
         raise ValueError("--unranked ignore needs --metric kendall. Or use --unranked last.")
     if args.unranked == "raise" and (partial := np.isnan(survey.data).any(axis=1)).any():
         raise RankingFileError(
@@ -156,7 +156,7 @@ def _groups(survey: Bunch, wanted: str) -> tuple[str, Array]:
 
 
 def _add_intervals(analysis: Analysis, n_distinct: int) -> None:
-    survey, by_listing = analysis.survey, METRICS[analysis.args.metric].summary == "rows"
+    survey, by_listing = analysis.survey, METRICS[analysis.args.metric].sums_over is None
     n_items = len(survey.feature_names)
     most_items = MAX_ITEMS_FOR_LISTED_INTERVALS if by_listing else MAX_ITEMS_FOR_EXTRAS
     n_rows = n_distinct if is_whole(survey.sample_weight) else len(survey.data)

@@ -1,4 +1,4 @@
-"""The public door: input is checked here, once, and trusted from then on."""
+"""Input is checked here, once, and trusted from then on."""
 
 from ._groups import check_groups
 from ._items import check_same_items, column_names, item_labels, output_names
@@ -8,6 +8,7 @@ from ._parameters import (
     check_flag,
     check_generator,
     check_listable,
+    check_metric,
     check_number,
     check_rule,
 )
@@ -24,6 +25,7 @@ __all__ = [
     "check_generator",
     "check_groups",
     "check_listable",
+    "check_metric",
     "check_number",
     "check_ranking",
     "check_rankings",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils import check_random_state, check_scalar
 
-from .._backend import METRICS, Rule
+from .._backend import METRICS, Metric, Rule
 from .._backend._ranks import MAX_LISTED_ITEMS
 from .._typing import Seed
 
@@ -57,21 +57,34 @@ def check_listable(n_items: int, purpose: str, limit: int = MAX_LISTED_ITEMS) ->
         )
 
 
-def check_rule(metric: Any, unranked: Any, locality: Any = 1.0, max_reference: Any = None) -> Rule:
+def check_metric(metric: Any) -> Metric:
+    """The metric of this name, or the metric itself."""
+    return (
+        metric if isinstance(metric, Metric) else METRICS[check_choice(metric, "metric", METRICS)]
+    )
+
+
+def check_rule(
+    metric: Any, unranked: Any, locality: Any = 1.0, max_reference: Any = None, ties: Any = "half"
+) -> Rule:
     """The definition of depth that these parameters make."""
-    check_choice(metric, "metric", METRICS)
+    metric = check_metric(metric)
     check_choice(unranked, "unranked", ("raise", "last", "ignore"))
+    check_choice(ties, "ties", ("half", "ignore"))
     locality = check_number(locality, "locality", 0, 1, "(]")
     if max_reference is not None:
         max_reference = check_count(max_reference, "max_reference")
-    if unranked == "ignore" and METRICS[metric].summary != "pairs":
-        raise ValueError(
-            f"unranked='ignore' is not supported with metric={metric!r}, which needs a place "
-            "for every item. Use metric='kendall', or unranked='last'."
-        )
-    if unranked == "ignore" and locality < 1:
-        raise ValueError(
-            "unranked='ignore' is not supported with local depth, because rankings that share "
-            "few pairs would pass for neighbours. Use locality=1, or unranked='last'."
-        )
-    return Rule(metric, unranked, locality, max_reference)
+    if metric.sums_over != "pairs":
+        ties = "half"  # The other metrics compare no pairs, so there are none to skip.
+        if unranked == "ignore":
+            raise ValueError(
+                f"unranked='ignore' is not supported with metric={metric.name!r}, which needs a "
+                "place for every item. Use metric='kendall', or unranked='last'."
+            )
+    for name, value, other in (("unranked", unranked, "last"), ("ties", ties, "half")):
+        if value == "ignore" and locality < 1:
+            raise ValueError(
+                f"{name}='ignore' is not supported with local depth, because rankings that share "
+                f"few pairs would pass for neighbours. Use locality=1, or {name}={other!r}."
+            )
+    return Rule(metric, unranked, locality, max_reference, ties)

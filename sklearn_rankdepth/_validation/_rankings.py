@@ -149,10 +149,10 @@ def check_cells(X: Array, rule: Rule, name: str, first_row: int = 0) -> None:
                     "Say what that means: unranked='last' ties such items below all the ranked "
                     "ones (top-k ballots); unranked='ignore' leaves them uncompared."
                 )
-    if not METRICS[rule.metric].allows_ties:
+    if not rule.metric.allows_ties:
         others = ", ".join(repr(key) for key, metric in METRICS.items() if metric.allows_ties)
         remedy = f"Break the ties, or use one of {others}"
-        refuse_ties(X, name, f"metric={rule.metric!r}", remedy, first_row)
+        refuse_ties(X, name, f"metric={rule.metric.name!r}", remedy, first_row)
 
 
 def refuse_ties(X: Array, name: str, refuser: str, remedy: str, first_row: int = 0) -> None:

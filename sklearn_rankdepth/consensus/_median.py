@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .._backend import PairSummary, PositionSummary, RowSummary, Summary
+from .._backend import ItemSummary, PairSummary, RowSummary, Summary
 from .._backend._ranks import ranks_of
 from .._typing import Array
 from .._validation import (
@@ -124,6 +124,7 @@ def check_effort(effort: Any) -> float:
 def exact_median(
     summary: Summary, effort: float, names: Array | None = None, verbose: int = 0
 ) -> MedianResult:
+    summary = summary.with_rule(ties="half")
     found = _deepest(summary, effort, verbose)
     return _result(summary, found.ranks, found.floor, found.unique, names)
 
@@ -132,7 +133,8 @@ def borda_median(
     summary: Summary, effort: float, names: Array | None = None, verbose: int = 0
 ) -> MedianResult:
     """Borda's ranking. It counts as optimal if the quickest exact method confirms that."""
-    ranks, apart = borda_ranks(summary.pairs)
+    summary = summary.with_rule(ties="half")
+    ranks, apart = borda_ranks(summary)
     exact = exact_median(summary, 0.0)
     result = _result(summary, ranks, exact.lower_bound, None if apart else False, names)
     return replace(result, unique=exact.unique) if result.optimal else result
@@ -141,12 +143,9 @@ def borda_median(
 AGGREGATORS = {"exact": exact_median, "borda": borda_median}
 
 
-def borda_ranks(pairs: PairSummary) -> tuple[Array, bool]:
+def borda_ranks(summary: Summary) -> tuple[Array, bool]:
     """Ranks by mean mid-rank, which is a row sum of margins, and whether none is level."""
-    gains = pairs.gains()
-    scores = gains.sum(axis=1)
-    if not pairs.whole or pairs.compared is not None:
-        scores = np.round(scores / max(np.abs(gains).max(), 1.0), 10)
+    scores = summary.borda_scores()
     return ranks_of(np.argsort(-scores, kind="stable")), len(np.unique(scores)) == len(scores)
 
 
@@ -186,8 +185,8 @@ def _by_pairs(summary: PairSummary, effort: float, verbose: int) -> _Found:
 
 
 @_deepest.register
-def _by_assignment(summary: PositionSummary, effort: float, verbose: int) -> _Found:
-    costs = summary.place_costs[:, ::2]
+def _by_assignment(summary: ItemSummary, effort: float, verbose: int) -> _Found:
+    costs = summary.assignment_costs()
     items, places = linear_sum_assignment(costs)
     # A toll on the chosen places, too small to cover a real loss, brings out any rival.
     toll = np.zeros_like(costs)
@@ -200,12 +199,12 @@ def _by_assignment(summary: PositionSummary, effort: float, verbose: int) -> _Fo
 def _by_rows(summary: RowSummary, effort: float, verbose: int) -> _Found:
     # By the triangle inequality, a strict ranking with most of the weight is the median.
     commonest = summary.rows[summary.weights.argmax()]
-    majority = summary.weights.max() > summary.weight / 2 + summary.pairs.slack
+    majority = summary.weights.max() > summary.weight / 2 + summary.slack
     if majority and len(np.unique(commonest)) == len(commonest):
         return _Found(commonest // 2 + 1, True)
     if not summary.thinned and (listed := deepest_by_listing(summary, effort, verbose)):
         return _Found(*listed)
-    starts = [borda_ranks(summary.pairs)[0], _by_pairs(summary.pairs, 0.0, 0).ranks]
+    starts = [borda_ranks(summary)[0], _by_pairs(summary.pairs, 0.0, 0).ranks]
     ranks = deepest_by_search(summary, starts, effort, verbose)
     # A bound from a subsample would say nothing of the sample.
     return _Found(ranks, None, 0.0 if summary.thinned else distance_floor(summary))

@@ -4,7 +4,7 @@ from math import factorial
 
 import numpy as np
 
-from .._backend import METRICS, RowSummary, Sample
+from .._backend import RowSummary, Sample
 from .._backend._ranks import MAX_LISTED_ITEMS, all_rankings, ranks_of
 from .._progress import progress
 from .._typing import Array
@@ -70,7 +70,7 @@ def _moves(ranks: Array, item: int) -> Array:
 
 def distance_floor(summary: RowSummary) -> float:
     """A lower bound on mean distance: no ranking is near both of two distant rankings."""
-    metric, (reference, weights) = METRICS[summary.rule.metric], summary.reference
+    metric, (reference, weights) = summary.rule.metric, summary.reference
     half = len(weights) // 2
     apart = metric.distance(metric.paired(reference, np.roll(reference, half, axis=1)))
     shared = np.minimum(weights, np.roll(weights, half))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.utils import Bunch
 
-from .._backend import Rule, Sample, Summary
+from .._backend import Rule, Sample, Summary, summarise
 from .._backend._levels import cut_levels, weighted_mean
 from .._typing import Array
 from .._validation import check_total_weight
@@ -96,7 +96,7 @@ def _weigh_by_depth(
 ) -> Summary:
     kept = key >= level
     if not kept.any():
-        return basis.rule.summarise(X[kept])
+        return summarise(basis.rule, X[kept])
     depths, inverse = np.unique(basis.depth(X[kept]), return_inverse=True)
     try:
         factors = np.asarray(weighting(depths), dtype=float)
@@ -110,4 +110,4 @@ def _weigh_by_depth(
     if np.any(np.diff(factors) < -1e-12 * factors.max()):
         raise ValueError("weighting must be an increasing function of depth, but it decreases.")
     mass = factors[inverse] * (1.0 if weights is None else weights[kept])
-    return basis.rule.summarise(X[kept], mass)
+    return summarise(basis.rule, X[kept], mass)

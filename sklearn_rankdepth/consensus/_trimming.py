@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backend import PairSummary, Rule, Sample, Summary
+from .._backend import PairSummary, Rule, Sample, Summary, summarise
 from .._backend._exact import TOLERANCE
 from .._backend._levels import N_BINS, Levels, cut_levels, histogram, select, weighted_mean
 from .._backend._ranks import compact, distinct, pair_signs
@@ -114,7 +114,7 @@ class Trimming:
         rows, weights, inverse = distinct(compact(sample.X, rule.unranked), sample.weights)
         # Weight times depth falls by at most the weight that is dropped, so only the rows
         # with the lowest such bounds need scoring again. That fails for a mean over pairs.
-        bounded = summary.pairs.compared is None and rule.max_reference is None
+        bounded = not rule.skips_pairs and rule.max_reference is None
         bound = np.where(weights > 0, Sample(rows).depth(summary) * total, np.inf)
         key = np.ones(len(rows))
         left, step, exhausted = np.count_nonzero(weights), 0, False
@@ -141,9 +141,9 @@ class Trimming:
 
 def _without(summary: Summary, rows: Array, weights: Array, going: Array, key: Array) -> Summary:
     if summary.whole:
-        return summary.merge(summary.rule.summarise(rows[going], -weights[going]))
+        return summary.merge(summarise(summary.rule, rows[going], -weights[going]))
     # Subtracting fractions would leave a residue where a pair or a row should vanish.
-    return summary.rule.summarise(rows[key == 1], weights[key == 1])
+    return summarise(summary.rule, rows[key == 1], weights[key == 1])
 
 
 def _least_deep(rows: Array, bound: Array, summary: Summary) -> tuple[Array, float]:
@@ -249,6 +249,6 @@ def _bands(
         from_high = key >= high
         rows = np.flatnonzero(from_low ^ from_high)
         mass = None if weights is None else weights[rows]
-        summaries.append(rule.summarise(X.take(rows, axis=0), mass))
+        summaries.append(summarise(rule, X.take(rows, axis=0), mass))
         from_low = from_high
     return summaries

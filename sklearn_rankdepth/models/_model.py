@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._backend import METRICS, PositionSummary, Rule, Sample, Summary
+from .._backend import PositionSummary, Rule, Sample, Summary, summarise
 from .._backend._ranks import all_rankings, blocks
 from .._typing import Array, Seed
 from .._validation import (
@@ -96,14 +96,14 @@ class RankingModel(ABC):
         return Sample(rankings).map(measure, summary.row_cost)
 
     def _summarise(self, rule: Rule) -> Summary:
-        kind = METRICS[rule.metric].summary
+        kind = rule.metric.sums_over
         if kind == "pairs":
             return summary_of_matrix(self.pairwise_matrix(), rule)
-        if kind == "positions" and (shares := self._position_matrix()) is not None:
+        if kind == "items" and (shares := self._position_matrix()) is not None:
             counts = np.zeros((self.n_items, 2 * self.n_items - 1))
             counts[:, ::2] = shares
             return PositionSummary(rule, summary_of_matrix(self.pairwise_matrix(), rule), counts)
-        return rule.summarise(*self._listing(f"This model's {rule.metric} depth"))
+        return summarise(rule, *self._listing(f"This model's {rule.metric.name} depth"))
 
     def _listing(self, purpose: str) -> tuple[Array, Array]:
         """All rankings, and their probabilities."""
@@ -142,7 +142,7 @@ class RankingModel(ABC):
 
 def pair_counts(X: Array, weights: Array | None, unranked: str) -> Array:
     """Each item's wins over each other, less the residue that fractional weights leave."""
-    pairs = Rule(unranked=unranked).summarise(X, weights).pairs
+    pairs = summarise(Rule(unranked=unranked), X, weights).pairs
     return np.where(pairs.wins > pairs.slack, pairs.wins, 0.0)
 
 

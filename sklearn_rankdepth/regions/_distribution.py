@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 from scipy.stats import binom
 
-from .._backend import Sample
+from .._backend import Sample, summarise
 from .._backend._exact import TOLERANCE, is_whole
 from .._backend._levels import Levels
 from .._backend._ranks import compact, distinct
@@ -108,7 +108,7 @@ class DepthDistribution:
             first = 1.0 * rng.multivariate_hypergeometric(counts.astype(np.int64), half)
         else:
             first = nearest_first(counts, half)
-        basis = Basis(rule.summarise(rows, first), item_labels(column_names(X), rows.shape[1]))
+        basis = Basis(summarise(rule, rows, first), item_labels(column_names(X), rows.shape[1]))
         return cls._of(basis, rows, counts - first, int(counts.sum()) - half)
 
     @classmethod

@@ -10,7 +10,14 @@ from .._backend import Sample, Summary
 from .._backend._ranks import all_rankings
 from .._base import DepthEstimator
 from .._typing import Array
-from .._validation import as_rows, check_listable, check_number, check_rankings, check_rule
+from .._validation import (
+    as_rows,
+    check_listable,
+    check_metric,
+    check_number,
+    check_rankings,
+    check_rule,
+)
 from ..consensus import PairwiseComparisons
 from ..models import RankingModel
 
@@ -39,9 +46,9 @@ class Basis(NamedTuple):
                 "source must be a fitted estimator, a model or PairwiseComparisons; got "
                 f"{type(source).__name__}. For rankings, pass RankingDepth().fit(X)."
             )
-        if metric not in (None, source.summary.rule.metric):
+        if metric is not None and check_metric(metric) != source.summary.rule.metric:
             raise ValueError(
-                f"The source has metric={source.summary.rule.metric!r}. Leave `metric` out."
+                f"The source has metric={source.summary.rule.metric.name!r}. Leave `metric` out."
             )
         return source
 

@@ -1,0 +1,101 @@
+"""What each pair of items costs a ranking under Kendall, as tables of integers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import lcm
+from typing import Self
+
+import numpy as np
+
+from .._typing import Array
+from ._exact import Totals, grid_scale, on_grid, shares
+from ._pair_counts import comparisons
+from ._ranks import order_codes, ordered_pairs, ranked_mask, tied_rows
+
+
+@dataclass(eq=False)
+class PairCosts:
+    """A ranking's cost is a sum over the (i, j) that it compares, each pair both ways round:
+    `base[i, j]`, plus `slope[i, j]` if it puts i before j. A reversed pair costs 2 `unit`."""
+
+    base: Array
+    slope: Array
+    unit: int
+    exact: bool
+    skips_ties: bool = False
+
+    @classmethod
+    def with_half_ties(cls, wins: Array, seen: Array, whole: bool, leave_out: int) -> Self:
+        """Each pair is estimated from the weight `seen` that compares it, ties included."""
+        # A row is at distance 0 from itself, so leaving it out changes only the divisor.
+        divisor = seen - leave_out
+        (base, pair), unit, exact = _in_one_unit([wins, seen], divisor, whole)
+        slope = pair - 2 * base
+        base = np.where(divisor > 0, base, unit // 2)
+        return cls(_narrow(base, unit), _narrow(slope, unit), unit, exact)
+
+    @classmethod
+    def without_ties(cls, wins: Array, whole: bool, leave_out: int) -> Self:
+        """Each pair is estimated from the weight that orders it, and a tie costs nothing."""
+        divisor = wins + wins.T - leave_out
+        (losses,), unit, exact = _in_one_unit([wins.T], divisor, whole)
+        slope = _narrow(np.where(divisor > 0, 2 * losses, unit), unit)
+        return cls(np.broadcast_to(slope.dtype.type(0), slope.shape), slope, unit, exact, True)
+
+    def totals(self, X: Array, unranked: str) -> Totals:
+        """The cost of each row, and the most that the pairs which it is scored on can cost."""
+        codes, ranked = order_codes(X), ranked_mask(X, unranked)
+        n_items = len(codes)
+        strict = ranked is None and not tied_rows(codes).any()
+        start, slope = self._for_strict_rows if strict else (self._base_sum, self.slope)
+        total = np.full(len(X), start if ranked is None else 0, dtype=np.int64)
+        for i, others, before in comparisons(codes, ranked, strict):
+            total += np.einsum("j,jk->k", slope[i, others], before)
+            if ranked is not None and not self.skips_ties:
+                total += np.einsum("j,jk->k", self.base[i], ranked.view(np.uint8)) * ranked[i]
+        if self.skips_ties and not strict:
+            return Totals.over_pairs(total, ordered_pairs(X, unranked), self.unit, self.exact)
+        if ranked is None:
+            return Totals(total, self.unit * n_items * (n_items - 1), self.exact)
+        size = ranked.sum(axis=0)
+        return Totals.over_pairs(total, size * (size - 1) // 2, self.unit, self.exact)
+
+    @cached_property
+    def _base_sum(self) -> int:
+        return int(self.base.sum())
+
+    @cached_property
+    def _for_strict_rows(self) -> tuple[int, Array]:
+        """The total of the reversed column order, and the slopes from it for the pairs i < j.
+
+        Without ties, j before i is the opposite of i before j, which halves the work.
+        """
+        return self._base_sum + int(np.tril(self.slope).sum()), self.slope - self.slope.T
+
+
+def _in_one_unit(parts: list[Array], divisor: Array, whole: bool) -> tuple[list[Array], int, bool]:
+    """Each of `parts` over `divisor`, as integers; the integer for 1; and whether it is exact."""
+    n_items = len(parts[0])
+    unit = _common_multiple(divisor, 2**59 // n_items**2) if whole else None
+    if unit is None:
+        unit = int(grid_scale(n_items**2, 59))
+        return [on_grid(shares(part, divisor, 0.0), unit) for part in parts], unit, False
+    factor = np.where(divisor > 0, unit // np.maximum(divisor, 1).astype(np.int64), 0)
+    return [part.astype(np.int64) * factor for part in parts], unit, True
+
+
+def _narrow(table: Array, unit: int) -> Array:
+    """The table with an empty diagonal, in the narrowest type that holds the sum of a row."""
+    table = table.astype(np.int32 if 4 * unit * len(table) < 2**31 else np.int64, order="C")
+    np.fill_diagonal(table, 0)
+    return table
+
+
+def _common_multiple(counts: Array, limit: int) -> int | None:
+    """A common multiple of the positive counts (even, if one is not), if any is in reach."""
+    multiple = 1
+    for count in np.unique(counts):
+        multiple = lcm(multiple, int(count) if count > 0 else 2)
+        if multiple > limit:
+            return None
+    return multiple
