@@ -13,6 +13,7 @@ from ._parameters import (
     check_rule,
 )
 from ._rankings import as_rows, check_center, check_ranking, check_rankings, is_missing, refuse_ties
+from ._raters import check_raters
 from ._sample import check_sample
 from ._weights import check_total_weight, check_weights
 
@@ -29,6 +30,7 @@ __all__ = [
     "check_number",
     "check_ranking",
     "check_rankings",
+    "check_raters",
     "check_rule",
     "check_same_items",
     "check_sample",
