@@ -1,0 +1,125 @@
+"""Rankings as lists of their ranked items, best first, at a cost that follows those items."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._backend._ranks import blocks
+from .._typing import Array
+
+_BLOCK_CELLS = 2**18
+
+
+@dataclass(eq=False)
+class Lists:
+    """A block of lists of similar length. Each array has shape (n_places, n_lists).
+
+    A shorter list is padded at the top, so that all lists end at the last place.
+    """
+
+    items: Array  # the item in each place; 0 in the padding
+    filled: Array  # False in the padding
+    leads: Array  # False where an item is tied with the one above it
+
+    def take(self, lists: Array) -> "Lists":
+        return Lists(*(a.take(lists, axis=1) for a in (self.items, self.filled, self.leads)))
+
+    @cached_property
+    def start(self) -> Array:
+        """The first place of each item's tied group."""
+        places = np.arange(len(self.items))[:, None]
+        return np.maximum.accumulate(np.where(self.leads, places, 0), axis=0)
+
+    @cached_property
+    def stop(self) -> Array:
+        """The place after each item's tied group."""
+        n_places = len(self.items)
+        stop = np.full(self.items.shape, n_places)
+        stop[:-1] = np.where(self.leads[1:], np.arange(1, n_places)[:, None], n_places)
+        return np.minimum.accumulate(stop[::-1], axis=0)[::-1]
+
+    @cached_property
+    def lengths(self) -> Array:
+        """The number of items in each list."""
+        return self.filled.sum(axis=0)
+
+    @cached_property
+    def in_last_group(self) -> Array:
+        """Which items are in last place, alone or tied."""
+        return self.stop == len(self.items)
+
+    @cached_property
+    def is_draw(self) -> Array:
+        """Which lists tie all their items."""
+        return self.in_last_group.sum(axis=0) == self.lengths
+
+
+def ranked_cells(X: Any) -> sparse.csr_array:
+    """Checked ranks, dense or sparse, with a stored cell for each ranked item."""
+    if sparse.issparse(X):
+        cells = sparse.csr_array(X)
+        return keep_cells(cells, ~np.isnan(cells.data))
+    ranks, items, lengths = [], [], [np.zeros(1, dtype=np.intp)]
+    for part in blocks(*X.shape):
+        ranked = ~np.isnan(X[part])
+        found = np.flatnonzero(ranked)
+        ranks.append(X[part].take(found))
+        items.append(found % X.shape[1])
+        lengths.append(np.bincount(found // X.shape[1], minlength=len(ranked)))
+    ends = np.concatenate(lengths).cumsum()
+    return sparse.csr_array((np.concatenate(ranks), np.concatenate(items), ends), shape=X.shape)
+
+
+def keep_cells(cells: sparse.csr_array, kept: Array) -> sparse.csr_array:
+    """`cells`, with only those stored cells that are `kept`."""
+    if kept.all():
+        return cells
+    ends = np.concatenate([[0], np.cumsum(kept)])[cells.indptr]
+    return sparse.csr_array((cells.data[kept], cells.indices[kept], ends), shape=cells.shape)
+
+
+def row_of_cells(cells: sparse.csr_array) -> Array:
+    """The row of each stored cell."""
+    return np.repeat(np.arange(cells.shape[0]), np.diff(cells.indptr))
+
+
+def sorted_lists(cells: sparse.csr_array, shortest: int = 2) -> Iterator[tuple[Array, Lists]]:
+    """Blocks of lists, each with the rows that it holds. Tied items keep their stored order."""
+    lengths = np.diff(cells.indptr)
+    # Lengths within a factor of two share a block, which bounds both padding and overhead.
+    size_class = np.where(lengths >= shortest, np.frexp(np.maximum(lengths - 1, 1))[1], 0)
+    for size in np.flatnonzero(np.bincount(size_class)[1:]) + 1:
+        rows = np.flatnonzero(size_class == size)
+        for part in blocks(len(rows), int(lengths[rows].max()), _BLOCK_CELLS):
+            yield rows[part], _sort(cells, rows[part], lengths[rows[part]])
+
+
+def _sort(cells: sparse.csr_array, rows: Array, lengths: Array) -> Lists:
+    from_end = np.arange(-int(lengths.max()), 0)[:, None]
+    filled = from_end >= -lengths
+    index = np.where(filled, cells.indptr[rows + 1] + from_end, 0)
+    # The padding comes first and is no larger than any rank, so a stable sort leaves it there.
+    ranks = np.where(filled, cells.data[index], cells.data[index].min())
+    order = np.argsort(ranks, axis=0, kind="stable")
+    ranks, index = np.take_along_axis(ranks, order, 0), np.take_along_axis(index, order, 0)
+    leads = np.ones(filled.shape, dtype=bool)
+    leads[1:] = (ranks[1:] != ranks[:-1]) | ~filled[:-1]
+    return Lists(np.where(filled, cells.indices[index], 0).astype(np.intp), filled, leads)
+
+
+def distinct_lists(lists: Lists, n_items: int) -> tuple[Lists, Array]:
+    """The distinct lists, and each list's index among them. Long lists are left as they are."""
+    n_places, n_lists = lists.items.shape
+    bits = (2 * n_items + 1).bit_length()
+    if bits * n_places > 63:
+        return lists, np.arange(n_lists)
+    codes = 2 * (lists.items + lists.filled) + lists.leads
+    keys = (codes << (bits * np.arange(n_places))[:, None]).sum(axis=0)
+    distinct, inverse = np.unique(keys, return_inverse=True)
+    example = np.empty(len(distinct), dtype=np.intp)
+    example[inverse] = np.arange(n_lists)
+    return lists.take(example), inverse

@@ -1,0 +1,105 @@
+"""The search for the strengths of greatest penalised likelihood.
+
+Newton's method takes a handful of steps even where the comparisons form a long chain, but each
+costs the square of a list's length and the cube of the items. L-BFGS takes more and cheaper
+steps. So Newton goes first on short lists of few items, and otherwise only if L-BFGS stalls.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy.linalg import lu_factor, lu_solve
+from scipy.optimize import minimize
+
+from .._typing import Array
+from ._luce import Likelihood
+
+# The cost of a Newton step, in gradients, up to which it goes first, and is tried at all.
+_CHEAP_NEWTON = 8
+_AFFORDABLE_NEWTON = 2000
+_MAX_NEWTON_ITEMS = 2500
+_MAX_NEWTON_STEPS = 200
+# A gradient's overhead, in entries.
+_OVERHEAD = 2000
+
+Loss = Callable[[Array], tuple[float, Array]]
+
+
+def maximise(
+    likelihood: Likelihood,
+    weights: Array,
+    penalty: float,
+    start: Array | None = None,
+    tolerance: float = 1e-9,
+) -> tuple[Array, bool]:
+    """The best scores, with mean 0, and whether the search converged."""
+    totals, n_items = likelihood.totals(weights), likelihood.n_items
+    scores = start = np.zeros(n_items) if start is None else start
+    loss = partial(likelihood.loss, totals=totals, penalty=penalty)
+    newton_cost = (likelihood.information_cost + n_items**3 / 1000) / (
+        likelihood.n_entries + _OVERHEAD
+    )
+    affordable = newton_cost <= _AFFORDABLE_NEWTON and n_items <= _MAX_NEWTON_ITEMS
+    if newton_cost > _CHEAP_NEWTON or not affordable:
+        for n_steps in (25, 100) if affordable else (25, 100, 400, 1500):
+            curvature = likelihood.information_diagonal(scores, totals) + penalty
+            scores, converged = _lbfgs(loss, scores, curvature, n_steps, tolerance)
+            if converged:
+                return scores, True
+    if not affordable:
+        return scores, False
+    # L-BFGS may have spread the scores too far, from where Newton's steps are poor.
+    information = partial(likelihood.information, totals=totals)
+    return _newton(loss, information, start, penalty, tolerance)
+
+
+def _lbfgs(
+    loss: Loss, scores: Array, curvature: Array, n_steps: int, tolerance: float
+) -> tuple[Array, bool]:
+    """Up to `n_steps` steps, with each score in the unit of its own curvature."""
+    # Where the loss is steep but straight, the curvature alone would ask for a huge step.
+    curvature = curvature + np.abs(loss(scores)[1])
+    size = curvature.max()
+    scale = np.sqrt(size / np.maximum(curvature, 1e-14 * size))
+
+    def centred(scaled: Array) -> Array:
+        return scaled * scale - np.mean(scaled * scale)
+
+    def scaled_loss(scaled: Array) -> tuple[float, Array]:
+        value, gradient = loss(centred(scaled))
+        return value / size, (gradient - gradient.mean()) * scale / size
+
+    options = {"maxiter": n_steps, "ftol": 1e-15, "gtol": tolerance / scale.max()}
+    found = minimize(scaled_loss, scores / scale, jac=True, method="L-BFGS-B", options=options)
+    close = np.abs(found.jac * scale).max() < max(tolerance, 1e-3)
+    return centred(found.x), bool(found.nit < n_steps and close)
+
+
+def _newton(
+    loss: Loss,
+    information: Callable[[Array], Array],
+    scores: Array,
+    penalty: float,
+    tolerance: float,
+) -> tuple[Array, bool]:
+    value, gradient = loss(scores)
+    factors, last_length = None, np.inf
+    for _ in range(_MAX_NEWTON_STEPS):
+        if factors is None:
+            hessian = information(scores)
+            # The likelihood leaves the common level free; the constant keeps it where it is.
+            hessian += np.diag(penalty + 1e-12 * hessian.diagonal()) + hessian.max() / len(scores)
+            factors = lu_factor(hessian, check_finite=False)
+        step = lu_solve(factors, gradient - gradient.mean(), check_finite=False)
+        length = np.abs(step).max()
+        if length < tolerance or not step @ gradient > 1e-20 * abs(value):
+            return scores - step, bool(np.isfinite(length))
+        while (trial := loss(scores - step))[0] > value + 1e-13 * abs(value):
+            step /= 2
+        scores, (value, gradient) = scores - step, trial
+        # Once the steps are small and shrink fast, the Hessian has settled and can be reused.
+        if length > min(last_length / 10, 0.1):
+            factors = None
+        last_length = length
+    return scores, False

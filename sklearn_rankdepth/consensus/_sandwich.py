@@ -1,0 +1,73 @@
+"""The covariance of fitted strengths, by a sandwich estimate that does not trust the model.
+
+The independent units are the raters, or else the voters. A plain sandwich is too small where
+an item has few units, so three corrections are made for each item: residuals are enlarged by
+their leverage (Fay and Graubard), a little of the model's own variance is added (after Morel,
+Bokossa and Neerchal), and the degrees of freedom follow the effective number of units.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from .._backend._exact import is_whole
+from .._typing import Array
+from ._luce import Likelihood
+
+_LARGEST_LEVERAGE = 0.75
+# The model's variance counts as much as this many units.
+_MODEL_UNITS = 2.0
+
+
+def sandwich(
+    likelihood: Likelihood,
+    scores: Array,
+    weights: Array,
+    raters: Array | None,
+    penalty: float,
+    groups: Array,
+) -> tuple[Array, Array]:
+    """The covariance of the scores, centred in each of `groups`, and their degrees of freedom."""
+    list_of_row, gradients, variances = likelihood.residuals(scores)
+    units, copies = _units(list_of_row, gradients.shape[0], weights, raters)
+    gradients, variances = units @ gradients, units @ variances
+    per_item = copies @ variances
+    leverage = variances @ sparse.diags_array(1 / (per_item + penalty))
+    squares = copies @ variances.power(2)
+    n_units = np.divide(per_item**2, squares, out=np.ones(len(scores)), where=squares > 0)
+
+    leverage.data = 1 / np.sqrt(1 - np.minimum(leverage.data, _LARGEST_LEVERAGE)) - 1
+    gradients = sparse.diags_array(np.sqrt(copies)) @ (gradients + gradients * leverage)
+    information = likelihood.information(scores, likelihood.totals(weights))
+    share = np.sqrt(np.minimum(_MODEL_UNITS / n_units, 1))
+    prior = penalty * np.eye(len(scores))
+    filling = _gram(gradients) + information * np.outer(share, share) + prior
+
+    # The level of each group is arbitrary: fix it for the inverse, then take it out.
+    level = (groups[:, None] == groups) / np.bincount(groups)[groups]
+    scale = information.diagonal().mean() + 1
+    bread = np.linalg.inv(information + prior + scale * level) - level / (penalty + scale)
+    covariance = bread @ filling @ bread
+    return (covariance + covariance.T) / 2, np.maximum(n_units - 1, 1)
+
+
+def _units(
+    list_of_row: Array, n_lists: int, weights: Array, raters: Array | None
+) -> tuple[sparse.csr_array, Array]:
+    """[unit, list]: the weight that a unit gives a list; and how many such units there are."""
+    used = list_of_row >= 0
+    lists, weights, counted = list_of_row[used], weights[used], is_whole(weights)
+    if raters is not None:
+        shape = raters.max() + 1, n_lists
+        return sparse.csr_array((weights, (raters[used], lists)), shape=shape), np.ones(shape[0])
+    total = np.bincount(lists, weights, n_lists)
+    # Counts stand for voters. Any other weight belongs to one voter.
+    squares = total if counted else np.bincount(lists, weights**2, n_lists)
+    each = np.divide(squares, total, out=np.ones(n_lists), where=squares > 0)
+    return sparse.diags_array(each, format="csr"), total / each
+
+
+def _gram(matrix: sparse.csr_array) -> Array:
+    if 20 * matrix.nnz < matrix.shape[0] * matrix.shape[1]:
+        return (matrix.T @ matrix).toarray()
+    dense = matrix.toarray()
+    return dense.T @ dense

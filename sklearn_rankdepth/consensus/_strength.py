@@ -1,0 +1,268 @@
+"""Items by their Plackett-Luce strength, which on battles is Bradley and Terry's."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+from sklearn.exceptions import ConvergenceWarning
+
+from .._backend._exact import is_whole
+from .._backend._ranks import ranks_of
+from .._typing import Array
+from .._validation import check_number, check_rule, check_sample, column_names, item_labels
+from .._validation._raters import check_raters
+from ._connectivity import item_groups, warn_if_disconnected
+from ._lists import ranked_cells
+from ._luce import Likelihood
+from ._maximise import maximise
+from ._sandwich import sandwich
+from ._unbeaten import check_maximum_exists
+
+WEAK_PENALTY = 0.1
+MAX_INTERVAL_ITEMS = 2500
+_MAX_INTERVAL_COST = 1e9
+# Scores that agree to this many decimals are level.
+_DECIMALS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class StrengthResult:
+    """The strengths of the items, as :func:`strengths` gives them.
+
+    Attributes
+    ----------
+    items : ndarray of shape (n_items,)
+        The item names, or else the column numbers. The other arrays follow this order.
+    scores : ndarray of shape (n_items,)
+        Log-strengths, with mean 0. Item i beats item j with probability
+        ``expit(scores[i] - scores[j])``.
+    ranks : ndarray of shape (n_items,)
+        Each item's rank, from 1. Items with equal scores keep their column order.
+    ordering : ndarray of shape (n_items,)
+        The items, strongest first.
+    groups : ndarray of shape (n_items,)
+        0 for the largest group of items that comparisons link, which is usually all of them.
+        Scores in different groups can't be compared.
+    low, high : ndarray of shape (n_items,) or None
+        An interval for each score by itself, infinite outside group 0. To compare two items,
+        use `ahead`. These and the next three are None if no intervals were asked for.
+    covariance : ndarray of shape (n_items, n_items) or None
+        The covariance of the scores, with NaN between different groups.
+    degrees_of_freedom : ndarray of shape (n_items,) or None
+        The effective number of raters or voters behind each score, less one.
+    confidence_level : float or None
+        The level that was asked for.
+
+    Examples
+    --------
+    >>> result = strengths([[1, 2]] * 30 + [[2, 1]] * 10)
+    >>> result.low.round(1), result.high.round(1)
+    (array([ 0.2, -0.9]), array([ 0.9, -0.2]))
+    """
+
+    items: Array
+    scores: Array
+    ranks: Array
+    ordering: Array
+    groups: Array
+    low: Array | None = None
+    high: Array | None = None
+    covariance: Array | None = None
+    degrees_of_freedom: Array | None = None
+    confidence_level: float | None = None
+
+    def ahead(self) -> Array:
+        """Tell which items are clearly ahead of which.
+
+        Every pair of scores is compared by a t-test, with Holm's correction. So all the
+        statements hold together at `confidence_level`.
+
+        Returns
+        -------
+        ndarray of bool of shape (n_items, n_items)
+            [i, j] is True if item i is stronger than item j. If [j, i] is False too, the data
+            can't tell the two apart. The best rank that item j may have is
+            ``1 + ahead[:, j].sum()``.
+
+        References
+        ----------
+        - Holm (1979). A simple sequentially rejective multiple test procedure. Scandinavian
+          Journal of Statistics 6.
+
+        Examples
+        --------
+        >>> strengths([[1, 2, 3]] * 21 + [[2, 1, 3]] * 19).ahead().astype(int)
+        array([[0, 0, 1],
+               [0, 0, 1],
+               [0, 0, 0]])
+        """
+        covariance, freedom, level = self.covariance, self.degrees_of_freedom, self.confidence_level
+        if covariance is None or freedom is None or level is None:
+            raise ValueError("These strengths have no intervals. Give a confidence_level.")
+        i, j = np.nonzero(np.triu(self.groups[:, None] == self.groups, 1))
+        gap = self.scores[i] - self.scores[j]
+        error = np.sqrt(covariance[i, i] + covariance[j, j] - 2 * covariance[i, j])
+        pvalues = 2 * stdtr(np.minimum(freedom[i], freedom[j]), -np.abs(gap) / error)
+        order = np.argsort(pvalues)
+        passes = pvalues[order] * np.arange(len(order), 0, -1) <= 1 - level
+        apart = order[np.logical_and.accumulate(passes)]
+        ahead = np.zeros(covariance.shape, dtype=bool)
+        ahead[np.where(gap > 0, i, j)[apart], np.where(gap > 0, j, i)[apart]] = True
+        return ahead
+
+
+def strengths(
+    X: Any,
+    *,
+    unranked: str = "raise",
+    sample_weight: Any = None,
+    raters: Any = None,
+    penalty: float = WEAK_PENALTY,
+    confidence_level: float | None = 0.95,
+) -> StrengthResult:
+    """Score the items by their Plackett-Luce strength, with intervals.
+
+    On battles of two items this is the Bradley-Terry model, and a tie is half a win for each.
+    Unlike a median, it weighs each pair of items by how often they met. The intervals come
+    from a sandwich estimate, so they do not assume that the model is true. See :doc:`/judges`.
+
+    Parameters
+    ----------
+    X : {array-like, sparse array} of shape (n_rankings, n_items)
+        Ranks, which may be tied. See :doc:`/rankings`.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What an unranked item means. Battles need "ignore".
+    sample_weight : array-like of shape (n_rankings,), default=None
+        Whole numbers count voters. Any other weights are the importance of single rows.
+    raters : array-like of shape (n_rankings,), default=None
+        Who gave each row. The intervals then allow for each rater's own taste, and say what
+        another panel might have found. They are wide if there are few raters.
+    penalty : float, default=0.1
+        The precision of a normal prior on the scores, which keeps an unbeaten or winless item
+        finite. With 0, the scores are those of greatest likelihood.
+    confidence_level : float or None, default=0.95
+        The level of the intervals, for at most 2,500 items. None leaves them out.
+
+    Returns
+    -------
+    StrengthResult
+        The order, the scores and their intervals.
+
+    Warns
+    -----
+    DisconnectedItemsWarning
+        If no chain of comparisons links some of the items.
+
+    References
+    ----------
+    - Bradley and Terry (1952). Rank analysis of incomplete block designs: I. The method of
+      paired comparisons. Biometrika 39.
+    - Plackett (1975). The analysis of permutations. Applied Statistics 24.
+    - Efron (1977). The efficiency of Cox's likelihood function for censored data. Journal of
+      the American Statistical Association 72.
+    - Fay and Graubard (2001). Small-sample adjustments for Wald-type tests using sandwich
+      estimators. Biometrics 57.
+
+    Examples
+    --------
+    Item 0 leads item 1 by 70 to 30, which leads item 2 by 80 to 20. One upset changes little.
+
+    >>> nan = float("nan")
+    >>> battles = [[1, 2, nan], [2, 1, nan], [nan, 1, 2], [nan, 2, 1], [2, nan, 1]]
+    >>> result = strengths(battles, unranked="ignore", sample_weight=[70, 30, 80, 20, 1])
+    >>> result.ordering, result.scores.round(1)
+    (array([0, 1, 2]), array([ 1. ,  0.2, -1.1]))
+    """
+    sample = check_sample(X, check_rule("kendall", unranked), sample_weight)
+    n_rows, n_items = sample.X.shape
+    codes = None if raters is None else check_raters(raters, n_rows)[1]
+    items = item_labels(column_names(X), n_items)
+    return find_strengths(
+        sample.X, sample.weights, unranked, items, codes, penalty, confidence_level
+    )
+
+
+def find_strengths(
+    X: Any,
+    weights: Array | None,
+    unranked: str,
+    items: Array,
+    raters: Array | None,
+    penalty: Any,
+    confidence_level: Any,
+) -> StrengthResult:
+    """`strengths` of checked ranks and weights, with the raters as indices."""
+    penalty = check_number(penalty, "penalty", 0, np.inf, "[)")
+    cells, weights = ranked_cells(X), in_voters(weights, X.shape[0])
+    likelihood = Likelihood(cells, unranked)
+    if confidence_level is not None:
+        confidence_level = check_number(confidence_level, "confidence_level", 0, 1, "()")
+        _check_intervals(likelihood, raters, weights)
+    if penalty == 0:
+        check_maximum_exists(cells, weights, unranked, items)
+    groups = item_groups(cells, unranked, weights)
+    warn_if_disconnected(groups, items)
+    scores = _round(fit_scores(likelihood, weights, penalty))
+    order = np.argsort(-scores, kind="stable")
+    found = items, scores, ranks_of(order), items[order], groups
+    if confidence_level is None:
+        return StrengthResult(*found)
+    covariance, freedom = sandwich(likelihood, scores, weights, raters, penalty, groups)
+    errors = np.sqrt(np.maximum(covariance.diagonal(), 0))
+    margin = np.where(groups == 0, stdtrit(freedom, (1 + confidence_level) / 2) * errors, np.inf)
+    covariance[groups[:, None] != groups] = np.nan
+    return StrengthResult(
+        *found, scores - margin, scores + margin, covariance, freedom, confidence_level
+    )
+
+
+def strength_scores(X: Any, weights: Array | None, unranked: str) -> Array:
+    """The scores of checked ranks under the weak prior. Level items get equal scores."""
+    weights = in_voters(weights, X.shape[0])
+    return _round(maximise(Likelihood(X, unranked), weights, WEAK_PENALTY)[0])
+
+
+def fit_scores(likelihood: Likelihood, weights: Array, penalty: float) -> Array:
+    """The scores of greatest penalised likelihood, with mean 0."""
+    scores, converged = maximise(likelihood, weights, penalty)
+    if not converged:
+        message = "The Plackett-Luce strengths have not converged. Use a larger `penalty`."
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+    return scores - scores.mean()
+
+
+def in_voters(weights: Array | None, n_rows: int) -> Array:
+    """Weights against which a prior is weak: shares are scaled up to a voter for each row."""
+    if weights is None:
+        return np.ones(n_rows)
+    return weights if is_whole(weights) else weights / min(weights[weights > 0].mean(), 1)
+
+
+def _round(scores: Array) -> Array:
+    """Give one value to scores that differ by no more than the error of the search."""
+    order = np.argsort(scores)
+    level = np.cumsum(np.diff(scores[order], prepend=scores.min()) > 10.0**-_DECIMALS)
+    rounded = np.empty_like(scores)
+    rounded[order] = (np.bincount(level, scores[order]) / np.bincount(level))[level]
+    return np.round(rounded - rounded.mean(), _DECIMALS + 2) + 0.0
+
+
+def _check_intervals(likelihood: Likelihood, raters: Array | None, weights: Array) -> None:
+    if not any(total.any() for total in likelihood.totals(weights)):
+        raise ValueError("No ranking compares two items, so there is nothing to score them by.")
+    if raters is not None and np.count_nonzero(np.bincount(raters, weights)) < 2:
+        raise ValueError(
+            "All the rankings are by one rater, so nothing shows how raters differ. Leave out "
+            "`raters` to get intervals for this rater's own strengths."
+        )
+    if likelihood.n_items > MAX_INTERVAL_ITEMS:
+        problem = f"at most {MAX_INTERVAL_ITEMS:,} items; got {likelihood.n_items:,}"
+    elif likelihood.information_cost > _MAX_INTERVAL_COST:
+        problem = f"fewer rankings than {likelihood.n_rows:,} of {likelihood.n_items:,} items"
+    else:
+        return
+    raise ValueError(
+        f"Intervals for strengths take {problem}. Pass confidence_level=None for the scores alone."
+    )
