@@ -20,6 +20,8 @@ _CHEAP_NEWTON = 8
 _AFFORDABLE_NEWTON = 2000
 _MAX_NEWTON_ITEMS = 2500
 _MAX_NEWTON_STEPS = 200
+# A step this short is taken unchecked, since rounding may hide what it gains.
+_SAFE_STEP = 1e-3
 # A gradient's overhead, in entries.
 _OVERHEAD = 2000
 
@@ -93,9 +95,10 @@ def _newton(
             factors = lu_factor(hessian, check_finite=False)
         step = lu_solve(factors, gradient - gradient.mean(), check_finite=False)
         length = np.abs(step).max()
-        if length < tolerance or not step @ gradient > 1e-20 * abs(value):
-            return scores - step, bool(np.isfinite(length))
-        while (trial := loss(scores - step))[0] > value + 1e-13 * abs(value):
+        # A tiny step that no longer shrinks is rounding error.
+        if length < tolerance or last_length <= length < _SAFE_STEP:
+            return scores - step, True
+        while (trial := loss(scores - step))[0] > value and np.abs(step).max() > _SAFE_STEP:
             step /= 2
         scores, (value, gradient) = scores - step, trial
         # Once the steps are small and shrink fast, the Hessian has settled and can be reused.
