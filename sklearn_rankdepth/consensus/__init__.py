@@ -1,9 +1,12 @@
-"""Medians, transitivity and breakdown."""
+"""Medians, strengths, intervals for ranks, transitivity and breakdown."""
 
 from ._bootstrap import RankIntervals
 from ._breakdown import BreakdownResult, breakdown
 from ._comparisons import PairwiseComparisons
-from ._median import MedianResult, borda, median
+from ._connectivity import DisconnectedItemsWarning
+from ._median import borda, median
+from ._result import MedianResult
+from ._strength import StrengthResult, strengths
 from ._transitivity import (
     MonotonicityResult,
     TransitivityResult,
@@ -13,14 +16,17 @@ from ._transitivity import (
 
 __all__ = [
     "BreakdownResult",
+    "DisconnectedItemsWarning",
     "MedianResult",
     "MonotonicityResult",
     "PairwiseComparisons",
     "RankIntervals",
+    "StrengthResult",
     "TransitivityResult",
     "borda",
     "breakdown",
     "global_monotonicity",
     "median",
+    "strengths",
     "transitivity",
 ]

@@ -2,47 +2,87 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from math import ceil, log2, sqrt
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse, stats
 
 from .._backend import Sample
 from .._backend._exact import is_whole
-from .._backend._ranks import compact, distinct
+from .._backend._memory import check_memory
+from .._backend._ranks import distinct
 from .._backend._sample import run_tasks, spawn_seeds
-from .._typing import Array
-from .._validation import item_labels
+from .._typing import Array, Floats, Integers, Rows
+from .._validation import check_raters, item_labels
+from ._connectivity import item_groups, warn_if_disconnected
+from ._median import AGGREGATORS
 from ._trimmed_median import Recipe
-from ._trimming import NothingKeptError
+from ._warn import warn
 
 # A resample gets this share of the effort. It changes nothing up to twelve items in a cycle.
 _RESAMPLE_EFFORT = 0.02
+# Above this many items `rank_shares` is sparse, since a dense one would take over 200 MB.
+_MAX_DENSE_SHARES = 5000
 
 
 @dataclass(frozen=True, eq=False)
 class RankIntervals:
     """How firmly the data sets each item's rank in a consensus.
 
-    Attributes
+    Parameters
     ----------
     items : ndarray of shape (n_items,)
         The item names, or else the column numbers.
     ranks : ndarray of shape (n_items,)
         The consensus of the sample itself.
-    low, high : ndarray of shape (n_items,)
-        The best and the worst rank of each item's interval, both included. Each interval
-        holds for its own item; together they do not hold at that level.
+    low : ndarray of shape (n_items,)
+        The best rank in each item's interval.
+    high : ndarray of shape (n_items,)
+        The worst rank in each item's interval. Each interval holds for its own item; together
+        they do not hold at that level.
     rank_shares : ndarray of shape (n_items, n_items)
-        [i, r] is the share of the resamples that gave item i the rank r + 1.
+        [i, r] is the share of the resamples that gave item i the rank r + 1. Above 5,000 items
+        it is a SciPy sparse array.
     confidence_level : float
         The level that was asked for.
+
+    References
+    ----------
+    - B. Efron and R. J. Tibshirani, "An Introduction to the Bootstrap", Chapman and Hall, 1993.
+    - T. Hesterberg, "What Teachers Should Know About the Bootstrap", The American Statistician,
+      2015, for the expanded percentile interval that is used with `raters`.
+
+    Examples
+    --------
+    >>> from sklearn_rankdepth import DepthTrimmingMedian
+    >>> X = [[1, 2, 3]] * 50 + [[2, 1, 3]] * 50
+    >>> found = DepthTrimmingMedian(trim=0).rank_intervals(X, n_resamples=200, random_state=0)
+    >>> found.low, found.high
+    (array([1, 1, 3]), array([2, 2, 3]))
     """
 
     items: Array
-    ranks: Array
-    low: Array
-    high: Array
-    rank_shares: Array
+    ranks: Integers
+    low: Integers
+    high: Integers
+    rank_shares: Floats
     confidence_level: float
+
+
+class _Urn(NamedTuple):
+    """What resamples are drawn from. A *unit* is a rater, or else a row."""
+
+    rows: Rows
+    weights: Array  # of each row, for each time that its unit is drawn
+    units: Array  # of each row
+    counts: Array  # how often each unit is in the sample
+
+    def draw(self, rng: np.random.Generator) -> tuple[Rows, Array]:
+        drawn = rng.multinomial(int(self.counts.sum()), self.counts / self.counts.sum())
+        weights = drawn[self.units] * self.weights
+        present = np.flatnonzero(weights)
+        return self.rows[present], weights[present]
 
 
 def bootstrap_ranks(
@@ -52,50 +92,107 @@ def bootstrap_ranks(
     confidence_level: float,
     n_resamples: int,
     rng: np.random.Generator,
+    raters: Any = None,
 ) -> RankIntervals:
     """Percentile intervals, with the whole recipe run again on every resample."""
-    ranks = recipe.run(sample).result.ranks
-    rows, n_items = compact(sample.X, recipe.rule.unranked), len(ranks)
-    # Counts stand for voters, who are what is drawn. Other weights belong to their rows.
-    if is_whole(sample.weights):
-        rows, counts, _ = distinct(rows, sample.weights)
-        weights = np.ones(len(rows))
-    else:
-        counts, weights = (sample.weights > 0).astype(float), sample.weights
-    quick = replace(recipe, effort=recipe.effort * _RESAMPLE_EFFORT)
-    resample = partial(_resample, quick, rows[counts > 0], counts[counts > 0], weights[counts > 0])
-    seeds = zip(spawn_seeds(rng, n_resamples))
-    tally = np.zeros((n_items, n_items))
-    for found in run_tasks(
-        resample, seeds, n_resamples, sample.n_jobs, sample.verbose, "Resampling"
-    ):
-        tally[np.arange(n_items), found - 1] += 1
-
-    tail = (1 - confidence_level) / 2 * n_resamples
-    low = 1 + np.argmax(tally.cumsum(axis=1) >= tail, axis=1)
-    high = n_items - np.argmax(tally[:, ::-1].cumsum(axis=1) >= tail, axis=1)
-    return RankIntervals(
-        item_labels(names, n_items),
-        ranks,
-        np.minimum(low, ranks),
-        np.maximum(high, ranks),
-        tally / n_resamples,
-        confidence_level,
+    n_items, unranked = sample.n_items, recipe.rule.unranked
+    check_memory(
+        48 * n_resamples * n_items,
+        f"{n_resamples:,} resamples of {n_items:,} items",
+        "Use a smaller n_resamples, or only the columns of the leading items.",
     )
+    rows = AGGREGATORS[recipe.aggregator].compact(sample.X, unranked)
+    tail = (1 - confidence_level) / 2
+    if raters is None:
+        urn = _urn_of_voters(rows, sample.weights)
+    else:
+        urn = _urn_of_raters(rows, sample.row_weights(), raters)
+        tail = _tail_for_raters(tail, np.bincount(urn.units, urn.weights))
+    items, groups = item_labels(names, n_items), item_groups(sample.X, unranked, sample.weights)
+    warn_if_disconnected(groups, items)
+
+    ranks = recipe.run(sample).result.ranks
+    resample = partial(_resample, replace(recipe, effort=recipe.effort * _RESAMPLE_EFFORT), urn)
+    seeds = zip(spawn_seeds(rng, n_resamples))
+    found = run_tasks(resample, seeds, n_resamples, sample.n_jobs, sample.verbose, "Resampling")
+    drawn, best, worst = np.stack(list(found), axis=1)
+
+    beyond = max(ceil(tail * n_resamples), 1) - 1  # The resamples left out at each end.
+    own_best, own_worst = _possible_ranks(ranks, groups)
+    low = np.minimum(np.partition(best, beyond, axis=0)[beyond], own_best)
+    high = np.maximum(np.partition(worst, -1 - beyond, axis=0)[-1 - beyond], own_worst)
+    return RankIntervals(items, ranks, low, high, _rank_shares(drawn), confidence_level)
 
 
-def _resample(
-    recipe: Recipe, rows: Array, counts: Array, weights: Array, seed: np.random.SeedSequence
-) -> Array:
+def _urn_of_voters(rows: Rows, weights: Array | None) -> _Urn:
+    """Counts stand for voters, who are what is drawn. Other weights belong to their rows."""
+    if weights is None or is_whole(weights):
+        rows, counts, _ = distinct(rows, weights)
+        weights = np.ones(len(counts))
+    else:
+        counts = (weights > 0).astype(float)
+    present = np.flatnonzero(counts)
+    return _Urn(rows[present], weights[present], np.arange(len(present)), counts[present])
+
+
+def _urn_of_raters(rows: Rows, weights: Array, raters: Any) -> _Urn:
+    """A rater is drawn with all of their rows, each at its own weight."""
+    present = np.flatnonzero(weights)
+    codes, units = np.unique(check_raters(raters, len(weights))[1][present], return_inverse=True)
+    if len(codes) < 2:
+        raise ValueError(
+            "All the rankings come from one rater, so they can't show how raters differ. For "
+            "intervals about this rater's own opinion, leave out `raters`."
+        )
+    return _Urn(rows[present], weights[present], units, np.ones(len(codes)))
+
+
+def _tail_for_raters(tail: float, rater_weights: Array) -> float:
+    """The tail of Hesterberg's expanded percentile interval, which widens as Student's does.
+
+    Raters of unequal weight count as fewer: Kish's effective number.
+    """
+    n_raters, needed = len(rater_weights), ceil(-log2(tail))
+    if n_raters < needed:
+        # They all agree by chance, on a level pair, more often than the intervals may miss.
+        warn(
+            f"With only {n_raters} raters the intervals are too narrow, because so few often "
+            f"agree by chance. Intervals at the {100 - 200 * tail:g}% level need at least "
+            f"{needed} raters. Add raters, or read these as the range of this panel's opinions."
+        )
+    shares = rater_weights / rater_weights.sum()
+    freedom = max(1 / (shares @ shares) - 1, 1.0)
+    return float(stats.norm.cdf(sqrt(1 + 1 / freedom) * stats.t.ppf(tail, freedom)))
+
+
+def _resample(recipe: Recipe, urn: _Urn, seed: np.random.SeedSequence) -> Array:
+    """One resample's consensus, and each item's best and worst rank that agree with it."""
     rng = np.random.default_rng(seed)
-    drawn = rng.multinomial(int(counts.sum()), counts / counts.sum())
+    rows, weights = urn.draw(rng)
     # Level items go by column order, which would pass for evidence if it never changed.
     columns = rng.permutation(rows.shape[1])
-    sample = Sample(rows[drawn > 0][:, columns], (drawn * weights)[drawn > 0], n_jobs=1)
-    try:
-        fitted = recipe.run(sample)
-    except NothingKeptError:
-        # The deepest level is as near to the threshold as this resample comes.
-        deepest = replace(recipe.trimming, share=1.0, threshold=None)
-        fitted = replace(recipe, trimming=deepest).run(sample)
-    return fitted.result.ranks[np.argsort(columns)]
+    shuffled = rows[:, columns]
+    if sparse.issparse(shuffled):
+        shuffled.sort_indices()
+    ranks = recipe.ranks(Sample(shuffled, weights, n_jobs=1))[np.argsort(columns)]
+    groups = item_groups(rows, recipe.rule.unranked)
+    if not groups.any():
+        return np.array([ranks, ranks, ranks], dtype=np.int32)
+    # Groups that never met are interleaved at random, each in its own order.
+    ranks[np.lexsort((ranks, groups))] = np.argsort(rng.permutation(groups), kind="stable") + 1
+    return np.array([ranks, *_possible_ranks(ranks, groups)], dtype=np.int32)
+
+
+def _possible_ranks(ranks: Array, groups: Array) -> tuple[Array, Array]:
+    """Each item's rank if all the items outside its group were below it, and if above it."""
+    sizes = np.bincount(groups)
+    in_earlier_groups = (np.cumsum(sizes) - sizes)[groups]
+    in_own_group = np.argsort(np.lexsort((ranks, groups))) + 1 - in_earlier_groups
+    return in_own_group, in_own_group + len(ranks) - sizes[groups]
+
+
+def _rank_shares(drawn: Array) -> Any:
+    n_resamples, n_items = drawn.shape
+    cells = np.tile(np.arange(n_items, dtype=np.int32), n_resamples), drawn.ravel() - 1
+    counts = sparse.csr_array((np.ones(drawn.size), cells), shape=(n_items, n_items))
+    return (counts if n_items > _MAX_DENSE_SHARES else counts.toarray()) / n_resamples

@@ -1,13 +1,15 @@
 """How many adversarial rankings it takes to move a consensus."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._backend import Sample
-from .._backend._ranks import compact, distinct
-from .._typing import Array
+from .._backend._ranks import distinct
+from .._progress import progress
+from .._typing import Array, Integers
 from .._validation import (
     check_choice,
     check_count,
@@ -22,15 +24,20 @@ from ._median import AGGREGATORS
 from ._trimmed_median import Recipe
 from ._trimming import NothingKeptError, Trimming
 
-# Each number of copies is tried up to this many; from there on they grow by one part in it.
-_EXHAUSTIVE = 200
+# Every number of copies is tried up to this many; from there on they grow by one part in it.
+_FINEST_RESOLUTION = 200
+# The resolution falls where a consensus is costly, so that this bounds their product. It is
+# in the unit of `Summary.row_cost`, as is the rough cost of Kemeny's median of many items.
+_WORK = 2e9
+_SEARCH_COST = 1e9
+_SEARCH_ITEMS = 40
 
 
 @dataclass(frozen=True, eq=False)
 class BreakdownResult:
     """The size of an attack that moves a consensus.
 
-    Attributes
+    Parameters
     ----------
     n_rankings : int or None
         The copies of `attack` that it takes; None if `max_rankings` copies do not.
@@ -38,16 +45,23 @@ class BreakdownResult:
         Their share of the attacked sample.
     attack : ndarray of shape (n_items,)
         The ranks that the adversary submits.
-    before, after : ndarray of shape (n_items,)
-        The ranks of the consensus without the attack, and under it (the largest one tried,
-        if none succeeds).
+    before : ndarray of shape (n_items,)
+        The ranks of the consensus without the attack.
+    after : ndarray of shape (n_items,)
+        Its ranks under the attack, or under the largest one tried if none succeeds.
+
+    Examples
+    --------
+    >>> found = breakdown([[1, 2, 3]] * 4)
+    >>> found.n_rankings, found.attack, found.after
+    (5, array([3, 2, 1]), array([3, 2, 1]))
     """
 
     n_rankings: int | None
     share: float | None
     attack: Array
-    before: Array
-    after: Array
+    before: Integers
+    after: Integers
 
 
 def breakdown(
@@ -61,8 +75,9 @@ def breakdown(
     max_rankings: int | None = None,
     unranked: str = "raise",
     sample_weight: Any = None,
+    verbose: int = 0,
 ) -> BreakdownResult:
-    """The δ-breakdown of a consensus: the adversarial rankings that move it `delta` swaps.
+    """Count the adversarial rankings that move a consensus by `delta` swaps: its δ-breakdown.
 
     The adversary adds copies of one ranking. Kendall depth, the trimming and the consensus
     are all recomputed on the attacked sample. Another attack may need fewer rankings, so the
@@ -70,20 +85,41 @@ def breakdown(
 
     Parameters
     ----------
-    X : array-like of shape (n_rankings, n_items)
+    X : {array-like, sparse array} of shape (n_rankings, n_items)
         Ranks of the clean sample.
-    delta : int
+    delta : int, default=1
         The Kendall distance by which the consensus must move.
-    threshold, trim, aggregator
-        As in :class:`~sklearn_rankdepth.DepthTrimmingMedian`. The defaults give plain
-        Borda, and a `threshold` gives the paper's depth-trimmed Borda.
+    threshold : float in [0, 1], optional
+        Keep only the rankings that are deeper than this. With the default aggregator, that is
+        the paper's depth-trimmed Borda.
+    trim : float or str, default=0.0
+        How to trim if there is no `threshold`, as in
+        :class:`~sklearn_rankdepth.DepthTrimmingMedian`.
+    aggregator : {"borda", "exact", "strength"}, default="borda"
+        The consensus of the kept rankings: by mean rank, Kemeny's, or by strength.
     attack : array-like of shape (n_items,), optional
         The ranks that the adversary submits. By default, the reverse of the consensus.
     max_rankings : int, optional
         The most copies to try. By default, ten times the size of the sample. Every number
-        up to 200 is tried, then steps of 0.5% with a bisection inside the step that succeeds.
-    unranked, sample_weight
-        As in :func:`median`.
+        up to 200 is tried, then steps of 0.5%, with a bisection inside the step that succeeds.
+        On a large sample the steps are longer, up to a doubling.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What NaN, or an absent cell of a sparse array, means.
+    sample_weight : array-like of shape (n_rankings,), optional
+        A whole-number weight equals repeating the row.
+    verbose : int, default=0
+        From 1 up, a long search shows a progress bar.
+
+    Returns
+    -------
+    BreakdownResult
+        The number of copies, and the consensus before and after.
+
+    References
+    ----------
+    - M. Goibert, S. Clémençon, E. Irurozki and P. Mozharovskyi, "Statistical Depth Functions
+      for Ranking Distributions: Definitions, Statistical Learning and Applications", AISTATS,
+      2022.
 
     Examples
     --------
@@ -94,6 +130,7 @@ def breakdown(
     rule = check_rule("kendall", unranked)
     trimming = Trimming.check(trim, threshold, recompute=False, strict=True)
     recipe = Recipe(rule, trimming, check_choice(aggregator, "aggregator", AGGREGATORS))
+    compact = AGGREGATORS[aggregator].compact
     sample = check_sample(X, rule, sample_weight)
     rows, weights, _ = distinct(compact(sample.X, unranked), sample.weights)
     n_items = rows.shape[1]
@@ -114,16 +151,38 @@ def breakdown(
         except NothingKeptError:
             return before  # The adversary has silenced the consensus, but not moved it.
 
-    def moved(copies: int) -> bool:
-        return paired_distances(before, consensus(copies)) >= delta
+    with progress(verbose, "Attacking", None) as advance:
 
-    too_few, enough = 0, 1
-    while not moved(enough):
-        if enough == limit:
-            return BreakdownResult(None, None, attack, before, consensus(limit))
-        too_few, enough = enough, min(limit, enough + 1 + enough // _EXHAUSTIVE)
-    while enough - too_few > 1:
-        middle = (too_few + enough) // 2
-        too_few, enough = (too_few, middle) if moved(middle) else (middle, enough)
+        def moved(copies: int) -> bool:
+            advance(1)
+            return bool(paired_distances(before, consensus(copies)) >= delta)
+
+        enough = _fewest(moved, limit, _resolution(attacked, aggregator))
+    if enough is None:
+        return BreakdownResult(None, None, attack, before, consensus(limit))
     share = float(enough / (enough + weights.sum()))
     return BreakdownResult(enough, share, attack, before, consensus(enough))
+
+
+def _resolution(rows: Array, aggregator: str) -> int:
+    n_rows, n_items = rows.shape
+    cost = float(n_rows * n_items**2)
+    if aggregator == "exact" and n_items > _SEARCH_ITEMS:
+        cost += _SEARCH_COST
+    return int(np.clip(_WORK / cost, 1, _FINEST_RESOLUTION))
+
+
+def _fewest(succeeds: Callable[[int], bool], limit: int, resolution: int) -> int | None:
+    """A number up to `limit` that succeeds while one less does not, found from below."""
+    too_few, enough = 0, 1
+    while not succeeds(enough):
+        if enough == limit:
+            return None
+        too_few, enough = enough, min(limit, enough + 1 + enough // resolution)
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        if succeeds(middle):
+            enough = middle
+        else:
+            too_few = middle
+    return enough

@@ -1,17 +1,16 @@
 """Items that never met: the separate groups into which a sample's comparisons fall."""
 
-import inspect
-import warnings
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from .._backend import Summary
 from .._backend._ranks import blocks
 from .._typing import Array
+from ._warn import warn
 
 _NAMED_GROUPS = 3
 _NAMED_ITEMS = 4
@@ -48,6 +47,13 @@ def item_groups(X: Any, unranked: str, weights: Array | None = None) -> Array:
         if not groups.any():
             break
     return _largest_first(groups)
+
+
+def summary_groups(summary: Summary) -> Array:
+    """As `item_groups`, from the summary of a sample."""
+    if summary.rule.unranked != "ignore" or (compared := summary.pairs.compared) is None:
+        return np.zeros(summary.n_items, dtype=np.intp)
+    return groups_of_pairs(*compared.nonzero(), summary.n_items)
 
 
 def groups_of_pairs(first: Array, second: Array, n_items: int) -> Array:
@@ -115,18 +121,9 @@ def _list(items: Array) -> str:
 def warn_if_disconnected(groups: Array, items: Array) -> None:
     """Warn, at the user's own line, if there is more than one group."""
     if groups.any():
-        warnings.warn(
+        warn(
             f"{describe_groups(groups, items)} The data can't say how items that never met are "
             "ordered, so that part of the result is arbitrary. Add comparisons between them, "
             "or analyse each group alone.",
             DisconnectedItemsWarning,
-            stacklevel=_first_frame_outside_package(),
         )
-
-
-def _first_frame_outside_package() -> int:
-    package = str(Path(__file__).parents[1])
-    frame, level = inspect.currentframe(), 0
-    while frame is not None and frame.f_code.co_filename.startswith(package):
-        frame, level = frame.f_back, level + 1
-    return level

@@ -11,11 +11,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from .._backend._exact import grid_scale, on_grid
 from .._progress import progress
 from .._typing import Array
 from ._kemeny_program import prove
-from ._kemeny_search import Solution, regret, search
+from ._kemeny_search import Solution, as_integers, regret, search
 
 # Dynamic programming over subsets takes a few milliseconds up to here.
 _FEW_ITEMS = 12
@@ -23,7 +22,7 @@ _FEW_ITEMS = 12
 
 def kemeny(gains: Array, effort: float, verbose: int = 0) -> Solution:
     """The best ordering found, with regrets in the unit of `gains`."""
-    whole, unit, slack = _as_integers(gains)
+    whole, unit, slack = as_integers(gains)
     parts = []
     with progress(verbose, "Solving", len(gains)) as advance:
         for items in _components(whole):
@@ -33,27 +32,18 @@ def kemeny(gains: Array, effort: float, verbose: int = 0) -> Solution:
 
     ordering = np.concatenate([part.ordering for part in parts])
     gap = sum(part.gap for part in parts)
-    unique: bool | None = None
-    if gap == 0:
-        answers = {part.unique for part in parts}
-        # Two neighbours with no majority between them can trade places for nothing.
-        if False in answers or not whole[ordering[:-1], ordering[1:]].all():
-            unique = False
-        elif None not in answers:
-            unique = True
-    return Solution(ordering, gap * unit, unique)
+    if gap > 0:
+        return Solution(ordering, gap * unit, None)
+    answers = [part.unique for part in parts]
+    return Solution(ordering, 0, is_unique(answers, whole[ordering[:-1], ordering[1:]]))
 
 
-def _as_integers(gains: Array) -> tuple[Array, float, int]:
-    """Gains as small integers, the worth of one of those, and the noise in a sum of them."""
-    largest = np.abs(gains).max()
-    if largest < 2**53 and np.array_equal(gains, np.rint(gains)):
-        whole = gains.astype(np.int64)
-        divisor = max(1, int(np.gcd.reduce(whole, axis=None)))
-        if largest / divisor * len(gains) ** 2 < 2**62:
-            return whole // divisor, divisor, 0
-    scale = grid_scale(largest, 36)
-    return on_grid(gains, scale), 1 / scale, len(gains) ** 2
+def is_unique(in_components: list[bool | None], neighbour_gains: Array) -> bool | None:
+    """Whether a best ordering is the only one, given the answer within each component."""
+    # Two neighbours with no majority between them can trade places for nothing.
+    if False in in_components or not neighbour_gains.all():
+        return False
+    return None if None in in_components else True
 
 
 def _components(gains: Array) -> list[Array]:

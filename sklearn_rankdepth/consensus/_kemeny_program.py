@@ -12,7 +12,6 @@ too small to pay for any real loss, so a rival of equal regret would beat it.
 
 from collections.abc import Callable
 from math import ceil
-from threading import Thread
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +20,7 @@ from scipy.sparse import csr_array
 
 from .._progress import progress
 from .._typing import Array
+from ._interrupt import interruptibly
 from ._kemeny_search import Solution, descend, has_free_move, regret
 from ._majority import count_cycles
 
@@ -30,6 +30,8 @@ _WORK = 4e8
 _SETUP_ITERATIONS = 300
 _MAX_CYCLES = 10_000
 _MAX_ITEMS = 500
+# At any effort: the program for this many cycles takes over a gigabyte.
+_CYCLES_IN_MEMORY = 2_000_000
 # Larger gains are compared to one part in this many, which the solver can still resolve.
 _RESOLUTION = 2**24
 
@@ -43,14 +45,18 @@ def prove(gains: Array, ordering: Array, slack: int, effort: float, verbose: int
     """The best ordering if the work allows, else the best one met and its gap."""
     floor, unique = _cycle_bound(gains), None
     n_cycles = count_cycles(gains > 0)
-    if n_cycles <= _MAX_CYCLES * effort and len(gains) <= _MAX_ITEMS * max(effort, 1):
+    most_cycles = min(_MAX_CYCLES * effort, _CYCLES_IN_MEMORY)
+    if n_cycles <= most_cycles and len(gains) <= _MAX_ITEMS * max(effort, 1):
         budget = _WORK * effort
         with progress(verbose, "Proving", budget if np.isfinite(budget) else None) as advance:
             program = _BranchAndCut(gains, ordering, slack)
             program.run(floor, budget, advance)
         ordering = program.ordering
         floor = min((node.floor for node in program.open), default=program.least)
-        unique = False if program.rivalled else None if program.open else True
+        if program.rivalled:
+            unique = False
+        elif not program.open:
+            unique = True
     gap = regret(gains, ordering) - floor
     if gap > slack:
         return Solution(ordering, gap, None)
@@ -82,7 +88,7 @@ class _BranchAndCut:
             if work < size * _SETUP_ITERATIONS:
                 return
             costs, cutoff = self._objective()
-            result = _interruptibly(
+            result = interruptibly(
                 linprog,
                 costs,
                 *self._constraints(),
@@ -183,22 +189,3 @@ def _cycle_bound(gains: Array) -> int:
         total += (level - previous) * count_cycles(share >= level)
         previous = level
     return ceil(total * (1 - 1e-9))
-
-
-def _interruptibly(func: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
-    """Call the solver in a thread, since Ctrl-C can't reach Python while HiGHS runs."""
-    outcome: list[Any] = []
-
-    def work() -> None:
-        try:
-            outcome.append(func(*args, **kwargs))
-        except Exception as error:
-            outcome.append(error)
-
-    thread = Thread(target=work, daemon=True)
-    thread.start()
-    while thread.is_alive():
-        thread.join(0.1)
-    if isinstance(outcome[0], Exception):
-        raise outcome[0]
-    return outcome[0]

@@ -1,9 +1,10 @@
 """Iterated local search for Kemeny's median. It is seeded, so equal input gives equal output."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._backend._exact import grid_scale, on_grid
 from .._typing import Array
 
 # At effort 1: sweeps for each item, and the most matrix cells that all sweeps may visit.
@@ -18,18 +19,47 @@ class Solution(NamedTuple):
     unique: bool | None
 
 
-def regret(gains: Array, ordering: Array) -> int:
-    return int(np.triu(np.maximum(-gains[np.ix_(ordering, ordering)], 0)).sum())
+def regret(gains: Array, ordering: Array) -> Any:
+    """The gains that an ordering forgoes: an int if the gains are integers, else a float."""
+    return np.triu(np.maximum(-gains[np.ix_(ordering, ordering)], 0)).sum().item()
+
+
+def as_integers(gains: Array) -> tuple[Array, float, int]:
+    """Gains as small integers, the worth of one of those, and the noise in a sum of them."""
+    largest = np.abs(gains).max()
+    if largest < 2**53 and np.array_equal(gains, np.rint(gains)):
+        whole = gains.astype(np.int64)
+        divisor = max(1, int(np.gcd.reduce(whole, axis=None)))
+        if largest / divisor * len(gains) ** 2 < 2**62:
+            return whole // divisor, divisor, 0
+    scale = grid_scale(largest, 36)
+    whole = on_grid(gains, scale)
+    # However narrow, a majority must not be rounded to a tie.
+    return np.where(whole == 0, np.sign(gains).astype(np.int64), whole), 1 / scale, len(gains) ** 2
+
+
+def _narrow(gains: Array) -> Array:
+    """Integer gains in the narrowest type that holds their sums, on which sweeps are fastest."""
+    largest_sum = int(np.abs(gains).max()) * len(gains)
+    return gains.astype(np.min_scalar_type(-2 * largest_sum - 1))
+
+
+def _borda_ordering(gains: Array) -> Array:
+    return np.argsort(-gains.sum(axis=1), kind="stable")
+
+
+def local_optimum(gains: Array) -> Array:
+    """An ordering no worse than Borda's, which no move of a single item improves."""
+    gains = _narrow(as_integers(gains)[0])
+    return descend(gains, _borda_ordering(gains))[0]
 
 
 def search(gains: Array, effort: float) -> Array:
     """Descend from Borda's ordering, then shake and descend again while the work lasts."""
-    n_items = len(gains)
-    if np.abs(gains).max() * n_items < 2**31:
-        gains = gains.astype(np.int32)
+    gains, n_items = _narrow(gains), len(gains)
     budget = min(effort, 100) * min(_SWEEPS_PER_ITEM * n_items, _SEARCH_CELLS / n_items**2)
     rng = np.random.default_rng(0)
-    best, spent = descend(gains, np.argsort(-gains.sum(axis=1), kind="stable"))
+    best, spent = descend(gains, _borda_ordering(gains))
     least = regret(gains, best)
     while spent < budget:
         shaken = best.copy()
@@ -44,7 +74,7 @@ def search(gains: Array, effort: float) -> Array:
 
 def _prefix_gains(gains: Array, ordering: Array) -> Array:
     """[p, q]: moving the item at place p to just after place q loses [p, q] - [p, p]."""
-    return gains[ordering][:, ordering].cumsum(axis=1, dtype=gains.dtype)
+    return gains.take(ordering, axis=0).take(ordering, axis=1).cumsum(axis=1, dtype=gains.dtype)
 
 
 def descend(gains: Array, ordering: Array) -> tuple[Array, int]:

@@ -2,13 +2,40 @@
 
 import numpy as np
 
+from .._backend._ranks import blocks
 from .._typing import Array
+
+# Above this many items, counting bits is faster than multiplying matrices.
+_MATRIX_PRODUCT_ITEMS = 1500
 
 
 def count_cycles(arcs: Array) -> int:
     """The cycles of three in a boolean adjacency matrix with no arc both ways."""
+    if len(arcs) > _MATRIX_PRODUCT_ITEMS:
+        return _count_cycles_by_bits(arcs)
     matrix = arcs.astype(np.float32)
     return int(((matrix @ matrix) * matrix.T).sum(dtype=float)) // 3
+
+
+def _count_cycles_by_bits(arcs: Array) -> int:
+    """With the items in order of wins, count each cycle at the arc up to its first item.
+
+    The work follows the number of arcs that point upwards, which are few where people agree.
+    """
+    order = np.argsort(-arcs.sum(axis=1), kind="stable")
+    arcs = arcs.take(order, axis=0).take(order, axis=1)
+    beats_below, beaten_by = _words(np.triu(arcs)), _words(arcs.T)
+    count = 0
+    for item in range(len(arcs)):
+        closers, below = item + np.flatnonzero(arcs[item:, item]), slice(item // 64, None)
+        count += int(np.bitwise_count(beaten_by[closers, below] & beats_below[item, below]).sum())
+    return count
+
+
+def _words(flags: Array) -> Array:
+    """Each row as 64-bit words."""
+    padded = np.pad(flags, ((0, 0), (0, -flags.shape[1] % 64)))
+    return np.ascontiguousarray(np.packbits(padded, axis=1)).view(np.uint64)
 
 
 def find_breach(margins: Array, strict: bool) -> tuple[int, ...] | None:
@@ -25,28 +52,49 @@ def find_breach(margins: Array, strict: bool) -> tuple[int, ...] | None:
                 break
             cycle = wider
         return cycle
-    level = np.argwhere(np.triu(margins == 0, 1))
-    if not len(level):
+    level = np.triu(margins == 0, 1)
+    if not level.any():
         return None
-    return _triangle(margins >= 0, wins) or (tuple(level[0].tolist()) if strict else None)
+    if (chain := _triangle(margins >= 0, wins)) is not None:
+        return chain
+    return divmod(int(level.argmax()), len(level)) if strict else None
 
 
 def find_strong_breach(margins: Array, slack: float) -> tuple[int, ...] | None:
-    """Items (i, j, k) in majority order where i beats k by less than i beats j or j beats k."""
-    for j, from_j in enumerate(margins):
-        above, below = np.flatnonzero(from_j < 0), np.flatnonzero(from_j > 0)
-        needed = np.maximum(margins[above, j, None], from_j[below])
-        short = np.argwhere(margins[np.ix_(above, below)] < needed - slack)
-        if len(short):
-            return int(above[short[0, 0]]), j, int(below[short[0, 1]])
-    return None
+    """Items (i, j, k) in majority order where i beats k by less than i beats j or j beats k.
+
+    The majority relation must be a strict order. Without a breach, margins in that order grow
+    along each row and up each column, which shows the middle items j in n² steps.
+    """
+    order = np.argsort(-(margins > 0).sum(axis=1))
+    ordered = margins.take(order, axis=0).take(order, axis=1)
+    upper = np.triu(np.ones(margins.shape, dtype=bool), 1)
+    least_to_the_right = np.minimum.accumulate(ordered[:, ::-1], axis=1)[:, ::-1]
+    in_middle = (upper & (least_to_the_right < ordered - slack)).any(axis=0)
+    del least_to_the_right
+    in_middle |= (upper & (np.minimum.accumulate(ordered, axis=0) < ordered - slack)).any(axis=1)
+    if not in_middle.any():
+        return None
+    j = int(order[in_middle].min())
+    above, below = np.flatnonzero(margins[j] < 0), np.flatnonzero(margins[j] > 0)
+    needed = np.maximum(margins[above, j, None], margins[j, below])
+    short = margins[np.ix_(above, below)] < needed - slack
+    i, k = divmod(int(short.argmax()), len(below))
+    return int(above[i]), j, int(below[k])
 
 
 def _triangle(steps: Array, closing: Array) -> tuple[int, ...] | None:
     """Some (i, j, k) with steps i-j and j-k and a closing arc k-i."""
-    matrix = steps.astype(np.float32)
-    found = (matrix @ matrix > 0) & closing.T
-    if not found.any():
+    # There is none if no step leads up some scale and every closing arc leads down it.
+    scale = closing.sum(axis=1)
+    upwards = scale[:, None] < scale
+    if not (steps & upwards).any() and not (closing & ~upwards.T).any():
         return None
-    i, k = divmod(int(found.argmax()), len(found))
-    return i, int(np.argmax(steps[i] & steps[:, k])), k
+    matrix = steps.astype(np.float32)
+    for rows in blocks(len(matrix), len(matrix)):
+        found = (matrix[rows] @ matrix > 0) & closing.T[rows]
+        if found.any():
+            row, k = divmod(int(found.argmax()), len(matrix))
+            i = rows.start + row
+            return i, int(np.argmax(steps[i] & steps[:, k])), k
+    return None

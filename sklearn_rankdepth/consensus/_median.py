@@ -1,15 +1,14 @@
-"""The deepest of all strict rankings, by the method that suits each kind of summary."""
+"""`median`, `borda`, and the table of the ways from a summarised sample to its consensus."""
 
-from dataclasses import dataclass, replace
-from functools import singledispatch
-from typing import Any, NamedTuple
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from typing import Any, ClassVar
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
-from .._backend import ItemSummary, PairSummary, RowSummary, Summary
-from .._backend._ranks import ranks_of
-from .._typing import Array
+from .._backend import Metric, Sample, Summary
+from .._backend._ranks import compact, ranks_of
+from .._typing import Array, Rows
 from .._validation import (
     check_number,
     check_rule,
@@ -18,72 +17,66 @@ from .._validation import (
     column_names,
     item_labels,
 )
-from ._kemeny import kemeny
-from ._search import deepest_by_listing, deepest_by_search, distance_floor
-
-
-@dataclass(frozen=True, eq=False)
-class MedianResult:
-    """A consensus ranking, and what is known of it.
-
-    Attributes
-    ----------
-    ranks : ndarray of shape (n_items,)
-        Each item's rank, from 1.
-    ordering : ndarray of shape (n_items,)
-        The items, best first: their names, or else their column numbers.
-    depth : float
-        Its depth in the sample, in [0, 1].
-    mean_distance : float
-        Its mean distance to the sample.
-    lower_bound : float
-        No ranking has a smaller mean distance.
-    optimal : bool
-        Whether it is proven that no ranking is deeper.
-    unique : bool or None
-        True if it is the only deepest ranking; False if another ranking is as deep, or if
-        Borda had to break a tie; None if neither is known.
-    """
-
-    ranks: Array
-    ordering: Array
-    depth: float
-    mean_distance: float
-    lower_bound: float
-    optimal: bool
-    unique: bool | None
-
-
-class _Found(NamedTuple):
-    ranks: Array
-    unique: bool | None
-    floor: float | None = None  # a lower bound on mean distance; None if `ranks` is proven
+from ._connectivity import summary_groups, warn_if_disconnected
+from ._result import Found, MedianResult, result_for
+from ._solvers import compare_with_deepest, deepest, deepest_ranks
+from ._strength import strength_scores
 
 
 def median(
     X: Any,
     *,
-    metric: str = "kendall",
+    metric: str | Metric = "kendall",
     unranked: str = "raise",
     sample_weight: Any = None,
     effort: float = 1.0,
+    verbose: int = 0,
 ) -> MedianResult:
-    """The ranking with the least mean distance to a sample: Kemeny's, under Kendall.
+    """Find the ranking with the least mean distance to a sample: Kemeny's, under Kendall.
+
+    Under Kendall, an item that beats every other head to head always comes first, also where
+    the search stops at its limit of work. See :doc:`/medians`.
 
     Parameters
     ----------
-    X : array-like of shape (n_rankings, n_items)
+    X : {array-like, sparse array} of shape (n_rankings, n_items)
         Ranks. See :doc:`/rankings`.
-    metric : {"kendall", "footrule", "hamming", "spearman", "cayley", "ulam"}
-        The distance.
-    unranked : {"raise", "last", "ignore"}
-        What NaN means.
+    metric : str or metric object, default="kendall"
+        The distance: "kendall", "footrule", "hamming", "rbo", "spearman", "cayley" or "ulam".
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What NaN, or an absent cell of a sparse array, means: an error, tied below all ranked
+        items, or not compared.
     sample_weight : array-like of shape (n_rankings,), optional
         A whole-number weight equals repeating the row.
-    effort : float
+    effort : float, default=1.0
         Scales the limit on work, past which the best ranking found is returned with a
-        lower bound. ``float("inf")`` lifts the limit, but under Spearman, Cayley and Ulam
-        no more than 10 items are ever gone through in full.
+        lower bound. ``float("inf")`` lifts the limit on work, but not those on size.
+    verbose : int, default=0
+        From 1 up, long steps show a progress bar.
+
+    Returns
+    -------
+    MedianResult
+        The ranking, its depth, and whether it is proven to be the best.
+
+    Warns
+    -----
+    DisconnectedItemsWarning
+        If some items were never compared with the others.
+
+    See Also
+    --------
+    borda : The items by mean rank.
+    sklearn_rankdepth.DepthTrimmingMedian : The median after outlying rankings are set aside.
+
+    References
+    ----------
+    - M. Goibert, S. Clémençon, E. Irurozki and P. Mozharovskyi, "Statistical Depth Functions
+      for Ranking Distributions: Definitions, Statistical Learning and Applications", AISTATS,
+      2022.
+    - J. G. Kemeny, "Mathematics without Numbers", Daedalus, 1959.
+    - C. Dwork, R. Kumar, M. Naor and D. Sivakumar, "Rank Aggregation Methods for the Web",
+      WWW, 2001.
 
     Examples
     --------
@@ -92,28 +85,65 @@ def median(
     (4.0, True, False)
     """
     effort = check_effort(effort)
-    return exact_median(_summarise(X, metric, unranked, sample_weight), effort, column_names(X))
+    summary = _summarise(X, metric, unranked, sample_weight, verbose)
+    return exact_median(summary, effort, column_names(X), verbose)
 
 
 def borda(
-    X: Any, *, metric: str = "kendall", unranked: str = "raise", sample_weight: Any = None
+    X: Any, *, metric: str | Metric = "kendall", unranked: str = "raise", sample_weight: Any = None
 ) -> MedianResult:
-    """The items by mean rank. The parameters are those of :func:`median`.
+    """Order the items by mean rank. Level items keep their column order.
 
-    `metric` only sets the units of the result. Level items keep their column order.
+    Parameters
+    ----------
+    X : {array-like, sparse array} of shape (n_rankings, n_items)
+        Ranks. See :doc:`/rankings`.
+    metric : str or metric object, default="kendall"
+        The distance in which the result is measured. It does not change the order.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What NaN, or an absent cell of a sparse array, means. Under "ignore", an item's score is
+        its share of wins against each other item, added up, with 1/2 for one that it never met.
+    sample_weight : array-like of shape (n_rankings,), optional
+        A whole-number weight equals repeating the row.
+
+    Returns
+    -------
+    MedianResult
+        The ranking and its depth. It is `optimal` if a quick check shows it to be a median too.
+
+    Warns
+    -----
+    DisconnectedItemsWarning
+        If some items were never compared with the others.
+
+    See Also
+    --------
+    median : The ranking with the least mean distance to the sample.
+
+    References
+    ----------
+    - M. Goibert, S. Clémençon, E. Irurozki and P. Mozharovskyi, "Statistical Depth Functions
+      for Ranking Distributions: Definitions, Statistical Learning and Applications", AISTATS,
+      2022.
+    - J.-C. de Borda, "Mémoire sur les élections au scrutin", Histoire de l'Académie Royale des
+      Sciences, 1781.
 
     Examples
     --------
     >>> borda([[1, 2, 3, 4, 5]] * 3 + [[5, 1, 2, 3, 4]]).ranks
     array([2, 1, 3, 4, 5])
     """
-    return borda_median(_summarise(X, metric, unranked, sample_weight), 0.0, column_names(X))
+    summary = _summarise(X, metric, unranked, sample_weight, 0)
+    return AGGREGATORS["borda"].median(None, summary, 0.0, column_names(X))
 
 
-def _summarise(X: Any, metric: str, unranked: str, sample_weight: Any) -> Summary:
+def _summarise(
+    X: Any, metric: str | Metric, unranked: str, sample_weight: Any, verbose: int
+) -> Summary:
     rule = check_rule(metric, unranked)
-    summary = check_sample(X, rule, sample_weight, allow_dask=True).summarise(rule)
+    summary = check_sample(X, rule, sample_weight, verbose=verbose, allow_dask=True).summarise(rule)
     check_total_weight(summary.weight)
+    warn_if_disconnected(summary_groups(summary), item_labels(column_names(X), summary.n_items))
     return summary
 
 
@@ -125,86 +155,99 @@ def exact_median(
     summary: Summary, effort: float, names: Array | None = None, verbose: int = 0
 ) -> MedianResult:
     summary = summary.with_rule(ties="half")
-    found = _deepest(summary, effort, verbose)
-    return _result(summary, found.ranks, found.floor, found.unique, names)
+    return result_for(summary, deepest(summary, effort, verbose), names)
 
 
-def borda_median(
-    summary: Summary, effort: float, names: Array | None = None, verbose: int = 0
-) -> MedianResult:
-    """Borda's ranking. It counts as optimal if the quickest exact method confirms that."""
+def result_from_scores(summary: Summary, scores: Array, names: Array | None) -> MedianResult:
+    """The items by score, highest first. It is optimal if the quickest exact method agrees."""
     summary = summary.with_rule(ties="half")
-    ranks, apart = borda_ranks(summary)
-    exact = exact_median(summary, 0.0)
-    result = _result(summary, ranks, exact.lower_bound, None if apart else False, names)
-    return replace(result, unique=exact.unique) if result.optimal else result
+    ranks = _ranks_by(scores)
+    best = compare_with_deepest(summary, ranks)
+    floor = result_for(summary, best, None).lower_bound if best.floor is None else best.floor
+    has_ties = len(np.unique(scores)) < len(scores)
+    result = result_for(summary, Found(ranks, False if has_ties else None, floor), names)
+    return replace(result, unique=best.unique) if result.optimal else result
 
 
-AGGREGATORS = {"exact": exact_median, "borda": borda_median}
+def _ranks_by(scores: Array) -> Array:
+    return ranks_of(np.argsort(-scores, kind="stable"))
 
 
-def borda_ranks(summary: Summary) -> tuple[Array, bool]:
-    """Ranks by mean mid-rank, which is a row sum of margins, and whether none is level."""
-    scores = summary.borda_scores()
-    return ranks_of(np.argsort(-scores, kind="stable")), len(np.unique(scores)) == len(scores)
+class Aggregator(ABC):
+    """A way to reach a consensus. `kept` is the summarised sample, or None unless `needs_rows`."""
+
+    needs_rows: ClassVar[bool] = False
+
+    @abstractmethod
+    def median(
+        self,
+        kept: Sample | None,
+        summary: Summary,
+        effort: float,
+        names: Array | None = None,
+        verbose: int = 0,
+    ) -> MedianResult:
+        """The consensus, with its depth and a lower bound."""
+
+    @abstractmethod
+    def ranks(self, kept: Sample | None, summary: Summary, effort: float) -> Array:
+        """The ranks alone, at less cost."""
+
+    def compact(self, X: Rows, unranked: str) -> Rows:
+        """A small copy of `X`, in which rows that this aggregator reads alike are equal."""
+        # One that reads rows must still be able to tell unranked items from tied ones.
+        return compact(X, "ignore" if self.needs_rows else unranked)
 
 
-def _result(
-    summary: Summary, ranks: Array, floor: float | None, unique: bool | None, names: Array | None
-) -> MedianResult:
-    ranks = ranks.astype(np.intp)
-    if summary.rule.max_reference is not None:  # One ranking is cheap to score against all.
-        summary = replace(summary, rule=replace(summary.rule, max_reference=None))
-    distance = float(summary.mean_distance(ranks[None])[0])
-    return MedianResult(
-        ranks=ranks,
-        ordering=item_labels(names, len(ranks))[np.argsort(ranks)],
-        depth=float(summary.depth(ranks[None])[0]),
-        mean_distance=distance,
-        lower_bound=distance if floor is None else min(floor, distance),
-        optimal=floor is None or distance <= floor,
-        unique=unique,
-    )
+class _Exact(Aggregator):
+    def median(
+        self,
+        kept: Sample | None,
+        summary: Summary,
+        effort: float,
+        names: Array | None = None,
+        verbose: int = 0,
+    ) -> MedianResult:
+        return exact_median(summary, effort, names, verbose)
+
+    def ranks(self, kept: Sample | None, summary: Summary, effort: float) -> Array:
+        return deepest_ranks(summary.with_rule(ties="half"), effort)
 
 
-@singledispatch
-def _deepest(summary: Summary, effort: float, verbose: int) -> _Found:
-    raise TypeError(f"No median is defined for {type(summary).__name__}.")
+class _ByScores(Aggregator):
+    @abstractmethod
+    def scores(self, kept: Sample | None, summary: Summary) -> Array:
+        """Higher is better, and level items are exactly equal."""
+
+    def median(
+        self,
+        kept: Sample | None,
+        summary: Summary,
+        effort: float,
+        names: Array | None = None,
+        verbose: int = 0,
+    ) -> MedianResult:
+        return result_from_scores(summary, self.scores(kept, summary), names)
+
+    def ranks(self, kept: Sample | None, summary: Summary, effort: float) -> Array:
+        return _ranks_by(self.scores(kept, summary))
 
 
-@_deepest.register
-def _by_pairs(summary: PairSummary, effort: float, verbose: int) -> _Found:
-    gains = summary.gains()
-    solution = kemeny(gains, effort, verbose)
-    ranks = ranks_of(solution.ordering)
-    if solution.gap == 0:
-        return _Found(ranks, solution.unique)
-    swaps_per_gain = np.abs(2 * summary.matrix() - 1).max() / np.abs(gains).max()
-    distance = summary.mean_distance(ranks[None])[0]
-    return _Found(ranks, None, float(distance - solution.gap * swaps_per_gain))
+class _Borda(_ByScores):
+    def scores(self, kept: Sample | None, summary: Summary) -> Array:
+        return summary.borda_scores()
 
 
-@_deepest.register
-def _by_assignment(summary: ItemSummary, effort: float, verbose: int) -> _Found:
-    costs = summary.assignment_costs()
-    items, places = linear_sum_assignment(costs)
-    # A toll on the chosen places, too small to cover a real loss, brings out any rival.
-    toll = np.zeros_like(costs)
-    toll[items, places] = 0.5 / len(costs) if summary.whole else 1e-10 * costs.max()
-    unique = np.array_equal(linear_sum_assignment(costs + toll)[1], places)
-    return _Found(places + 1, unique)
+class _Strength(_ByScores):
+    needs_rows = True
+
+    def scores(self, kept: Sample | None, summary: Summary) -> Array:
+        assert kept is not None
+        return strength_scores(kept.X, kept.weights, summary.rule.unranked)
 
 
-@_deepest.register
-def _by_rows(summary: RowSummary, effort: float, verbose: int) -> _Found:
-    # By the triangle inequality, a strict ranking with most of the weight is the median.
-    commonest = summary.rows[summary.weights.argmax()]
-    majority = summary.weights.max() > summary.weight / 2 + summary.slack
-    if majority and len(np.unique(commonest)) == len(commonest):
-        return _Found(commonest // 2 + 1, True)
-    if not summary.thinned and (listed := deepest_by_listing(summary, effort, verbose)):
-        return _Found(*listed)
-    starts = [borda_ranks(summary)[0], _by_pairs(summary.pairs, 0.0, 0).ranks]
-    ranks = deepest_by_search(summary, starts, effort, verbose)
-    # A bound from a subsample would say nothing of the sample.
-    return _Found(ranks, None, 0.0 if summary.thinned else distance_floor(summary))
+AGGREGATORS: dict[str, Aggregator] = {
+    "exact": _Exact(),
+    "borda": _Borda(),
+    "strength": _Strength(),
+}

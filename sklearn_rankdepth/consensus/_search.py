@@ -5,7 +5,7 @@ from math import factorial
 import numpy as np
 
 from .._backend import RowSummary, Sample
-from .._backend._ranks import MAX_LISTED_ITEMS, all_rankings, ranks_of
+from .._backend._ranks import MAX_LISTED_ITEMS, all_rankings, blocks, ranks_of
 from .._progress import progress
 from .._typing import Array
 
@@ -50,21 +50,31 @@ def deepest_by_search(
             idle = 0
             while idle < n_items and steps > 0:
                 steps -= 1
-                moved = _moves(candidates[start], steps % n_items)
-                depth = summary.depth(moved)
+                moved, depth = _best_move(summary, candidates[start], steps % n_items)
                 idle += 1
-                if depth.max() > depths[start]:
-                    candidates[start], depths[start], idle = moved[depth.argmax()], depth.max(), 0
+                if depth > depths[start]:
+                    candidates[start], depths[start], idle = moved, depth, 0
                 advance(1)
     return candidates[depths.argmax()]
 
 
-def _moves(ranks: Array, item: int) -> Array:
-    """`ranks` with `item` put in every place, by shifting the others and by swapping."""
-    places, own = np.arange(1, len(ranks) + 1)[:, None], ranks[item]
+def _best_move(summary: RowSummary, ranks: Array, item: int) -> tuple[Array, float]:
+    """The deepest ranking that differs from `ranks` by the place of `item`, and its depth."""
+    best, greatest = ranks, -1.0
+    for part in blocks(len(ranks), 2 * len(ranks)):
+        moved = _moves(ranks, item, np.arange(part.start, part.stop) + 1)
+        depth = summary.depth(moved)
+        if depth.max() > greatest:
+            best, greatest = moved[depth.argmax()], float(depth.max())
+    return best, greatest
+
+
+def _moves(ranks: Array, item: int, places: Array) -> Array:
+    """`ranks` with `item` put in each of `places`, by shifting the others and by swapping."""
+    own, column = ranks[item], places[:, None]
     closed = ranks - (ranks > own)
-    moved = np.vstack([closed + (closed >= places), np.where(ranks == places, own, ranks)])
-    moved[:, item] = np.tile(places[:, 0], 2)
+    moved = np.vstack([closed + (closed >= column), np.where(ranks == column, own, ranks)])
+    moved[:, item] = np.tile(places, 2)
     return moved
 
 

@@ -14,7 +14,7 @@ from .._typing import Array
 from .._validation import check_total_weight
 from ._majority import count_cycles
 from ._median import AGGREGATORS, MedianResult
-from ._trimming import Cut, Trimming, summarise_bands
+from ._trimming import Cut, NothingKeptError, Trimming, summarise_bands
 
 # The path holds a pairwise matrix for each step, so it has fewer steps for many items.
 _PATH_CELLS = 2**21
@@ -56,8 +56,18 @@ class Recipe:
             voters = sample.fold(weigh, cut.key, cost=basis.row_cost, label="Weighting")
             if not voters.weight > 0:
                 raise ValueError("weighting is zero for every kept ranking. Use a larger one.")
-        result = AGGREGATORS[self.aggregator](voters, self.effort, names, sample.verbose)
+        result = AGGREGATORS[self.aggregator].median(
+            None, voters, self.effort, names, sample.verbose
+        )
         return TrimmedMedian(result, cut, summary, stages)
+
+    def ranks(self, sample: Sample) -> Array:
+        """The consensus alone. If the threshold keeps nothing, that of the deepest level."""
+        try:
+            return self.run(sample).result.ranks
+        except NothingKeptError:
+            deepest = replace(self.trimming, share=1.0, threshold=None)
+            return replace(self, trimming=deepest).run(sample).result.ranks
 
     def path(self, fitted: TrimmedMedian) -> Bunch:
         """The trimming path. Earlier candidates get a quick search; the last is the median."""
@@ -74,7 +84,7 @@ class Recipe:
     def _candidate(self, stage: Summary) -> Array:
         # A summary that keeps rows is searched in a subsample; the others ignore this.
         quick = replace(stage, rule=replace(stage.rule, max_reference=_PATH_REFERENCE))
-        return AGGREGATORS[self.aggregator](quick, 0.0).ranks
+        return AGGREGATORS[self.aggregator].ranks(None, quick, 0.0)
 
 
 def _path_edges(sample: Sample, cut: Cut, n_steps: int) -> list[float]:

@@ -1,0 +1,126 @@
+"""Local search that moves one item at a time, and reads the margins a block at a time.
+
+Every move lowers the mean Kendall distance, so the result is never worse than the start.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._typing import Array
+from ._margins import Margins
+
+_BLOCK_CELLS = 2**18
+_MAX_BATCH = 256
+_SHORTEST_REACH = 128
+# The reach is as long as leaves work for this many sweeps.
+_SWEEPS = 20
+# In the unit of `Margins.cell_cost`: one move, and each place of the window that it prices.
+_MOVE_COST = 6000
+_PLACE_COST = 4
+
+
+def move_items(
+    margins: Margins, ordering: Array, work: float, advance: Callable[[float], object]
+) -> Array:
+    """Move items to their best places until no move helps, or the work is spent.
+
+    An item looks only so far up and down, its reach. Sweeps start at the top of the ordering,
+    which so comes first if work is short.
+    """
+    ordering, n_items = ordering.copy(), len(ordering)
+    sweep_cost = 2 * n_items * (margins.cell_cost + _PLACE_COST)
+    reach = int(
+        np.clip(work / (_SWEEPS * sweep_cost), _SHORTEST_REACH, max(n_items, _SHORTEST_REACH))
+    )
+    while True:
+        n_moves = 0
+        batch = int(np.clip(_BLOCK_CELLS // min(2 * reach, n_items), 1, _MAX_BATCH))
+        for start in range(0, n_items, batch):
+            if work <= 0:
+                return ordering
+            low = max(0, start - reach)
+            window = ordering[low : start + batch + reach]
+            gains = margins.block(ordering[start : start + batch], window)
+            order, priced = _move_batch(gains, start - low, 1e-9 * margins.unit)
+            window[:] = window[order]
+            spent = gains.size * margins.cell_cost + priced * (
+                _MOVE_COST + _PLACE_COST * len(order)
+            )
+            work -= spent
+            advance(spent)
+            n_moves += priced
+        if n_moves == 0:
+            if reach >= n_items:
+                return ordering
+            reach *= 4
+
+
+def _move_batch(gains: Array, offset: int, tolerance: float) -> tuple[Array, int]:
+    """The new order of a window, and the number of moves priced.
+
+    Row k of `gains` is that of the window's item `offset + k`. With its cumulative sums `loss`,
+    moving it from place p to just after place q changes the distance by loss[q] - loss[p].
+    """
+    dtype = np.int32 if gains.dtype.itemsize == 1 else np.result_type(gains.dtype, np.int64)
+    loss = gains.cumsum(axis=1, dtype=dtype)
+    saving = loss.diagonal(offset) - np.minimum(loss.min(axis=1), 0)
+    movers = np.flatnonzero(saving > tolerance)
+    order = np.arange(gains.shape[1])
+    for row in movers[np.argsort(-saving[movers], kind="stable")].tolist():
+        item = offset + row
+        loss = gains[row].take(order).cumsum(dtype=dtype)
+        place, after = int((order == item).argmax()), int(loss.argmin())
+        lowest = loss.item(after)
+        if lowest > 0:
+            after, lowest = -1, 0
+        if loss.item(place) - lowest > tolerance:
+            _move(order, place, after if after > place else after + 1)
+    return order, len(movers)
+
+
+def _move(ordering: Array, source: int, goal: int) -> None:
+    item = ordering[source]
+    if goal > source:
+        ordering[source:goal] = ordering[source + 1 : goal + 1]
+    else:
+        ordering[goal + 1 : source + 1] = ordering[goal:source]
+    ordering[goal] = item
+
+
+def neighbour_gains(margins: Margins, ordering: Array) -> Array:
+    """The gain of each item over the next one."""
+    parts = [ordering[start : start + 65] for start in range(0, len(ordering) - 1, 64)]
+    return np.concatenate([margins.block(part[:-1], part[1:]).diagonal() for part in parts])
+
+
+def respect_majorities(
+    margins: Margins, ordering: Array, advance: Callable[[float], object]
+) -> Array:
+    """Move each item up past those that it beats, until none beats the one just above it.
+
+    This is the local Kemenization of Dwork, Kumar, Naor and Sivakumar. If each item of some
+    set beats each item outside it, that set is then on top; a Condorcet winner is first.
+    """
+    ordering = ordering.copy()
+    moved = False
+    for place, gain in enumerate(neighbour_gains(margins, ordering).tolist(), start=1):
+        if moved or gain < 0:
+            goal = place - _n_beaten_above(margins, ordering, place)
+            _move(ordering, place, goal)
+            moved = goal < place
+        advance(1)
+    return ordering
+
+
+def _n_beaten_above(margins: Margins, ordering: Array, place: int) -> int:
+    """How many items in a row, going up from `place`, the item there beats."""
+    above, n_beaten, reach = ordering[:place][::-1], 0, 16
+    while n_beaten < place:
+        beaten = (
+            margins.block(ordering[place : place + 1], above[n_beaten : n_beaten + reach])[0] > 0
+        )
+        if not beaten.all():
+            return n_beaten + int(beaten.argmin())
+        n_beaten, reach = n_beaten + len(beaten), 4 * reach
+    return n_beaten

@@ -1,0 +1,102 @@
+"""The deepest of all strict rankings, by the method that suits the metric and the size.
+
+The summaries here count a tie as half: no median depends on how single rows are scored.
+"""
+
+import numpy as np
+
+from .._backend import ItemSummary, RowSummary, Summary
+from .._backend._ranks import ranks_of
+from .._typing import Array
+from ._assignment import by_assignment
+from ._insertion import neighbour_gains
+from ._kemeny import kemeny
+from ._kemeny_large import MAX_MATRIX_ITEMS, can_see_all_pairs, improve, kemeny_large
+from ._kemeny_search import local_optimum
+from ._margins import margins_of
+from ._result import Found
+from ._search import deepest_by_listing, deepest_by_search, distance_floor
+
+# With less effort than this, `deepest_ranks` tries no proof on more than so many items.
+_PROOF_EFFORT = 0.1
+_QUICK_PROOF_ITEMS = 40
+
+
+def deepest(summary: Summary, effort: float, verbose: int = 0) -> Found:
+    """The median if the work allows, else the deepest ranking met and a lower bound."""
+    if isinstance(summary, ItemSummary):
+        return by_assignment(summary, effort)
+    if isinstance(summary, RowSummary):
+        return _by_rows(summary, effort, verbose)
+    return _by_margins(summary, effort, verbose)
+
+
+def deepest_ranks(summary: Summary, effort: float) -> Array:
+    """The ranks alone, for callers that need many medians and no bound."""
+    if isinstance(summary, ItemSummary):
+        return by_assignment(summary, effort, check_unique=False).ranks
+    if isinstance(summary, RowSummary):
+        return _by_rows(summary, effort, 0).ranks
+    return _kemeny_ranks(summary, effort)
+
+
+def compare_with_deepest(summary: Summary, ranks: Array) -> Found:
+    """The median by the quickest method, by which to judge `ranks` from another aggregator.
+
+    With many items it is sought only if `ranks` may be a median. Otherwise `ranks` come back
+    with a lower bound that needs no table of pairs.
+    """
+    if summary.n_items <= MAX_MATRIX_ITEMS or isinstance(summary, RowSummary):
+        return deepest(summary, 0.0)
+    if isinstance(summary, ItemSummary):
+        # By the triangle inequality, two rankings are at most as far apart as both from a third.
+        return Found(ranks, None, summary.dispersion() * summary.max_distance / 2)
+    margins, ordering = margins_of(summary), np.argsort(ranks)
+    if can_see_all_pairs(margins, 0.0) and neighbour_gains(margins, ordering).min() >= 0:
+        return kemeny_large(margins, ordering, 0.0, 0)
+    return Found(ranks, None, margins.distance_floor())
+
+
+def _borda_ordering(summary: Summary) -> Array:
+    return np.argsort(-summary.borda_scores(), kind="stable")
+
+
+def _by_margins(summary: Summary, effort: float, verbose: int) -> Found:
+    if summary.n_items > MAX_MATRIX_ITEMS:
+        return kemeny_large(margins_of(summary), _borda_ordering(summary), effort, verbose)
+    pairs = summary.pairs
+    gains = pairs.gains()
+    solution = kemeny(gains, effort, verbose)
+    ranks = ranks_of(solution.ordering)
+    if solution.gap == 0:
+        return Found(ranks, solution.unique)
+    swaps_per_gain = np.abs(2 * pairs.matrix() - 1).max() / np.abs(gains).max()
+    distance = pairs.mean_distance(ranks[None])[0]
+    return Found(ranks, None, float(distance - solution.gap * swaps_per_gain))
+
+
+def _kemeny_ranks(summary: Summary, effort: float) -> Array:
+    if effort >= _PROOF_EFFORT:
+        return _by_margins(summary, effort, 0).ranks
+    if summary.n_items > MAX_MATRIX_ITEMS:
+        return ranks_of(improve(margins_of(summary), _borda_ordering(summary), effort, 0))
+    gains = summary.pairs.gains()
+    if summary.n_items > _QUICK_PROOF_ITEMS:
+        return ranks_of(local_optimum(gains))
+    return ranks_of(kemeny(gains, effort).ordering)
+
+
+def _by_rows(summary: RowSummary, effort: float, verbose: int) -> Found:
+    # By the triangle inequality, a strict ranking with most of the weight is the median.
+    commonest = summary.rows[summary.weights.argmax()]
+    majority = summary.weights.max() > summary.weight / 2 + summary.slack
+    if majority and len(np.unique(commonest)) == len(commonest):
+        return Found(commonest // 2 + 1, True)
+    if not summary.thinned and (listed := deepest_by_listing(summary, effort, verbose)):
+        return Found(*listed)
+    starts = [ranks_of(_borda_ordering(summary))]
+    if summary.n_items <= MAX_MATRIX_ITEMS:
+        starts.append(ranks_of(kemeny(summary.pairs.gains(), 0.0).ordering))
+    ranks = deepest_by_search(summary, starts, effort, verbose)
+    # A bound from a subsample would say nothing of the sample.
+    return Found(ranks, None, 0.0 if summary.thinned else distance_floor(summary))
