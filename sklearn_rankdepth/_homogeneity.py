@@ -1,22 +1,20 @@
 """`DepthHomogeneityTest`."""
 
 from dataclasses import replace
-from math import comb
 from typing import Any, Self
 
 import numpy as np
-from scipy.stats import chi2, mannwhitneyu, norm
 from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Metric, Sample, Summary, summarise
-from ._backend._exact import is_whole
+from ._backend import Metric, Sample, summarise
+from ._backend import _group_differences as differences
+from ._backend._memory import check_memory, check_pairs_fit
 from ._backend._merge import merge_all
-from ._backend._permutation import MAX_RANKINGS, permute, smallest_pvalue, upper_tail
-from ._backend._ranks import compact, distinct
-from ._base import DepthEstimator, all_or_nothing
-from ._typing import Array, Seed
+from ._backend._permutation import MAX_RANKINGS, Outcome, Permutations, Statistic, combined_pvalue
+from ._base import DepthEstimator, all_or_nothing, computed_attribute
+from ._typing import Array, Floats, Seed
 from ._validation import (
     check_choice,
     check_count,
@@ -26,9 +24,7 @@ from ._validation import (
     check_rankings,
     output_names,
 )
-
-_MAX_WILCOXON_RANKINGS = 10**7
-_MAX_CELLS = 2**26
+from ._validation._group_table import MAX_LISTED_VOTERS, GroupTable, tabulate_groups
 
 
 class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
@@ -50,8 +46,18 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         Random permutations. If the splits are no more than this, all are used instead.
     random_state : int, Generator or RandomState, optional
         The seed of the permutations or of the split.
-    metric, unranked, ties, max_reference, n_jobs, verbose
-        As in :class:`RankingDepth`.
+    metric : str or metric object, default="kendall"
+        The distance behind the depths, as in :class:`RankingDepth`.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What NaN means: an error, tied below all ranked items, or not compared.
+    ties : {"half", "ignore"}, default="half"
+        How Kendall depth scores a tied pair. It changes the spread part, not the location part.
+    max_reference : int, optional
+        Where depth is quadratic in the rankings, take it in a subsample of this size.
+    n_jobs : int, optional
+        Workers for large input, through joblib. Results do not depend on it.
+    verbose : int, default=0
+        Show progress bars. Work of over ten minutes is begun only with them.
 
     Attributes
     ----------
@@ -61,20 +67,16 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         The smaller p-value of the parts; for "wilcoxon", the first group's Mann-Whitney U.
     exact_ : bool
         Whether all splits were gone through.
+    paired_ : bool
+        Whether rankings were permuted within raters.
     location_statistic_, location_pvalue_ : float
-        The energy statistic under the Kendall distance, and its own p-value.
+        The energy statistic under the Kendall distance, and its p-value (NaN for "wilcoxon").
     spread_statistic_, spread_pvalue_ : float
-        The Kruskal-Wallis statistic of the depths, and its own p-value.
+        The Kruskal-Wallis statistic of the depths, and its p-value (NaN for "wilcoxon").
     effect_size_ : float
         The share of the variance in pairwise preferences that lies between the groups.
-    pair_pvalues_ : ndarray of shape (n_items, n_items)
-        For each pair of items, the p-value that the groups differ on it, corrected for the
-        family of all pairs by the permutation distribution of the largest difference.
-        This and the p-values of the two parts are NaN for "wilcoxon".
     classes_ : ndarray of shape (n_groups,)
         The group labels.
-    pairwise_matrices_ : ndarray of shape (n_groups, n_items, n_items)
-        Each group's pairwise matrix.
     dispersion_ : ndarray of shape (n_groups,)
         The mean distance between two different members of each group, as a share of the
         largest.
@@ -82,6 +84,14 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         The number of items.
     feature_names_in_ : ndarray of shape (n_items,)
         The item names, if `X` had them.
+
+    References
+    ----------
+    - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
+      ranking distributions: definitions, statistical learning and applications. AISTATS.
+    - Székely and Rizzo (2013). Energy statistics: a class of statistics based on distances.
+      Journal of Statistical Planning and Inference 143(8).
+    - Westfall and Young (1993). Resampling-Based Multiple Testing. Wiley.
 
     Examples
     --------
@@ -92,6 +102,11 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
     """
 
     _takes_dask = False
+    _takes_sparse = True
+
+    # What a test fitted without raters has, also in a format-1 pickle.
+    paired_ = False
+    _ranking_worth: Array | float = 1.0
 
     def __init__(
         self,
@@ -124,19 +139,38 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         return tags
 
     @all_or_nothing
-    def fit(self, X: Any, y: Any, sample_weight: Any = None, reference: Any = None) -> Self:
+    def fit(
+        self, X: Any, y: Any, sample_weight: Any = None, reference: Any = None, raters: Any = None
+    ) -> Self:
         """Run the test.
 
         Parameters
         ----------
-        X : array-like of shape (n_rankings, n_items)
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
             Ranks.
         y : array-like of shape (n_rankings,)
             Each ranking's group.
         sample_weight : array-like of shape (n_rankings,), optional
-            Whole numbers: how many voters gave each row.
+            Whole numbers: how many times each row was given.
         reference : array-like of shape (n_reference, n_items), optional
             Separate rankings in which the tested depths are taken.
+        raters : array-like of shape (n_rankings,), optional
+            Who gave each ranking. If each rater is in one group, whole raters are permuted and
+            each counts once. If each is in several, their rankings are permuted among
+            themselves: the paired test. A mixture of the two is refused.
+
+        Returns
+        -------
+        DepthHomogeneityTest
+            The fitted test.
+
+        Examples
+        --------
+        Six people each swap their first two items between two rounds.
+
+        >>> X, y = [[1, 2, 3]] * 6 + [[2, 1, 3]] * 6, ["before"] * 6 + ["after"] * 6
+        >>> DepthHomogeneityTest().fit(X, y, raters=list("abcdef") * 2).pvalue_
+        0.03125
         """
         rule, rng = self._rule(), check_generator(self.random_state)
         check_choice(self.method, "method", ("permutation", "wilcoxon"))
@@ -144,50 +178,28 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         n_resamples = check_count(self.n_resamples, "n_resamples")
         sample = self._sample(X, rule, sample_weight, reset=True)
         self.classes_, group = check_groups(y, sample)
-        rows, table = self._tabulate(sample, group)
-        voters = replace(sample, X=rows, weights=None)
-
-        self._groups = [replace(voters, weights=1.0 * n).summarise(rule) for n in table.T]
-        self._summary = merge_all(self._groups)
-        self.pairwise_matrices_ = np.array([summary.pairs.matrix() for summary in self._groups])
-        self.dispersion_, self._dispersion_pvalue = _compare_dispersions(
-            self._groups, voters, table
-        )
-        basis = self._summary
-        if reference is not None:
-            basis = summarise(rule, check_rankings(reference, rule, "reference", self._items))
-
+        self._check_method(raters)
         permuted = self.method == "permutation"
-        depth = voters.depth(basis)
-        options = rng, self.n_jobs, self.verbose
-        outcome = permute(rows, table, depth, rule.unranked, n_resamples * permuted, *options)
-        observed, null = outcome.observed, outcome.null
-        self.location_statistic_ = float(observed.location[0])
-        self.spread_statistic_ = float(observed.spread[0])
-        self.effect_size_, self.exact_ = outcome.explained, outcome.exact
-        self.pair_pvalues_ = np.full((self.n_features_in_,) * 2, 1.0 if permuted else np.nan)
-        if not permuted:
-            if reference is None:
-                table, depth = _split_first_group(voters, table, basis, rng)
-            self.statistic_, self.pvalue_ = _rank_sum_test(depth, table, self.alternative)
-            self.location_pvalue_ = self.spread_pvalue_ = np.nan
-            return self
+        limit = MAX_RANKINGS if permuted else MAX_LISTED_VOTERS
+        counted = tabulate_groups(sample, group, raters, rule.unranked, limit)
+        voters = replace(sample, X=counted.rows, weights=None)
 
-        (self.location_pvalue_, self.spread_pvalue_), self.pvalue_ = smallest_pvalue(
-            [null.location, null.spread], [observed.location, observed.spread]
-        )
-        self.statistic_ = min(self.location_pvalue_, self.spread_pvalue_)
-        if self.alternative != "two-sided":
-            sign = 1 if self.alternative == "greater" else -1
-            one_sided = upper_tail(sign * null.first_deeper, sign * observed.first_deeper)
-            self.statistic_ = self.pvalue_ = self.spread_pvalue_ = float(one_sided[0])
-        first, second = np.triu_indices(self.n_features_in_, 1)
-        by_pair = upper_tail(null.top_pair, outcome.by_pair)
-        self.pair_pvalues_[first, second] = self.pair_pvalues_[second, first] = by_pair
+        self._groups = [differences.members(voters, n).summarise(rule) for n in counted.table.T]
+        self._summary = basis = merge_all(self._groups)
+        self._compare_dispersions(voters, counted)
+        if reference is not None:
+            reference = check_rankings(reference, rule, "reference", self._items)
+            basis = summarise(rule, reference)
+        depth = voters.depth(basis)
+
+        outcome = self._permute(counted, depth, n_resamples if permuted else 0, rng)
+        if permuted:
+            self._set_pvalues(outcome)
+        else:
+            self._rank_sum_test(voters, counted.table, None if reference is None else depth, rng)
         return self
 
-    def _tabulate(self, sample: Sample, group: Array) -> tuple[Array, Array]:
-        """The distinct rankings, and how many of each group gave each."""
+    def _check_method(self, raters: Any) -> None:
         n_groups = len(self.classes_)
         if n_groups < 2:
             raise ValueError(
@@ -199,58 +211,157 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
                 f"y holds {n_groups} groups, but method='wilcoxon' and one-sided tests compare "
                 "two. Use the two-sided permutation test, or pick two groups."
             )
-        if not is_whole(sample.weights):
+        if raters is not None and self.method == "wilcoxon":
             raise ValueError(
-                "sample_weight must be whole numbers here: the test deals voters to groups, and "
-                "under survey weights its p-value would not be valid. Give counts, or no weights."
+                "method='wilcoxon' takes all rankings as independent, which one rater's are "
+                "not. Use method='permutation' with `raters`."
             )
-        weights = sample.row_weights()
-        limit = _MAX_WILCOXON_RANKINGS if self.method == "wilcoxon" else MAX_RANKINGS
-        if weights.sum() > limit:
-            raise ValueError(f"This test takes at most {limit:,} voters. Test a subsample.")
-        present = weights > 0
-        rows, _, inverse = distinct(compact(sample.X, self.unranked)[present])
-        if n_groups * max(len(rows), self.n_features_in_**2) > _MAX_CELLS:
-            raise ValueError(
-                f"y holds {n_groups:,} groups, too many for a sample of this size. Check that y "
-                "holds groups rather than ids, or merge groups."
-            )
-        table = np.zeros((len(rows), n_groups), dtype=np.int64)
-        np.add.at(table, (inverse, group[present]), weights[present].astype(np.int64))
-        return rows, table
+
+    def _compare_dispersions(self, voters: Sample, counted: GroupTable) -> None:
+        _, table, by_rater = counted
+        distances = differences.distances_within(self._groups, voters, table)
+        self.dispersion_ = np.average(distances, axis=0, weights=table)
+        self._dispersion_pvalue = differences.dispersion_pvalue(distances, table, by_rater)
+        self._ranking_worth = 1.0 if by_rater is None else differences.independent_shares(by_rater)
+
+    def _permute(
+        self, counted: GroupTable, depth: Array, n_resamples: int, rng: np.random.Generator
+    ) -> Outcome:
+        """Set the statistics, and keep the pairs' p-values or the means to compute them."""
+        permutations = Permutations(*counted, self._summary.rule.unranked, n_resamples)
+        design = permutations.design()
+        if not design.exact:
+            permutations.seed = int(rng.integers(2**63))
+        outcome = permutations.test(design, depth, self.n_jobs, self.verbose)
+        self.location_statistic_ = outcome.location.observed
+        self.spread_statistic_ = outcome.spread.observed
+        self.effect_size_, self.exact_, self.paired_ = (
+            outcome.explained,
+            design.exact,
+            design.paired,
+        )
+        self._pairs = permutations if outcome.pairs is None else tuple(outcome.pairs)
+        return outcome
+
+    def _set_pvalues(self, outcome: Outcome) -> None:
+        self.location_pvalue_ = outcome.location.pvalue()
+        if self.alternative == "two-sided":
+            self.spread_pvalue_ = outcome.spread.pvalue()
+            self.statistic_ = min(self.location_pvalue_, self.spread_pvalue_)
+            self.pvalue_ = combined_pvalue(outcome.location, outcome.spread)
+            return
+        deeper = outcome.first_deeper
+        if self.alternative == "less":
+            deeper = Statistic(-deeper.observed, -deeper.null)
+        self.statistic_ = self.pvalue_ = self.spread_pvalue_ = deeper.pvalue()
+
+    def _rank_sum_test(
+        self, voters: Sample, table: Array, depth: Array | None, rng: np.random.Generator
+    ) -> None:
+        """The paper's test, on depths in a reference sample or, if None, in a random half."""
+        if depth is None:
+            if table[:, 0].sum() < 2:
+                raise ValueError(
+                    "Without `reference`, method='wilcoxon' splits the first group, which has "
+                    "one ranking only. Pass a reference sample, or use method='permutation'."
+                )
+            table, depth = differences.split_first_group(voters, table, self._summary, rng)
+        self.statistic_, self.pvalue_ = differences.rank_sum_test(depth, table, self.alternative)
+        self.location_pvalue_ = self.spread_pvalue_ = np.nan
+
+    @computed_attribute
+    def pairwise_matrices_(self) -> Floats:
+        """Each group's pairwise matrix, of shape (n_groups, n_items, n_items)."""
+        n_groups, n_items = len(self._groups), self.n_features_in_
+        check_memory(
+            32 * n_groups * n_items**2,
+            f"The pairwise matrices of {n_groups:,} groups and {n_items:,} items",
+            "Fit on the columns of the items that matter, such as the leaders of the consensus.",
+        )
+        return np.array([summary.pairs.matrix() for summary in self._groups])
+
+    @computed_attribute
+    def pair_pvalues_(self) -> Floats:
+        """For each pair of items, the p-value that the groups differ on it.
+
+        Of shape (n_items, n_items), and NaN for "wilcoxon". The p-values are corrected for the
+        family of all pairs by the permutation distribution of the largest difference.
+        """
+        check_pairs_fit(self.n_features_in_)
+        shape = self.n_features_in_, self.n_features_in_
+        if np.isnan(self.location_pvalue_):
+            return np.full(shape, np.nan)
+        pairs = self._pairs
+        if isinstance(pairs, Permutations):
+            pairs = pairs.pair_pvalues(self.n_jobs, self.verbose)
+        first, second, pvalues = pairs
+        matrix = np.ones(shape)
+        matrix[first, second] = matrix[second, first] = pvalues
+        return matrix
 
     def differs_in(self, alpha: float = 0.05) -> tuple[str, ...]:
-        """In what the groups differ: "location", "spread", both, or nothing at this level.
+        """Say whether the groups prefer other things, agree more or less, or both.
 
         Each part of the test also responds to the other kind of difference, so this is a
-        reading of the evidence, not a further test. Spread is named if the groups' own
-        dispersions differ too; location if a clear majority is reversed or spread is not named.
+        reading of the evidence, not a further test. If the groups' own `dispersion_` differs,
+        spread is named, and location only if two groups also have opposite majorities on some
+        pair. Otherwise the part that is significant is named, location before spread.
+
+        Parameters
+        ----------
+        alpha : float in (0, 1), default=0.05
+            The level of significance.
+
+        Returns
+        -------
+        tuple of str
+            "location", "spread", both, or nothing if the test does not reject.
+
+        Examples
+        --------
+        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
+        >>> DepthHomogeneityTest().fit(X, y).differs_in()
+        ('location',)
         """
         alpha = self._check_alpha(alpha)
         if self.pvalue_ > alpha:
             return ()
-        if self.alternative != "two-sided":
+        if self.alternative != "two-sided" or self.location_pvalue_ > alpha:
             return ("spread",)
-        # Sign tests of each group's majorities, corrected for the number of pairs.
-        wins = np.array([summary.pairs.wins for summary in self._groups])
-        losses = wins.transpose(0, 2, 1)
-        clear = wins - losses > norm.isf(alpha / comb(len(self._items), 2)) * np.sqrt(wins + losses)
-        reverses = clear.any(axis=0) & clear.any(axis=0).T
-        spread = self._dispersion_pvalue <= alpha
-        location = self.location_pvalue_ <= alpha and (reverses.any() or not spread)
-        return ("location",) * bool(location) + ("spread",) * bool(spread or not location)
+        if self._dispersion_pvalue > alpha:
+            return ("location",)
+        worth = np.broadcast_to(self._ranking_worth, len(self._groups))
+        if differences.reverses_a_majority(self._groups, worth, alpha):
+            return ("location", "spread")
+        return ("spread",)
 
     def differing_pairs(self, alpha: float = 0.05) -> list[tuple[Any, Any, float]]:
-        """(item, item, p-value) for each pair on which the groups differ, strongest first.
+        """List the pairs of items on which the groups differ, strongest first.
 
         If the groups are alike, the chance of listing any pair is at most `alpha`. If they
         differ on other pairs or in their ties, that holds approximately. The shares behind
         each pair are in `pairwise_matrices_`.
+
+        Parameters
+        ----------
+        alpha : float in (0, 1), default=0.05
+            The level of significance, for the family of all pairs.
+
+        Returns
+        -------
+        list of tuple
+            Two items and their corrected p-value, for each pair.
+
+        Examples
+        --------
+        >>> X, y = [[1, 2, 3]] * 4 + [[2, 1, 3]] * 4, ["north"] * 4 + ["south"] * 4
+        >>> [pair[:2] for pair in DepthHomogeneityTest().fit(X, y).differing_pairs()]
+        [(0, 1)]
         """
         alpha = self._check_alpha(alpha)
         first, second = np.nonzero(np.triu(self.pair_pvalues_ <= alpha, 1))
         pvalues, items = self.pair_pvalues_[first, second], self._items.tolist()
-        order = np.lexsort((-np.ptp(self.pairwise_matrices_, axis=0)[first, second], pvalues))
+        order = np.lexsort((-np.ptp(self.pairwise_matrices_[:, first, second], axis=0), pvalues))
         return [(items[first[k]], items[second[k]], float(pvalues[k])) for k in order]
 
     def _check_alpha(self, alpha: float) -> float:
@@ -261,65 +372,98 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
             )
         return check_number(alpha, "alpha", 0, 1, "()")
 
-    def transform(self, X: Any) -> Array:
-        """Each ranking's depth in each group, of shape (n_rankings, n_groups): a DD-plot."""
+    def transform(self, X: Any) -> Floats:
+        """Give each ranking's depth in each group: the coordinates of a DD-plot.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
+            Ranks.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings, n_groups)
+            Depths, with the groups in the order of `classes_`.
+
+        Examples
+        --------
+        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
+        >>> DepthHomogeneityTest().fit(X, y).transform([[1, 2, 3]])
+        array([[1., 0.]])
+        """
         return self._group_depths(X)
 
-    def _group_depths(self, X: Any) -> Array:
+    def _group_depths(self, X: Any) -> Floats:
         sample = self._new(X)
         return np.column_stack([sample.depth(summary) for summary in self._groups])
 
     def predict(self, X: Any) -> Array:
-        """The group in which each ranking is deepest; the first of them if they are level."""
+        """Give the group in which each ranking is deepest; the first of them if they are level.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
+            Ranks.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,)
+            Labels from `classes_`.
+
+        Examples
+        --------
+        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
+        >>> DepthHomogeneityTest().fit(X, y).predict([[2, 1, 3]]).tolist()
+        ['north']
+        """
         deepest = self._group_depths(X).argmax(axis=1)
         return self.classes_[deepest]
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """The share of the rankings that are deepest in their own group."""
+        """Give the share of the rankings that are deepest in their own group.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
+            Ranks.
+        y : array-like of shape (n_rankings,)
+            Each ranking's group.
+        sample_weight : array-like of shape (n_rankings,), optional
+            The weight of each ranking.
+
+        Returns
+        -------
+        float
+            The accuracy of `predict`.
+
+        Examples
+        --------
+        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
+        >>> DepthHomogeneityTest().fit(X, y).score(X, y)
+        1.0
+        """
         sample = self._new(X, sample_weight)
         labels, group = check_groups(y, sample)
         return float(np.average(self.predict(X) == labels[group], weights=sample.weights))
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """The names of the output columns: ``depth_`` and each group's label."""
+        """Name the columns of `transform`.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            The item names, which are only checked against those seen in `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_groups,)
+            ``depth_`` and each group's label.
+
+        Examples
+        --------
+        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
+        >>> DepthHomogeneityTest().fit(X, y).get_feature_names_out().tolist()
+        ['depth_north', 'depth_south']
+        """
         check_is_fitted(self)
         return output_names(self, input_features, [f"depth_{label}" for label in self.classes_])
-
-
-def _compare_dispersions(
-    groups: list[Summary], voters: Sample, table: Array
-) -> tuple[Array, float]:
-    """Each group's unbiased dispersion, and a large-sample p-value for their being equal."""
-    sizes = table.sum(axis=0)
-    means, variances = np.empty((2, len(groups)))
-    for k, (summary, counts) in enumerate(zip(groups, table.T, strict=True)):
-        distance = 1 - replace(voters, X=voters.X[counts > 0]).depth(summary)
-        distance *= sizes[k] / max(sizes[k] - 1, 1)
-        means[k] = np.average(distance, weights=counts[counts > 0])
-        variances[k] = np.average((distance - means[k]) ** 2, weights=counts[counts > 0])
-    # A mean over pairs of members has four times the variance of a mean over members.
-    precision = sizes / (4 * np.average(variances, weights=sizes) + 1e-18)
-    wald = precision @ (means - np.average(means, weights=precision)) ** 2
-    return means, float(chi2.sf(wald, len(groups) - 1))
-
-
-def _split_first_group(
-    voters: Sample, table: Array, pooled: Summary, rng: np.random.Generator
-) -> tuple[Array, Array]:
-    """Set half of the first group aside. Returns what is left, and depths in that half."""
-    if table[:, 0].sum() < 2:
-        raise ValueError(
-            "Without `reference`, method='wilcoxon' splits the first group, which has one "
-            "ranking only. Pass a reference sample, or use method='permutation'."
-        )
-    aside = rng.multivariate_hypergeometric(table[:, 0], table[:, 0].sum() // 2)
-    half = replace(voters, weights=1.0 * aside).summarise(pooled.rule)
-    return np.column_stack([table[:, 0] - aside, table[:, 1]]), voters.depth(half)
-
-
-def _rank_sum_test(depth: Array, table: Array, alternative: str) -> tuple[float, float]:
-    first, second = (np.repeat(depth, counts) for counts in table.T)
-    if np.ptp(depth[table.any(axis=1)]) == 0:
-        return len(first) * len(second) / 2, 1.0
-    result = mannwhitneyu(first, second, alternative=alternative)
-    return float(result.statistic), float(result.pvalue)

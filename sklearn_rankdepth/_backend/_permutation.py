@@ -2,46 +2,164 @@
 
 The data is a table of counts, with a row for each distinct ranking and a column for each
 group, so that the result depends on neither the order of the rows nor the use of weights.
-Every statistic is a function of the product of a split (see `_splits`) with fixed features of
-the rows.
 """
 
-from typing import Any, NamedTuple
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array
-from ._ranks import blocks, order_codes, pair_signs, tied_rows
-from ._sample import run_tasks, spawn_seeds
-from ._splits import all_splits, deal_counts, deal_voters, has_few_splits
+from .._typing import Array, Rows
+from ._designs import Design, choose_design
+from ._location import Method, cheapest_method
+from ._pair_statistics import PAIRS_AT_ONCE, PairStatistics
+from ._ranks import blocks
+from ._sample import run_tasks
 
 # NumPy's hypergeometric sampler stops here.
 MAX_RANKINGS = 10**9 - 1
-# With more voters than this for each distinct ranking, drawing counts beats drawing voters.
-_VOTERS_PER_ROW = 16
-_BATCH_CELLS = 2**22
-_TILE_CELLS = 2**18
-_CACHED_CELLS = 2**24
 _TOLERANCE = 1e-9
-# A group's variance on a pair is shrunk towards the pooled one, by this many voters.
-_PRIOR_VOTERS = 2
+_BATCH_CELLS = 2**22
+# Estimated seconds of work: what pays for workers, what deserves a warning, and what is not
+# begun without a progress bar.
+_PARALLEL_SECONDS = 0.1
+_LONG_SECONDS = 60
+_TOO_LONG_SECONDS = 600
 
 
-class Statistics(NamedTuple):
-    """One value for each split."""
+class Statistic(NamedTuple):
+    """A statistic in the observed split, and in all the splits that it is compared with."""
 
-    location: Array  # energy statistic: the between-group squares of the pairwise matrices
-    spread: Array  # Kruskal-Wallis statistic of the depths
-    first_deeper: Array  # the first group's rank sum of depths, standardised
-    top_pair: Array  # the largest of the pairs' own statistics
+    observed: float
+    null: Array
+
+    def pvalue(self) -> float:
+        return float(upper_tail(self.null, np.array([self.observed]))[0])
+
+
+class PairPvalues(NamedTuple):
+    """The corrected p-value of each pair (first, second). That of any other pair is 1."""
+
+    first: Array
+    second: Array
+    pvalues: Array
 
 
 class Outcome(NamedTuple):
-    observed: Statistics
-    null: Statistics  # its first split is the observed one, unless it lists all splits
-    by_pair: Array  # observed, for the pairs of the upper triangle
-    explained: float
-    exact: bool
+    location: Statistic  # energy statistic: the between-group squares of the pairwise matrices
+    spread: Statistic  # Kruskal-Wallis statistic of the depths
+    first_deeper: Statistic  # the first group's rank sum of depths, standardised
+    explained: float  # the share of all squares that lies between the groups
+    pairs: PairPvalues | None  # None if the location statistic did not go through the pairs
+
+
+@dataclass(eq=False)
+class Permutations:
+    """A sample in groups, and the splits that it is compared with: the same ones every time.
+
+    Fitted tests pickle this class, so its module, name and fields are a storage format.
+    """
+
+    rows: Rows  # the distinct rankings
+    table: Array  # [ranking, group]: the voters
+    by_rater: Array | None  # as in `choose_design`
+    unranked: str
+    n_resamples: int  # all splits are used if they are no more than this
+    seed: int = 0
+
+    def design(self) -> Design:
+        return choose_design(self.table, self.by_rater, self.n_resamples)
+
+    def test(self, design: Design, depth: Array, n_jobs: int | None, verbose: int) -> Outcome:
+        """The statistics of the test, given the depth of each distinct ranking."""
+        method = cheapest_method(self.rows, design, self.unranked, self.n_resamples)
+        remedy = "Lower n_resamples, or test fewer items, rankings or groups"
+        _check_duration(method.seconds, verbose, "The permutation test", remedy)
+        location = method.make()
+        score = partial(_stacked, RankSums(depth, design), location)
+        spread, first_deeper, between, *top_pair = self._run(score, design, method, n_jobs, verbose)
+        explained = 2 * between.observed / (location.total_squares() or 1.0)
+        pairs = None
+        if isinstance(location, PairStatistics):
+            pairs = _pair_pvalues(location, top_pair[0])
+        return Outcome(between, spread, first_deeper, explained, pairs)
+
+    def pair_pvalues(self, n_jobs: int | None, verbose: int) -> PairPvalues:
+        """The pairs' p-values alone, on the same splits as `test`."""
+        design = self.design()
+        method = cheapest_method(self.rows, design, self.unranked, self.n_resamples, by_pair=True)
+        what = f"Testing each pair of {self.rows.shape[1]:,} items"
+        remedy = "Fit on the columns of the leading items of the consensus, or lower n_resamples"
+        _check_duration(method.seconds, verbose, what, remedy)
+        statistics = method.make()
+        assert isinstance(statistics, PairStatistics)
+        _, top_pair = self._run(statistics, design, method, n_jobs, verbose)
+        return _pair_pvalues(statistics, top_pair)
+
+    def _run(
+        self,
+        score: Callable[[Array], Array],
+        design: Design,
+        method: Method,
+        n_jobs: int | None,
+        verbose: int,
+    ) -> list[Statistic]:
+        """Each row of `score` over the splits, among which the observed one always is."""
+        observed, batch = score(design.observed), self._batch_size(design)
+        n_jobs = n_jobs if method.seconds > _PARALLEL_SECONDS else 1
+        if design.exact:
+            splits = ((split,) for split in design.listed(batch))
+            n_batches = -(-design.n_splits // batch)
+            parts = list(run_tasks(score, splits, n_batches, n_jobs, verbose, "Permuting"))
+        else:
+            sizes = [part.stop - part.start for part in blocks(self.n_resamples, 1, batch)]
+            # A seed for each batch, so that the result does not depend on the workers.
+            tasks = zip(sizes, np.random.SeedSequence(self.seed).spawn(len(sizes)), strict=True)
+            draw = partial(_score_random_splits, score, design)
+            parts = [observed, *run_tasks(draw, tasks, len(sizes), n_jobs, verbose, "Permuting")]
+        null = np.concatenate(parts, axis=1)
+        return [Statistic(float(one), row) for one, row in zip(observed[:, 0], null, strict=True)]
+
+    def _batch_size(self, design: Design) -> int:
+        """How many splits to draw at once. It depends on the data alone, as the draws must."""
+        n_groups, n_items = len(design.sizes), self.rows.shape[1]
+        split_cells = len(design.row) * (n_groups - 1)
+        # A large sample still takes up to 64, to pay for each pass over its rankings.
+        for_splits = max(_BATCH_CELLS // split_cells, min(64, 8 * _BATCH_CELLS // split_cells))
+        for_sums = 2**18 // (n_groups * min(n_items * (n_items - 1) // 2, PAIRS_AT_ONCE))
+        return max(1, min(for_splits, for_sums, 1024))
+
+
+class RankSums:
+    """Turns splits into the Kruskal-Wallis statistic and the first group's standard score."""
+
+    def __init__(self, depth: Array, design: Design) -> None:
+        self.sizes = design.sizes
+        size = self.sizes.sum()
+        # Twice the mid-rank of each depth, less its mean: whole numbers if the amounts are.
+        level = np.unique(depth, return_inverse=True)[1][design.row]
+        at_level = np.bincount(level, design.totals)
+        through = np.cumsum(at_level)
+        self.ranks = (2 * through - at_level - through[-1])[level]
+        self.variance = float(design.totals @ self.ranks**2 / (size - 1)) or 1.0
+        self.first_variance = self.variance * self.sizes[0] * (1 - self.sizes[0] / size)
+        self.expected = np.zeros((len(self.sizes) - 1, 1))
+        if design.imbalance is not None:
+            self.expected = design.imbalance[:-1] @ self.ranks[:, None]
+        self.rounding = 0.0 if design.whole and design.imbalance is None else 1e-13 * size**2
+
+    def __call__(self, split: Array) -> Array:
+        amounts = split.reshape(-1, split.shape[2])
+        tiles = blocks(*amounts.shape, 2**16)
+        sums = np.concatenate([amounts[tile].astype(float) @ self.ranks for tile in tiles])
+        sums = sums.reshape(split.shape[:2]) - self.expected
+        sums[np.abs(sums) < self.rounding] = 0
+        sums = np.vstack([sums, -sums.sum(axis=0)])
+        spread = (1 / self.sizes) @ sums**2 / self.variance
+        return np.array([spread, sums[0] / np.sqrt(self.first_variance)])
 
 
 def upper_tail(null: Array, values: Array) -> Array:
@@ -57,138 +175,35 @@ def smallest_pvalue(nulls: list[Array], observed: list[Array]) -> tuple[list[flo
     return parts, float(np.mean(smallest <= min(parts)))
 
 
-def permute(
-    rows: Array,
-    table: Array,
-    depth: Array,
-    unranked: str,
-    n_resamples: int,
-    rng: np.random.Generator,
-    n_jobs: int | None,
-    verbose: int,
-) -> Outcome:
-    """All splits if there are at most `n_resamples`, else that many at random."""
-    sizes, counts = table.sum(axis=0), table.sum(axis=1)
-    ranks = _centred_ranks(depth, counts)
-    exact = has_few_splits(sizes, n_resamples)
-    by_voter = exact or sizes.sum() <= _VOTERS_PER_ROW * len(rows)
-    scorer = _Scorer(rows, counts, ranks, sizes, unranked)
-    observed, by_pair = scorer.score(table.T[:-1, None], keep_pairs=True)
-    explained = 2 * observed.location[0] / (scorer.total_squares or 1.0)
-    if by_voter:
-        voters = np.repeat(np.arange(len(rows)), counts)
-        scorer = _Scorer(rows[voters], np.ones_like(voters), ranks[voters], sizes, unranked)
-
-    split_cells = len(scorer.rows) * (len(sizes) - 1)
-    batch = min(max(_BATCH_CELLS // split_cells, min(64, 2**25 // split_cells), 1), 1024)
-    batch = max(1, min(batch, 2**18 // (len(sizes) * scorer.pair_parts[0].stop)))
-    if exact:
-        parts = [scorer.score(split)[0] for split in all_splits(sizes, batch)]
-    else:
-        batches = [part.stop - part.start for part in blocks(n_resamples, 1, batch)]
-        seeds = spawn_seeds(rng, len(batches))
-        tasks = ((size, seed, by_voter) for size, seed in zip(batches, seeds, strict=True))
-        n_jobs = n_jobs if n_resamples * split_cells > 2**24 else 1
-        parts = [observed, *run_tasks(scorer.draw, tasks, len(seeds), n_jobs, verbose, "Permuting")]
-    null = Statistics(*np.concatenate(parts, axis=1))
-    return Outcome(observed, null, by_pair, float(explained), exact)
+def combined_pvalue(*statistics: Statistic) -> float:
+    """The p-value of the smallest of the statistics' p-values."""
+    observed = [np.array([one.observed]) for one in statistics]
+    return smallest_pvalue([one.null for one in statistics], observed)[1]
 
 
-class _Scorer:
-    """Turns splits of shape (n_groups - 1, n_splits, n_rows) into statistics."""
-
-    def __init__(
-        self, rows: Array, counts: Array, ranks: Array, sizes: Array, unranked: str
-    ) -> None:
-        self.rows, self.counts, self.ranks, self.sizes = rows, counts, ranks, sizes
-        self.unranked = unranked
-        # Each pair has a sign. Whether it is ordered, and compared, is kept only if that varies.
-        partial = rows.dtype.kind == "f" and bool(np.isnan(rows).any())
-        tied = any(tied_rows(order_codes(rows[part])).any() for part in blocks(*rows.shape))
-        self.n_kinds = 3 if partial else 1 + tied
-        # Single precision is exact for sums below 2**24, so ranks are summed digit by digit.
-        self.dtype = np.float32 if sizes.sum() < 2**20 else np.float64
-        base = 2**24 // sizes.sum() if self.dtype is np.float32 else 2**62
-        self.places = float(base) ** np.arange(np.log(sizes.sum()) // np.log(base) + 1)
-        self.digits = np.sign(ranks) * (np.abs(ranks) // self.places[:, None] % base)
-        self.first, self.second = np.triu_indices(rows.shape[1], 1)
-        self.pair_parts = list(blocks(len(self.first), 1, 512))
-        self.row_parts = list(blocks(len(rows), 1, 2048))
-        self.cache: dict[tuple[int, int], Array] = {}
-        self.keeps = len(rows) * len(self.first) * self.n_kinds <= _CACHED_CELLS
-        self.pooled = [self._sums(counts[None], pairs) for pairs in self.pair_parts]
-        self.rank_variance = float(counts @ ranks**2 / (sizes.sum() - 1)) or 1.0
-
-    def _features(self, pairs: slice, part: slice) -> Array:
-        """Columns: the kinds of feature for each pair, then the digits of the depth's rank."""
-        if (features := self.cache.get((pairs.start, part.start))) is None:
-            arcs = self.first[pairs], self.second[pairs]
-            signs, compared = pair_signs(self.rows[part], self.unranked, *arcs)
-            kinds = [signs, signs != 0, np.ones_like(signs) if compared is None else compared]
-            columns = [*kinds[: self.n_kinds], self.digits[:, part]]
-            features = np.vstack(columns, dtype=self.dtype).T.copy()
-            if self.keeps:
-                self.cache[pairs.start, part.start] = features
-        return features
-
-    def _moments(self, sums: Array, sizes: Array) -> tuple[Array, Array, Array]:
-        """By pair: the voters who compare it, their mean sign, and the squares around that."""
-        signs, *others = np.split(sums[..., : -len(self.places)], self.n_kinds, axis=-1)
-        ordered, seen = [*others, sizes, sizes][:2]
-        mean = signs / np.maximum(seen, 1)
-        return seen, mean, ordered - signs * mean
-
-    @property
-    def total_squares(self) -> float:
-        return float(sum(self._moments(sums, self.sizes.sum())[2].sum() for sums in self.pooled))
-
-    def _sums(self, amounts: Array, pairs: slice) -> Array:
-        """The product of amounts of rows with their features, in tiles that fit the cache."""
-        total: Any = 0
-        for part in self.row_parts:
-            features = self._features(pairs, part)
-            tiles = blocks(len(amounts), len(features), _TILE_CELLS)
-            total += np.vstack(
-                [amounts[tile, part].astype(self.dtype) @ features for tile in tiles]
-            )
-        return total.astype(float)
-
-    def score(self, split: Array, keep_pairs: bool = False) -> tuple[Statistics, Array]:
-        location, top_pair = np.zeros((2, split.shape[1]))
-        amounts, kept = split.reshape(-1, split.shape[2]), [np.empty(0)]
-        for pairs, pooled in zip(self.pair_parts, self.pooled, strict=True):
-            sums = self._sums(amounts, pairs).reshape(*split.shape[:2], -1)
-            sums = np.concatenate([sums, pooled - sums.sum(axis=0, keepdims=True)])
-            seen, mean, squares = self._moments(sums, self.sizes[:, None, None])
-            all_seen, all_mean, all_squares = self._moments(pooled, self.sizes.sum())
-            shift = mean - all_mean
-            location += (seen * shift**2).sum(axis=0).sum(axis=1) / 2
-            variance = np.where(all_squares > 0, all_squares, 1) / np.maximum(all_seen, 1)
-            by_pair = _welch(seen, shift, squares, variance)
-            top_pair = np.maximum(top_pair, by_pair.max(axis=1))
-            kept += [by_pair[0]] * keep_pairs
-        rank_sums = sums[..., -len(self.places) :] @ self.places
-        first_variance = self.rank_variance * self.sizes[0] * (1 - self.sizes[0] / self.sizes.sum())
-        spread = (1 / self.sizes) @ rank_sums**2 / self.rank_variance
-        deeper = rank_sums[0] / np.sqrt(first_variance)
-        return Statistics(location, spread, deeper, top_pair), np.concatenate(kept)
-
-    def draw(self, n_splits: int, seed: np.random.SeedSequence, by_voter: bool) -> Statistics:
-        rng = np.random.default_rng(seed)
-        if by_voter:
-            return self.score(deal_voters(self.sizes, n_splits, rng))[0]
-        return self.score(deal_counts(self.counts, self.sizes, n_splits, rng))[0]
+def _stacked(
+    first: Callable[[Array], Array], second: Callable[[Array], Array], split: Array
+) -> Array:
+    return np.vstack([first(split), second(split)])
 
 
-def _welch(seen: Array, shift: Array, squares: Array, pooled_variance: Array) -> Array:
-    """Welch's statistic along the first axis: groups may agree on a pair but tie it unequally."""
-    precision = seen * (seen + _PRIOR_VOTERS) / (squares + _PRIOR_VOTERS * pooled_variance)
-    centre = (precision * shift).sum(axis=0) / np.maximum(precision.sum(axis=0), 1e-300)
-    return (precision * (shift - centre) ** 2).sum(axis=0)
+def _score_random_splits(
+    score: Callable[[Array], Array], design: Design, n_splits: int, seed: np.random.SeedSequence
+) -> Array:
+    return score(design.draw(n_splits, np.random.default_rng(seed)))
 
 
-def _centred_ranks(depth: Array, counts: Array) -> Array:
-    """Twice the mid-rank of each depth among all voters, less its mean: whole numbers."""
-    _, level = np.unique(depth, return_inverse=True)
-    at_level = np.bincount(level, counts)
-    return (2 * np.cumsum(at_level) - at_level - counts.sum())[level]
+def _pair_pvalues(statistics: PairStatistics, top_pair: Statistic) -> PairPvalues:
+    pvalues = upper_tail(top_pair.null, statistics.observed_by_pair())
+    return PairPvalues(statistics.features.first, statistics.features.second, pvalues)
+
+
+def _check_duration(seconds: float, verbose: int, what: str, remedy: str) -> None:
+    """Long work is announced, and very long work is refused, unless it shows its progress."""
+    if verbose or seconds < _LONG_SECONDS:
+        return
+    duration = f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.0f} hours"
+    advice = f"{remedy}. To run it as it is, with a progress bar, set verbose=1."
+    if seconds > _TOO_LONG_SECONDS:
+        raise ValueError(f"{what} would take roughly {duration} on one core. {advice}")
+    warnings.warn(f"{what} will take roughly {duration} on one core. {advice}", stacklevel=6)

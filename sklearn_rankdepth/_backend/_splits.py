@@ -15,18 +15,25 @@ from .._typing import Array
 _COIN_BITS = 5
 
 
-def has_few_splits(sizes: Array, limit: int) -> bool:
+def count_splits(sizes: Array, limit: int) -> int:
+    """The number of ways to deal the voters, or `limit + 1` if it is more than `limit`."""
     splits, left = 1, int(sizes.sum())
     for size in sizes.tolist():
         if min(size, left - size) > limit.bit_length():
-            return False
+            return limit + 1
         splits, left = splits * comb(left, size), left - size
         if splits > limit:
-            return False
-    return True
+            return limit + 1
+    return splits
+
+
+def split_of(group: Array, n_groups: int) -> Array:
+    """The splits in which each voter is in the given group, from shape (n_splits, n_voters)."""
+    return (group == np.arange(n_groups - 1)[:, None, None]).view(np.uint8)
 
 
 def all_splits(sizes: Array, batch: int) -> Iterator[Array]:
+    """Every split, `batch` at a time."""
     # The largest group takes whoever is left, which keeps the enumeration short.
     *listed, largest = np.argsort(sizes, kind="stable").tolist()
     n_voters = int(sizes.sum())
@@ -43,14 +50,14 @@ def all_splits(sizes: Array, batch: int) -> Iterator[Array]:
     while chosen := list(islice(deals, batch)):
         group = np.full((len(chosen), n_voters), largest)
         np.put_along_axis(group, np.array(chosen), np.repeat(listed, sizes[listed]), axis=1)
-        yield (group == np.arange(len(sizes) - 1)[:, None, None]).view(np.uint8)
+        yield split_of(group, len(sizes))
 
 
 def deal_voters(sizes: Array, n_splits: int, rng: np.random.Generator) -> Array:
     """Fill the groups in turn, each from the voters that are still free.
 
-    Tossing a coin for each voter and then mending the count is several times faster than
-    shuffling. No step tells one voter from another, so every split is equally likely.
+    Tossing a coin for each voter and then correcting the count is several times faster
+    than shuffling. No step tells one voter from another, so every split is equally likely.
     """
     n_voters = n_free = int(sizes.sum())
     groups: list[Array] = []
@@ -62,8 +69,8 @@ def deal_voters(sizes: Array, n_splits: int, rng: np.random.Generator) -> Array:
         chosen = np.unpackbits(words.view(np.uint8), axis=1, count=n_voters)
         if free is not None:
             chosen &= free
-        counts = np.bitwise_count(np.packbits(chosen, axis=1)).sum(axis=1, dtype=np.int32)
-        _mend(chosen, free, counts, size, n_free, rng)
+        counts = np.bitwise_count(np.packbits(chosen, axis=1)).sum(axis=1, dtype=np.int64)
+        _correct_counts(chosen, free, counts, size, n_free, rng)
         groups.append(chosen)
         n_free -= size
     return np.stack(groups) if len(groups) > 1 else groups[0][None]
@@ -76,11 +83,14 @@ def _toss(chance: float, shape: tuple[int, int], rng: np.random.Generator) -> Ar
     for place in range(_COIN_BITS):
         if digits % (2 << place):
             fair = rng.integers(2**64, size=shape, dtype=np.uint64)
-            (np.bitwise_or if digits >> place & 1 else np.bitwise_and)(words, fair, out=words)
+            if digits >> place & 1:
+                words |= fair
+            else:
+                words &= fair
     return words
 
 
-def _mend(
+def _correct_counts(
     chosen: Array,
     free: Array | None,
     counts: Array,
@@ -98,7 +108,8 @@ def _mend(
         fits = flat.take(drawn) == over[:, None]
         if free is not None:
             fits &= free.take(drawn).view(bool)
-        flipped = np.sort(drawn[fits & (fits.cumsum(axis=1, dtype=np.int32) <= needed[:, None])])
+        # A count of tries is below 2**32, since there are fewer than 10**9 voters.
+        flipped = np.sort(drawn[fits & (fits.cumsum(axis=1, dtype=np.uint32) <= needed[:, None])])
         flipped = flipped[np.diff(flipped, prepend=-1) > 0]
         flat[flipped] ^= 1
         moved = np.bincount(flipped // n_voters, minlength=len(counts))[rows]

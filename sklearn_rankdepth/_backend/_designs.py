@@ -1,0 +1,163 @@
+"""The designs of a permutation test: who may change group with whom.
+
+A design has *units*, each of which holds some amount of one distinct ranking. A split, as in
+`_splits`, says how much of each unit goes to each group but the last.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from math import prod
+
+import numpy as np
+
+from .._typing import Array
+from ._ranks import blocks
+from ._splits import all_splits, count_splits, deal_counts, deal_voters, split_of
+
+# With more voters than this for each distinct ranking, drawing counts beats drawing voters.
+_VOTERS_PER_ROW = 16
+
+
+class Design(ABC):
+    """The observed split, and the others that are as likely under the null hypothesis."""
+
+    row: Array  # the distinct ranking of each unit
+    totals: Array  # the amount of each unit
+    sizes: Array  # the amount in each group, which is the same in every split
+    observed: Array  # a split, of shape (n_groups - 1, 1, n_units)
+    n_splits: int  # how many splits there are, counted up to one more than `n_resamples`
+    n_resamples: int
+    paired = False
+    whole = True  # whether all amounts are whole numbers
+    deal_cost = 1.0  # rough nanoseconds to deal one unit to one group
+
+    # Of shape (n_groups, n_units): the mean amounts over all splits, less each group's share
+    # of the totals. None where that is zero. The statistics are centred by it.
+    imbalance: Array | None = None
+
+    @property
+    def exact(self) -> bool:
+        """Whether the splits are few enough to go through them all."""
+        return self.n_splits <= self.n_resamples
+
+    @abstractmethod
+    def draw(self, n_splits: int, rng: np.random.Generator) -> Array:
+        """Splits drawn uniformly at random."""
+
+    @abstractmethod
+    def listed(self, batch: int) -> Iterator[Array]:
+        """All splits, `batch` at a time."""
+
+
+class FreeVoters(Design):
+    """Any voter may be in any group. `table` counts the voters by ranking and group."""
+
+    def __init__(self, table: Array, n_resamples: int) -> None:
+        self.sizes, counts = table.sum(axis=0), table.sum(axis=1)
+        self.n_splits, self.n_resamples = count_splits(self.sizes, n_resamples), n_resamples
+        self.by_voter = self.exact or counts.sum() <= _VOTERS_PER_ROW * len(table)
+        if self.by_voter:
+            row, group = np.nonzero(table)
+            self.row, group = np.repeat([row, group], table[row, group], axis=1)
+            self.totals = np.ones_like(self.row)
+            self.observed = split_of(group[None], len(self.sizes))
+        else:
+            self.row, self.totals = np.arange(len(table)), counts
+            self.observed = table.T[:-1, None]
+            self.deal_cost = 300.0
+
+    def draw(self, n_splits: int, rng: np.random.Generator) -> Array:
+        if self.by_voter:
+            return deal_voters(self.sizes, n_splits, rng)
+        return deal_counts(self.totals, self.sizes, n_splits, rng)
+
+    def listed(self, batch: int) -> Iterator[Array]:
+        return all_splits(self.sizes, batch)
+
+
+class WholeRaters(Design):
+    """Each rater is in one group, and changes group with all their rankings.
+
+    A rater's rankings share a weight of one, so the groups keep their sizes, and a few busy
+    raters do not drown the others.
+    """
+
+    whole = False
+    deal_cost = 5.0
+
+    def __init__(
+        self, rater: Array, row: Array, group: Array, count: Array, n_resamples: int
+    ) -> None:
+        self.rater, self.row = rater, row
+        self.totals = count / np.bincount(rater, count)[rater]
+        self.sizes = np.bincount(group[np.unique(rater, return_index=True)[1]])
+        self.observed = split_of(group[None], len(self.sizes)) * self.totals
+        self.n_splits, self.n_resamples = count_splits(self.sizes, n_resamples), n_resamples
+
+    def draw(self, n_splits: int, rng: np.random.Generator) -> Array:
+        return deal_voters(self.sizes, n_splits, rng).take(self.rater, axis=2) * self.totals
+
+    def listed(self, batch: int) -> Iterator[Array]:
+        for split in all_splits(self.sizes, batch):
+            yield split.take(self.rater, axis=2) * self.totals
+
+
+class WithinRaters(Design):
+    """Each rater is in several groups, and their own rankings change group among themselves."""
+
+    paired = True
+    deal_cost = 20.0
+
+    def __init__(
+        self, rater: Array, row: Array, group: Array, count: Array, n_resamples: int
+    ) -> None:
+        rater, self.row, self.group = (np.repeat(column, count) for column in (rater, row, group))
+        self.totals, self.sizes = np.ones_like(self.row), np.bincount(self.group)
+        self.observed = split_of(self.group[None], len(self.sizes))
+
+        by_group = np.zeros((rater[-1] + 1, len(self.sizes)), dtype=np.int64)
+        np.add.at(by_group, (rater, self.group), 1)
+        lengths = by_group.sum(axis=1)
+        imbalance = by_group / lengths[:, None] - self.sizes / self.sizes.sum()
+        self.imbalance = imbalance[rater].T if imbalance.any() else None
+
+        # Units are sorted by rater and ranking. Permuting a rater who always gave the same
+        # ranking changes nothing, so only the others move.
+        starts = np.cumsum(lengths) - lengths
+        moves = self.row[starts] != self.row[starts + lengths - 1]
+        self.starts, self.lengths, self.by_group = starts[moves], lengths[moves], by_group[moves]
+        # Each of them at least doubles the splits, so the first few settle whether they are many.
+        first_few = self.by_group[: n_resamples.bit_length()]
+        n_splits = prod(count_splits(sizes, n_resamples) for sizes in first_few)
+        self.n_splits, self.n_resamples = min(n_splits, n_resamples + 1), n_resamples
+
+    def draw(self, n_splits: int, rng: np.random.Generator) -> Array:
+        group = np.tile(self.group, (n_splits, 1))
+        for length in np.unique(self.lengths):
+            units = self.starts[self.lengths == length, None] + np.arange(length)
+            group[:, units] = rng.permuted(group[:, units], axis=2)
+        return split_of(group, len(self.sizes))
+
+    def listed(self, batch: int) -> Iterator[Array]:
+        choices = [np.concatenate(list(all_splits(own, batch)), axis=1) for own in self.by_group]
+        for part in blocks(self.n_splits, 1, batch):
+            number = np.arange(part.start, part.stop)
+            split = np.repeat(self.observed, len(number), axis=1)
+            for start, choice in zip(self.starts, choices, strict=True):
+                number, chosen = np.divmod(number, choice.shape[1])
+                split[:, :, start : start + choice.shape[2]] = choice[:, chosen]
+            yield split
+
+
+def choose_design(table: Array, by_rater: Array | None, n_resamples: int) -> Design:
+    """The design of a sample.
+
+    `by_rater` has the rows rater, ranking, group and count, and is sorted in that order. Either
+    every rater is in one group, or every rater is in several.
+    """
+    if by_rater is None:
+        return FreeVoters(table, n_resamples)
+    rater, row, group, count = by_rater
+    if np.ptp(group[rater == 0]) == 0:
+        return WholeRaters(rater, row, group, count, n_resamples)
+    return WithinRaters(rater, row, group, count, n_resamples)

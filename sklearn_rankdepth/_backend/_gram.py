@@ -1,0 +1,128 @@
+"""The location statistic from the Gram matrix of the rankings, without a table of pairs.
+
+Write each ranking as a vector of signs, one for each pair of items. The statistic needs only
+the squared lengths of sums of those vectors, and so only their inner products. This holds when
+every ranking compares every pair, that is, not for partial rankings under "ignore".
+"""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy import sparse
+
+from .._typing import Array, Rows
+from ._designs import Design
+from ._list_pairs import list_pairs
+from ._metrics import METRICS
+from ._ranks import blocks, doubled_ranks
+
+
+class Gram(ABC):
+    """The inner products of the distinct rankings' signs."""
+
+    diagonal: Array
+
+    @abstractmethod
+    def squares(self, amounts: Array) -> Array:
+        """For each row of `amounts`, the squared length of that sum of the rankings."""
+
+
+class DenseGram(Gram):
+    """The matrix itself, for few rankings."""
+
+    def __init__(self, rows: Array) -> None:
+        concordant, discordant = concordance(rows)
+        self.matrix = np.subtract(concordant, discordant, out=concordant)
+        self.diagonal = self.matrix.diagonal()
+
+    def squares(self, amounts: Array) -> Array:
+        return np.einsum("sk,sk->s", amounts @ self.matrix, amounts)
+
+
+class ListGram(Gram):
+    """The matrix in sparse factors, for many short lists whose other items come last.
+
+    A list's sign for the items i and j is u[i] - u[j] + t[i, j], where u marks the listed items
+    and t is the sign if it lists both. For sums U and T of these over lists, and with C the
+    row sums of T, the squared length over n items is n U.U - (sum U)^2 + 2 U.C + T.T.
+    """
+
+    def __init__(self, lists: Rows) -> None:
+        signs, first, second = list_pairs(lists)
+        self.n_items = lists.shape[1]
+        listed = sparse.csr_array((np.ones(lists.nnz), lists.indices, lists.indptr), lists.shape)
+        one_hot = sparse.eye_array(self.n_items, format="csr")
+        net_wins = signs @ (one_hot[first] - one_hot[second])
+        self.listed, self.net_wins = listed.T.tocsr(), net_wins.T.tocsr()
+
+        ordered, lengths = abs(signs), np.diff(lists.indptr).astype(float)
+        self.diagonal = lengths * (self.n_items - lengths) + ordered.sum(axis=1)
+        # A pair that only one list holds adds to that list's own square and to nothing else.
+        shared = ordered.sum(axis=0) > 1
+        self.shared_signs = signs.T.tocsr()[np.flatnonzero(shared)]
+        self.own_pairs = ordered @ (~shared).astype(float)
+
+    def squares(self, amounts: Array) -> Array:
+        widest = max(amounts.shape[1], self.n_items, self.shared_signs.shape[0])
+        tiles = blocks(len(amounts), widest, max(2**19, 8 * widest))
+        return np.concatenate([self._squares(amounts[tile].T.copy()) for tile in tiles])
+
+    def _squares(self, amounts: Array) -> Array:
+        listed, signs = self.listed @ amounts, self.shared_signs @ amounts
+        return (
+            np.einsum("is,is->s", listed, self.n_items * listed + 2 * (self.net_wins @ amounts))
+            - listed.sum(axis=0) ** 2
+            + np.einsum("ps,ps->s", signs, signs)
+            + self.own_pairs @ amounts**2
+        )
+
+
+class GramStatistics:
+    """Turns splits into the location statistic."""
+
+    def __init__(self, gram: Gram, design: Design) -> None:
+        self.gram, self.sizes = gram, design.sizes
+        n_units = len(design.row)
+        self.members = sparse.csr_array((np.ones(n_units), (design.row, np.arange(n_units))))
+        self.totals = self._by_ranking(design.totals[None])[0]
+        self.expected = np.outer(self.sizes[:-1] / self.sizes.sum(), self.totals)
+        if design.imbalance is not None:
+            self.expected += self._by_ranking(design.imbalance[:-1])
+
+    def total_squares(self) -> float:
+        """The squares of all signs around their pair's mean."""
+        mean_squares = self.gram.squares(self.totals[None])[0] / self.sizes.sum()
+        return float(self.totals @ self.gram.diagonal - mean_squares)
+
+    def __call__(self, split: Array) -> Array:
+        """One row, with the location statistic of each split."""
+        excess = [self._excess(amounts, k) for k, amounts in enumerate(split)]
+        squares = [self.gram.squares(amounts) for amounts in excess]
+        # The excesses of all groups add up to zero, which gives the last group's.
+        squares.append(
+            squares[0] if len(excess) == 1 else self.gram.squares(np.sum(excess, axis=0))
+        )
+        return np.maximum((1 / self.sizes) @ np.array(squares) / 2, 0)[None]
+
+    def _excess(self, amounts: Array, group: int) -> Array:
+        """How much more of each ranking a group holds than it does on average."""
+        excess = self._by_ranking(amounts) - self.expected[group]
+        excess[np.abs(excess) < 1e-12 * self.totals] = 0
+        return excess
+
+    def _by_ranking(self, amounts: Array) -> Array:
+        return (self.members @ amounts.T).T
+
+
+def concordance(rows: Array) -> tuple[Array, Array]:
+    """[a, b]: the pairs that two rankings order alike, and those that they order oppositely."""
+    # Twice the Kendall distance is the pairs that a orders, plus those that b orders, less
+    # twice those that they order alike.
+    cross = METRICS["kendall"].cross
+    ranks = doubled_ranks(rows)
+    ordered = cross(ranks, np.zeros_like(ranks[:, :1])) / 2
+    concordant, discordant = (cross(ranks, other) / -2 for other in (ranks, ranks.max() - ranks))
+    for counts in concordant, discordant:
+        counts += ordered
+        counts += ordered.T
+    return concordant, discordant

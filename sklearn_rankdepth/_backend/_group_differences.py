@@ -1,0 +1,99 @@
+"""The evidence on how groups differ, and the paper's rank-sum test."""
+
+from dataclasses import replace
+from functools import partial
+from math import comb
+
+import numpy as np
+from scipy.stats import chi2, mannwhitneyu, norm
+
+from .._typing import Array
+from ._sample import Sample
+from ._summary import Summary
+
+
+def members(voters: Sample, counts: Array) -> Sample:
+    """The rankings that a group holds, weighted by its counts."""
+    held = np.flatnonzero(counts)
+    return replace(voters, X=voters.X[held], weights=counts[held].astype(float))
+
+
+def distances_within(groups: list[Summary], voters: Sample, table: Array) -> Array:
+    """[ranking, group]: a member's mean distance to the other members, or 0 for no member."""
+    distances = np.zeros(table.shape)
+    for k, (summary, counts) in enumerate(zip(groups, table.T, strict=True)):
+        own, size = members(voters, counts), counts.sum()
+        if summary.rule.ties == "ignore" and size > 1:
+            # A member's own share differs from pair to pair here, so it must be left out.
+            distance = 1 - own.map(partial(summary.depth, leave_out=1), summary.row_cost)
+        else:
+            distance = (1 - own.depth(summary)) * size / max(size - 1, 1)
+        distances[counts > 0, k] = distance
+    return distances
+
+
+def dispersion_pvalue(distances: Array, table: Array, by_rater: Array | None) -> float:
+    """A large-sample (Wald) p-value for the groups' mean distances being equal.
+
+    With raters, the observations are each rater's mean distance in each group.
+    """
+    if by_rater is None:
+        row, group = np.nonzero(table)
+        values, counts = distances[row, group], table[row, group]
+    else:
+        rater, row, group, counts = by_rater
+        cells, cell = np.unique(rater * table.shape[1] + group, return_inverse=True)
+        values = np.bincount(cell, counts * distances[row, group]) / np.bincount(cell, counts)
+        group, counts = cells % table.shape[1], np.ones(len(cells))
+    sizes = np.bincount(group, counts)
+    means = np.bincount(group, counts * values) / sizes
+    variance = np.average((values - means[group]) ** 2, weights=counts)
+    # A mean over pairs of members has four times the variance of a mean over members.
+    precision = sizes / (4 * variance + 1e-18)
+    wald = precision @ (means - np.average(means, weights=precision)) ** 2
+    return float(chi2.sf(wald, len(sizes) - 1))
+
+
+def independent_shares(by_rater: Array) -> Array:
+    """What a ranking is worth in each group, if each rater's rankings are as good as one."""
+    rater, _, group, counts = by_rater
+    n_groups = group.max() + 1
+    cells, cell = np.unique(rater * n_groups + group, return_inverse=True)
+    given = np.bincount(cell, counts)
+    return np.bincount(cells % n_groups, given) / np.bincount(cells % n_groups, given**2)
+
+
+def reverses_a_majority(groups: list[Summary], worth: Array, alpha: float) -> bool:
+    """Whether two groups have clear and opposite majorities on some pair of items.
+
+    A majority is clear by a sign test at the level `alpha`, corrected for the number of pairs,
+    in which a ranking of group k counts as `worth[k]`.
+    """
+    critical = norm.isf(alpha / comb(groups[0].n_items, 2))
+    # A group that is too small has no clear majority even where it is unanimous.
+    large = [k for k, group in enumerate(groups) if np.sqrt(group.weight * worth[k]) > critical]
+    if len(large) < 2:
+        return False
+    clear = np.False_
+    for k in large:
+        wins = groups[k].pairs.wins * worth[k]
+        clear = clear | (wins - wins.T > critical * np.sqrt(wins + wins.T))
+    return bool((clear & clear.T).any())
+
+
+def split_first_group(
+    voters: Sample, table: Array, pooled: Summary, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Set half of the first group aside. Returns what is left, and depths in that half."""
+    aside = rng.multivariate_hypergeometric(table[:, 0], table[:, 0].sum() // 2)
+    half = members(voters, aside).summarise(pooled.rule)
+    return np.column_stack([table[:, 0] - aside, table[:, 1]]), voters.depth(half)
+
+
+def rank_sum_test(depth: Array, table: Array, alternative: str) -> tuple[float, float]:
+    """The first group's Mann-Whitney U, and its p-value."""
+    first, second = (np.repeat(depth, counts) for counts in table.T)
+    if np.ptp(depth[table.any(axis=1)]) == 0:
+        return len(first) * len(second) / 2, 1.0
+    result = mannwhitneyu(first, second, alternative=alternative)
+    return float(result.statistic), float(result.pvalue)

@@ -1,0 +1,112 @@
+"""The choice among the ways to compute the location statistic. All give the same values.
+
+Costs are in nanoseconds of one core. They are rough, and fixed, so that no choice depends on
+the machine.
+"""
+
+from collections.abc import Callable, Iterator
+from math import log2
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._typing import Array, Rows
+from ._designs import Design
+from ._gram import DenseGram, GramStatistics, ListGram
+from ._memory import WORKING_BYTES, check_memory, fits_in_memory
+from ._pair_statistics import AllPairs, ComparedPairs, PairStatistics, count_kinds
+
+_DENSE_PRODUCT = 0.05  # one multiplication and addition in BLAS
+_SPARSE_PRODUCT = 0.7  # the same with a sparse matrix
+_PAIR_IN_GROUP = 20  # the statistics of one pair in one group and one split
+_PAIR_IN_ROW = 5  # making the features of one pair in one ranking
+_PAIR_IN_LIST = 150  # the same in a short list
+_BYTES_PER_PAIR = 48
+_BYTES_PER_PAIR_IN_LIST = 80
+
+
+class Method(NamedTuple):
+    seconds: float
+    n_bytes: float
+    make: Callable[[], PairStatistics | GramStatistics]
+
+
+def cheapest_method(
+    rows: Rows, design: Design, unranked: str, n_resamples: int, by_pair: bool = False
+) -> Method:
+    """The fastest method that fits in memory. With `by_pair`, one that goes through the pairs."""
+    n_splits = 1 + min(design.n_splits, n_resamples)
+    n_kinds = count_kinds(rows, unranked)
+    methods = list(_pair_methods(rows, design, n_splits, n_kinds, unranked))
+    if not by_pair and n_kinds < 3:
+        # Going through the pairs also gives their p-values, which is worth twice the time.
+        bar = methods[0].seconds / 2 if fits_in_memory(methods[0].n_bytes) else np.inf
+        methods += [m for m in _gram_methods(rows, design, n_splits, unranked) if m.seconds < bar]
+    best = min(methods, key=lambda method: (not fits_in_memory(method.n_bytes), method.seconds))
+    check_memory(
+        best.n_bytes,
+        f"Comparing the groups on all pairs of {rows.shape[1]:,} items",
+        "Keep only the columns of the items that matter, such as the leaders of the consensus.",
+    )
+    dealing = n_splits * (len(design.sizes) - 1) * len(design.row) * design.deal_cost
+    return best._replace(seconds=best.seconds + dealing / 1e9)
+
+
+def _pair_methods(
+    rows: Rows, design: Design, n_splits: int, n_kinds: int, unranked: str
+) -> Iterator[Method]:
+    n_groups, n_units, n_items = len(design.sizes), len(design.row), rows.shape[1]
+    n_pairs = n_items * (n_items - 1) / 2
+    product = (n_groups - 1) * n_units * n_kinds * _DENSE_PRODUCT
+    cost = n_pairs * (n_splits * (product + n_groups * _PAIR_IN_GROUP) + n_units * _PAIR_IN_ROW)
+    yield Method(
+        cost / 1e9,
+        _BYTES_PER_PAIR * n_pairs,
+        lambda: PairStatistics(AllPairs(rows, design, unranked), design),
+    )
+    if n_kinds == 3:
+        in_lists = float(_pairs_in_lists(rows)[design.row].sum())
+        product = (n_groups - 1) * in_lists * n_kinds * _SPARSE_PRODUCT
+        cost = n_splits * (product + min(in_lists, n_pairs) * n_groups * _PAIR_IN_GROUP)
+        yield Method(
+            (cost + in_lists * _PAIR_IN_LIST) / 1e9,
+            _BYTES_PER_PAIR_IN_LIST * in_lists,
+            lambda: PairStatistics(ComparedPairs(_as_lists(rows), design), design),
+        )
+
+
+def _gram_methods(rows: Rows, design: Design, n_splits: int, unranked: str) -> Iterator[Method]:
+    n_rows, n_items = rows.shape
+    n_sums = n_splits * (1 if len(design.sizes) == 2 else len(design.sizes))
+    gathering = n_sums * len(design.row) * 10 * _SPARSE_PRODUCT
+    if 8 * n_rows**2 <= WORKING_BYTES:
+        length = 2 * rows.nnz / n_rows + 2 if sparse.issparse(rows) else n_items
+        product = min(length**2 * _DENSE_PRODUCT, 10 * length * log2(length))
+        cost = n_rows**2 * (product + 20 + n_sums * 2 * _DENSE_PRODUCT)
+        yield Method(
+            (cost + gathering) / 1e9,
+            16 * n_rows**2,
+            lambda: GramStatistics(DenseGram(rows), design),
+        )
+    if sparse.issparse(rows) and unranked == "last":
+        in_lists = float(_pairs_in_lists(rows).sum())
+        cost = n_sums * (in_lists + 2 * rows.nnz + 5 * n_items) * _SPARSE_PRODUCT
+        yield Method(
+            (cost + gathering + in_lists * _PAIR_IN_LIST) / 1e9,
+            _BYTES_PER_PAIR_IN_LIST * in_lists,
+            lambda: GramStatistics(ListGram(rows), design),
+        )
+
+
+def _pairs_in_lists(rows: Rows) -> Array:
+    lengths = np.diff(rows.indptr) if sparse.issparse(rows) else (~np.isnan(rows)).sum(axis=1)
+    return lengths * (lengths - 1.0) / 2
+
+
+def _as_lists(rows: Rows) -> Rows:
+    """The ranked cells as a CSR array."""
+    if sparse.issparse(rows):
+        return rows
+    ranked = np.nonzero(~np.isnan(rows))
+    return sparse.csr_array((rows[ranked], ranked), shape=rows.shape)

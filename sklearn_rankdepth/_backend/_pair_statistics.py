@@ -1,0 +1,204 @@
+"""The statistics of the permutation test that go through the pairs of items one by one.
+
+Every statistic is a function of the product of a split with fixed features of the rankings:
+for each pair its sign, whether it is ordered, and whether it is compared.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._typing import Array, Rows
+from ._designs import Design
+from ._list_pairs import list_pairs
+from ._ranks import blocks, order_codes, pair_signs, tied_rows
+
+PAIRS_AT_ONCE = 512
+_UNITS_AT_ONCE = 2048
+_TILE_CELLS = 2**18
+_CACHED_CELLS = 2**24
+# Single precision adds whole numbers exactly up to here.
+_EXACT_IN_SINGLE = 2**24
+# A group's variance on a pair is shrunk towards the pooled one, by this many voters.
+_PRIOR_VOTERS = 2
+# An amount below this is the rounding error of a subtraction.
+_NOTHING = 1e-9
+
+
+class PairFeatures(ABC):
+    """The features of the units, for the pairs (`first`, `second`), in parts."""
+
+    first: Array
+    second: Array
+    n_kinds: int  # whether a pair is ordered, and compared, is kept only if that varies
+    parts: list[slice]
+
+    @abstractmethod
+    def sums(self, amounts: Array, part: int) -> Array:
+        """From amounts of shape (n, n_units), sums of shape (n, n_kinds * n_pairs)."""
+
+
+class AllPairs(PairFeatures):
+    """Dense features, made tile by tile and kept if they are few."""
+
+    def __init__(self, rows: Rows, design: Design, unranked: str) -> None:
+        self.rows, self.row, self.unranked = rows, design.row, unranked
+        self.first, self.second = np.triu_indices(rows.shape[1], 1)
+        self.parts = list(blocks(len(self.first), 1, PAIRS_AT_ONCE))
+        self.n_kinds = count_kinds(rows, unranked)
+        whole = design.whole and design.imbalance is None
+        single = whole and design.sizes.sum() < _EXACT_IN_SINGLE
+        self.dtype = np.float32 if single else np.float64
+        self.keeps = len(self.row) * len(self.first) * self.n_kinds <= _CACHED_CELLS
+        self.cache: dict[tuple[int, int], Array] = {}
+
+    def sums(self, amounts: Array, part: int) -> Array:
+        total: Any = 0
+        for units in blocks(len(self.row), 1, _UNITS_AT_ONCE):
+            features = self._features(part, units)
+            tiles = blocks(len(amounts), len(features), _TILE_CELLS)
+            total += np.vstack(
+                [amounts[tile, units].astype(self.dtype) @ features for tile in tiles]
+            )
+        return total.astype(float)
+
+    def _features(self, part: int, units: slice) -> Array:
+        if (part, units.start) in self.cache:
+            return self.cache[part, units.start]
+        pairs = self.first[self.parts[part]], self.second[self.parts[part]]
+        items, (first, second) = _renumber(*pairs)
+        block = dense_block(self.rows, self.row[units], items)
+        signs, compared = pair_signs(block, self.unranked, first, second)
+        kinds = [signs, signs != 0, np.ones_like(signs) if compared is None else compared]
+        features = np.vstack(kinds[: self.n_kinds], dtype=self.dtype).T.copy()
+        if self.keeps:
+            self.cache[part, units.start] = features
+        return features
+
+
+class ComparedPairs(PairFeatures):
+    """Sparse features, for short lists under "ignore": only the pairs that some list compares."""
+
+    n_kinds = 3
+
+    def __init__(self, lists: Rows, design: Design) -> None:
+        signs, self.first, self.second = list_pairs(lists)
+        signs = signs[design.row].T.tocsr()
+        self.parts = list(blocks(len(self.first), 1, PAIRS_AT_ONCE))
+        self.features = []
+        for pairs in self.parts:
+            sign = signs[pairs]
+            compared = sign.copy()
+            compared.data[:] = 1
+            self.features.append(sparse.vstack([sign, abs(sign), compared], format="csr"))
+
+    def sums(self, amounts: Array, part: int) -> Array:
+        features = self.features[part]
+        units, (columns,) = _renumber(features.indices)
+        shape = features.shape[0], len(units)
+        narrow = sparse.csr_array((features.data, columns, features.indptr), shape=shape)
+        return (narrow @ amounts.T[units].astype(float, order="C")).T
+
+
+class _Moments(NamedTuple):
+    """By pair: the voters who compare it, their mean sign, and the squares around that."""
+
+    seen: Array
+    mean: Array
+    squares: Array
+
+
+class PairStatistics:
+    """Turns splits into the location statistic and each pair's Welch statistic."""
+
+    def __init__(self, features: PairFeatures, design: Design) -> None:
+        self.features, self.design = features, design
+        self.pooled = [features.sums(design.totals[None], k) for k in range(len(features.parts))]
+
+    def total_squares(self) -> float:
+        """The squares of all signs around their pair's mean."""
+        size = self.design.sizes.sum()
+        return float(sum(self._moments(sums, size).squares.sum() for sums in self.pooled))
+
+    def __call__(self, split: Array) -> Array:
+        """Two rows with a value for each split: location, and the largest pair's statistic."""
+        location, top_pair = np.zeros((2, split.shape[1]))
+        for part in range(len(self.pooled)):
+            between, by_pair = self._compare(split, part)
+            location += between
+            top_pair = np.maximum(top_pair, by_pair.max(axis=1))
+        return np.array([location, top_pair])
+
+    def observed_by_pair(self) -> Array:
+        """Each pair's statistic in the observed split."""
+        parts = [self._compare(self.design.observed, k)[1][0] for k in range(len(self.pooled))]
+        return np.concatenate([np.empty(0), *parts])
+
+    def _compare(self, split: Array, part: int) -> tuple[Array, Array]:
+        sizes, pooled = self.design.sizes, self.pooled[part]
+        sums = self.features.sums(split.reshape(-1, split.shape[2]), part)
+        sums = sums.reshape(*split.shape[:2], -1)
+        sums = np.concatenate([sums, pooled - sums.sum(axis=0, keepdims=True)])
+        groups = self._moments(sums, sizes[:, None, None])
+        overall = self._moments(pooled, sizes.sum())
+        shift = groups.mean - overall.mean
+        if self.design.imbalance is not None:
+            shift -= _ratio(self._expected_shift(part, overall.mean)[:, None], groups.seen)
+        between = (groups.seen * shift**2).sum(axis=0).sum(axis=1) / 2
+        variance = np.where(overall.squares > _NOTHING, _ratio(overall.squares, overall.seen), 1)
+        return between, _welch(groups.seen, shift, groups.squares, variance)
+
+    def _expected_shift(self, part: int, mean: Array) -> Array:
+        """How far each group's sum of signs is from the pooled mean, on average over splits."""
+        assert self.design.imbalance is not None
+        sums = self.features.sums(self.design.imbalance, part)
+        signs, *others = np.split(sums, self.features.n_kinds, axis=-1)
+        return signs - mean * others[1] if len(others) == 2 else signs
+
+    def _moments(self, sums: Array, sizes: Array) -> _Moments:
+        kinds = np.split(sums, self.features.n_kinds, axis=-1)
+        signs = kinds[0]
+        ordered = kinds[1] if len(kinds) > 1 else sizes
+        seen = kinds[2] if len(kinds) > 2 else sizes
+        mean = _ratio(signs, seen)
+        return _Moments(seen, mean, ordered - signs * mean)
+
+
+def count_kinds(rows: Rows, unranked: str) -> int:
+    """1 for strict rankings, 2 with ties, and 3 if some pairs are not compared."""
+    if sparse.issparse(rows):
+        return 3 if unranked == "ignore" else 2
+    if rows.dtype.kind == "f" and np.isnan(rows).any():
+        return 3
+    tied = any(tied_rows(order_codes(rows[part])).any() for part in blocks(*rows.shape))
+    return 2 if tied else 1
+
+
+def dense_block(rows: Rows, chosen: Array, items: Array) -> Array:
+    """Some rows and columns as a dense array, with NaN for the absent cells of a sparse one."""
+    if not sparse.issparse(rows):
+        return rows[np.ix_(chosen, items)]
+    cells = rows[chosen][:, items].tocoo()
+    block = np.full(cells.shape, np.nan)
+    block[cells.row, cells.col] = cells.data
+    return block
+
+
+def _renumber(*indices: Array) -> tuple[Array, list[Array]]:
+    """The indices that occur, and each array as places among them."""
+    used, places = np.unique(np.concatenate(indices), return_inverse=True)
+    return used, np.split(places, len(indices))
+
+
+def _ratio(total: Array, amount: Array) -> Array:
+    """`total / amount`, and zero where there is no amount."""
+    return total / np.where(amount > _NOTHING, amount, np.inf)
+
+
+def _welch(seen: Array, shift: Array, squares: Array, pooled_variance: Array) -> Array:
+    """Welch's statistic along the first axis: groups may agree on a pair but tie it unequally."""
+    precision = seen * (seen + _PRIOR_VOTERS) / (squares + _PRIOR_VOTERS * pooled_variance)
+    centre = (precision * shift).sum(axis=0) / np.maximum(precision.sum(axis=0), 1e-300)
+    return (precision * (shift - centre) ** 2).sum(axis=0)
