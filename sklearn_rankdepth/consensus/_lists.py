@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._backend._ranks import blocks
-from .._typing import Array
+from .._typing import Array, Rows
 
 _BLOCK_CELLS = 2**18
 
@@ -58,7 +57,7 @@ class Lists:
         return self.in_last_group.sum(axis=0) == self.lengths
 
 
-def ranked_cells(X: Any) -> sparse.csr_array:
+def ranked_cells(X: Rows) -> sparse.csr_array:
     """Checked ranks, dense or sparse, with a stored cell for each ranked item."""
     if sparse.issparse(X):
         cells = sparse.csr_array(X)

@@ -15,12 +15,12 @@ strengths of a long, agreed list span more than a float does.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from .._typing import Array
+from .._typing import Array, Rows
 from ._lists import Lists, distinct_lists, keep_cells, ranked_cells, row_of_cells, sorted_lists
 
 # Within this span of logarithms, plain sums of their exponentials lose nothing.
@@ -159,7 +159,7 @@ class Likelihood:
     would swamp the others; by default, those that most rows rank.
     """
 
-    def __init__(self, X: Any, unranked: str, strong: Array | None = None) -> None:
+    def __init__(self, X: Rows, unranked: str, strong: Array | None = None) -> None:
         cells = ranked_cells(X)
         self.n_rows, self.n_items = cells.shape
         self._in_tails = np.zeros(self.n_items, dtype=bool)

@@ -6,6 +6,8 @@ their leverage (Fay and Graubard), a little of the model's own variance is added
 Bokossa and Neerchal), and the degrees of freedom follow the effective number of units.
 """
 
+from typing import NamedTuple, Self
+
 import numpy as np
 from scipy import sparse
 
@@ -18,17 +20,33 @@ _LARGEST_LEVERAGE = 0.75
 _MODEL_UNITS = 2.0
 
 
+class Votes(NamedTuple):
+    """What the rows of a sample stand for."""
+
+    weights: Array
+    counted: bool  # whether a weight is a number of voters, or the importance of one
+    raters: Array | None = None  # the index of each row's rater
+
+    @classmethod
+    def of(cls, weights: Array | None, n_rows: int, raters: Array | None = None) -> Self:
+        """Shares are scaled up to a voter for each row, so that a weak prior stays weak."""
+        if weights is None:
+            return cls(np.ones(n_rows), True, raters)
+        if is_whole(weights):
+            return cls(weights, True, raters)
+        return cls(weights / min(weights[weights > 0].mean(), 1), False, raters)
+
+
 def sandwich(
     likelihood: Likelihood,
     scores: Array,
-    weights: Array,
-    raters: Array | None,
+    votes: Votes,
     penalty: float,
     groups: Array,
 ) -> tuple[Array, Array]:
     """The covariance of the scores, centred in each of `groups`, and their degrees of freedom."""
     list_of_row, gradients, variances = likelihood.residuals(scores)
-    units, copies = _units(list_of_row, gradients.shape[0], weights, raters)
+    units, copies = _units(list_of_row, gradients.shape[0], votes)
     gradients, variances = units @ gradients, units @ variances
     per_item = copies @ variances
     leverage = variances @ sparse.diags_array(1 / (per_item + penalty))
@@ -37,7 +55,7 @@ def sandwich(
 
     leverage.data = 1 / np.sqrt(1 - np.minimum(leverage.data, _LARGEST_LEVERAGE)) - 1
     gradients = sparse.diags_array(np.sqrt(copies)) @ (gradients + gradients * leverage)
-    information = likelihood.information(scores, likelihood.totals(weights))
+    information = likelihood.information(scores, likelihood.totals(votes.weights))
     share = np.sqrt(np.minimum(_MODEL_UNITS / n_units, 1))
     prior = penalty * np.eye(len(scores))
     filling = _gram(gradients) + information * np.outer(share, share) + prior
@@ -50,18 +68,15 @@ def sandwich(
     return (covariance + covariance.T) / 2, np.maximum(n_units - 1, 1)
 
 
-def _units(
-    list_of_row: Array, n_lists: int, weights: Array, raters: Array | None
-) -> tuple[sparse.csr_array, Array]:
+def _units(list_of_row: Array, n_lists: int, votes: Votes) -> tuple[sparse.csr_array, Array]:
     """[unit, list]: the weight that a unit gives a list; and how many such units there are."""
     used = list_of_row >= 0
-    lists, weights, counted = list_of_row[used], weights[used], is_whole(weights)
+    lists, weights, raters = list_of_row[used], votes.weights[used], votes.raters
     if raters is not None:
         shape = raters.max() + 1, n_lists
         return sparse.csr_array((weights, (raters[used], lists)), shape=shape), np.ones(shape[0])
     total = np.bincount(lists, weights, n_lists)
-    # Counts stand for voters. Any other weight belongs to one voter.
-    squares = total if counted else np.bincount(lists, weights**2, n_lists)
+    squares = total if votes.counted else np.bincount(lists, weights**2, n_lists)
     each = np.divide(squares, total, out=np.ones(n_lists), where=squares > 0)
     return sparse.diags_array(each, format="csr"), total / each
 

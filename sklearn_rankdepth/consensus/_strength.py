@@ -8,16 +8,15 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 from sklearn.exceptions import ConvergenceWarning
 
-from .._backend._exact import is_whole
 from .._backend._ranks import ranks_of
-from .._typing import Array
+from .._typing import Array, Rows
 from .._validation import check_number, check_rule, check_sample, column_names, item_labels
 from .._validation._raters import check_raters
 from ._connectivity import item_groups, warn_if_disconnected
 from ._lists import ranked_cells
 from ._luce import Likelihood
 from ._maximise import maximise
-from ._sandwich import sandwich
+from ._sandwich import Votes, sandwich
 from ._unbeaten import check_maximum_exists
 
 WEAK_PENALTY = 0.1
@@ -176,30 +175,22 @@ def strengths(
     (array([0, 1, 2]), array([ 1. ,  0.2, -1.1]))
     """
     sample = check_sample(X, check_rule("kendall", unranked), sample_weight)
-    n_rows, n_items = sample.X.shape
-    codes = None if raters is None else check_raters(raters, n_rows)[1]
-    items = item_labels(column_names(X), n_items)
-    return find_strengths(
-        sample.X, sample.weights, unranked, items, codes, penalty, confidence_level
-    )
+    codes = None if raters is None else check_raters(raters, sample.n_rows)[1]
+    votes = Votes.of(sample.weights, sample.n_rows, codes)
+    items = item_labels(column_names(X), sample.n_items)
+    return find_strengths(sample.X, votes, unranked, items, penalty, confidence_level)
 
 
 def find_strengths(
-    X: Any,
-    weights: Array | None,
-    unranked: str,
-    items: Array,
-    raters: Array | None,
-    penalty: Any,
-    confidence_level: Any,
+    X: Rows, votes: Votes, unranked: str, items: Array, penalty: Any, confidence_level: Any
 ) -> StrengthResult:
-    """`strengths` of checked ranks and weights, with the raters as indices."""
+    """`strengths` of checked ranks."""
     penalty = check_number(penalty, "penalty", 0, np.inf, "[)")
-    cells, weights = ranked_cells(X), in_voters(weights, X.shape[0])
+    cells, weights = ranked_cells(X), votes.weights
     likelihood = Likelihood(cells, unranked)
     if confidence_level is not None:
         confidence_level = check_number(confidence_level, "confidence_level", 0, 1, "()")
-        _check_intervals(likelihood, raters, weights)
+        _check_intervals(likelihood, votes)
     if penalty == 0:
         check_maximum_exists(cells, weights, unranked, items)
     groups = item_groups(cells, unranked, weights)
@@ -209,7 +200,7 @@ def find_strengths(
     found = items, scores, ranks_of(order), items[order], groups
     if confidence_level is None:
         return StrengthResult(*found)
-    covariance, freedom = sandwich(likelihood, scores, weights, raters, penalty, groups)
+    covariance, freedom = sandwich(likelihood, scores, votes, penalty, groups)
     errors = np.sqrt(np.maximum(covariance.diagonal(), 0))
     margin = np.where(groups == 0, stdtrit(freedom, (1 + confidence_level) / 2) * errors, np.inf)
     covariance[groups[:, None] != groups] = np.nan
@@ -218,9 +209,9 @@ def find_strengths(
     )
 
 
-def strength_scores(X: Any, weights: Array | None, unranked: str) -> Array:
+def strength_scores(X: Rows, weights: Array | None, unranked: str) -> Array:
     """The scores of checked ranks under the weak prior. Level items get equal scores."""
-    weights = in_voters(weights, X.shape[0])
+    weights = Votes.of(weights, X.shape[0]).weights
     return _round(maximise(Likelihood(X, unranked), weights, WEAK_PENALTY)[0])
 
 
@@ -230,14 +221,7 @@ def fit_scores(likelihood: Likelihood, weights: Array, penalty: float) -> Array:
     if not converged:
         message = "The Plackett-Luce strengths have not converged. Use a larger `penalty`."
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
-    return scores - scores.mean()
-
-
-def in_voters(weights: Array | None, n_rows: int) -> Array:
-    """Weights against which a prior is weak: shares are scaled up to a voter for each row."""
-    if weights is None:
-        return np.ones(n_rows)
-    return weights if is_whole(weights) else weights / min(weights[weights > 0].mean(), 1)
+    return scores
 
 
 def _round(scores: Array) -> Array:
@@ -249,7 +233,8 @@ def _round(scores: Array) -> Array:
     return np.round(rounded - rounded.mean(), _DECIMALS + 2) + 0.0
 
 
-def _check_intervals(likelihood: Likelihood, raters: Array | None, weights: Array) -> None:
+def _check_intervals(likelihood: Likelihood, votes: Votes) -> None:
+    weights, _, raters = votes
     if not any(total.any() for total in likelihood.totals(weights)):
         raise ValueError("No ranking compares two items, so there is nothing to score them by.")
     if raters is not None and np.count_nonzero(np.bincount(raters, weights)) < 2:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from .._backend._ranks import doubled_ranks
-from .._typing import Array
+from .._typing import Array, Floats
 from .._validation import column_names, item_labels
 from ._model import RankingModel, check_parameters
 
@@ -31,6 +31,10 @@ class MallowsBradleyTerry(RankingModel):
     ----------
     weights : ndarray of shape (n_items,)
         The weights.
+
+    References
+    ----------
+    - Mallows (1957). Non-null ranking models. I. Biometrika 44.
 
     Examples
     --------
@@ -104,8 +108,14 @@ class MallowsBradleyTerry(RankingModel):
         np.fill_diagonal(before, 0.5)
         return before, place
 
-    def pairwise_matrix(self) -> Array:
-        """[i, j]: the probability that item i comes before item j."""
+    def pairwise_matrix(self) -> Floats:
+        """Give the probability of each order of each pair of items.
+
+        Returns
+        -------
+        ndarray of shape (n_items, n_items)
+            [i, j] is the probability that item i comes before item j.
+        """
         return self._marginals[0].copy()
 
     def _position_matrix(self) -> Array:

@@ -20,7 +20,7 @@ from .._validation import (
     column_names,
     refuse_ties,
 )
-from ._model import RankingModel, pair_counts
+from ._model import RankingModel, fingerprint
 
 _MAX_RANKINGS = 10**7
 _LEAST_REFERENCE = 1000
@@ -46,6 +46,13 @@ class GoodnessOfFitResult:
         The model that was tested.
     refitted : bool
         Whether it counted as estimated from the sample.
+
+    Examples
+    --------
+    >>> from sklearn_rankdepth.models import Mallows
+    >>> model = Mallows([1, 2, 3], 0.5)
+    >>> goodness_of_fit(model.sample(50, 0), model, n_resamples=19, random_state=0).refitted
+    False
     """
 
     statistic: float
@@ -78,14 +85,26 @@ def goodness_of_fit(
     model : RankingModel, or the class Mallows or PlackettLuce
         A class is fitted to `X`. So is, in effect, a model that `fit` made from this same
         data. Any other model is tested as it is.
-    sample_weight : array-like of shape (n_rankings,), optional
+    sample_weight : array-like of shape (n_rankings,), default=None
         Whole numbers: how many voters gave each row.
-    n_resamples : int
-        The simulated samples.
-    random_state : int, Generator or RandomState, optional
+    n_resamples : int, default=999
+        The number of simulated samples.
+    random_state : int, Generator or RandomState, default=None
         The seed.
-    n_jobs, verbose
-        As in :class:`~sklearn_rankdepth.RankingDepth`.
+    n_jobs : int, default=None
+        The number of workers, as in joblib. The result does not depend on it.
+    verbose : int, default=0
+        If positive, show a progress bar.
+
+    Returns
+    -------
+    GoodnessOfFitResult
+        The p-value, its two parts, and the model that was tested.
+
+    References
+    ----------
+    - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
+      ranking distributions: definitions, statistical learning and applications. AISTATS.
 
     Examples
     --------
@@ -137,7 +156,7 @@ def _fitter(model: Any, rows: Array) -> Fitter | None:
     if model._fitted_to is None:
         return None
     counts, options = model._fitted_to
-    same_data = np.array_equal(counts, pair_counts(rows, None, "raise"))
+    same_data = np.array_equal(counts, fingerprint(rows, None, "raise", by_pairs=counts.ndim == 2))
     return partial(model._refit, **options) if same_data else None
 
 

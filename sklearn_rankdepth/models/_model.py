@@ -4,10 +4,11 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
 import numpy as np
+from scipy import sparse
 
 from .._backend import PositionSummary, Rule, Sample, Summary, summarise
-from .._backend._ranks import all_rankings, blocks
-from .._typing import Array, Seed
+from .._backend._ranks import all_rankings, blocks, doubled_ranks
+from .._typing import Array, Floats, Integers, Rows, Seed
 from .._validation import (
     as_rows,
     check_count,
@@ -22,6 +23,7 @@ from ..consensus._comparisons import summary_of_matrix
 
 MAX_WEIGHED_ITEMS = 9
 _MAX_SAMPLE_CELLS = 2**33
+_MAX_PAIRED_ITEMS = 1000
 
 
 class RankingModel(ABC):
@@ -31,10 +33,17 @@ class RankingModel(ABC):
     ----------
     items : ndarray of shape (n_items,)
         The item names if the parameters or the data had them, or else the column numbers.
+
+    Examples
+    --------
+    >>> from sklearn_rankdepth.models import PlackettLuce
+    >>> model = PlackettLuce([3, 1])
+    >>> isinstance(model, RankingModel), model.depth([1, 2])
+    (True, array([0.75]))
     """
 
     items: Array
-    # Set by `fit`: the pairwise counts of the data, and the options, for `goodness_of_fit`.
+    # Set by `fit`: the `fingerprint` of the data, and the options, for `goodness_of_fit`.
     _fitted_to: tuple[Array, dict[str, Any]] | None = None
     _meanings_of_nan: ClassVar[tuple[str, ...]] = ("raise",)
 
@@ -44,8 +53,14 @@ class RankingModel(ABC):
         return len(self.items)
 
     @abstractmethod
-    def pairwise_matrix(self) -> Array:
-        """[i, j]: the probability that item i comes before item j."""
+    def pairwise_matrix(self) -> Floats:
+        """Give the probability of each order of each pair of items.
+
+        Returns
+        -------
+        ndarray of shape (n_items, n_items)
+            [i, j] is the probability that item i comes before item j.
+        """
 
     @abstractmethod
     def _draw(self, n_samples: int, rng: np.random.Generator) -> Array:
@@ -55,8 +70,27 @@ class RankingModel(ABC):
     def _logpmf(self, X: Array, unranked: str) -> Array:
         """Log-probabilities of a checked block."""
 
-    def sample(self, n_samples: int = 1, random_state: Seed = None) -> Array:
-        """Draw rankings exactly, as 1-based ranks of shape (n_samples, n_items)."""
+    def sample(self, n_samples: int = 1, random_state: Seed = None) -> Integers:
+        """Draw rankings, exactly.
+
+        Parameters
+        ----------
+        n_samples : int, default=1
+            The number of rankings.
+        random_state : int, Generator or RandomState, default=None
+            The seed.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_items)
+            Ranks, from 1.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth.models import PlackettLuce
+        >>> PlackettLuce([4, 2, 1]).sample(10, random_state=0).shape
+        (10, 3)
+        """
         n_samples, rng = check_count(n_samples, "n_samples", 0), check_generator(random_state)
         if n_samples * self.n_items > _MAX_SAMPLE_CELLS:
             raise ValueError(
@@ -67,11 +101,29 @@ class RankingModel(ABC):
             X[part] = self._draw(part.stop - part.start, rng)
         return X
 
-    def logpmf(self, X: Any, *, unranked: str = "raise") -> Array:
-        """The log-probability of each row of ranks, of shape (n_rankings,).
+    def logpmf(self, X: Any, *, unranked: str = "raise") -> Floats:
+        """Give the log-probability of each ranking.
 
         Where the model takes ties or unranked items, a row stands for all the strict
         rankings that agree with it.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
+            Ranks. :doc:`/models` says which model takes ties and unranked items.
+        unranked : {"raise", "last", "ignore"}, default="raise"
+            What an unranked item means.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,)
+            The natural logarithms of the probabilities.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth.models import PlackettLuce
+        >>> np.exp(PlackettLuce([2, 1, 1]).logpmf([1, np.nan, np.nan], unranked="last"))
+        array([0.5])
         """
         rule = self._check_unranked(unranked)
         # A model that takes no unranked items leaves their refusal to `_check_ties`.
@@ -81,13 +133,40 @@ class RankingModel(ABC):
         return Sample(rankings).map(lambda block: self._logpmf(block, unranked))
 
     def depth(
-        self, X: Any, *, metric: str = "kendall", unranked: str = "raise", normalize: bool = True
-    ) -> Array:
-        """The population depth of each row of ranks, of shape (n_rankings,).
+        self, X: Any, *, metric: Any = "kendall", unranked: str = "raise", normalize: bool = True
+    ) -> Floats:
+        """Give the depth of each ranking in the model's population.
 
-        Kendall depth comes from the pairwise matrix, at any size. A metric for which the
-        model has no closed form goes through all rankings, of at most 9 items. The
-        parameters are those of :class:`~sklearn_rankdepth.RankingDepth`.
+        Kendall depth comes from the pairwise matrix. A metric for which the model has no
+        closed form goes through all rankings, of at most 9 items.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rankings, n_items)
+            Ranks. See :doc:`/rankings`.
+        metric : str or metric, default="kendall"
+            The distance, as in :class:`~sklearn_rankdepth.RankingDepth`.
+        unranked : {"raise", "last", "ignore"}, default="raise"
+            What an unranked item means.
+        normalize : bool, default=True
+            Whether to scale the depths to [0, 1]. Otherwise a depth is the greatest possible
+            distance less the mean distance.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,)
+            The depths.
+
+        References
+        ----------
+        - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
+          ranking distributions: definitions, statistical learning and applications. AISTATS.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth.models import PlackettLuce
+        >>> PlackettLuce([3, 1]).depth([[1, 2], [2, 1]])
+        array([0.75, 0.25])
         """
         rule = check_rule(metric, unranked)
         rankings = check_rankings(as_rows(X), rule, "X", self.items)
@@ -136,14 +215,23 @@ class RankingModel(ABC):
         """`fit`, made to succeed on any simulated sample."""
         return cls.fit(X, **options)
 
-    def _remember(self, X: Array, weights: Array | None, **options: Any) -> None:
-        self._fitted_to = pair_counts(X, weights, options["unranked"]), options
+    def _remember(self, X: Rows, weights: Array | None, **options: Any) -> None:
+        by_pairs = X.shape[1] <= _MAX_PAIRED_ITEMS
+        self._fitted_to = fingerprint(X, weights, options["unranked"], by_pairs), options
 
 
-def pair_counts(X: Array, weights: Array | None, unranked: str) -> Array:
-    """Each item's wins over each other, less the residue that fractional weights leave."""
-    pairs = summarise(Rule(unranked=unranked), X, weights).pairs
-    return np.where(pairs.wins > pairs.slack, pairs.wins, 0.0)
+def fingerprint(X: Rows, weights: Array | None, unranked: str, by_pairs: bool) -> Array:
+    """Totals by which `goodness_of_fit` knows a sample again: each item's wins over each
+    other, or else its sum of ranks. That test takes no short lists, so they get none."""
+    if sparse.issparse(X):
+        if X.nnz < X.shape[0] * (X.shape[1] - 1):
+            return np.empty(0)
+        X = X.toarray()
+    if by_pairs:
+        pairs = summarise(Rule(unranked=unranked), X, weights).pairs
+        return np.where(pairs.wins > pairs.slack, pairs.wins, 0.0)
+    weights = np.ones(len(X)) if weights is None else weights
+    return np.sum([doubled_ranks(X[part]) @ weights[part] for part in blocks(*X.shape)], axis=0)
 
 
 def check_parameters(values: Any, name: str) -> Array:

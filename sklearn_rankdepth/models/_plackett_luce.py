@@ -1,25 +1,31 @@
 """The Plackett-Luce model."""
 
-import warnings
 from typing import Any, Self
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.sparse.csgraph import connected_components
 from scipy.special import expit
-from sklearn.exceptions import ConvergenceWarning
 
-from .._backend._ranks import blocks, compact, distinct, ranks_of
-from .._typing import Array
-from .._validation import check_number, check_sample, column_names, item_labels, refuse_ties
-from ._model import RankingModel, check_parameters, pair_counts
+from .._backend._memory import check_memory
+from .._backend._ranks import ranks_of
+from .._typing import Array, Floats, Rows
+from .._validation import check_number, check_sample, column_names, item_labels
+from ..consensus._connectivity import item_groups, warn_if_disconnected
+from ..consensus._lists import ranked_cells, sorted_lists
+from ..consensus._luce import Likelihood
+from ..consensus._strength import fit_scores
+from ..consensus._unbeaten import check_maximum_exists
+from ._model import RankingModel, check_parameters
+
+# Below this, a weight would round to 0.
+_LEAST_LOG_WEIGHT = -700
 
 
 class PlackettLuce(RankingModel):
     """Rankings built best first, each pick in proportion to the weights of the items left.
 
-    `logpmf` and `fit` take top-k rankings (``unranked="last"``) and rankings of subsets
-    (``unranked="ignore"``) exactly, but no other ties.
+    On battles of two items it is the Bradley-Terry model. `logpmf` and `fit` take top-k
+    rankings (``unranked="last"``) and rankings of subsets (``unranked="ignore"``) exactly,
+    dense or sparse. `fit` also takes ties.
 
     Parameters
     ----------
@@ -30,6 +36,11 @@ class PlackettLuce(RankingModel):
     ----------
     weights : ndarray of shape (n_items,)
         The weights.
+
+    References
+    ----------
+    - Luce (1959). Individual Choice Behavior. Wiley.
+    - Plackett (1975). The analysis of permutations. Applied Statistics 24.
 
     Examples
     --------
@@ -51,15 +62,39 @@ class PlackettLuce(RankingModel):
     def fit(
         cls, X: Any, *, sample_weight: Any = None, unranked: str = "raise", penalty: float = 0.0
     ) -> Self:
-        """The model of greatest likelihood, with weights that add up to 1.
+        """Find the model of greatest likelihood.
+
+        A battle that is tied counts as half a win for each item; :doc:`/models` has the rule
+        for other ties. For log-weights with intervals, use
+        :func:`~sklearn_rankdepth.consensus.strengths`.
 
         Parameters
         ----------
-        X, sample_weight, unranked
-            As in :func:`~sklearn_rankdepth.consensus.median`.
-        penalty : float
-            Half this times the sum of squared log-weights is taken from the log-likelihood.
-            It must be positive if some items never lose to the others.
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
+            Ranks, which may be tied. See :doc:`/rankings`.
+        sample_weight : array-like of shape (n_rankings,), default=None
+            A whole-number weight equals repeating the row.
+        unranked : {"raise", "last", "ignore"}, default="raise"
+            What an unranked item means. Battles need "ignore".
+        penalty : float, default=0.0
+            The precision of a normal prior on the log-weights: half this times the sum of
+            their squares is taken from the log-likelihood. It must be positive if some items
+            never lose, or never win. 0.1 is a weak prior.
+
+        Returns
+        -------
+        PlackettLuce
+            The model, with weights that add up to 1.
+
+        Warns
+        -----
+        DisconnectedItemsWarning
+            If no chain of comparisons links some of the items.
+
+        References
+        ----------
+        - Efron (1977). The efficiency of Cox's likelihood function for censored data. Journal
+          of the American Statistical Association 72.
 
         Examples
         --------
@@ -68,13 +103,14 @@ class PlackettLuce(RankingModel):
         """
         penalty = check_number(penalty, "penalty", 0, np.inf, "[)")
         sample = check_sample(X, cls._check_unranked(unranked), sample_weight)
-        _refuse_ranked_ties(sample.X)
-        items = item_labels(column_names(X), sample.X.shape[1])
+        cells, weights = ranked_cells(sample.X), sample.row_weights()
+        items = item_labels(column_names(X), sample.n_items)
         if penalty == 0:
-            _check_connected(pair_counts(sample.X, sample.weights, unranked), items)
-        rows, weights, _ = distinct(compact(sample.X, "ignore"), sample.weights)
-        log_weights = _maximise(rows, weights, unranked, penalty)
-        found = np.exp(np.maximum(log_weights - log_weights.max(), -700))
+            check_maximum_exists(cells, weights, unranked, items)
+        else:
+            warn_if_disconnected(item_groups(cells, unranked, weights), items)
+        scores = fit_scores(Likelihood(cells, unranked), weights, penalty)
+        found = np.exp(np.maximum(scores - scores.max(), _LEAST_LOG_WEIGHT))
         model = cls(found / found.sum())
         model.items = items
         model._remember(sample.X, sample.weights, unranked=unranked, penalty=penalty)
@@ -85,8 +121,16 @@ class PlackettLuce(RankingModel):
         # A simulated sample may hold an item that never loses.
         return cls.fit(X, penalty=max(options.get("penalty", 0.0), 1e-3))
 
-    def pairwise_matrix(self) -> Array:
-        """[i, j]: the probability that item i comes before item j."""
+    def pairwise_matrix(self) -> Floats:
+        """Give the probability of each order of each pair of items.
+
+        Returns
+        -------
+        ndarray of shape (n_items, n_items)
+            [i, j] is the probability that item i comes before item j.
+        """
+        remedy = "For chosen items i and j, it is weights[i] / (weights[i] + weights[j])."
+        check_memory(16 * self.n_items**2, "The pairwise matrix", remedy)
         log_weights = np.log(self.weights)
         return expit(log_weights[:, None] - log_weights)
 
@@ -94,70 +138,19 @@ class PlackettLuce(RankingModel):
         noise = rng.gumbel(size=(n_samples, self.n_items))
         return ranks_of(np.argsort(-np.log(self.weights) - noise, axis=1))
 
-    def _check_ties(self, X: Array) -> None:
-        _refuse_ranked_ties(X)
+    def _check_ties(self, X: Rows) -> None:
+        tied = [
+            rows[~lists.leads.all(axis=0)].min(initial=X.shape[0])
+            for rows, lists in sorted_lists(ranked_cells(X))
+        ]
+        if min(tied, default=X.shape[0]) < X.shape[0]:
+            raise ValueError(
+                f"X has tied items in row {min(tied)}, whose probability under the PlackettLuce "
+                "model has no closed form. Break the ties, or use Mallows, which takes them."
+            )
 
-    def _logpmf(self, X: Array, unranked: str) -> Array:
-        return _stages(np.log(self.weights), *_picks(X), unranked)[0]
-
-
-def _refuse_ranked_ties(X: Array) -> None:
-    for part in blocks(*X.shape):
-        rows = compact(X[part], "ignore")
-        apart = np.where(np.isnan(rows), 2 * X.shape[1] + np.arange(X.shape[1]), rows)
-        remedy = "Break the ties, or use Mallows, which takes them"
-        refuse_ties(apart, "X", "the PlackettLuce model", remedy, part.start)
-
-
-def _picks(X: Array) -> tuple[Array, Array]:
-    """Each ranking's items, best first, and which of those places are ranked."""
-    orderings = np.argsort(X, axis=1)
-    return orderings, np.arange(X.shape[1]) < (~np.isnan(X)).sum(axis=1, keepdims=True)
-
-
-def _stages(
-    log_weights: Array, orderings: Array, picked: Array, unranked: str
-) -> tuple[Array, Array, Array]:
-    """Log-probabilities; and by place, the log-weight in play and that of the whole pool."""
-    in_play = log_weights[orderings]
-    if unranked == "ignore":
-        in_play = np.where(picked, in_play, -np.inf)
-    pool = np.logaddexp.accumulate(in_play[:, ::-1], axis=1)[:, ::-1]
-    terms = np.subtract(in_play, pool, out=np.zeros(pool.shape), where=picked)
-    return terms.sum(axis=1), in_play, pool
-
-
-def _maximise(rows: Array, weights: Array, unranked: str, penalty: float) -> Array:
-    n_items, total = rows.shape[1], weights.sum()
-    parts = [(*_picks(rows[part]), weights[part] / total) for part in blocks(*rows.shape)]
-
-    def loss(log_weights: Array) -> tuple[float, Array]:
-        gradient = penalty / total * log_weights
-        value = gradient @ log_weights / 2
-        for orderings, picked, shares in parts:
-            logpmf, in_play, pool = _stages(log_weights, orderings, picked, unranked)
-            # An item's chances at all the picks that it was there for.
-            exposure = np.logaddexp.accumulate(np.where(picked, -pool, -np.inf), axis=1)
-            surplus = shares[:, None] * (picked - np.exp(in_play + exposure))
-            value -= shares @ logpmf
-            gradient = gradient - np.bincount(orderings.ravel(), surplus.ravel(), n_items)
-        return value, gradient
-
-    options = {"ftol": 1e-14, "gtol": 1e-8, "maxiter": 2000}
-    result = minimize(loss, np.zeros(n_items), jac=True, method="L-BFGS-B", options=options)
-    if np.abs(result.jac).max() > 1e-4:
-        message = "The Plackett-Luce weights have not converged. Use a larger `penalty`."
-        warnings.warn(message, ConvergenceWarning, stacklevel=3)
-    return result.x
-
-
-def _check_connected(wins: Array, items: Array) -> None:
-    """The likelihood has a maximum only if a chain of wins leads from any item to any other."""
-    count, label = connected_components(wins > 0, connection="strong")
-    if count > 1:
-        beaten = ((wins > 0) & (label[:, None] != label)).any(axis=0)
-        top = items[label == np.setdiff1d(label, label[beaten])[0]].tolist()
-        raise ValueError(
-            f"No other item ever beats {top[:10]}, so the likelihood has no maximum. "
-            "Pass a small penalty, such as penalty=0.01."
-        )
+    def _logpmf(self, X: Rows, unranked: str) -> Array:
+        cells = ranked_cells(X)
+        # Every pool then holds an item as strong as any in the tail, whose error can't matter.
+        strong = ranks_of(np.argsort(-self.weights)) <= np.diff(cells.indptr).max(initial=0) + 1
+        return Likelihood(cells, unranked, strong).by_row(np.log(self.weights))

@@ -5,11 +5,13 @@ from ._depth import DepthDisplay
 from ._intervals import RankIntervalDisplay
 from ._pairwise import PairwiseMatrixDisplay
 from ._path import TrimmingPathDisplay
+from ._raters import RaterDepthDisplay
 
 __all__ = [
     "DDDisplay",
     "DepthDisplay",
     "PairwiseMatrixDisplay",
     "RankIntervalDisplay",
+    "RaterDepthDisplay",
     "TrimmingPathDisplay",
 ]

@@ -4,7 +4,7 @@ import pytest
 from definitions import all_rankings, uniform
 
 from sklearn_rankdepth import RankingDepth
-from sklearn_rankdepth.consensus import PairwiseComparisons, median
+from sklearn_rankdepth.consensus import DisconnectedItemsWarning, PairwiseComparisons, median
 
 
 def test_records_equal_rankings_of_two_items():
@@ -31,8 +31,21 @@ def test_a_matrix_equals_its_sample():
 
 
 def test_an_item_never_compared_leaves_the_median_open():
-    result = PairwiseComparisons([("b", "a")], items=["a", "b", "c"]).median()
+    with pytest.warns(DisconnectedItemsWarning, match="'c' was never compared"):
+        result = PairwiseComparisons([("b", "a")], items=["a", "b", "c"]).median()
     assert result.unique is False and result.depth == 2 / 3
+    shares = np.array([[0.5, 0.5, np.nan], [0.5, 0.5, np.nan], [np.nan] * 3])
+    with pytest.warns(DisconnectedItemsWarning, match="^2 was never compared"):
+        PairwiseComparisons.from_matrix(shares).median()
+
+
+def test_a_draw_equals_a_tie():
+    records, draws = uniform(40, 4)[:, :2], np.arange(40) % 3 == 0
+    dense = np.full((40, 4), np.nan)
+    np.put_along_axis(dense, records, np.where(draws[:, None], 1, [1, 2]), axis=1)
+    expected = RankingDepth(unranked="ignore").fit(dense).score_samples(all_rankings(4))
+    games = PairwiseComparisons(records, draws=draws)
+    np.testing.assert_array_equal(games.depth(all_rankings(4)), expected)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,162 @@
+"""Raters who favour a side or a slot, whatever is shown in it.
+
+Each slot of each row has a *result*, from 1 if its item came first to -1 if it came last. A
+rater's lean towards a slot is their mean result there, less what the others' opinion of its
+items predicts. It is tested against the lean of the whole panel.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.special import ndtr, stdtr
+from scipy.stats import false_discovery_control
+
+from ._typing import Array
+from ._validation import check_raters, check_rule, check_sample
+from .consensus._lists import ranked_cells
+from .consensus._panel import Panel
+from .consensus._sandwich import Votes
+
+# Where items are not spread evenly over the slots, a lean is also what a rater's own taste or
+# skill would cause. These are the standard deviations that are allowed for.
+_TASTE, _SKILL = 0.3, 0.5
+# The panel's variance of results counts as much as this many of a rater's own rows.
+_PRIOR_ROWS = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class SlotBias:
+    """Leans are in [-1, 1]. Of two sides, a lean of x wins x/2 more of the battles than is due."""
+
+    raters: Array
+    slot: Array  # the index of the slot that each rater favours most clearly
+    lean: Array  # towards that slot
+    pvalue: Array  # that it is no more than the panel's, corrected for the number of slots
+    biased: Array  # with the false discovery rate controlled
+    panel_lean: Array  # towards each slot
+    panel_pvalue: float  # that the panel as a whole favours no slot
+
+
+def slot_bias(
+    X: Any,
+    raters: Any,
+    slots: Array,
+    *,
+    unranked: str = "ignore",
+    sample_weight: Any = None,
+    false_discovery_rate: float = 0.05,
+) -> SlotBias:
+    """`slots` has, for each row, the index of the item shown in each slot, or -1 for none."""
+    sample = check_sample(X, check_rule("kendall", unranked), sample_weight)
+    labels, codes = check_raters(raters, sample.n_rows)
+    votes = Votes.of(sample.weights, sample.n_rows)
+    panel = Panel(ranked_cells(sample.X), unranked, votes, codes, len(labels))
+    ranks = _ranks_in_slots(panel, slots)
+    standing = np.zeros(slots.shape)
+    for opinion in panel.opinions(np.ones(len(labels), dtype=bool)):
+        standing[opinion.rows] = opinion.standing[slots[opinion.rows]]
+    counts, lean, variance, null = _leans(panel, slots, ranks, standing)
+
+    # One result either way is the continuity correction.
+    excess = lean - np.maximum(null, 0) - 1 / np.maximum(counts, 1)
+    z = _divide(excess, np.sqrt(variance), -np.inf)
+    best = np.arange(len(labels)), z.argmax(axis=1)
+    pvalue = np.minimum(ndtr(-z[best]) * slots.shape[1], 1.0)
+    biased = false_discovery_control(pvalue) <= false_discovery_rate
+    panel_pvalue = _panel_pvalue(lean, variance)
+    return SlotBias(labels, best[1], np.clip(lean[best], -1, 1), pvalue, biased, null, panel_pvalue)
+
+
+def _ranks_in_slots(panel: Panel, slots: Array) -> Array:
+    """The rank of the item in each slot, or NaN where the slot is compared with no other."""
+    cells = panel.cells
+    numbered = sparse.csr_array(
+        (1 + np.arange(cells.nnz), cells.indices, cells.indptr), cells.shape
+    )
+    rows = np.repeat(np.arange(len(slots)), slots.shape[1])
+    found = numbered[rows, np.maximum(slots, 0).ravel()].reshape(slots.shape)
+    ranks = np.append(np.inf if panel.unranked == "last" else np.nan, cells.data)[found]
+    ranks[slots < 0] = np.nan
+    ranks[np.count_nonzero(~np.isnan(ranks), axis=1) < 2] = np.nan
+    return ranks
+
+
+def _leans(panel: Panel, slots: Array, ranks: Array, standing: Array) -> tuple[Array, ...]:
+    """[rater, slot]: the rows, the lean and its variance under the null; and the panel's lean."""
+    shown, raters = ~np.isnan(ranks), panel.raters
+    n_others = np.maximum(shown.sum(axis=1, keepdims=True) - 1, 1)
+    standing = np.where(shown, standing, np.nan)
+    result, due = _results(ranks) / n_others, _results(-standing) / n_others
+    gap = np.nan_to_num(standing * (n_others + 1) - np.nansum(standing, axis=1, keepdims=True))
+    gap /= n_others
+
+    def total(values: Array) -> Array:
+        return np.column_stack([panel.by_rater(column) for column in (values * shown).T])
+
+    counts = total(np.ones(ranks.shape))
+    # Each rater has a slope of their own, so that mere carelessness is no lean.
+    centred = gap - _divide(total(gap), counts)[raters]
+    products, squares = total(centred * result).sum(axis=1), total(centred**2).sum(axis=1)
+    prior = 5 * _PRIOR_ROWS * np.sum(gap**2) / len(gap)
+    slope = _divide(products + prior * _divide(products.sum(), squares.sum()), squares + prior)
+    residual = result - slope[raters, None] * gap
+    lean = _divide(total(residual), counts)
+    null = np.array([_median(*pair) for pair in zip(lean.T, counts.T, strict=True)])
+
+    scatter = total((residual - np.maximum(null, 0)) ** 2)
+    pooled = _divide(scatter.sum(axis=0), counts.sum(axis=0))
+    each = (scatter + _PRIOR_ROWS * pooled) / (counts + _PRIOR_ROWS)
+    repeats = np.column_stack([panel.variance_by_rater(column) for column in shown.T])
+    favoured = np.maximum(total(due) ** 2 - total(due**2), 0)
+    uneven = _SKILL**2 * favoured + _TASTE**2 * _uneven_exposure(panel, slots, shown, n_others)
+    return counts, lean, _divide(each * repeats + uneven, counts**2), null
+
+
+def _results(ranks: Array) -> Array:
+    """For each slot, the number of slots that it beats, less the number that beat it."""
+    results = np.zeros(ranks.shape)
+    for other in ranks.T:
+        results += ranks < other[:, None]
+        results -= ranks > other[:, None]
+    return results
+
+
+def _uneven_exposure(panel: Panel, slots: Array, shown: Array, n_others: Array) -> Array:
+    """[rater, slot]: the sum over items of the square of their surplus of turns in the slot."""
+    where = panel.raters[np.nonzero(shown)[0]], slots[shown]
+    shape, sums = (panel.n_raters, panel.cells.shape[1]), []
+    for slot in range(slots.shape[1]):
+        turns = np.where(np.arange(slots.shape[1]) == slot, 1.0, -1 / n_others)
+        turns *= (panel.votes.weights * shown[:, slot])[:, None]
+        sums.append(sparse.csr_array((turns[shown], where), shape=shape).power(2).sum(axis=1))
+    return np.column_stack(sums)
+
+
+def _median(lean: Array, counts: Array) -> float:
+    """The panel's lean. Beyond a typical number of rows, more rows earn no more weight."""
+    if not counts.any():
+        return 0.0
+    weights = np.minimum(counts, np.median(counts[counts > 0]))
+    low, high = (np.quantile(x, 0.5, weights=weights, method="inverted_cdf") for x in (lean, -lean))
+    return float(low - high) / 2
+
+
+def _panel_pvalue(lean: Array, variance: Array) -> float:
+    """A t-test over raters for each slot, corrected for the number of slots."""
+    pvalues = [1.0]
+    for leans, variances in zip(lean.T, variance.T, strict=True):
+        leans, variances = leans[variances > 0], variances[variances > 0]
+        if len(leans) > 1:
+            weights = 1 / (variances + np.median(variances))
+            weights /= weights.sum()
+            mean = weights @ leans
+            observed = weights**2 @ (leans - mean) ** 2 * len(leans) / (len(leans) - 1)
+            error = np.sqrt(max(observed, weights**2 @ variances))
+            pvalues.append(stdtr(len(leans) - 1, -mean / error) * lean.shape[1])
+    return float(min(pvalues))
+
+
+def _divide(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
+    return np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)
