@@ -102,10 +102,12 @@ class RankingEstimator(StoredEstimator):
     _items: Array  # what results call the items; recorded by `check_sample`
 
     _takes_dask = False
+    _takes_sparse = False  # If not, sparse input is made dense.
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.unranked != "raise"
+        tags.input_tags.sparse = self.unranked != "raise"
         return tags
 
     def _sample(self, X: Any, rule: Rule, sample_weight: Any = None, reset: bool = False) -> Sample:
@@ -118,6 +120,7 @@ class RankingEstimator(StoredEstimator):
             n_jobs=self.n_jobs,
             verbose=self.verbose,
             allow_dask=self._takes_dask,
+            allow_sparse=self._takes_sparse,
         )
 
 

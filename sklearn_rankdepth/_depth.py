@@ -59,6 +59,8 @@ class RankingDepth(TransformerMixin, DepthEstimator):
     array([0.8, 0.6, 0.2])
     """
 
+    _takes_sparse = True
+
     def __init__(
         self,
         *,

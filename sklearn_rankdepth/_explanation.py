@@ -1,13 +1,20 @@
 """Why a ranking is shallow."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
-from ._backend import Summary
+from ._backend import ListSummary, Summary
+from ._backend._memory import check_memory
+from ._backend._ranks import ranks_of
 from ._typing import Array
 from ._validation import check_count
+
+# Below this, a cost is rounding error.
+_NO_COST = 1e-12
+_KEPT_PAIRS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +61,83 @@ class Explanation:
 
 def _costliest(costs: Array, n: int) -> Array:
     order = np.argsort(-costs, kind="stable")[: check_count(n, "n")]
-    return order[costs[order] > 1e-12]
+    return order[costs[order] > _NO_COST]
+
+
+class _LongExplanation(Explanation):
+    """An explanation among so many items that `pair_costs` is computed only when it is read."""
+
+    _summary: ListSummary
+    _baseline: Array | None
+    _leading_pairs: list[tuple[float, int, int]]
+
+    @classmethod
+    def of(
+        cls, summary: ListSummary, ranking: Array, baseline: Array | None, **fields: Any
+    ) -> Self:
+        self = cls.__new__(cls)
+        vars(self).update(fields, ranking=ranking, _summary=summary, _baseline=baseline)
+        item_costs, leading = self._scan(_KEPT_PAIRS)
+        vars(self).update(item_costs=item_costs, _leading_pairs=leading)
+        return self
+
+    @cached_property
+    def pair_costs(self) -> Array:
+        n_items = len(self.items)
+        check_memory(
+            8 * n_items**2, f"The costs of all pairs of {n_items:,} items", "Use top_pairs."
+        )
+        costs = np.zeros((n_items, n_items))
+        for item, deficits in self._summary.pair_deficits(self.ranking, self._baseline):
+            costs[item] += deficits
+            costs[:, item] += deficits
+        return costs
+
+    def top_pairs(self, n: int = 3) -> list[tuple[Any, Any, float]]:
+        n = check_count(n, "n")
+        leading = self._leading_pairs[:n] if n <= _KEPT_PAIRS else self._scan(n)[1]
+        order, items = np.argsort(self.ranking, kind="stable"), self.items.tolist()
+        return [
+            (items[order[first]], items[order[second]], cost) for cost, first, second in leading
+        ]
+
+    def _scan(self, n_pairs: int) -> tuple[Array, list[tuple[float, int, int]]]:
+        """The items' costs, and the costliest pairs, each with its two places in the ranking."""
+        place = ranks_of(np.argsort(self.ranking, kind="stable")) - 1
+        item_costs = np.zeros(len(place))
+        leading: list[tuple[float, int, int]] = []
+        for item, deficits in self._summary.pair_deficits(self.ranking, self._baseline):
+            item_costs += deficits / 2
+            item_costs[item] += deficits.sum() / 2
+            least = leading[-1][0] if len(leading) == n_pairs else _NO_COST
+            others = np.flatnonzero(deficits >= least)
+            first = np.minimum(place[item], place[others])
+            second = np.maximum(place[item], place[others])
+            best = np.lexsort((second, first, -deficits[others]))[:n_pairs]
+            leading += zip(
+                deficits[others[best]].tolist(),
+                first[best].tolist(),
+                second[best].tolist(),
+                strict=True,
+            )
+            leading = sorted(leading, key=lambda pair: (-pair[0], pair[1:]))[:n_pairs]
+        return item_costs, leading
+
+    def __repr__(self) -> str:
+        return f"Explanation(depth={self.depth!r}, deficit={self.deficit!r}, ...)"
 
 
 def explain(summary: Summary, ranking: Array, baseline: Array | None, items: Array) -> Explanation:
+    ranking, depth = ranking.copy(), float(summary.depth(ranking[None])[0])
+    deficit = (1.0 if baseline is None else float(summary.depth(baseline[None])[0])) - depth
+    if isinstance(summary, ListSummary):
+        baseline = None if baseline is None else baseline.copy()
+        return _LongExplanation.of(
+            summary, ranking, baseline, items=items, depth=depth, deficit=deficit
+        )
     by_item, by_pair = summary.costs(ranking)
-    depth, top = float(summary.depth(ranking[None])[0]), 1.0
     if baseline is not None:
         base_items, base_pairs = summary.costs(baseline)
-        top, by_item = float(summary.depth(baseline[None])[0]), by_item - base_items
+        by_item = by_item - base_items
         by_pair = None if by_pair is None or base_pairs is None else by_pair - base_pairs
-    return Explanation(ranking.copy(), items, depth, top - depth, by_item, by_pair)
+    return Explanation(ranking, items, depth, deficit, by_item, by_pair)

@@ -13,7 +13,7 @@ from sklearn.metrics import make_scorer
 from sklearn.pipeline import Pipeline
 from sklearn.utils.metadata_routing import MetadataRequest
 
-from ._backend import Rule
+from ._backend import RBO, Metric, Rule
 from ._backend._distances import kendall_on_shared_pairs
 from ._backend._levels import closeness_to_nearest
 from ._backend._ranks import blocks, compact, doubled_ranks
@@ -33,6 +33,7 @@ from ._validation import (
 )
 
 __all__ = [
+    "RBO",
     "closeness_score",
     "closeness_scorer",
     "consensus_score",
@@ -43,7 +44,7 @@ __all__ = [
 ]
 
 
-def max_distance(n_items: int, *, metric: str = "kendall") -> float:
+def max_distance(n_items: int, *, metric: str | Metric = "kendall") -> float:
     """The largest distance between two rankings of `n_items` items.
 
     Examples
@@ -56,7 +57,12 @@ def max_distance(n_items: int, *, metric: str = "kendall") -> float:
 
 
 def paired_distances(
-    X: Any, Y: Any, *, metric: str = "kendall", unranked: str = "raise", normalize: bool = False
+    X: Any,
+    Y: Any,
+    *,
+    metric: str | Metric = "kendall",
+    unranked: str = "raise",
+    normalize: bool = False,
 ) -> Any:
     """Distances between rankings, row by row.
 
@@ -107,7 +113,7 @@ def pairwise_distances(
     X: Any,
     Y: Any = None,
     *,
-    metric: str = "kendall",
+    metric: str | Metric = "kendall",
     unranked: str = "raise",
     normalize: bool = False,
 ) -> Array:
@@ -148,7 +154,7 @@ def closeness_score(
     y_true: Any,
     y_pred: Any,
     *,
-    metric: str = "kendall",
+    metric: str | Metric = "kendall",
     unranked: str = "raise",
     sample_weight: Any = None,
 ) -> float:
@@ -165,7 +171,9 @@ def closeness_score(
     return 1 - float(np.average(distances, weights=check_weights(sample_weight, len(distances))))
 
 
-def closeness_scorer(*, metric: str = "kendall", unranked: str = "raise") -> Callable[..., float]:
+def closeness_scorer(
+    *, metric: str | Metric = "kendall", unranked: str = "raise"
+) -> Callable[..., float]:
     """:func:`closeness_score` as a `scoring` argument, for models that predict rankings."""
     check_rule(metric, unranked)
     return make_scorer(closeness_score, metric=metric, unranked=unranked)
@@ -175,7 +183,7 @@ def consensus_score(
     X: Any,
     consensus: Any,
     *,
-    metric: str = "kendall",
+    metric: str | Metric = "kendall",
     unranked: str = "raise",
     locality: float = 0.5,
     sample_weight: Any = None,
@@ -193,14 +201,14 @@ def consensus_score(
     """
     locality = check_number(locality, "locality", 0, 1, "(]")
     rule = check_rule(metric, unranked)
-    sample = check_sample(X, rule, sample_weight, allow_dask=True)
+    sample = check_sample(X, rule, sample_weight, allow_dask=True, allow_sparse=True)
     items = item_labels(column_names(X), sample.X.shape[1])
     ranking = check_ranking(consensus, rule, "consensus", items)
     return closeness_to_nearest(sample, rule, ranking, locality)
 
 
 def consensus_scorer(
-    *, metric: str = "kendall", unranked: str = "raise", locality: float = 0.5
+    *, metric: str | Metric = "kendall", unranked: str = "raise", locality: float = 0.5
 ) -> Callable[..., float]:
     """:func:`consensus_score` of an estimator's `median_`, as a `scoring` argument.
 

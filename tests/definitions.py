@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import strategies as st
+from scipy import sparse
 
 METRICS = ["kendall", "footrule", "hamming", "spearman", "cayley", "ulam"]
 TIE_METRICS = ["kendall", "footrule", "spearman"]
@@ -42,7 +43,23 @@ def pair_cost(a, b, i, j):
     return Fraction(abs(int(np.sign(a[i] - a[j]) - np.sign(b[i] - b[j]))), 2)
 
 
+def overlap_distance(a, b, p=0.9):
+    """One minus the rank-biased overlap of two strict rankings, as Webber et al. define it."""
+    first, second, n = np.argsort(a), np.argsort(b), len(a)
+    agreement = [len(set(first[:d]) & set(second[:d])) / d for d in range(1, n + 1)]
+    return 1 - sum((1 - p) * p**d * share for d, share in enumerate(agreement)) - p**n
+
+
+def place_weights(row, p=0.9):
+    """Each item's weight under RBO: the mean over the places that its tie covers."""
+    row, n = mid_ranks(row), len(row)
+    weight = [sum((1 - p) * p**d / (d + 1) for d in range(place, n)) for place in range(n)]
+    return [np.mean(weight[sum(y < x for y in row) : sum(y <= x for y in row)]) for x in row]
+
+
 def distance(a, b, metric="kendall"):
+    if metric == "rbo":
+        return np.abs(np.subtract(place_weights(a), place_weights(b))).sum() / 2
     a, b = mid_ranks(a), mid_ranks(b)
     n = len(a)
     if metric == "kendall":
@@ -69,6 +86,8 @@ def distance(a, b, metric="kendall"):
 
 
 def largest(n, metric):
+    if metric == "rbo":
+        return overlap_distance(range(n), range(n, 0, -1))
     return {
         "kendall": n * (n - 1) / 2,
         "footrule": n * n // 2,
@@ -90,6 +109,30 @@ def depth_ignoring(query, X):
             seen = [pair_cost(query, x, i, j) for x in X if not isnan(x[i] + x[j])]
             costs.append(sum(seen) / len(seen) if seen else Fraction(1, 2))
     return 1 - sum(costs) / len(costs) if costs else Fraction(1, 2)
+
+
+def kendall_depth(query, X, weights, unranked, ties):
+    """Kendall depth under any reading of unranked items and of ties."""
+
+    def sign(row, i, j):
+        if unranked == "ignore" and isnan(row[i] + row[j]):
+            return None
+        a, b = (float("inf") if isnan(x) else x for x in (row[i], row[j]))
+        return None if a == b and ties == "ignore" else int(a < b) - int(a > b)
+
+    costs = []
+    for i, j in combinations(range(len(query)), 2):
+        if (own := sign(query, i, j)) is not None:
+            votes = [(sign(x, i, j), w) for x, w in zip(X, weights, strict=True)]
+            seen = [(abs(own - vote) / 2, w) for vote, w in votes if vote is not None and w]
+            costs.append(sum(c * w for c, w in seen) / sum(w for _, w in seen) if seen else 0.5)
+    return 1 - np.mean(costs) if costs else 0.5
+
+
+def to_sparse(X):
+    """Every cell but NaN, zeros too, as a sparse array."""
+    rows, columns = np.nonzero(~np.isnan(X))
+    return sparse.csr_array((X[rows, columns], (rows, columns)), shape=X.shape)
 
 
 def local_depth(query, X, locality, metric="kendall"):

@@ -6,17 +6,20 @@ another, and gives the depth of any ranking. A `Rule` holds the settings of a de
 blocks of rows, alone, through joblib or on Dask.
 """
 
-from ._metrics import METRICS, Metric
+from ._lists import ListSummary
+from ._metrics import METRICS, RBO, Metric
 from ._positions import PositionSummary
 from ._rows import RowSummary
 from ._rule import Rule
 from ._sample import Sample
-from ._summarise import summarise, summary_cost
+from ._summarise import summarise, summary_cost, summary_of_places
 from ._summary import ItemSummary, PairSummary, Summary
 
 __all__ = [
     "METRICS",
+    "RBO",
     "ItemSummary",
+    "ListSummary",
     "Metric",
     "PairSummary",
     "PositionSummary",
@@ -26,4 +29,5 @@ __all__ = [
     "Summary",
     "summarise",
     "summary_cost",
+    "summary_of_places",
 ]

@@ -5,12 +5,18 @@ distances, four times the squared Spearman distance, and the other three as they
 plain kernel pairs the columns of `A` and `B`; a `*_cross` kernel takes all combinations.
 """
 
+from bisect import bisect
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from .._typing import Array
-from ._ranks import blocks
+from ._blocks import blocks
+
+# From this many items on, a method that is quadratic in them loses to one that is not.
+_LONG = 1000
 
 
 def kendall(A: Array, B: Array) -> Array:
@@ -34,8 +40,9 @@ def kendall_cross(A: Array, B: Array) -> Array:
 
 def footrule(A: Array, B: Array) -> Array:
     total = np.zeros(np.broadcast_shapes(A.shape[1:], B.shape[1:]), dtype=np.int64)
-    for a, b in zip(A, B, strict=True):
-        total += np.maximum(a, b) - np.minimum(a, b)
+    for items in blocks(len(A), total.size, 2**14):
+        differences = np.maximum(A[items], B[items]) - np.minimum(A[items], B[items])
+        total += differences[0] if len(differences) == 1 else differences.sum(0, dtype=np.int64)
     return total
 
 
@@ -58,6 +65,8 @@ def spearman_cross(A: Array, B: Array) -> Array:
 
 def transpositions(permutations: Array) -> Array:
     """Cayley: the swaps of a selection sort along the first axis. Overwrites its input."""
+    if len(permutations) >= _LONG:
+        return len(permutations) - np.apply_along_axis(_cycles, 0, permutations)
     count = np.zeros_like(permutations[0])
     for k in range(len(permutations) - 1):
         shift, rest = permutations[k] - k, permutations[k + 1 :]
@@ -68,6 +77,8 @@ def transpositions(permutations: Array) -> Array:
 
 def moves(permutations: Array) -> Array:
     """Ulam: the entries outside a longest increasing subsequence along the first axis."""
+    if len(permutations) >= _LONG:
+        return len(permutations) - np.apply_along_axis(_longest_increasing, 0, permutations)
     # Patience sorting: tails[j] is the least last entry of an increasing run of j + 1.
     empty = np.iinfo(permutations.dtype).max
     tails = np.full_like(permutations, empty)
@@ -79,6 +90,20 @@ def moves(permutations: Array) -> Array:
         np.minimum(tails[0], entry, out=tails[0])
         longest += int(tails[longest].min(initial=empty) < empty)
     return (tails == empty).view(np.uint8).sum(axis=0, dtype=permutations.dtype)
+
+
+def _cycles(permutation: Array) -> int:
+    size = len(permutation)
+    steps = np.ones(size), permutation.astype(np.int32), np.arange(size + 1, dtype=np.int32)
+    return connected_components(csr_array(steps), connection="strong", return_labels=False)
+
+
+def _longest_increasing(permutation: Array) -> int:
+    tails: list[int] = []
+    for entry in permutation.tolist():
+        place = bisect(tails, entry)
+        tails[place : place + 1] = [entry]
+    return len(tails)
 
 
 def kendall_on_shared_pairs(A: Array, B: Array) -> Array:

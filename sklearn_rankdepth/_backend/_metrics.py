@@ -2,13 +2,21 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import lru_cache
+from numbers import Real
 from typing import ClassVar, Literal
 
 import numpy as np
 
 from .._typing import Array
 from . import _distances as kernels
-from ._ranks import BLOCK_CELLS, blocks
+from ._blocks import BLOCK_CELLS, blocks
+from ._cells import MANY_ITEMS
+from ._concordance import kendall_distances, tally_columns
+from ._exact import on_grid, snap
+
+# RBO's weights add up to less than 1, and are held as multiples of one over this.
+_RBO_SCALE = 2**52
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,7 @@ class Metric(ABC):
     # What the distance is a sum over, which decides the summaries that can serve it.
     sums_over: ClassVar[Literal["pairs", "items"] | None] = None
     allows_ties: ClassVar[bool] = False
+    exact: ClassVar[bool] = True  # False if the raw values are rounded
     unit: ClassVar[int] = 1
     root: ClassVar[bool] = False
 
@@ -74,17 +83,37 @@ class Kendall(Metric):
         return n_items * (n_items - 1)
 
     def paired(self, A: Array, B: Array) -> Array:
-        return kernels.kendall(A, B)
+        if len(A) < MANY_ITEMS:
+            return kernels.kendall(A, B)
+        tally = tally_columns(A, B)
+        return 2 * tally.discordant + tally.tied_in_one
+
+    def cross(self, A: Array, B: Array) -> Array:
+        # A product of matrices takes n_items² steps for two rankings, but very short ones.
+        n_items, n_rows = len(A), min(A.shape[1], B.shape[1])
+        if n_items >= MANY_ITEMS and n_items * (0.03 + 2 / n_rows) > 40:
+            return kendall_distances(A.T, B.T)
+        return super().cross(A, B)
 
     def cross_tile(self, A: Array, B: Array) -> Array:
         return kernels.kendall_cross(A, B)
 
 
-class Footrule(Metric):
+class ItemMetric(Metric):
+    """A sum over the items of how much their scores differ, or else of whether they do."""
+
+    sums_over = "items"
+    by_difference: ClassVar[bool] = True
+
+    def place_scores(self, start: Array, stop: Array, n_items: int) -> Array:
+        """The score of an item that shares the places from `start` to `stop - 1`, from 0."""
+        return start + stop - 1
+
+
+class Footrule(ItemMetric):
     """The sum of the differences of mid-ranks."""
 
     name = "footrule"
-    sums_over = "items"
     allows_ties = True
     unit = 2
 
@@ -95,17 +124,107 @@ class Footrule(Metric):
         return kernels.footrule(A, B)
 
 
-class Hamming(Metric):
+class Hamming(ItemMetric):
     """The items in different places."""
 
     name = "hamming"
-    sums_over = "items"
+    by_difference = False
 
     def largest_raw(self, n_items: int) -> int:
         return n_items
 
     def paired(self, A: Array, B: Array) -> Array:
         return kernels.hamming(A, B)
+
+
+@dataclass(frozen=True)
+class RBO(ItemMetric):
+    """One minus rank-biased overlap: a distance that weighs the top of a ranking most.
+
+    The overlap of two rankings at depth d is the share of their first d items that they have
+    in common. Rank-biased overlap is its mean over all depths, with the weight
+    ``(1 - p) * p ** (d - 1)``. Pass an instance as `metric`; ``metric="rbo"`` means ``RBO()``.
+
+    Parameters
+    ----------
+    p : float in (0, 1), default=0.9
+        How far down the comparison reaches: the mean depth is ``1 / (1 - p)``. At 0.9 the
+        first ten places carry 86% of the weight, and at 0.98 the first fifty do.
+
+    Notes
+    -----
+    Place m carries the weight g(m), the sum of ``(1 - p) * p ** (d - 1) / d`` over the depths d
+    from m to the number of items. The distance is half the sum, over the items, of the
+    difference between an item's weights in the two rankings. Tied items get the mean weight of
+    the places that they share, and so do the items that a top-k list leaves unranked. For strict
+    rankings this is exactly one minus rank-biased overlap. With ties, a ranking is still at
+    distance 0 from itself, and no two are farther apart than a ranking and its reverse.
+
+    References
+    ----------
+    - W. Webber, A. Moffat and J. Zobel (2010). A similarity measure for indefinite rankings.
+      ACM Transactions on Information Systems 28(4).
+
+    Examples
+    --------
+    A swap at the top costs more than one at the bottom.
+
+    >>> from sklearn_rankdepth.metrics import RBO, paired_distances
+    >>> paired_distances([[2, 1, 3, 4], [1, 2, 4, 3]], [1, 2, 3, 4], metric=RBO(p=0.5)).round(3)
+    array([0.5  , 0.042])
+    """
+
+    p: float = 0.9
+
+    name = "rbo"
+    allows_ties = True
+    exact = False
+    unit = 2 * _RBO_SCALE
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.p, Real) or not 0 < float(self.p) < 1:
+            raise ValueError(f"p must be a number in (0, 1); got {self.p!r}.")
+
+    def place_scores(self, start: Array, stop: Array, n_items: int) -> Array:
+        from_here = _rbo_weight_from(float(self.p), n_items)
+        return on_grid((from_here[start] - from_here[stop]) / (stop - start), _RBO_SCALE)
+
+    def largest_raw(self, n_items: int) -> int:
+        scores = self._strict_scores(n_items)
+        return int(np.abs(scores - scores[::-1]).sum())
+
+    def paired(self, A: Array, B: Array) -> Array:
+        return kernels.footrule(self._scores(A), self._scores(B))
+
+    def cross_tile(self, A: Array, B: Array) -> Array:
+        return kernels.footrule(self._scores(A)[:, :, None], self._scores(B)[:, None, :])
+
+    def distance(self, raw: Array | int) -> Array:
+        return snap(super().distance(raw))
+
+    def swap_distance(self, n_items: int) -> float:
+        # The mean over the places at which the swap may be.
+        scores = self._strict_scores(n_items)
+        return 2 * float(scores[0] - scores[-1]) / (n_items - 1) / self.largest_raw(n_items)
+
+    def _strict_scores(self, n_items: int) -> Array:
+        return self.place_scores(np.arange(n_items), np.arange(1, n_items + 1), n_items)
+
+    def _scores(self, doubled: Array) -> Array:
+        n_items, doubled = len(doubled), doubled.astype(np.int64)
+        slots = doubled + 2 * n_items * np.arange(doubled.shape[1])
+        tie_sizes = np.bincount(slots.ravel())[slots]
+        start = (doubled + 1 - tie_sizes) // 2
+        return self.place_scores(start, start + tie_sizes, n_items)
+
+
+@lru_cache(maxsize=4)
+def _rbo_weight_from(p: float, n_items: int) -> Array:
+    """[m]: the weight of all places from m on, counted from 0."""
+    depths = np.arange(n_items, 0, -1)
+    with np.errstate(under="ignore"):
+        by_place = np.cumsum((1 - p) * p ** (depths - 1) / depths)
+    return np.append(np.cumsum(by_place)[::-1], 0.0)
 
 
 class Spearman(Metric):
@@ -163,5 +282,5 @@ class Ulam(_EditDistance):
 
 METRICS: dict[str, Metric] = {
     metric.name: metric
-    for metric in (Kendall(), Footrule(), Hamming(), Spearman(), Cayley(), Ulam())
+    for metric in (Kendall(), Footrule(), Hamming(), Spearman(), Cayley(), Ulam(), RBO())
 }

@@ -6,10 +6,13 @@ from math import lcm
 from typing import Self
 
 import numpy as np
+from scipy.sparse import issparse
 
-from .._typing import Array
+from .._typing import Array, Rows
+from ._blocks import dense_blocks
+from ._cells import Cells
 from ._exact import Totals, grid_scale, on_grid, shares
-from ._pair_counts import comparisons
+from ._pair_counts import comparisons, is_short
 from ._ranks import order_codes, ordered_pairs, ranked_mask, tied_rows
 
 
@@ -42,8 +45,38 @@ class PairCosts:
         slope = _narrow(np.where(divisor > 0, 2 * losses, unit), unit)
         return cls(np.broadcast_to(slope.dtype.type(0), slope.shape), slope, unit, exact, True)
 
-    def totals(self, X: Array, unranked: str) -> Totals:
+    def totals(self, X: Rows, unranked: str) -> Totals:
         """The cost of each row, and the most that the pairs which it is scored on can cost."""
+        if not issparse(X):
+            return self._of_dense(X, unranked)
+        cells = Cells.of(X, unranked)
+        short = is_short(cells)
+        total, full = np.empty((2, len(cells)), dtype=np.int64)
+        total[short], full[short], _ = self._of_short(cells[short], unranked)
+        long_rows = np.flatnonzero(~short)
+        for part, block in dense_blocks(X[long_rows]) if len(long_rows) else ():
+            total[long_rows[part]], full[long_rows[part]], _ = self._of_dense(block, unranked)
+        return Totals(total, full, self.exact)
+
+    def _of_short(self, cells: Cells, unranked: str) -> Totals:
+        total = np.zeros(len(cells), dtype=np.int64)
+        for rows, first, second, sign in cells.pairs():
+            forward = self.slope[first, second].astype(np.int64)
+            backward = self.slope[second, first].astype(np.int64)
+            if unranked == "ignore":
+                cost = forward * (sign > 0) + backward * (sign < 0)
+                cost += self.base[first, second].astype(np.int64) + self.base[second, first]
+            else:  # Corrects for counting each ranked item, below, as before all others.
+                cost = -(forward * (sign <= 0) + backward * (sign >= 0))
+            total[rows] = cost.sum(axis=1)
+        size = cells.sizes
+        if unranked != "ignore":
+            total += self._base_sum + cells.row_sums(self._slope_sums[cells.items])
+            size = np.full(len(cells), cells.n_items)
+        n_pairs = cells.ordered_pairs(unranked) if self.skips_ties else size * (size - 1) // 2
+        return Totals.over_pairs(total, n_pairs, self.unit, self.exact)
+
+    def _of_dense(self, X: Array, unranked: str) -> Totals:
         codes, ranked = order_codes(X), ranked_mask(X, unranked)
         n_items = len(codes)
         strict = ranked is None and not tied_rows(codes).any()
@@ -63,6 +96,10 @@ class PairCosts:
     @cached_property
     def _base_sum(self) -> int:
         return int(self.base.sum())
+
+    @cached_property
+    def _slope_sums(self) -> Array:
+        return self.slope.sum(axis=1, dtype=np.int64)
 
     @cached_property
     def _for_strict_rows(self) -> tuple[int, Array]:

@@ -3,16 +3,58 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse import issparse
 
-from .._typing import Array
+from .._typing import Array, Rows
+from ._blocks import dense_blocks
+from ._cells import Cells
 from ._ranks import order_codes, ranked_mask, tied_rows
 
 
-def count_pairs(X: Array, weights: Array | None, unranked: str) -> tuple[Array, Array | None]:
+def count_pairs(X: Rows, weights: Array | None, unranked: str) -> tuple[Array, Array | None]:
     """[i, j]: the weight that puts i strictly before j, and the weight that compares the two.
 
     The second is None if every ranking compares every pair.
     """
+    if not issparse(X):
+        return _count_dense(X, weights, unranked)
+    cells = Cells.of(X, unranked)
+    short = is_short(cells)
+    weights_or_ones = np.ones(len(cells)) if weights is None else weights
+    wins, compared = _count_short(cells[short], weights_or_ones[short], unranked)
+    long_rows = np.flatnonzero(~short)
+    for part, block in dense_blocks(X[long_rows]) if len(long_rows) else ():
+        rows = long_rows[part]
+        more, seen = _count_dense(block, None if weights is None else weights[rows], unranked)
+        wins += more
+        if compared is not None:
+            compared += weights_or_ones[rows].sum() if seen is None else seen
+    return wins, None if np.all(cells.sizes == cells.n_items) else compared
+
+
+def is_short(cells: Cells) -> Array:
+    """Which rows rank so few items that going through their own pairs is the quicker way."""
+    return 10 * cells.sizes <= cells.n_items
+
+
+def _count_short(cells: Cells, weights: Array, unranked: str) -> tuple[Array, Array | None]:
+    n_items = cells.n_items
+    # [i, j]: among the rows that rank both, the weight that has j level with i or before it.
+    unbeaten = np.diag(cells.item_sums(cells.spread(weights)))
+    together = unbeaten.copy() if unranked == "ignore" else None
+    for rows, first, second, sign in cells.pairs():
+        forward, backward = (first * n_items + second).ravel(), (second * n_items + first).ravel()
+        mass = np.broadcast_to(weights[rows, None], sign.shape)
+        np.add.at(unbeaten.reshape(-1), forward, (mass * (sign <= 0)).ravel())
+        np.add.at(unbeaten.reshape(-1), backward, (mass * (sign >= 0)).ravel())
+        if together is not None:
+            np.add.at(together.reshape(-1), forward, mass.ravel())
+            np.add.at(together.reshape(-1), backward, mass.ravel())
+    contested = unbeaten.diagonal().copy()[:, None] if together is None else together
+    return np.subtract(contested, unbeaten, out=unbeaten), together
+
+
+def _count_dense(X: Array, weights: Array | None, unranked: str) -> tuple[Array, Array | None]:
     codes, ranked = order_codes(X), ranked_mask(X, unranked)
     n_items = len(codes)
     weight = float(len(X) if weights is None else weights.sum())

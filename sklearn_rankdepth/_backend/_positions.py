@@ -8,9 +8,12 @@ from typing import Self
 
 import numpy as np
 
-from .._typing import Array
+from .._typing import Array, Rows
+from ._blocks import dense_blocks
+from ._cells import MANY_ITEMS
 from ._exact import Totals, grid_scale, on_grid
 from ._ranks import doubled_ranks
+from ._scores import ScoreSummary
 from ._summary import ItemSummary, Summary
 
 
@@ -20,13 +23,26 @@ class PositionSummary(ItemSummary):
 
     counts: Array
 
-    @classmethod
-    def of(cls, pairwise: Summary, X: Array, weights: Array | None) -> Self:
-        n_places = 2 * X.shape[1] - 1
-        counts = [np.bincount(item, weights, minlength=n_places) for item in doubled_ranks(X)]
-        return cls(pairwise.rule, pairwise, np.array(counts, dtype=float))
+    @staticmethod
+    def serves(pairwise: Summary) -> bool:
+        """Whether the table is small, and a mid-rank is all that the metric asks of an item."""
+        return pairwise.rule.metric.exact and pairwise.n_items < MANY_ITEMS
 
-    def merge(self, other: Self) -> Self:
+    @classmethod
+    def of(cls, pairwise: Summary, X: Rows, weights: Array | None) -> Self:
+        counts = np.zeros((X.shape[1], 2 * X.shape[1] - 1))
+        for part, block in dense_blocks(X):
+            for row, item in zip(counts, doubled_ranks(block), strict=True):
+                row += np.bincount(item, None if weights is None else weights[part], len(row))
+        return cls(pairwise.rule, pairwise, counts)
+
+    def merge(self, other: Self | ScoreSummary) -> Summary:
+        if isinstance(other, ScoreSummary):  # Format 1 stored this class for many items too.
+            items, ranks = np.nonzero(self.counts)
+            own = ScoreSummary.of_entries(
+                self.pair_summary, items, ranks, self.counts[items, ranks]
+            )
+            return own.merge(other)
         pairwise = self.pair_summary.merge(other.pair_summary)
         return type(self)(self.rule, pairwise, self.counts + other.counts)
 
@@ -44,13 +60,14 @@ class PositionSummary(ItemSummary):
     def _largest_raw(self) -> int:
         return self.rule.metric.largest_raw(self.n_items)
 
-    def totals(self, X: Array, leave_out: int) -> Totals:
+    def totals(self, X: Rows, leave_out: int) -> Totals:
         bound = self.weight * self._largest_raw
         exact = self.whole and bound < 2**53
         scale = 1.0 if exact else grid_scale(bound)
-        total = np.zeros(len(X), dtype=np.int64)
-        for costs, ranks in zip(self.place_costs, doubled_ranks(X), strict=True):
-            total += on_grid(costs, scale).take(ranks)
+        total = np.zeros(X.shape[0], dtype=np.int64)
+        for part, block in dense_blocks(X):
+            for costs, ranks in zip(self.place_costs, doubled_ranks(block), strict=True):
+                total[part] += on_grid(costs, scale).take(ranks)
         return Totals(total, (self.weight - leave_out) * self._largest_raw * scale, exact)
 
     def dispersion(self) -> float:
@@ -60,3 +77,9 @@ class PositionSummary(ItemSummary):
     def costs(self, ranking: Array) -> tuple[Array, None]:
         by_item = np.take_along_axis(self.place_costs, doubled_ranks(ranking[None]), axis=1)
         return by_item[:, 0] / (self.weight * self._largest_raw), None
+
+
+def summarise_items(pairwise: Summary, X: Rows, weights: Array | None) -> ItemSummary:
+    """The summary of a block for a distance that is a sum over items."""
+    kind = PositionSummary if PositionSummary.serves(pairwise) else ScoreSummary
+    return kind.of(pairwise, X, weights)

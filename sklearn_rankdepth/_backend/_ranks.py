@@ -1,32 +1,30 @@
 """Blocks of rankings, converted to the narrow forms that the kernels work on.
 
 A block `X` has a row for each ranking. Most forms here are *item-major*, of shape
-(n_items, n_rankings), so that comparing two items is one pass over contiguous bytes.
+(n_items, n_rankings), so that comparing two items is one pass over contiguous bytes. They
+make a sparse block dense; the functions that return rows keep it sparse.
 """
 
-from collections.abc import Iterator
 from functools import cache
 from math import factorial
 
 import numpy as np
+from scipy import sparse
 from scipy.stats import rankdata
 
-from .._typing import Array
+from .._typing import Array, Rows
+from ._blocks import as_dense, blocks, dense_blocks, row_blocks  # noqa: F401
+from ._cells import Cells, as_sparse
+from ._memory import check_memory
 
-BLOCK_CELLS = 2**20
 MAX_LISTED_ITEMS = 10
 # Up to this many items, comparing every pair of a block is faster than sorting each row.
 _FEW_ITEMS = 32
 
 
-def blocks(n_rows: int, row_cells: int, cells: int = BLOCK_CELLS) -> Iterator[slice]:
-    """Slices of `n_rows` rows that hold about `cells` cells each."""
-    size = max(1, cells // max(1, row_cells))
-    return (slice(start, min(start + size, n_rows)) for start in range(0, n_rows, size))
-
-
-def order_codes(X: Array) -> Array:
+def order_codes(X: Rows) -> Array:
     """Item-major unsigned codes with the order of each row; NaN comes last."""
+    X = as_dense(X)
     low, high = X.min(initial=0), X.max(initial=0)
     if high != high:
         low, high = np.fmin.reduce(X, None, initial=0), np.fmax.reduce(X, None, initial=0)
@@ -39,7 +37,7 @@ def order_codes(X: Array) -> Array:
     return _doubled_ranks(X.T)
 
 
-def doubled_ranks(X: Array) -> Array:
+def doubled_ranks(X: Rows) -> Array:
     """Item-major mid-ranks, counted from 0 and doubled to make them whole; NaN comes last."""
     codes = order_codes(X)
     n_items = len(codes)
@@ -77,16 +75,18 @@ def tied_rows(codes: Array) -> Array:
     return tied
 
 
-def ranked_mask(X: Array, unranked: str) -> Array | None:
+def ranked_mask(X: Rows, unranked: str) -> Array | None:
     """Item-major mask of the cells that are compared, or None if all of them are."""
-    if unranked != "ignore" or X.dtype.kind != "f":
+    if unranked != "ignore" or (X := as_dense(X)).dtype.kind != "f":
         return None
     ranked = ~np.isnan(X)
     return None if ranked.all() else np.ascontiguousarray(ranked.T)
 
 
-def ordered_pairs(X: Array, unranked: str) -> Array:
+def ordered_pairs(X: Rows, unranked: str) -> Array:
     """How many pairs of items each row puts in a strict order."""
+    if sparse.issparse(X):
+        return Cells.of(X, unranked).ordered_pairs(unranked)
     codes, ranked = order_codes(X), ranked_mask(X, unranked)
     n_items = len(codes)
     if n_items > _FEW_ITEMS:
@@ -104,19 +104,23 @@ def ordered_pairs(X: Array, unranked: str) -> Array:
     return count
 
 
-def compact(X: Array, unranked: str) -> Array:
+def compact(X: Rows, unranked: str) -> Rows:
     """A small copy of `X` that means the same, in which equal rankings are equal rows."""
+    if sparse.issparse(X):
+        return Cells.of(X, unranked).matrix
     keep_nan = unranked == "ignore"
     rows = np.empty(X.shape, dtype=np.float32 if keep_nan else _rank_dtype(X.shape[1]))
-    for part in blocks(*X.shape):
+    for part in row_blocks(X):
         rows[part] = doubled_ranks(X[part]).T
         if (ranked := ranked_mask(X[part], unranked)) is not None:
             rows[part][~ranked.T] = np.nan
     return rows
 
 
-def row_keys(rows: Array) -> Array:
+def row_keys(rows: Rows) -> Array:
     """One sortable value for each row of a `compact` array."""
+    if sparse.issparse(rows):
+        return Cells(rows).keys()
     n_items = rows.shape[1]
     bits = (2 * n_items - 2).bit_length()
     if rows.dtype.kind == "u" and bits * n_items <= 64:
@@ -125,13 +129,40 @@ def row_keys(rows: Array) -> Array:
     return np.ascontiguousarray(rows).view(f"V{n_items * rows.itemsize}").ravel()
 
 
-def distinct(rows: Array, weights: Array | None = None) -> tuple[Array, Array, Array]:
+def distinct(rows: Rows, weights: Array | None = None) -> tuple[Rows, Array, Array]:
     """The distinct rows of a `compact` array, their total weights, and each row's place."""
     keys, inverse = np.unique(row_keys(rows), return_inverse=True)
     example = np.empty(len(keys), dtype=np.intp)
-    example[inverse] = np.arange(len(rows))
+    example[inverse] = np.arange(rows.shape[0])
     totals = np.bincount(inverse, weights, minlength=len(keys)).astype(float)
     return rows[example], totals, inverse
+
+
+def dense_compact(X: Rows, unranked: str) -> Array:
+    """`compact`, but dense whatever `X` is."""
+    if not sparse.issparse(X):
+        return compact(X, unranked)
+    check_memory(
+        8 * X.shape[0] * X.shape[1],
+        f"This needs a rank for every item of every ranking, and {X.shape[0]:,} rankings of "
+        f"{X.shape[1]:,} items",
+        "Use plain depth under metric='kendall', 'footrule' or 'rbo', or a subsample.",
+    )
+    return np.vstack([compact(block, unranked) for _, block in dense_blocks(X)])
+
+
+def isin_rows(X: Rows, rows: Rows, unranked: str) -> Array:
+    """Which rankings of `X` are among `rows`. Either may be dense or sparse."""
+    if sparse.issparse(X) or sparse.issparse(rows):
+        return np.isin(Cells.of(X, unranked).keys(), Cells.of(rows, unranked).keys())
+    return np.isin(row_keys(compact(X, unranked)), row_keys(compact(rows, unranked)))
+
+
+def stack_rows(parts: list[Rows]) -> Rows:
+    """The rows of all parts in one array, which is sparse if any of them is."""
+    if any(map(sparse.issparse, parts)):
+        return sparse.vstack([as_sparse(part) for part in parts], format="csr")
+    return np.vstack(parts)
 
 
 def ranks_of(orderings: Array) -> Array:
@@ -156,10 +187,13 @@ def _all_rankings(n_items: int) -> Array:
     return rankings
 
 
-def pair_signs(X: Array, unranked: str, first: Array, second: Array) -> tuple[Array, Array | None]:
+def pair_signs(X: Rows, unranked: str, first: Array, second: Array) -> tuple[Array, Array | None]:
     """For the pairs (first, second), of shape (n_pairs, n_rankings) each: +1 where a ranking
     prefers the first item, -1 the second, else 0; and which it compares, or None for all.
     """
+    if sparse.issparse(X):
+        items, places = np.unique(np.concatenate([first, second, [0]]), return_inverse=True)
+        X, (first, second) = X[:, items], np.split(places[:-1], 2)
     codes, ranked = order_codes(X), ranked_mask(X, unranked)
     a, b = codes[first], codes[second]
     signs = (a < b).view(np.int8) - (a > b).view(np.int8)

@@ -8,10 +8,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._typing import Array
+from .._typing import Array, Rows
+from ._blocks import BLOCK_CELLS, blocks, dense_blocks
 from ._exact import Totals, grid_roots, grid_scale
-from ._positions import PositionSummary
-from ._ranks import BLOCK_CELLS, blocks, compact, distinct, doubled_ranks
+from ._lists import ListSummary
+from ._memory import check_memory
+from ._positions import summarise_items
+from ._ranks import dense_compact, distinct, doubled_ranks
 from ._summary import ExtendedSummary, PairSummary, Summary
 
 _DISPERSION_ROWS = 500
@@ -25,11 +28,16 @@ class RowSummary(ExtendedSummary):
     weights: Array
 
     @classmethod
-    def of(cls, pairwise: Summary, X: Array, weights: Array | None) -> Self:
-        rows, totals = _gather(compact(X, pairwise.rule.unranked), weights)
+    def of(cls, pairwise: Summary, X: Rows, weights: Array | None) -> Self:
+        rows, totals = _gather(dense_compact(X, pairwise.rule.unranked), weights)
         return cls(pairwise.rule, pairwise, rows, totals)
 
     def merge(self, other: Self) -> Self:
+        check_memory(
+            4 * (self.rows.nbytes + other.rows.nbytes),
+            "This depth keeps every distinct ranking, which",
+            "Use plain depth under metric='kendall', 'footrule' or 'rbo', or a subsample.",
+        )
         rows, totals = _gather(
             np.concatenate([self.rows, other.rows]), np.concatenate([self.weights, other.weights])
         )
@@ -64,7 +72,7 @@ class RowSummary(ExtendedSummary):
         size = min(size, self.rule.max_reference or size)
         return replace(self, rule=replace(self.rule, max_reference=size))
 
-    def totals(self, X: Array, leave_out: int) -> Totals:
+    def totals(self, X: Rows, leave_out: int) -> Totals:
         mass = self._neighbours(self.reference[1].sum() - leave_out)
         total, full, exact = self.nearest_totals(X, mass + leave_out)
         return Totals(total, full * mass, exact)
@@ -74,22 +82,27 @@ class RowSummary(ExtendedSummary):
         mass = self.rule.locality * weight
         return float(round(mass) if abs(mass - round(mass)) < 1e-14 * mass else mass)
 
-    def nearest_totals(self, X: Array, mass: float) -> Totals:
+    def nearest_totals(self, X: Rows, mass: float) -> Totals:
         """Total distance to the nearest rankings, of weight `mass` in all.
 
         The unit is such that the largest distance to a weight of one is `full`.
         """
+        parts = [self._nearest_totals(block, mass) for _, block in dense_blocks(X)]
+        return parts[0]._replace(total=np.concatenate([part.total for part in parts]))
+
+    def _nearest_totals(self, X: Array, mass: float) -> Totals:
         metric = self.rule.metric
         reference, weights = self.reference
         weight, largest = weights.sum(), metric.largest_raw(self.n_items)
-        exact = bool((self.whole or self.thinned) and weight < 2**32 and mass == round(mass))
+        counted = (self.whole or self.thinned) and weight < 2**32 and mass == round(mass)
+        exact = bool(metric.exact and counted)
         scale = grid_scale(weight * largest**0.5 if exact else largest**0.5 * 2**8)
         weights = weights.astype(np.int64 if exact else float)
 
         def terms(raw: Array) -> Array:
             return grid_roots(raw, largest, scale) if metric.root else raw
 
-        queries, _, inverse = distinct(compact(X, "last"))
+        queries, _, inverse = distinct(dense_compact(X, "last"))
         totals = np.empty(len(queries), dtype=weights.dtype)
         # Few enough distances to stay in the cache, but enough rows to pay for reading the rest.
         cells = min(max(BLOCK_CELLS // 8, 64 * len(weights)), BLOCK_CELLS)
@@ -118,10 +131,11 @@ class RowSummary(ExtendedSummary):
         at_level = np.bincount(level, weights)
         taken = nearest_first(at_level, self._neighbours(weights.sum()))
         near = weights * (taken / at_level)[level]
-        pairs = PairSummary.of(replace(self.rule, locality=1.0), reference.T, near)
-        if self.rule.metric.sums_over == "pairs":
-            return pairs.costs(ranking)
-        return PositionSummary.of(pairs, reference.T, near).costs(ranking)
+        rule = replace(self.rule, locality=1.0)
+        if rule.metric.sums_over == "pairs":
+            return PairSummary.of(rule, reference.T, near).costs(ranking)
+        pairwise = ListSummary.of(rule, reference.T, near)
+        return summarise_items(pairwise, reference.T, near).costs(ranking)
 
 
 def _gather(rows: Array, weights: Array | None) -> tuple[Array, Array]:

@@ -10,12 +10,13 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from joblib import effective_n_jobs
+from scipy.sparse import issparse
 from sklearn.utils.parallel import Parallel, delayed
 
 from .._progress import progress
 from .._typing import Array
+from ._blocks import BLOCK_CELLS, blocks, row_cells
 from ._merge import merge_all
-from ._ranks import BLOCK_CELLS, blocks
 from ._rule import Rule
 from ._summarise import summarise_block, summary_cost
 from ._summary import Summary
@@ -30,7 +31,7 @@ _PARALLEL_WORK = 2**29
 
 @dataclass
 class Sample:
-    """Checked rankings in memory or memory-mapped."""
+    """Checked rankings in an array, which may be memory-mapped, or in a `csr_array`."""
 
     X: Any
     weights: Any = None
@@ -81,8 +82,10 @@ class Sample:
     def _run(
         self, func: Callable[..., T], arrays: tuple[Any, ...], cost: int, label: str
     ) -> Iterator[T]:
-        n_rows, n_items = self.X.shape
-        size = min(BLOCK_CELLS // n_items, _BLOCK_WORK // max(cost, 1))
+        n_rows = self.n_rows
+        if issparse(self.X):  # Lists are scored by their cells, whatever a full row would cost.
+            cost = min(cost, 2**12 * row_cells(self.X) ** 2)
+        size = max(1, min(BLOCK_CELLS // row_cells(self.X), _BLOCK_WORK // max(cost, 1)))
         n_jobs = self.n_jobs if n_rows * cost >= _PARALLEL_WORK and n_rows >= 2 * size else 1
         # Sums of weights keep one order. Otherwise each worker gets as many blocks as the next,
         # and larger ones, on which threads wait less for each other.

@@ -1,12 +1,18 @@
-"""The choice of the cheapest summary for a rule and a sample."""
+"""The choice of the cheapest summary for a rule and a sample. All give the same depths."""
+
+import numpy as np
+from scipy.sparse import issparse
 
 from .._typing import Array, Rows
+from ._blocks import row_blocks, row_cells
+from ._cells import MANY_ITEMS, ranked_counts
+from ._lists import ListSummary, lists_are_cheaper
 from ._merge import merge_all
-from ._positions import PositionSummary
-from ._ranks import blocks
+from ._positions import PositionSummary, summarise_items
 from ._rows import RowSummary
 from ._rule import Rule
-from ._summary import PairSummary, Summary
+from ._scores import ScoreSummary
+from ._summary import ItemSummary, PairSummary, Summary
 
 
 def summarise(rule: Rule, X: Rows, weights: Array | None = None) -> Summary:
@@ -14,21 +20,36 @@ def summarise(rule: Rule, X: Rows, weights: Array | None = None) -> Summary:
 
     Negative weights make a summary that takes rows away from another.
     """
-    parts = list(blocks(*X.shape)) or [slice(0)]
     return merge_all(
-        summarise_block(rule, X[part], None if weights is None else weights[part]) for part in parts
+        summarise_block(rule, X[part], None if weights is None else weights[part])
+        for part in row_blocks(X)
     )
 
 
 def summarise_block(rule: Rule, X: Rows, weights: Array | None) -> Summary:
-    pairwise = PairSummary.of(rule, X, weights)
+    n_items = X.shape[1]
+    pairwise: Summary
+    if n_items >= MANY_ITEMS and lists_are_cheaper(n_items, ranked_counts(X)):
+        pairwise = ListSummary.of(rule, X, weights)
+    else:
+        pairwise = PairSummary.of(rule, X, weights)
     if rule.locality < 1 or rule.metric.sums_over is None:
         return RowSummary.of(pairwise, X, weights)
     if rule.metric.sums_over == "items":
-        return PositionSummary.of(pairwise, X, weights)
+        return summarise_items(pairwise, X, weights)
     return pairwise
+
+
+def summary_of_places(pairwise: Summary, shares: Array) -> ItemSummary:
+    """For a distribution of strict rankings in which item i has place r with `shares[i, r]`."""
+    if not PositionSummary.serves(pairwise):
+        return ScoreSummary.of_places(pairwise, shares)
+    counts = np.zeros((len(shares), 2 * len(shares) - 1))
+    counts[:, ::2] = shares
+    return PositionSummary(pairwise.rule, pairwise, counts)
 
 
 def summary_cost(X: Rows) -> int:
     """Rough work to summarise one row, in the unit of `Summary.row_cost`."""
-    return X.shape[1] ** 2
+    n_items = X.shape[1]
+    return min(n_items**2, 2**10 * row_cells(X) if issparse(X) else 2**11 * n_items)

@@ -64,12 +64,9 @@ class Summary(ABC):
         """The pairwise counts of these items alone, in this order."""
 
     @abstractmethod
-    def mean_margins(self, items: Array) -> Array:
-        """[a, j]: the margin of `items[a]` over j, as a share of the weight that compares them."""
-
-    @abstractmethod
     def borda_scores(self) -> Array:
-        """Higher is better: in proportion to the row sums of `mean_margins`.
+        """Higher is better: in proportion to an item's mean margin over the others, each
+        margin as a share of the weight that compares the two.
 
         Scores that are equal in theory are equal as floats.
         """
@@ -179,10 +176,6 @@ class PairSummary(Summary):
         """[i, j]: the weight that prefers i to j, less the weight that prefers j."""
         return self._without_residue(self.wins - self.wins.T)
 
-    def mean_margins(self, items: Array) -> Array:
-        margins = self._without_residue(self.wins[items] - self.wins.T[items])
-        return shares(margins, self.seen[items], 0.0)
-
     def _without_residue(self, weights: Array) -> Array:
         return weights if self.whole else np.where(np.abs(weights) > self.slack, weights, 0.0)
 
@@ -267,9 +260,6 @@ class ExtendedSummary(Summary):
 
     def among(self, items: Array) -> PairSummary:
         return self.pair_summary.among(items)
-
-    def mean_margins(self, items: Array) -> Array:
-        return self.pair_summary.mean_margins(items)
 
     def borda_scores(self) -> Array:
         return self.pair_summary.borda_scores()

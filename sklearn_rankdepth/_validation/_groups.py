@@ -17,9 +17,9 @@ def check_groups(y: Any, sample: Sample) -> tuple[Array, Array]:
             "This requires y to be passed, but the target y is None. Give each ranking's group."
         )
     labels = column_or_1d(np.asarray(y), warn=True)
-    if len(labels) != len(sample.X):
+    if len(labels) != sample.n_rows:
         raise ValueError(
-            f"y has {len(labels)} labels for {len(sample.X)} rankings. Give one for each row."
+            f"y has {len(labels)} labels for {sample.n_rows} rankings. Give one for each row."
         )
     # NumPy turns the NaN in a list of strings into "nan", so a list is looked at as given.
     cells = np.asarray(y, dtype=object).ravel() if isinstance(y, list | tuple) else labels

@@ -7,9 +7,11 @@ from scipy import sparse
 from sklearn.utils import check_array
 
 from .._backend import METRICS, Rule
-from .._backend._ranks import blocks, order_codes, ranks_of, tied_rows
-from .._typing import Array
+from .._backend._blocks import as_dense, dense_blocks, row_blocks
+from .._backend._ranks import order_codes, ranks_of, tied_rows
+from .._typing import Array, Rows
 from ._items import SAME_ITEMS, check_same_items, column_names
+from ._sparse import as_csr, check_stored_cells, sparse_if_far_smaller
 
 FORMAT = "Give a row for each ranking and a column for each item, holding that item's rank"
 _ENCODER = "sklearn_rankdepth.RankingEncoder"
@@ -22,18 +24,28 @@ def is_missing(value: Any) -> bool:
     return isinstance(value, float | np.generic) and bool(value != value)
 
 
-def check_rankings(X: Any, rule: Rule, name: str = "X", items: Array | None = None) -> Array:
+def check_rankings(
+    X: Any, rule: Rule, name: str = "X", items: Array | None = None, *, allow_sparse: bool = False
+) -> Rows:
     """A numeric array of rankings that `rule` can read. It may share memory with `X`.
 
-    `items` are the `item_labels` that it must have.
+    `items` are the `item_labels` that it must have. With `allow_sparse` the result may be a
+    `csr_array`, even if `X` is dense; without, it is dense even if `X` is not.
     """
     n_items = None if items is None else len(items)
     if items is not None:
         check_same_items(column_names(X), items, name)
     array = as_numbers(X, name)
     check_shape(array.shape, name, n_items)
-    check_cells(array, rule, name)
-    return array
+    return checked_rows(array, rule, name, allow_sparse)
+
+
+def checked_rows(X: Rows, rule: Rule, name: str, allow_sparse: bool) -> Rows:
+    """Numbers of the right shape, with their cells checked, in the form that suits them."""
+    if allow_sparse and rule.unranked != "raise":
+        X = sparse_if_far_smaller(X)  # Checking the stored cells alone is quicker.
+    check_cells(X, rule, name)
+    return X if allow_sparse else as_dense(X)
 
 
 def check_ranking(ranking: Any, rule: Rule, name: str, items: Array | None = None) -> Array:
@@ -55,20 +67,19 @@ def check_center(center: Any, items: Array | None = None) -> Array:
 def as_rows(X: Any) -> Any:
     """`X` itself if it has rows, or a single row if it is one vector of ranks."""
     if getattr(X, "ndim", None) == 1:
+        if sparse.issparse(X):
+            return X.reshape((1, -1))
         return X.to_frame().T if hasattr(X, "iloc") else np.asanyarray(X)[None]
     if isinstance(X, list | tuple | range) and len(X) and np.ndim(X[0]) == 0:
         return [list(X)]
     return X
 
 
-def as_numbers(X: Any, name: str) -> Array:
+def as_numbers(X: Any, name: str) -> Rows:
     if type(X) in (np.ndarray, np.memmap) and X.ndim == 2 and X.dtype.kind in "iuf" and X.size:
         return np.asarray(X)
     if sparse.issparse(X):
-        raise TypeError(
-            f"{name} is sparse, and a missing entry could mean rank 0 or unranked. "
-            "Pass dense data (.toarray()), with NaN for unranked items."
-        )
+        return as_csr(X, name)
     if isinstance(X, np.ma.MaskedArray):
         X = np.where(np.ma.getmaskarray(X), np.nan, as_numbers(X.data, name))
     _refuse_ragged(X, name)
@@ -132,32 +143,39 @@ def check_shape(shape: tuple[int, ...], name: str, n_items: int | None) -> None:
         )
 
 
-def check_cells(X: Array, rule: Rule, name: str, first_row: int = 0) -> None:
-    for part in blocks(*X.shape):
-        block, offset = X[part], first_row + part.start
-        if X.dtype.kind == "f" and not np.isfinite(block).all():
-            if np.isinf(block).any():
-                row, column = np.argwhere(np.isinf(block))[0]
-                raise ValueError(
-                    f"{name} holds infinity in row {offset + row}, column {column}. Use a finite "
-                    "rank, or NaN with unranked='last' for an item below all others."
-                )
-            if rule.unranked == "raise":
-                row, column = np.argwhere(np.isnan(block))[0]
-                raise ValueError(
-                    f"{name} holds NaN, an unranked item, in row {offset + row}, column {column}. "
-                    "Say what that means: unranked='last' ties such items below all the ranked "
-                    "ones (top-k ballots); unranked='ignore' leaves them uncompared."
-                )
+def check_cells(X: Rows, rule: Rule, name: str, first_row: int = 0) -> None:
+    if sparse.issparse(X):
+        check_stored_cells(X, rule, name)
+    elif X.dtype.kind == "f":
+        for part in row_blocks(X):
+            _check_floats(X[part], rule, name, first_row + part.start)
     if not rule.metric.allows_ties:
         others = ", ".join(repr(key) for key, metric in METRICS.items() if metric.allows_ties)
         remedy = f"Break the ties, or use one of {others}"
         refuse_ties(X, name, f"metric={rule.metric.name!r}", remedy, first_row)
 
 
-def refuse_ties(X: Array, name: str, refuser: str, remedy: str, first_row: int = 0) -> None:
-    for part in blocks(*X.shape):
-        if (tied := tied_rows(order_codes(X[part]))).any():
+def _check_floats(block: Array, rule: Rule, name: str, first_row: int) -> None:
+    if np.isfinite(block).all():
+        return
+    if np.isinf(block).any():
+        row, column = np.argwhere(np.isinf(block))[0]
+        raise ValueError(
+            f"{name} holds infinity in row {first_row + row}, column {column}. Use a finite "
+            "rank, or NaN with unranked='last' for an item below all others."
+        )
+    if rule.unranked == "raise":
+        row, column = np.argwhere(np.isnan(block))[0]
+        raise ValueError(
+            f"{name} holds NaN, an unranked item, in row {first_row + row}, column {column}. "
+            "Say what that means: unranked='last' ties such items below all the ranked "
+            "ones (top-k ballots); unranked='ignore' leaves them uncompared."
+        )
+
+
+def refuse_ties(X: Rows, name: str, refuser: str, remedy: str, first_row: int = 0) -> None:
+    for part, block in dense_blocks(X):
+        if (tied := tied_rows(order_codes(block))).any():
             raise ValueError(
                 f"{name} has tied items (equal ranks, or several unranked) in row "
                 f"{first_row + part.start + tied.argmax()}, which {refuser} can't take. {remedy}."

@@ -12,7 +12,7 @@ from .._backend._dask import DaskSample
 from .._optional import require
 from .._typing import Array
 from ._items import SAME_ITEMS, check_same_items, column_names, item_labels
-from ._rankings import FORMAT, as_numbers, check_cells, check_shape
+from ._rankings import FORMAT, as_numbers, check_cells, check_shape, checked_rows
 from ._weights import check_weight_shape, check_weight_values, check_weights
 
 
@@ -26,11 +26,12 @@ def check_sample(
     n_jobs: int | None = None,
     verbose: int = 0,
     allow_dask: bool = False,
+    allow_sparse: bool = False,
 ) -> Sample:
     """Rankings and weights, ready to fold.
 
     With an `estimator`, the items are compared with those that it has seen or, if `reset`
-    and all is well, recorded on it.
+    and all is well, recorded on it. `allow_sparse` is as in `check_rankings`.
     """
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(f"n_jobs must be None or a non-zero integer (-1: all); got {n_jobs!r}.")
@@ -51,8 +52,8 @@ def check_sample(
     if is_dask(X):
         sample: Sample = _dask_sample(array, rule, sample_weight)
     else:
-        check_cells(array, rule, "X")
-        weights = check_weights(sample_weight, len(array), allow_all_zero=not reset)
+        array = checked_rows(array, rule, "X", allow_sparse)
+        weights = check_weights(sample_weight, array.shape[0], allow_all_zero=not reset)
         sample = Sample(array, weights, n_jobs, verbose)
     if estimator is not None and reset:
         validate_data(estimator, X, reset=True, skip_check_array=True)

@@ -1,0 +1,321 @@
+"""The summary behind Kendall depth where there are too many items for a table of all pairs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import blake2b
+from operator import attrgetter
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+
+from .._typing import Array, Rows
+from ._blocks import blocks
+from ._cells import Cells
+from ._concordance import concordant_pairs
+from ._exact import Totals, is_whole, shares
+from ._long_lists import RankMatrix, costs_item_by_item, pair_deficits
+from ._memory import check_memory, fits_in_memory, pairs_fit
+from ._pair_scores import Counts, PairScoring, scored_pairs
+from ._ranks import distinct
+from ._rule import Rule
+from ._short_lists import BYTES_PER_RANKED_PAIR, PairTable
+from ._summary import PairSummary, Summary
+
+
+class Work(NamedTuple):
+    """Rough nanoseconds to score some rankings in a sample, by each method."""
+
+    all_pairs: float
+    ranked_pairs: float
+    distances: float
+    item_by_item: float
+
+    @classmethod
+    def of(cls, n_items: int, sample: Array, queries: Array) -> Work:
+        """From the number of ranked items in each row of the sample and of the queries."""
+        sizes = np.concatenate([sample, queries]).astype(float)
+        cells, query_cells = float(sample.sum()), float(queries.sum())
+        gathered = min(len(sample) * query_cells, len(queries) * cells)
+        table_fits = fits_in_memory(BYTES_PER_RANKED_PAIR * float(sample @ sample) / 2)
+        return cls(
+            30 * n_items**2 + np.minimum(15 * sizes**2, 0.15 * n_items**2).sum(),
+            30 * (sizes @ sizes) if table_fits else np.inf,
+            100 * len(sample) * len(queries) + 3 * gathered + 40 * cells * query_cells / n_items,
+            n_items * (10 * n_items + 0.3 * cells + query_cells),
+        )
+
+
+def lists_are_cheaper(n_items: int, sizes: Array) -> bool:
+    """Whether rows that rank this many items each are better kept than counted by pair."""
+    work = Work.of(n_items, sizes, sizes)
+    return min(work.ranked_pairs, work.distances) < work.all_pairs or not pairs_fit(n_items)
+
+
+@dataclass(eq=False)
+class ListSummary(Summary):
+    """The ranked cells of the sample's rows, in the form of `Cells`, and their weights.
+
+    Depth comes from the distances to the rows if they are few, and from a table of the pairs
+    that occur together if they are short. A mean over some of the pairs is no mean of
+    distances, so for long lists it is summed item by item.
+    """
+
+    rows: sparse.csr_array
+    weights: Array
+
+    @classmethod
+    def of(cls, rule: Rule, X: Rows, weights: Array | None) -> Self:
+        weights = np.ones(X.shape[0]) if weights is None else weights.astype(float)
+        present = weights != 0
+        return cls(rule, Cells.of(X, rule.unranked)[present].matrix, weights[present])
+
+    def merge(self, other: Summary) -> Summary:
+        if not isinstance(other, ListSummary):
+            return self.pairs.merge(other)
+        check_memory(
+            16 * (self.rows.nnz + other.rows.nnz),
+            f"Keeping these rankings of {self.n_items:,} items",
+            "Fit on a subsample, or cut the lists to their top items.",
+        )
+        rows = sparse.vstack([self.rows, other.rows], format="csr")
+        weights = np.concatenate([self.weights, other.weights])
+        if (weights < 0).any():
+            rows, weights, _ = distinct(rows, weights)
+            present = np.abs(weights) > self.slack
+            rows, weights = rows[present], weights[present]
+        merged = ListSummary(self.rule, rows, weights)
+        return merged if lists_are_cheaper(self.n_items, merged._cells.sizes) else merged.pairs
+
+    @property
+    def n_items(self) -> int:
+        return self.rows.shape[1]
+
+    @cached_property
+    def weight(self) -> float:
+        return float(self.weights.sum())
+
+    @cached_property
+    def whole(self) -> bool:
+        return is_whole(self.weights)
+
+    @property
+    def pairs(self) -> PairSummary:
+        return PairSummary.of(self.rule, self.rows, self._weights_or_none)
+
+    @property
+    def item_weights(self) -> Array:
+        """The weight of the rows that store each item."""
+        return self._cells.item_sums(self._cells.spread(self.weights))
+
+    def ranked_pairs(self) -> tuple[Array, Array, Array, Array, Array]:
+        """The pairs first < second that some row stores both of: the two items, and the weight
+        of those rows that has the first ahead, behind and tied."""
+        first, second, tallies = self._table.pairs()
+        behind, tied, ahead = tallies.T.astype(float)
+        return first, second, ahead, behind, tied
+
+    def among(self, items: Array) -> PairSummary:
+        rows = self._columns[:, items].tocsr()
+        rows.sort_indices()
+        return PairSummary.of(self.rule, rows, self._weights_or_none)
+
+    def _mean_margin(self, counts: Counts) -> Array:
+        margin = counts.wins - counts.losses
+        return shares(margin * (np.abs(margin) > self.slack), np.asarray(counts.seen), 0.0)
+
+    def borda_scores(self) -> Array:
+        cells, n_items = self._cells, self.n_items
+        if self.rule.unranked == "ignore" and (cells.sizes < n_items).any():
+            return np.round(self._sums_by_item(self._mean_margin), 10)
+        # An item's margin over all others is the number after it less the number before it.
+        if_unranked = -cells.sizes
+        if_ranked = n_items - 2 * cells.ranks.astype(np.int64) + cells.tie_sizes()
+        gains = cells.spread(self.weights) * (if_ranked - cells.spread(if_unranked))
+        scores = cells.item_sums(gains) + self.weights @ if_unranked
+        return scores if self.whole else np.round(scores / self.weight, 8)
+
+    def dispersion(self) -> float:
+        if self.rule.unranked != "ignore":
+            depth = self.with_rule(ties="half").depth(self.rows)
+            return 1 - float(np.average(depth, weights=self.weights))
+
+        def variance(counts: Counts) -> Array:
+            before = shares(counts.wins, np.asarray(counts.seen), 0.5)
+            return before * (1 - before)
+
+        return float(self._sums_by_item(variance).sum() * 2 / (self.n_items * (self.n_items - 1)))
+
+    def pair_deficits(self, ranking: Array, baseline: Array | None) -> Iterator[tuple[int, Array]]:
+        """What each pair costs `ranking` more than `baseline`, as a share of the largest distance.
+
+        Yields items, each with its pairs against all items but those that came before.
+        """
+        rankings = np.array([ranking] if baseline is None else [ranking, baseline], dtype=float)
+        scoring = PairScoring(self.rule, 0, self.slack)
+        return pair_deficits(rankings, self._counts.counts_of_item, scoring)
+
+    def _sums_by_item(self, value: Callable[[Counts], Array]) -> Array:
+        if isinstance(self._counts, PairTable):
+            return self._counts.sums_by_item(value)
+        rows = (value(self._counts.counts_of_item(item)) for item in range(self.n_items))
+        return np.array([row.sum() - row[item] for item, row in enumerate(rows)])
+
+    @property
+    def row_cost(self) -> int:
+        work = self._own_work
+        per_row = 10 * min(work.ranked_pairs, work.distances) / max(len(self.weights), 1)
+        if self._has_distances or work.ranked_pairs < work.item_by_item:
+            return int(per_row) + 1
+        return 2**8 * self.n_items  # Large blocks, since the rows of one share most of the work.
+
+    def totals(self, X: Rows, leave_out: int) -> Totals:
+        queries = Cells.of(X, self.rule.unranked)
+        n_pairs = scored_pairs(queries, self.rule)
+        if self.weight == leave_out:  # Nothing is left, so no pair can be scored.
+            return Totals.over_pairs(n_pairs, np.zeros_like(n_pairs), 1, exact=True)
+        if not self._has_distances:
+            costs = self._remembered(self._pair_costs, queries, n_pairs, leave_out)
+            return Totals.over_pairs(2 * costs, n_pairs, 1.0, exact=False)
+
+        exact = self.whole and self.weight * self.n_items**2 < 2**62
+        concordant = self._remembered(self._concordant, queries)
+        weight, weights = self.weight, self.weights
+        if exact:
+            weight, weights = int(weight), weights.astype(np.int64)
+            concordant = np.rint(concordant).astype(np.int64)
+        # Twice a distance is the pairs that either ranking orders, less twice the concordant.
+        total = weight * queries.ordered_pairs(self.rule.unranked) - 2 * concordant
+        total += weight * n_pairs if self.rule.skips_pairs else weights @ self._ordered_pairs
+        return Totals.over_pairs(total, n_pairs, weight - leave_out, exact)
+
+    @cached_property
+    def _has_distances(self) -> bool:
+        """Whether depth is a mean of distances: no pair is skipped, or each row orders all."""
+        all_pairs = self.n_items * (self.n_items - 1) // 2
+        return not self.rule.skips_pairs or bool(np.all(self._ordered_pairs == all_pairs))
+
+    def _concordant(self, queries: Cells) -> Array:
+        """The weighted sum over the rows of the pairs that a row orders as each query does."""
+        cells, weights = self._cells, self.weights
+        totals = np.zeros(len(queries))
+        short = queries.sizes <= self._longest_short
+        by_table = self._is_short
+        if not (short.any() and by_table.any() and self._table_pays(queries.sizes[short])):
+            return _concordant_by_distances(queries, cells, weights, self.rule.unranked)
+        table, wins = self._short_table
+        totals[short] = table.sums_over_orders(queries[short], attrgetter("wins"), wins)
+        for chosen, rows in ((short, ~by_table), (~short, np.ones_like(by_table))):
+            if chosen.any() and rows.any():
+                totals[chosen] += _concordant_by_distances(
+                    queries[chosen], cells[rows], weights[rows], self.rule.unranked
+                )
+        return totals
+
+    def _table_pays(self, query_sizes: Array) -> bool:
+        # The table is made once, so it is judged as for scoring as many rows as it holds.
+        sizes = self._cells.sizes[self._is_short]
+        work = Work.of(self.n_items, sizes, sizes if len(query_sizes) > 16 else query_sizes)
+        return self.rule.unranked != "ignore" and work.ranked_pairs < work.distances
+
+    @cached_property
+    def _longest_short(self) -> float:
+        """Up to this length, looking up a list's pairs is quicker than comparing it with all."""
+        return max(16, min(len(self.weights) // 4, 1024))
+
+    @cached_property
+    def _is_short(self) -> Array:
+        return self._cells.sizes <= self._longest_short
+
+    @cached_property
+    def _short_table(self) -> tuple[PairTable, Array]:
+        """The table of the short rows, and each item's wins in them over all other items."""
+        cells, weights = self._cells[self._is_short], self.weights[self._is_short]
+        table = self._table if self._is_short.all() else PairTable.of(cells, weights, "last")
+        return table, cells.item_sums(cells.spread(weights) * (self.n_items - cells.ranks))
+
+    def _pair_costs(self, queries: Cells, n_pairs: Array, leave_out: int) -> Array:
+        """Each query's cost over the pairs that it is scored on."""
+        scoring, table = PairScoring(self.rule, leave_out, self.slack), self._counts
+        if not isinstance(table, PairTable):
+            return costs_item_by_item(queries, table.counts_of_item, scoring)
+        costs = np.empty(len(queries))
+        short = queries.sizes**2 <= min(max(len(table.keys), self.n_items), 2**22)
+        if self.rule.unranked == "ignore":
+            costs[short] = table.costs_of_ranked_pairs(queries[short], scoring)
+        elif short.any():
+            if leave_out not in self._order_costs:
+                self._order_costs[leave_out] = table.sums_by_item(scoring.of_order)
+            by_item = self._order_costs[leave_out]
+            costs[short] = table.sums_over_orders(queries[short], scoring.of_order, by_item)
+        for row in np.flatnonzero(~short):
+            costs[row] = table.cost_of_long_list(queries[row : row + 1], n_pairs[row], scoring)
+        return costs
+
+    def _remembered(self, score: Callable[..., Array], queries: Cells, *options: Any) -> Array:
+        """`score(queries, *options)`. Estimators score their training rows when they fit and
+        again when they predict, so results are kept, for a few times the sample's rows."""
+        key = score.__name__, options[-1:], blake2b(queries.keys().tobytes()).digest()
+        if key in self._scored:
+            return self._scored[key]
+        result = score(queries, *options)
+        if sum(map(len, list(self._scored.values()))) < 3 * len(self.weights):
+            self._scored[key] = result
+        return result
+
+    @cached_property
+    def _scored(self) -> dict[tuple[Any, ...], Array]:
+        return {}
+
+    @cached_property
+    def _order_costs(self) -> dict[int, Array]:
+        return {}
+
+    @cached_property
+    def _cells(self) -> Cells:
+        return Cells(self.rows)
+
+    @cached_property
+    def _columns(self) -> sparse.csc_array:
+        return self.rows.tocsc()
+
+    @cached_property
+    def _ordered_pairs(self) -> Array:
+        return self._cells.ordered_pairs(self.rule.unranked)
+
+    @property
+    def _weights_or_none(self) -> Array | None:
+        return None if np.all(self.weights == 1) else self.weights
+
+    @cached_property
+    def _own_work(self) -> Work:
+        return Work.of(self.n_items, self._cells.sizes, self._cells.sizes)
+
+    @cached_property
+    def _table(self) -> PairTable:
+        sizes = self._cells.sizes.astype(float)
+        check_memory(
+            BYTES_PER_RANKED_PAIR * (sizes @ sizes) / 2,
+            "The pairs of items that these lists rank together",
+            "Cut the lists to their top items, or use a subsample of them.",
+        )
+        return PairTable.of(self._cells, self.weights, self.rule.unranked)
+
+    @cached_property
+    def _counts(self) -> PairTable | RankMatrix:
+        """The cheaper source of the counts of any pair."""
+        if 4 * self._own_work.ranked_pairs < self._own_work.item_by_item:
+            return self._table
+        return RankMatrix.of(self._cells, self.weights, self.rule.unranked)
+
+
+def _concordant_by_distances(queries: Cells, cells: Cells, weights: Array, unranked: str) -> Array:
+    if len(queries) == len(cells) <= 2**11 and np.array_equal(queries.keys(), cells.keys()):
+        return concordant_pairs(cells, cells, unranked) @ weights
+    totals = np.empty(len(queries))
+    for part in blocks(len(queries), len(cells), 2**22):
+        totals[part] = concordant_pairs(queries[part], cells, unranked) @ weights
+    return totals
