@@ -165,7 +165,7 @@ def test_long_rows_agree_with_scipy(n_items, monkeypatch):
 
 def lists(n_rows, n_items, length, seed=0):
     X = uniform(n_rows, n_items, seed).astype(float)
-    return np.where(X < length, X, np.nan)
+    return np.where(length > X, X, np.nan)
 
 
 @pytest.mark.parametrize(
