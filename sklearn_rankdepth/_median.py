@@ -1,18 +1,17 @@
 """`DepthTrimmingMedian`."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
 from sklearn.base import TransformerMixin
+from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Metric, Summary, summarise
+from ._backend import Metric, summarise
 from ._backend._levels import closeness_to_nearest
-from ._backend._ranks import compact, distinct, row_keys
-from ._base import DepthEstimator, all_or_nothing
-from ._typing import Array, Seed
+from ._base import DepthEstimator, all_or_nothing, computed_attribute
+from ._typing import Array, Floats, Integers, Seed
 from ._validation import (
     check_choice,
     check_count,
@@ -22,32 +21,39 @@ from ._validation import (
     column_names,
     output_names,
 )
+from .consensus._blocs import BlocClassifier
 from .consensus._bootstrap import RankIntervals, bootstrap_ranks
-from .consensus._median import AGGREGATORS, check_effort
-from .consensus._trimmed_median import Recipe
-from .consensus._trimming import Trimming
+from .consensus._connectivity import summary_groups, warn_if_disconnected
+from .consensus._median import AGGREGATORS, check_effort, result_from_scores
+from .consensus._path import PathRecord
+from .consensus._trimmed_median import Electorate, Recipe
+from .consensus._trimming import DepthSelector, check_trimming
 
 
 class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
-    """A robust consensus: drop the least deep rankings, then take the median of the rest.
+    """A robust consensus: set some rankings aside, then take the median of the rest.
 
-    The median is the deepest of all strict rankings, not only of those in the sample.
-    Rankings of equal depth are kept or dropped together. See :doc:`/consensus`.
+    Use ``trim="auto"`` to guard against blocs and bad answers, and ``trim=0`` where every voter
+    must count. The median is the deepest of all strict rankings, not only of those in the
+    sample. See :doc:`/consensus`.
 
     Parameters
     ----------
-    trim : float in [0, 1) or "transitive", default=0.3
-        The largest share to drop. "transitive" is the paper's Algorithm 1: drop until the
-        majority relation is transitive.
+    trim : float in [0, 1), "auto" or "transitive", default=0.3
+        A number is the largest share to drop, least deep first; rankings of equal depth stay
+        or go together. "auto" sets aside the groups that stand clearly apart from the main
+        population, up to just under half, and nothing if none does. "transitive" is the
+        paper's Algorithm 1: drop the least deep until the majority relation is transitive.
     threshold : float in [0, 1], optional
         Keep the rankings whose depth is above this. Used instead of `trim` when set.
     recompute : bool, default=False
         Take depths again among the remaining rankings after each level is dropped. The cost
-        is then quadratic in the distinct rankings.
+        is then quadratic in the distinct rankings. It has no effect on "auto".
     strict : bool, default=True
         Whether Algorithm 1 also goes on while two items are exactly level.
-    aggregator : {"exact", "borda"}, default="exact"
-        The median under `metric`, or the items by mean rank.
+    aggregator : {"exact", "borda", "strength"}, default="exact"
+        The median under `metric`, the items by mean rank, or the items by Plackett-Luce
+        strength, which suits battles.
     weighting : callable, optional
         An increasing function from an array of depths to weights for the kept rankings.
         With ``trim=0, aggregator="borda"`` this is the paper's depth-weighted Borda.
@@ -56,8 +62,18 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         is returned, with `optimal_` false. See :func:`~sklearn_rankdepth.consensus.median`.
     path_steps : int, default=20
         The most steps of the trimming to record in `path_`.
-    metric, unranked, ties, max_reference, n_jobs, verbose
-        As in :class:`RankingDepth`.
+    metric : str or metric object, default="kendall"
+        The distance between rankings, as in :class:`RankingDepth`.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        Whether NaN is an error, an item tied below the ranked ones, or an item not compared.
+    ties : {"half", "ignore"}, default="half"
+        Whether a pair that a ranking ties counts half in its Kendall depth, or not at all.
+    max_reference : int, optional
+        Under a metric that keeps every ranking, take depths in a subsample of this size.
+    n_jobs : int, optional
+        The number of joblib workers.
+    verbose : int, default=0
+        Show progress if positive.
 
     Attributes
     ----------
@@ -67,6 +83,10 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         The items, best first: their names, or else their column numbers.
     support_ : ndarray of bool of shape (n_rankings,)
         Which training rankings were kept.
+    blocs_ : list of :class:`~sklearn_rankdepth.consensus.Bloc`
+        The groups that ``trim="auto"`` set aside, largest first. Empty under other rules.
+    strengths_ : ndarray of shape (n_items,)
+        Each item's log-strength among the kept. Only with ``aggregator="strength"``.
     optimal_ : bool
         Whether it is proven that no ranking is deeper among the kept.
     unique_ : bool or None
@@ -76,17 +96,16 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         The median's depth among the kept, with `weighting` if there is one.
     mean_distance_, lower_bound_ : float
         The median's mean distance to the kept, and a value that no ranking gets below.
-    pairwise_matrix_ : ndarray of shape (n_items, n_items)
-        [i, j] is the share of the kept that prefers i to j.
-    path_ : Bunch
-        Arrays with an entry for each recorded step, from the whole sample to the kept:
-        `n_kept` (weight), `n_cycles` (triples of items whose majorities form a cycle),
-        `median` (the candidate's ranks), `depth` (the candidate's), and `dispersion` (the
-        mean distance between two rankings, as a share of the largest).
     n_features_in_ : int
         The number of items.
     feature_names_in_ : ndarray of shape (n_items,)
         The item names, if `X` had them.
+
+    References
+    ----------
+    - M. Goibert, S. Clémençon, E. Irurozki and P. Mozharovskyi (2022). Statistical depth
+      functions for ranking distributions: definitions, statistical learning and applications.
+      AISTATS.
 
     Examples
     --------
@@ -95,7 +114,12 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
     array([2, 1, 3, 4])
     >>> DepthTrimmingMedian().fit(X).median_
     array([1, 2, 3, 4])
+    >>> robust = DepthTrimmingMedian(trim="auto").fit(X)
+    >>> robust.median_, robust.blocs_[0].median
+    (array([1, 2, 3, 4]), array([4, 3, 2, 1]))
     """
+
+    _selector: DepthSelector | BlocClassifier
 
     def __init__(
         self,
@@ -130,6 +154,13 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_judge" in state:  # As 0.1.0 stored a fit.
+            state = dict(state, blocs_=[])
+            parts = (state.pop(name) for name in ("_judge", "_level", "_exceptions"))
+            state["_selector"] = DepthSelector(*parts)
+        super().__setstate__(state)
+
     def _recipe(self) -> Recipe:
         if self.weighting is not None and not callable(self.weighting):
             raise ValueError(
@@ -138,7 +169,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
             )
         return Recipe(
             self._rule(),
-            Trimming.check(self.trim, self.threshold, self.recompute, self.strict),
+            check_trimming(self.trim, self.threshold, self.recompute, self.strict),
             check_choice(self.aggregator, "aggregator", AGGREGATORS),
             self.weighting,
             check_effort(self.effort),
@@ -146,62 +177,173 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
 
     @all_or_nothing
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Trim and find the median. The arguments are those of `RankingDepth.fit`."""
+        """Trim the sample and find the median of the rest.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
+            Ranks. See :doc:`/rankings`.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_rankings,), optional
+            A whole-number weight equals repeating the row.
+
+        Returns
+        -------
+        DepthTrimmingMedian
+            The fitted estimator.
+
+        Examples
+        --------
+        >>> DepthTrimmingMedian(trim=0).fit([[1, 2, 3], [2, 1, 3]], sample_weight=[1, 4]).median_
+        array([2, 1, 3])
+        """
         recipe, path_steps = self._recipe(), check_count(self.path_steps, "path_steps", 0)
         sample = self._sample(X, recipe.rule, sample_weight, reset=True)
-        fitted = recipe.run(sample, path_steps, self._items)
-        result, cut, kept = fitted.result, fitted.cut, fitted.stages[-1]
-        recipe.trimming.warn_if_little_is_left(sample, cut, fitted.whole_sample)
+        trimmed = recipe.trim(sample)
+        cut = trimmed.cut
+        recipe.trimming.check_keeps_some(cut)
+        recipe.trimming.warn_if_little_is_left(sample, trimmed.whole, cut)
+        warn_if_disconnected(summary_groups(trimmed.kept), self._items)
 
+        self._aggregate(recipe, recipe.electorate(trimmed))
+        self.support_ = np.asarray(cut.key >= cut.level)
+        self.blocs_ = recipe.blocs(sample, cut, trimmed.whole.weight, self._items)
+        self._summary, self._selector = trimmed.kept, cut.selector
+        self._path_record = PathRecord.of(recipe, trimmed, path_steps)
+        return self
+
+    def _aggregate(self, recipe: Recipe, electorate: Electorate) -> None:
+        aggregator = AGGREGATORS[recipe.aggregator]
+        if recipe.aggregator == "strength":
+            self.strengths_ = aggregator.scores(*electorate)
+            result = result_from_scores(electorate.summary, self.strengths_, self._items)
+        else:
+            vars(self).pop("strengths_", None)
+            result = aggregator.median(*electorate, recipe.effort, self._items, self.verbose)
         self.median_, self.ordering_ = result.ranks, result.ordering
         self.optimal_, self.unique_ = result.optimal, result.unique
         self.depth_, self.mean_distance_ = result.depth, result.mean_distance
         self.lower_bound_ = result.lower_bound
-        self.support_ = np.asarray(cut.key >= cut.level)
-        self.pairwise_matrix_ = kept.pairs.matrix()
-        self.path_ = recipe.path(fitted)
-        self._summary = kept
 
-        # `predict` keeps what is at least `_level` deep in `_judge`, except `_exceptions`.
-        self._judge, self._level = fitted.whole_sample, cut.level
-        self._exceptions = np.empty((0, self.n_features_in_))
-        if recipe.trimming.recompute:
-            depth = sample.depth(kept)
-            present = True if sample.weights is None else sample.weights > 0
-            self._judge, self._level = kept, float(depth[self.support_ & present].min())
-            rows = compact(sample.X, recipe.rule.unranked)
-            self._exceptions = distinct(rows[~self.support_ & (depth >= self._level)])[0]
-            self.support_ &= depth >= self._level
-        return self
+    @computed_attribute
+    def pairwise_matrix_(self) -> Floats:
+        """At [i, j], the share of the kept that prefers item i to item j. Computed when read."""
+        return self._summary.pairs.matrix()
 
-    def predict(self, X: Any) -> Any:
-        """1 for a ranking that the trimming keeps and -1 for one that it drops.
+    @computed_attribute
+    def path_(self) -> Bunch:
+        """The steps from the whole sample to the kept. Computed when read.
 
-        With `recompute`, a ranking that was not in the sample is kept if it is as deep
-        among the kept as the least deep of them.
+        Its arrays have an entry for each step: `n_kept` (weight), `n_cycles` (triples of items
+        whose majorities form a cycle), `median` (the candidate's ranks), `depth` (the
+        candidate's), and `dispersion` (the mean distance between two rankings, as a share of
+        the largest).
         """
-        sample = self._new(X)
-        keeps = partial(_keeps, self._judge, self._level, self._exceptions)
-        return np.where(sample.map(keeps, self._judge.row_cost, "Scoring"), 1, -1)
+        return self._path_record.path(self._summary, self.median_)
+
+    def predict(self, X: Any) -> Integers:
+        """Say which rankings the trimming keeps.
+
+        Under ``trim="auto"`` a ranking is dropped if it belongs to one of `blocs_`. With
+        `recompute`, a new ranking is kept if it is as deep among the kept as the least deep
+        of them.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
+            Ranks. See :doc:`/rankings`.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,)
+            1 for a ranking that is kept and -1 for one that is dropped.
+
+        Examples
+        --------
+        >>> model = DepthTrimmingMedian().fit([[1, 2, 3]] * 8 + [[3, 2, 1]] * 2)
+        >>> model.predict([[1, 2, 3], [3, 2, 1]])
+        array([ 1, -1])
+        """
+        kept = self._new(X).map(self._selector.keeps, self._selector.row_cost, "Scoring")
+        return np.where(kept, 1, -1)
 
     def _depth_and_cut(self, X: Any) -> tuple[Any, float | None]:
-        return self._new(X).depth(self._judge), None if self.support_.all() else self._level
+        sample, selector = self._new(X), self._selector
+        if not isinstance(selector, DepthSelector):
+            return sample.depth(self._summary), None
+        return sample.depth(selector.basis), None if self.support_.all() else selector.level
 
-    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Any:
-        """The same as ``fit(X).predict(X)``."""
+    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Integers:
+        """Fit, and say which of the rankings are kept.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
+            Ranks. See :doc:`/rankings`.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_rankings,), optional
+            A whole-number weight equals repeating the row.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,)
+            The same as ``fit(X).predict(X)``.
+
+        Examples
+        --------
+        >>> DepthTrimmingMedian().fit_predict([[1, 2, 3]] * 3 + [[3, 2, 1]])
+        array([ 1,  1,  1, -1])
+        """
         return self.fit(X, sample_weight=sample_weight).predict(X)
 
-    def transform(self, X: Any) -> Any:
-        """Each ranking's distance to the median, of shape (n_rankings, 1)."""
+    def transform(self, X: Any) -> Floats:
+        """Give each ranking's distance to the median.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
+            Ranks. See :doc:`/rankings`.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings, 1)
+            Distances under `metric`.
+
+        Examples
+        --------
+        >>> DepthTrimmingMedian().fit([[1, 2, 3]]).transform([[3, 2, 1]])
+        array([[3.]])
+        """
         sample = self._new(X)
         median = summarise(self._summary.rule, self.median_[None]).with_rule(ties="half")
         return sample.map(median.mean_distance, median.row_cost, "Scoring")[:, None]
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """Mean closeness of the median to the nearest half of `X`, in [0, 1].
+        """Give the mean closeness of the median to the nearest half of the rankings.
 
         It needs no labels, so a grid search can tune the trimming with it. See
         :func:`~sklearn_rankdepth.metrics.consensus_score`.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
+            Ranks. See :doc:`/rankings`.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_rankings,), optional
+            A whole-number weight equals repeating the row.
+
+        Returns
+        -------
+        float
+            In [0, 1]; higher is better.
+
+        Examples
+        --------
+        >>> DepthTrimmingMedian().fit([[1, 2, 3]]).score([[1, 2, 3], [3, 2, 1]])
+        1.0
         """
         sample = self._new(X, sample_weight)
         return closeness_to_nearest(sample, self._summary.rule, self.median_, 0.5)
@@ -211,22 +353,25 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         X: Any,
         *,
         sample_weight: Any = None,
+        raters: Any = None,
         confidence_level: float = 0.95,
         n_resamples: int = 1000,
         random_state: Seed = None,
     ) -> RankIntervals:
         """Bootstrap intervals for each item's rank in the consensus of `X`.
 
-        Depths, trimming and median are all redone on each resample, with this estimator's
+        Trimming and median are both redone on each resample, with this estimator's
         parameters. It need not be fitted, and is not changed.
 
         Parameters
         ----------
-        X : array-like of shape (n_rankings, n_items)
-            Ranks.
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
+            Ranks. See :doc:`/rankings`.
         sample_weight : array-like of shape (n_rankings,), optional
             Whole numbers count voters, who are resampled. With other weights the rows are
             resampled, each with its weight.
+        raters : array-like of shape (n_rankings,), optional
+            Who gave each row. Raters are then resampled whole, with all their rows.
         confidence_level : float in (0, 1), default=0.95
             The level of each interval.
         n_resamples : int, default=1000
@@ -237,6 +382,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         Returns
         -------
         RankIntervals
+            The best and the worst plausible rank of each item.
 
         Examples
         --------
@@ -253,16 +399,26 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
             check_number(confidence_level, "confidence_level", 0, 1, "()"),
             check_count(n_resamples, "n_resamples"),
             check_generator(random_state),
+            raters,
         )
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """The name of the one output column, "distance_to_median"."""
+        """Give the name of the one output column.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            The item names, which are only checked against those seen in `fit`.
+
+        Returns
+        -------
+        ndarray of shape (1,)
+            The name "distance_to_median".
+
+        Examples
+        --------
+        >>> DepthTrimmingMedian().fit([[1, 2, 3]]).get_feature_names_out()
+        array(['distance_to_median'], dtype=object)
+        """
         check_is_fitted(self)
         return output_names(self, input_features, ["distance_to_median"])
-
-
-def _keeps(judge: Summary, level: float, exceptions: Array, X: Array) -> Array:
-    kept = judge.depth(X) >= level
-    if len(exceptions):
-        kept &= ~np.isin(row_keys(compact(X, judge.rule.unranked)), row_keys(exceptions))
-    return kept

@@ -4,38 +4,68 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
+from scipy import sparse
 from sklearn.utils import _safe_indexing, check_consistent_length
 
-from ._backend import Metric, Rule, Sample
+from ._backend import Metric, Sample
 from ._base import RankingEstimator, all_or_nothing
 from ._typing import Array
 from ._validation import check_flag, check_groups, check_rule
-from .consensus._trimming import NothingKeptError, Trimming
+from .consensus._blocs import Bloc
+from .consensus._trimmed_median import Recipe, rows_of
+from .consensus._trimming import NothingKeptError, check_trimming
 
 
 class DepthTrimmingSampler(RankingEstimator):
-    """Drop the least deep rankings from `X` and `y`, as a step of imbalanced-learn's Pipeline.
+    """Trim rankings from `X` and `y`, as a step of imbalanced-learn's Pipeline.
 
-    That pipeline applies a sampler in `fit` only, so test rows are never dropped.
+    That pipeline applies a sampler in `fit` only, so test rows are never dropped. The sampler
+    keeps the rows that :class:`DepthTrimmingMedian` keeps.
 
     Parameters
     ----------
-    trim, threshold, recompute, strict
-        As in :class:`DepthTrimmingMedian`.
+    trim : float in [0, 1), "auto" or "transitive", default=0.3
+        The largest share to drop, least deep first; or "auto" for the groups that stand clearly
+        apart from the main population; or "transitive" for the paper's Algorithm 1.
+    threshold : float in [0, 1], optional
+        Keep the rankings whose depth is above this. Used instead of `trim` when set.
+    recompute : bool, default=False
+        Take depths again among the remaining rankings after each level is dropped.
+    strict : bool, default=True
+        Whether Algorithm 1 also goes on while two items are exactly level.
     by_class : bool, default=False
-        Trim each class of `y` by depth in that class. Use it before a classifier: in the
-        pooled sample a small class is shallow, and could be dropped whole.
-    metric, unranked, ties, max_reference, n_jobs, verbose
-        As in :class:`RankingDepth`.
+        Trim each class of `y` on its own. Use it before a classifier: in the pooled sample a
+        small class is shallow or stands apart, and could be dropped whole.
+    metric : str or metric object, default="kendall"
+        The distance between rankings, as in :class:`RankingDepth`.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        Whether NaN is an error, an item tied below the ranked ones, or an item not compared.
+    ties : {"half", "ignore"}, default="half"
+        Whether a pair that a ranking ties counts half in its Kendall depth, or not at all.
+    max_reference : int, optional
+        Under a metric that keeps every ranking, take depths in a subsample of this size.
+    n_jobs : int, optional
+        The number of joblib workers.
+    verbose : int, default=0
+        Show progress if positive.
 
     Attributes
     ----------
     sample_indices_ : ndarray of shape (n_kept,)
         The rows that were kept.
+    blocs_ : list of :class:`~sklearn_rankdepth.consensus.Bloc`
+        The groups that ``trim="auto"`` set aside, largest first. Empty under other rules. With
+        `by_class`, those of all classes, each with its share of the whole sample.
     n_features_in_ : int
         The number of items.
     feature_names_in_ : ndarray of shape (n_items,)
         The item names, if `X` had them.
+
+    References
+    ----------
+    - M. Goibert, S. Clémençon, E. Irurozki and P. Mozharovskyi (2022). Statistical depth
+      functions for ranking distributions: definitions, statistical learning and applications.
+      AISTATS.
 
     Examples
     --------
@@ -71,39 +101,96 @@ class DepthTrimmingSampler(RankingEstimator):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "sample_indices_" in state:  # 0.1.0 had no blocs.
+            state = {"blocs_": []} | state
+        super().__setstate__(state)
+
     @all_or_nothing
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Choose the rows to keep. `y` is read only with `by_class`."""
-        rule = check_rule(
-            self.metric, self.unranked, max_reference=self.max_reference, ties=self.ties
+        """Choose the rows to keep.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
+            Ranks. See :doc:`/rankings`.
+        y : array-like of shape (n_rankings,), optional
+            The classes, which are read only with `by_class`.
+        sample_weight : array-like of shape (n_rankings,), optional
+            A whole-number weight equals repeating the row.
+
+        Returns
+        -------
+        DepthTrimmingSampler
+            The fitted estimator.
+
+        Examples
+        --------
+        >>> DepthTrimmingSampler().fit([[3, 2, 1]] + [[1, 2, 3]] * 3).sample_indices_
+        array([1, 2, 3])
+        """
+        recipe = Recipe(
+            check_rule(
+                self.metric, self.unranked, max_reference=self.max_reference, ties=self.ties
+            ),
+            check_trimming(self.trim, self.threshold, self.recompute, self.strict),
         )
-        trimming = Trimming.check(self.trim, self.threshold, self.recompute, self.strict)
-        sample = self._sample(X, rule, sample_weight, reset=True)
+        sample = self._sample(X, recipe.rule, sample_weight, reset=True)
         if check_flag(self.by_class, "by_class"):
-            classes, group = check_groups(y, sample)
-            kept = np.zeros(len(group), dtype=bool)
-            for k, name in enumerate(classes.tolist()):
-                rows = np.flatnonzero(group == k)
-                weights = None if sample.weights is None else sample.weights[rows]
-                members = replace(sample, X=sample.X[rows], weights=weights)
-                try:
-                    kept[rows] = _kept(members, rule, trimming)
-                except NothingKeptError as error:
-                    raise ValueError(f"In the class {name!r}, {error}") from None
+            kept, self.blocs_ = self._trim_each_class(recipe, sample, y)
         else:
-            kept = _kept(sample, rule, trimming)
+            kept, self.blocs_ = self._trim(recipe, sample)
         self.sample_indices_ = np.flatnonzero(kept)
         return self
 
+    def _trim(self, recipe: Recipe, sample: Sample) -> tuple[Array, list[Bloc]]:
+        summary = sample.summarise(recipe.rule)
+        cut = recipe.trimming.cut(sample, summary)
+        recipe.trimming.check_keeps_some(cut)
+        recipe.trimming.warn_if_little_is_left(sample, summary, cut)
+        return cut.key >= cut.level, recipe.blocs(sample, cut, summary.weight, self._items)
+
+    def _trim_each_class(self, recipe: Recipe, sample: Sample, y: Any) -> tuple[Array, list[Bloc]]:
+        classes, group = check_groups(y, sample)
+        kept, blocs = np.zeros(len(group), dtype=bool), []
+        for k, name in enumerate(classes.tolist()):
+            rows = np.flatnonzero(group == k)
+            try:
+                kept[rows], found = self._trim(recipe, rows_of(sample, rows))
+            except NothingKeptError as error:
+                raise ValueError(f"In the class {name!r}, {error}") from None
+            class_share = float(np.average(group == k, weights=sample.weights))
+            blocs += [replace(bloc, share=bloc.share * class_share) for bloc in found]
+        return kept, sorted(blocs, key=lambda bloc: -bloc.share)
+
     def fit_resample(self, X: Any, y: Any = None, sample_weight: Any = None) -> tuple[Any, Any]:
-        """The kept rows of `X` and of `y` (which may be None), in the containers they came in."""
+        """Choose the rows to keep, and return them.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
+            Ranks. See :doc:`/rankings`.
+        y : array-like of shape (n_rankings,), optional
+            A target for each ranking.
+        sample_weight : array-like of shape (n_rankings,), optional
+            A whole-number weight equals repeating the row.
+
+        Returns
+        -------
+        X_kept : {array-like, sparse array} of shape (n_kept, n_items)
+            The kept rankings, in the kind of container that `X` is.
+        y_kept : array-like of shape (n_kept,) or None
+            Their targets.
+
+        Examples
+        --------
+        >>> DepthTrimmingSampler().fit_resample([[1, 2]] * 3 + [[2, 1]], list("abcd"))[1]
+        ['a', 'b', 'c']
+        """
         check_consistent_length(X, y)
         rows = self.fit(X, y, sample_weight).sample_indices_
-        return _safe_indexing(X, rows), None if y is None else _safe_indexing(y, rows)
-
-
-def _kept(sample: Sample, rule: Rule, trimming: Trimming) -> Array:
-    summary = sample.summarise(rule)
-    cut = trimming.cut(sample, summary)
-    trimming.warn_if_little_is_left(sample, cut, summary)
-    return cut.key >= cut.level
+        if sparse.issparse(X):  # Not every sparse format can be indexed.
+            X_kept = X.tocsr()[rows].asformat(X.format)
+        else:
+            X_kept = _safe_indexing(X, rows)
+        return X_kept, None if y is None else _safe_indexing(y, rows)

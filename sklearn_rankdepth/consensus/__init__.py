@@ -1,5 +1,6 @@
 """Medians, strengths, intervals for ranks, transitivity and breakdown."""
 
+from ._blocs import Bloc
 from ._bootstrap import RankIntervals
 from ._breakdown import BreakdownResult, breakdown
 from ._comparisons import PairwiseComparisons
@@ -15,6 +16,7 @@ from ._transitivity import (
 )
 
 __all__ = [
+    "Bloc",
     "BreakdownResult",
     "DisconnectedItemsWarning",
     "MedianResult",

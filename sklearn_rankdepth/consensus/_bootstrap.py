@@ -111,7 +111,7 @@ def bootstrap_ranks(
     items, groups = item_labels(names, n_items), item_groups(sample.X, unranked, sample.weights)
     warn_if_disconnected(groups, items)
 
-    ranks = recipe.run(sample).result.ranks
+    ranks = recipe.ranks(sample)
     resample = partial(_resample, replace(recipe, effort=recipe.effort * _RESAMPLE_EFFORT), urn)
     seeds = zip(spawn_seeds(rng, n_resamples))
     found = run_tasks(resample, seeds, n_resamples, sample.n_jobs, sample.verbose, "Resampling")
@@ -174,7 +174,7 @@ def _resample(recipe: Recipe, urn: _Urn, seed: np.random.SeedSequence) -> Array:
     shuffled = rows[:, columns]
     if sparse.issparse(shuffled):
         shuffled.sort_indices()
-    ranks = recipe.ranks(Sample(shuffled, weights, n_jobs=1))[np.argsort(columns)]
+    ranks = recipe.ranks(Sample(shuffled, weights, n_jobs=1), or_deepest=True)[np.argsort(columns)]
     groups = item_groups(rows, recipe.rule.unranked)
     if not groups.any():
         return np.array([ranks, ranks, ranks], dtype=np.int32)

@@ -22,7 +22,7 @@ from .._validation import (
 from ..metrics import paired_distances
 from ._median import AGGREGATORS
 from ._trimmed_median import Recipe
-from ._trimming import NothingKeptError, Trimming
+from ._trimming import NothingKeptError, check_trimming
 
 # Every number of copies is tried up to this many; from there on they grow by one part in it.
 _FINEST_RESOLUTION = 200
@@ -128,7 +128,7 @@ def breakdown(
     (5, 14)
     """
     rule = check_rule("kendall", unranked)
-    trimming = Trimming.check(trim, threshold, recompute=False, strict=True)
+    trimming = check_trimming(trim, threshold, recompute=False, strict=True)
     recipe = Recipe(rule, trimming, check_choice(aggregator, "aggregator", AGGREGATORS))
     compact = AGGREGATORS[aggregator].compact
     sample = check_sample(X, rule, sample_weight)
@@ -139,7 +139,7 @@ def breakdown(
     limit = int(np.ceil(10 * weights.sum())) if max_rankings is None else max_rankings
     limit = check_count(limit, "max_rankings")
 
-    before = recipe.run(Sample(rows, weights)).result.ranks
+    before = recipe.ranks(Sample(rows, weights))
     if attack is None:
         attack = n_items + 1 - before
     attack = check_ranking(attack, rule, "attack", item_labels(column_names(X), n_items)).copy()
@@ -147,7 +147,7 @@ def breakdown(
 
     def consensus(copies: int) -> Array:
         try:
-            return recipe.run(Sample(attacked, np.append(weights, copies))).result.ranks
+            return recipe.ranks(Sample(attacked, np.append(weights, copies)))
         except NothingKeptError:
             return before  # The adversary has silenced the consensus, but not moved it.
 

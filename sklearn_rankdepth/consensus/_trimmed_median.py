@@ -1,4 +1,4 @@
-"""The median of what trimming keeps, and the path that leads to it."""
+"""The median of what trimming keeps, and of each group that it sets aside."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -6,26 +6,33 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.utils import Bunch
 
 from .._backend import Rule, Sample, Summary, summarise
-from .._backend._levels import cut_levels, weighted_mean
-from .._typing import Array
-from .._validation import check_total_weight
-from ._majority import count_cycles
-from ._median import AGGREGATORS, MedianResult
-from ._trimming import Cut, NothingKeptError, Trimming, summarise_bands
+from .._typing import Array, Rows
+from .._validation import check_total_weight, item_labels
+from ._bands import summarise_bands
+from ._blocs import Bloc
+from ._median import AGGREGATORS
+from ._trimming import Cut, DepthSelector, Trimming
 
-# The path holds a pairwise matrix for each step, so it has fewer steps for many items.
-_PATH_CELLS = 2**21
-_PATH_REFERENCE = 200
+# Under a metric that keeps rows, a quick search looks at this many.
+_QUICK_REFERENCE = 200
 
 
-class TrimmedMedian(NamedTuple):
-    result: MedianResult
+class Trimmed(NamedTuple):
+    """A sample, cut."""
+
+    sample: Sample
     cut: Cut
-    whole_sample: Summary
-    stages: list[Summary]  # what is left at each step of the path; the last is what is kept
+    whole: Summary
+    kept: Summary
+
+
+class Electorate(NamedTuple):
+    """What an aggregator takes: a summary, and the rows behind it if it needs them."""
+
+    rows: Sample | None
+    summary: Summary
 
 
 @dataclass(frozen=True)
@@ -38,76 +45,101 @@ class Recipe:
     weighting: Callable[[Array], Any] | None = None
     effort: float = 1.0
 
-    def run(self, sample: Sample, path_steps: int = 0, names: Array | None = None) -> TrimmedMedian:
+    def ranks(self, sample: Sample, or_deepest: bool = False) -> Array:
+        """The consensus alone, at the least cost.
+
+        If no ranking passes a threshold, that is an error, or with `or_deepest` the deepest stay.
+        """
+        if self.trimming.keeps_everyone and self.weighting is None:
+            electorate = Electorate(sample, self._summarise(sample))
+        else:
+            trimmed = self.trim(sample)
+            if not or_deepest:
+                self.trimming.check_keeps_some(trimmed.cut)
+            electorate = self.electorate(trimmed)
+        return AGGREGATORS[self.aggregator].ranks(*electorate, self.effort)
+
+    def trim(self, sample: Sample) -> Trimmed:
+        whole = kept = self._summarise(sample)
+        cut = self.trimming.cut(sample, whole)
+        if not self.trimming.keeps_everyone:
+            edges = [cut.level, np.inf]
+            (kept,) = summarise_bands(sample, self.rule, cut.key, edges, "Summarising the kept")
+        return Trimmed(sample, cut, whole, kept)
+
+    def _summarise(self, sample: Sample) -> Summary:
+        if AGGREGATORS[self.aggregator].needs_rows and not sample.in_memory:
+            raise ValueError(
+                f"aggregator={self.aggregator!r} is not supported on a Dask array, because it "
+                "reads the rankings many times. Pass X.compute(), or use another aggregator."
+            )
         summary = sample.summarise(self.rule)
         check_total_weight(summary.weight)
-        cut = self.trimming.cut(sample, summary)
-        edges = _path_edges(sample, cut, min(path_steps, _PATH_CELLS // summary.n_items**2))
-        bands = summarise_bands(sample, self.rule, cut.key, [*edges, np.inf])
-        stages = [bands.pop()]
-        for band in reversed(bands):
-            if band.weight > 0:
-                stages.insert(0, stages[0].merge(band))
+        return summary
 
-        voters = stages[-1]
-        if self.weighting is not None:
-            basis = voters if self.trimming.recompute else summary
-            weigh = partial(_weigh_by_depth, self.weighting, basis, cut.level)
-            voters = sample.fold(weigh, cut.key, cost=basis.row_cost, label="Weighting")
-            if not voters.weight > 0:
-                raise ValueError("weighting is zero for every kept ranking. Use a larger one.")
-        result = AGGREGATORS[self.aggregator].median(
-            None, voters, self.effort, names, sample.verbose
+    def electorate(self, trimmed: Trimmed) -> Electorate:
+        """The kept rankings, weighted by their depths if there is a `weighting`."""
+        sample, cut, _, kept = trimmed
+        rows = self.rows_between(sample, cut.key, cut.level, np.inf)
+        if self.weighting is None:
+            return Electorate(rows, kept)
+        basis = cut.selector.basis if isinstance(cut.selector, DepthSelector) else kept
+        weigh = partial(_depth_weights, self.weighting, basis)
+        weighted = sample.fold(
+            partial(_summarise_weighted, weigh, self.rule, cut.level),
+            cut.key,
+            cost=basis.row_cost,
+            label="Weighting",
         )
-        return TrimmedMedian(result, cut, summary, stages)
+        if not weighted.weight > 0:
+            raise ValueError("weighting is zero for every kept ranking. Use a larger one.")
+        if rows is not None:
+            rows = replace(rows, weights=weigh(rows.X, rows.weights))
+        return Electorate(rows, weighted)
 
-    def ranks(self, sample: Sample) -> Array:
-        """The consensus alone. If the threshold keeps nothing, that of the deepest level."""
-        try:
-            return self.run(sample).result.ranks
-        except NothingKeptError:
-            deepest = replace(self.trimming, share=1.0, threshold=None)
-            return replace(self, trimming=deepest).run(sample).result.ranks
+    def rows_between(self, sample: Sample, key: Any, low: float, high: float) -> Sample | None:
+        """The rankings whose key lies in [low, high), if the aggregator needs rows."""
+        if not AGGREGATORS[self.aggregator].needs_rows:
+            return None
+        rows = np.flatnonzero((key >= low) & (key < high))
+        return sample if len(rows) == sample.n_rows else rows_of(sample, rows)
 
-    def path(self, fitted: TrimmedMedian) -> Bunch:
-        """The trimming path. Earlier candidates get a quick search; the last is the median."""
-        stages = fitted.stages
-        candidates = [self._candidate(stage) for stage in stages[:-1]] + [fitted.result.ranks]
-        return Bunch(
-            n_kept=np.array([stage.weight for stage in stages]),
-            n_cycles=np.array([count_cycles(stage.pairs.margins() > 0) for stage in stages]),
-            median=np.array(candidates),
-            depth=np.array([s.depth(c[None])[0] for s, c in zip(stages, candidates, strict=True)]),
-            dispersion=np.array([stage.dispersion() for stage in stages]),
-        )
-
-    def _candidate(self, stage: Summary) -> Array:
-        # A summary that keeps rows is searched in a subsample; the others ignore this.
-        quick = replace(stage, rule=replace(stage.rule, max_reference=_PATH_REFERENCE))
-        return AGGREGATORS[self.aggregator].ranks(None, quick, 0.0)
-
-
-def _path_edges(sample: Sample, cut: Cut, n_steps: int) -> list[float]:
-    """Keys that divide the dropped weight about evenly, ending at the level of the cut."""
-    dropped = weighted_mean(sample, cut.key < cut.level) if n_steps else 0
-    if not dropped:
-        return [cut.level]
-    levels = cut_levels(sample, cut.key, np.arange(n_steps) / n_steps * dropped)
-    return [*np.unique(levels[levels < cut.level]), cut.level]
+    def blocs(
+        self, sample: Sample, cut: Cut, total_weight: float, names: Array | None
+    ) -> list[Bloc]:
+        """The groups that were set aside, largest first."""
+        if not cut.blocs:
+            return []
+        items = item_labels(names, sample.n_items)
+        edges = list((np.arange(len(cut.blocs) + 1) + 0.5) / (len(cut.blocs) + 1))
+        blocs = []
+        for k, summary in enumerate(summarise_bands(sample, self.rule, cut.key, edges)):
+            if summary.weight > 0:
+                rows = self.rows_between(sample, cut.key, edges[k], edges[k + 1])
+                ranks = quick_ranks(self.aggregator, rows, summary)
+                dispersion, kind, column = cut.blocs[k]
+                item = None if column is None else items.tolist()[column]
+                share = summary.weight / total_weight
+                blocs.append(Bloc(share, ranks, items[np.argsort(ranks)], dispersion, kind, item))
+        return sorted(blocs, key=lambda bloc: -bloc.share)
 
 
-def _weigh_by_depth(
-    weighting: Callable[[Array], Any],
-    basis: Summary,
-    level: float,
-    X: Array,
-    weights: Array | None,
-    key: Array,
-) -> Summary:
-    kept = key >= level
-    if not kept.any():
-        return summarise(basis.rule, X[kept])
-    depths, inverse = np.unique(basis.depth(X[kept]), return_inverse=True)
+def rows_of(sample: Sample, rows: Array) -> Sample:
+    """Some rows of a sample in memory."""
+    weights = None if sample.weights is None else sample.weights[rows]
+    return replace(sample, X=sample.X[rows], weights=weights)
+
+
+def quick_ranks(aggregator: str, rows: Sample | None, summary: Summary) -> Array:
+    """A consensus by the quickest search."""
+    thinned = summary.with_rule(max_reference=_QUICK_REFERENCE)
+    return AGGREGATORS[aggregator].ranks(rows, thinned, 0.0).astype(np.intp)
+
+
+def _depth_weights(
+    weighting: Callable[[Array], Any], basis: Summary, X: Rows, weights: Array | None
+) -> Array:
+    depths, inverse = np.unique(Sample(X, n_jobs=1).depth(basis), return_inverse=True)
     try:
         factors = np.asarray(weighting(depths), dtype=float)
     except TypeError:  # A function of one number, such as math.exp.
@@ -119,5 +151,16 @@ def _weigh_by_depth(
         )
     if np.any(np.diff(factors) < -1e-12 * factors.max()):
         raise ValueError("weighting must be an increasing function of depth, but it decreases.")
-    mass = factors[inverse] * (1.0 if weights is None else weights[kept])
-    return summarise(basis.rule, X[kept], mass)
+    return factors[inverse] if weights is None else factors[inverse] * weights
+
+
+def _summarise_weighted(
+    weigh: Callable[[Rows, Array | None], Array],
+    rule: Rule,
+    level: float,
+    X: Rows,
+    weights: Array | None,
+    key: Array,
+) -> Summary:
+    kept = rows_of(Sample(X, weights), np.flatnonzero(key >= level))
+    return summarise(rule, kept.X, weigh(kept.X, kept.weights) if kept.n_rows else None)

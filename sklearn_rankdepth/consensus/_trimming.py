@@ -1,30 +1,32 @@
-"""Which rankings to keep: by share, by depth threshold, or until the majority is transitive.
+"""The trimming rules, which say what rankings to keep.
 
-Trimming always removes whole levels of a *key*, lowest first. With fixed depths the key is
-the depth; with recomputed depths it is the step at which a ranking goes.
+Each gives every ranking a *key* in [0, 1] and keeps those whose key reaches a level. The key is
+the depth; or, with recomputed depths, the step at which the ranking goes; or its group.
 """
 
-import warnings
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backend import PairSummary, Rule, Sample, Summary, summarise
+from .._backend import Sample, Summary
 from .._backend._exact import TOLERANCE
-from .._backend._levels import N_BINS, Levels, cut_levels, histogram, select, weighted_mean
-from .._backend._ranks import compact, distinct, pair_signs
+from .._backend._levels import cut_levels, weighted_mean
+from .._backend._ranks import compact, distinct, isin_rows
 from .._progress import progress
-from .._typing import Array
+from .._typing import Array, Rows
 from .._validation import check_flag, check_number
+from .._warn import warn
+from ._blocs import BlocClassifier, Character, characterise, find_blocs
+from ._camps import Camps
 from ._majority import find_breach
+from ._mixture import grow
+from ._remainder import Remainder
+from ._subsample import subsample
+from ._transitive_level import deepest_level, transitive_level
 
-# Algorithm 1 looks ahead in windows of about this share of the rows, but never more rows.
-_WINDOW_SHARE = 1 / 256
-_WINDOW_ROWS = 2**20
-_FIRST_LOOK = 64
 _HANDFUL = 10
 
 
@@ -32,57 +34,132 @@ class NothingKeptError(ValueError):
     """No ranking is deeper than the threshold."""
 
 
+@dataclass(frozen=True, eq=False)
+class DepthSelector:
+    """Keeps what is at least `level` deep in `basis`, but for the `exceptions`. It is pickled."""
+
+    basis: Summary
+    level: float
+    exceptions: Rows
+
+    @property
+    def row_cost(self) -> int:
+        return self.basis.row_cost
+
+    def keeps(self, X: Rows) -> Array:
+        kept = self.basis.depth(X) >= self.level
+        if self.exceptions.shape[0]:
+            kept &= ~isin_rows(X, self.exceptions, self.basis.rule.unranked)
+        return kept
+
+
 class Cut(NamedTuple):
-    """The rankings whose key is at least `level` stay."""
+    """The rankings whose key is at least `level` stay; `selector` says so of any ranking."""
 
     key: Any
     level: float
-    exhausted: bool = False  # Algorithm 1 stopped at the last level, still not transitive
+    selector: DepthSelector | BlocClassifier
+    exhausted: bool = False  # only the deepest level is left, and the rule asked for more
+    blocs: tuple[Character, ...] = ()  # the groups set aside, in the order of their keys
+
+
+class Trimming(ABC):
+    """A way to trim."""
+
+    @property
+    def keeps_everyone(self) -> bool:
+        return False
+
+    @abstractmethod
+    def cut(self, sample: Sample, summary: Summary) -> Cut:
+        """Trim a sample, given its summary."""
+
+    def check_keeps_some(self, cut: Cut) -> None:
+        """Raise if the rule would keep nothing. The cut itself always keeps the deepest level."""
+        return None
+
+    def warn_if_little_is_left(self, sample: Sample, summary: Summary, cut: Cut) -> None:
+        """For a rule that has no limit on how much it drops."""
+        return None
+
+
+class ByDepth(Trimming):
+    """A rule that drops whole levels of depth, lowest first, and says when to stop."""
+
+    def cut(self, sample: Sample, summary: Summary) -> Cut:
+        depth = sample.keep(sample.depth(summary))
+        found = self.level(sample, summary, depth)
+        level = deepest_level(sample, depth) if found is None else found
+        selector = DepthSelector(summary, level, np.empty((0, sample.n_items)))
+        return Cut(depth, level, selector, exhausted=found is None)
+
+    @abstractmethod
+    def level(self, sample: Sample, summary: Summary, depth: Any) -> float | None:
+        """The least depth to keep, or None if even the deepest level would have to go."""
+
+    @abstractmethod
+    def stops(self, left: Remainder, going: Array, depth: float) -> bool:
+        """With recomputed depths: whether to keep the least deep rows, `going`, and stop."""
 
 
 @dataclass(frozen=True)
-class Trimming:
-    """A checked way to trim. At most one of `share` and `threshold` is set."""
+class ByShare(ByDepth):
+    """Drop at most a share of the weight."""
 
-    share: float | None
-    threshold: float | None
-    recompute: bool
-    strict: bool
-
-    @classmethod
-    def check(cls, trim: Any, threshold: Any, recompute: Any, strict: Any) -> "Trimming":
-        if isinstance(trim, str) and trim != "transitive":
-            raise ValueError(f"trim must be a share in [0, 1) or 'transitive'; got {trim!r}.")
-        share = None if isinstance(trim, str) else check_number(trim, "trim", 0, 1, "[)")
-        if threshold is not None:
-            share, threshold = None, check_number(threshold, "threshold (a depth)", 0, 1)
-        recompute, strict = check_flag(recompute, "recompute"), check_flag(strict, "strict")
-        return cls(share, threshold, recompute, strict)
+    share: float
 
     @property
-    def until_transitive(self) -> bool:
-        return self.share is None and self.threshold is None
+    def keeps_everyone(self) -> bool:
+        return self.share == 0
 
-    def cut(self, sample: Sample, summary: Summary) -> Cut:
-        """Trim a sample, given its summary."""
-        if self.recompute:
-            return self._peel(sample, summary)
-        depth = sample.keep(sample.depth(summary))
-        if self.share is not None:
-            return Cut(depth, float(cut_levels(sample, depth, [self.share])[0]))
-        if self.threshold is None:
-            return _until_transitive(sample, depth, summary.pairs, self.strict)
-        self._check_keeps_some(_deepest_level(sample, depth))
-        return Cut(depth, float(np.nextafter(self.threshold, 2)))
+    def level(self, sample: Sample, summary: Summary, depth: Any) -> float:
+        return float(cut_levels(sample, depth, [self.share])[0])
 
-    def warn_if_little_is_left(self, sample: Sample, cut: Cut, summary: Summary) -> None:
-        """Algorithm 1 has no limit of its own on how much it drops."""
-        if not self.until_transitive:
-            return
-        # Fractional weights don't count rankings, but their rows do.
-        counted = sample if summary.whole else replace(sample, weights=1.0 * (sample.weights > 0))
-        size = summary.weight if summary.whole else float(counted.weights.sum())
-        left = round(size * weighted_mean(counted, cut.key >= cut.level))
+    def stops(self, left: Remainder, going: Array, depth: float) -> bool:
+        dropped = left.total - left.summary.weight + left.weights[going].sum()
+        return dropped > self.share * left.total * (1 + TOLERANCE)
+
+
+@dataclass(frozen=True)
+class ByThreshold(ByDepth):
+    """Keep what is deeper than a threshold."""
+
+    threshold: float
+
+    def level(self, sample: Sample, summary: Summary, depth: Any) -> float | None:
+        if deepest_level(sample, depth) <= self.threshold:
+            return None
+        return float(np.nextafter(self.threshold, 2))
+
+    def stops(self, left: Remainder, going: Array, depth: float) -> bool:
+        return depth > self.threshold
+
+    def check_keeps_some(self, cut: Cut) -> None:
+        if cut.exhausted and isinstance(cut.selector, DepthSelector):
+            raise NothingKeptError(
+                f"threshold={self.threshold:g} keeps nothing: the deepest ranking has depth "
+                f"{cut.selector.level:.6g}. Use a lower threshold, or trim a share with `trim`."
+            )
+
+
+@dataclass(frozen=True)
+class UntilTransitive(ByDepth):
+    """The paper's Algorithm 1: drop until the majority relation is transitive."""
+
+    strict: bool
+
+    def level(self, sample: Sample, summary: Summary, depth: Any) -> float | None:
+        return transitive_level(sample, depth, summary.pairs, self.strict)
+
+    def stops(self, left: Remainder, going: Array, depth: float) -> bool:
+        return find_breach(left.summary.pairs.margins(), self.strict) is None
+
+    def warn_if_little_is_left(self, sample: Sample, summary: Summary, cut: Cut) -> None:
+        size = summary.weight
+        if not summary.whole:  # Fractional weights don't count rankings, but their rows do.
+            sample = replace(sample, weights=(sample.weights > 0).astype(float))
+            size = float(sample.weights.sum())
+        left = round(size * weighted_mean(sample, cut.key >= cut.level))
         if cut.exhausted:
             problem = (
                 f"Trimming can't make the majority relation transitive: the {left} rankings that "
@@ -94,161 +171,81 @@ class Trimming:
             )
         else:
             return
-        warnings.warn(f"{problem} Consider a share instead, such as trim=0.3.", stacklevel=4)
+        warn(f"{problem} Consider a share instead, such as trim=0.3.", UserWarning)
 
-    def _check_keeps_some(self, deepest: float) -> None:
-        if self.threshold is not None and deepest <= self.threshold:
-            raise NothingKeptError(
-                f"threshold={self.threshold:g} keeps nothing: the deepest ranking has depth "
-                f"{deepest:.6g}. Use a lower threshold, or trim a share with `trim`."
-            )
 
-    def _peel(self, sample: Sample, summary: Summary) -> Cut:
-        """Drop the least deep level, take depths again among the rest, and repeat."""
+@dataclass(frozen=True)
+class Recomputed(Trimming):
+    """A rule by depth, with depths taken again among the rest after each level is dropped."""
+
+    stopping: ByDepth
+
+    @property
+    def keeps_everyone(self) -> bool:
+        return self.stopping.keeps_everyone
+
+    def cut(self, sample: Sample, summary: Summary) -> Cut:
         if not sample.in_memory:
             raise ValueError(
                 "recompute=True is not supported on a Dask array, because it would read all "
                 "the rankings again for each one that it drops. Use recompute=False."
             )
-        rule, total = summary.rule, summary.weight
-        rows, weights, inverse = distinct(compact(sample.X, rule.unranked), sample.weights)
-        # Weight times depth falls by at most the weight that is dropped, so only the rows
-        # with the lowest such bounds need scoring again. That fails for a mean over pairs.
-        bounded = not rule.skips_pairs and rule.max_reference is None
-        bound = np.where(weights > 0, Sample(rows).depth(summary) * total, np.inf)
-        key = np.ones(len(rows))
-        left, step, exhausted = np.count_nonzero(weights), 0, False
+        left = Remainder(sample, summary)
         with progress(sample.verbose, "Trimming", None) as advance:
-            while not self.until_transitive or find_breach(summary.pairs.margins(), self.strict):
-                going, depth = _least_deep(rows, bound, summary)
-                mass = weights[going].sum()
-                if self.threshold is not None and depth > self.threshold:
+            while True:
+                going, level = left.least_deep()
+                done = self.stopping.stops(left, going, level)
+                if done or len(going) == left.n_left:
                     break
-                dropped = total - summary.weight + mass
-                if self.share is not None and dropped > self.share * total * (1 + TOLERANCE):
-                    break
-                if len(going) == left:
-                    self._check_keeps_some(depth)
-                    exhausted = self.until_transitive
-                    break
-                key[going], bound[going] = step / len(rows), np.inf
-                bound -= mass if bounded else total
-                summary = _without(summary, rows, weights, going, key)
-                left, step = left - len(going), step + 1
+                left.drop(going)
                 advance(len(going))
-        return Cut(key[inverse], 1.0, exhausted)
+
+        # A row with no weight has had no turn, so it is judged as a new ranking is. A row that
+        # was dropped may be deep among the kept, and stays dropped.
+        key, deep = left.keys(), sample.depth(left.summary) >= level
+        dropped_but_deep = sample.X[np.flatnonzero((key < 1) & deep)]
+        exceptions = distinct(compact(dropped_but_deep, summary.rule.unranked))[0]
+        key[(key == 1) & ~deep] = 0.0
+        return Cut(key, 1.0, DepthSelector(left.summary, level, exceptions), exhausted=not done)
+
+    def check_keeps_some(self, cut: Cut) -> None:
+        self.stopping.check_keeps_some(cut)
+
+    def warn_if_little_is_left(self, sample: Sample, summary: Summary, cut: Cut) -> None:
+        self.stopping.warn_if_little_is_left(sample, summary, cut)
 
 
-def _without(summary: Summary, rows: Array, weights: Array, going: Array, key: Array) -> Summary:
-    if summary.whole:
-        return summary.merge(summarise(summary.rule, rows[going], -weights[going]))
-    # Subtracting fractions would leave a residue where a pair or a row should vanish.
-    return summarise(summary.rule, rows[key == 1], weights[key == 1])
+class Automatic(Trimming):
+    """Set aside the groups that stand clearly apart from the main population, if any do."""
+
+    def cut(self, sample: Sample, summary: Summary) -> Cut:
+        items, voters = subsample(sample, summary.rule.unranked)
+        camps = Camps(voters, grow(voters))
+        classifier = find_blocs(camps, items)
+        key = sample.keep(sample.map(partial(_group_keys, classifier), classifier.row_cost))
+        # A group just under half of the subsample may be half of the sample.
+        if weighted_mean(sample, key < 1) >= 0.5:
+            classifier = replace(classifier, clusters=classifier.clusters[:0], pushed=())
+            key = key * 0 + 1
+        return Cut(key, 1.0, classifier, blocs=tuple(characterise(classifier, camps)))
 
 
-def _least_deep(rows: Array, bound: Array, summary: Summary) -> tuple[Array, float]:
-    """The rows of least depth, and that depth. Tightens `bound` for the rows it scores."""
-    first = np.argpartition(bound, min(_FIRST_LOOK, len(bound) - 1))[:_FIRST_LOOK]
-    ceiling = summary.depth(rows[first[np.isfinite(bound[first])]]).min()
-    candidates = np.flatnonzero(bound <= (ceiling + 1e-9) * summary.weight)
-    depth = Sample(rows[candidates]).depth(summary)
-    bound[candidates] = depth * summary.weight
-    return candidates[depth == depth.min()], float(depth.min())
+def _group_keys(classifier: BlocClassifier, X: Rows) -> Array:
+    return (classifier.labels(X) + 1) / (classifier.n_blocs + 1)
 
 
-def _deepest_level(sample: Sample, depth: Any) -> float:
-    return float(cut_levels(sample, depth, [1.0])[0])
-
-
-def _until_transitive(sample: Sample, depth: Any, pairs: PairSummary, strict: bool) -> Cut:
-    """Algorithm 1 with fixed depths, without a check after every level.
-
-    A breach of transitivity stands until one of its two or three margins changes sign. So
-    only those are followed from level to level, and all pairs are counted only then.
-    """
-    if (breach := find_breach(pairs.margins(), strict)) is None:
-        return Cut(depth, 0.0)
-    rule = Rule(unranked=pairs.rule.unranked)
-    deepest = _deepest_level(sample, depth)
-    edges = _window_edges(sample, depth, deepest)
-    margins, level = pairs.wins - pairs.wins.T, 0.0
-    with progress(sample.verbose, "Trimming", None) as advance:
-        while breach is not None:
-            arcs = np.array(breach), np.roll(breach, -1)
-            last = _first_change(
-                sample, depth, rule, arcs, margins[arcs], pairs.slack, level, edges
-            )
-            if last is None:
-                return Cut(depth, deepest, exhausted=True)
-            above = float(np.nextafter(last, 2))
-            wins = sample.fold(partial(_bands, rule, [level, above]), depth)[0].pairs.wins
-            margins, level = margins - (wins - wins.T), above
-            breach = find_breach(np.where(np.abs(margins) > pairs.slack, margins, 0), strict)
-            advance(1)
-    return Cut(depth, level)
-
-
-def _window_edges(sample: Sample, depth: Any, deepest: float) -> Array:
-    """Depths that divide the levels below `deepest` into windows of about equal weight."""
-    share = min(_WINDOW_SHARE, _WINDOW_ROWS / 16 / len(sample.X))
-    up_to = np.cumsum(histogram(sample, depth))
-    edges = (np.searchsorted(up_to, np.arange(share, 1, share) * up_to[-1]) + 1) / N_BINS
-    return np.unique(np.append(edges[edges < deepest], deepest))
-
-
-def _first_change(
-    sample: Sample,
-    depth: Any,
-    rule: Rule,
-    arcs: tuple[Array, Array],
-    margins: Array,
-    slack: float,
-    level: float,
-    edges: Array,
-) -> float | None:
-    """The first level from `level` up whose loss changes the sign of a margin, if any."""
-    signs = np.sign(margins) * (np.abs(margins) > slack)
-    windows = 1 if sample.in_memory else 16
-    while len(ahead := edges[edges > level]):
-        end = ahead[min(windows, len(ahead)) - 1]
-        levels = sample.fold(partial(_votes, rule, arcs, level, end), depth)
-        after = margins[:, None] - np.cumsum(levels.sums, axis=1)
-        changed = (np.sign(after) * (np.abs(after) > slack) != signs[:, None]).any(axis=0)
-        if changed.any():
-            return float(levels.values[changed.argmax()])
-        margins, level, windows = margins - levels.sums.sum(axis=1), end, min(2 * windows, 16)
-    return None
-
-
-def _votes(
-    rule: Rule,
-    arcs: tuple[Array, Array],
-    low: float,
-    high: float,
-    X: Array,
-    weights: Array | None,
-    depth: Array,
-) -> Levels:
-    """The margins on `arcs` at each level in [low, high)."""
-    rows, mass = select(weights, (depth >= low) & (depth < high))
-    signs, _ = pair_signs(X.take(rows, axis=0), rule.unranked, *arcs)
-    return Levels.of(depth[rows], signs * mass)
-
-
-def summarise_bands(sample: Sample, rule: Rule, key: Any, edges: Sequence[float]) -> list[Summary]:
-    """A summary of the rankings whose key lies in each [edges[k], edges[k + 1])."""
-    cost = sample.X.shape[1] ** 2
-    return sample.fold(partial(_bands, rule, edges), key, cost=cost, label="Summarising the kept")
-
-
-def _bands(
-    rule: Rule, edges: Sequence[float], X: Array, weights: Array | None, key: Array
-) -> list[Summary]:
-    summaries, from_low = [], key >= edges[0]
-    for high in edges[1:]:
-        from_high = key >= high
-        rows = np.flatnonzero(from_low ^ from_high)
-        mass = None if weights is None else weights[rows]
-        summaries.append(summarise(rule, X.take(rows, axis=0), mass))
-        from_low = from_high
-    return summaries
+def check_trimming(trim: Any, threshold: Any, recompute: Any, strict: Any) -> Trimming:
+    """The rule that the estimators' parameters ask for."""
+    recompute, strict = check_flag(recompute, "recompute"), check_flag(strict, "strict")
+    named = {"auto": Automatic(), "transitive": UntilTransitive(strict)}
+    if not isinstance(trim, str):
+        trimming: Trimming = ByShare(check_number(trim, "trim", 0, 1, "[)"))
+    elif trim in named:
+        trimming = named[trim]
+    else:
+        raise ValueError(
+            f"trim must be a share in [0, 1), {' or '.join(map(repr, named))}; got {trim!r}."
+        )
+    if threshold is not None:
+        trimming = ByThreshold(check_number(threshold, "threshold (a depth)", 0, 1))
+    return Recomputed(trimming) if recompute and isinstance(trimming, ByDepth) else trimming

@@ -3,17 +3,12 @@
 from typing import Any, Self
 
 import numpy as np
-from scipy.optimize import brentq
 
-from .._backend import Sample
-from .._backend._ranks import doubled_ranks, order_codes
 from .._typing import Array
 from .._validation import check_center, check_number, check_sample, column_names, item_labels
+from ..consensus._mallows_likelihood import best_phis, choices, discord, log_likelihoods, overtakers
 from ..consensus._median import check_effort, exact_median
 from ._model import RankingModel
-
-# A sample of identical rankings has its likelihood's peak at 0, which is no Mallows model.
-LEAST_PHI = 1e-10
 
 
 class Mallows(RankingModel):
@@ -36,6 +31,12 @@ class Mallows(RankingModel):
         The centre, as ranks from 1.
     phi : float or ndarray
         The dispersion.
+
+    References
+    ----------
+    - C. L. Mallows (1957). Non-null ranking models. I. Biometrika 44, 114-130.
+    - M. A. Fligner and J. S. Verducci (1986). Distance based ranking models. Journal of the
+      Royal Statistical Society B 48, 359-369.
 
     Examples
     --------
@@ -69,10 +70,25 @@ class Mallows(RankingModel):
     def fit(
         cls, X: Any, *, sample_weight: Any = None, unranked: str = "raise", effort: float = 1.0
     ) -> Self:
-        """The model of greatest likelihood, with one `phi`. Its centre is Kemeny's median.
+        """Find the model of greatest likelihood, with one `phi`.
 
-        The parameters are those of :func:`~sklearn_rankdepth.consensus.median`. Identical
-        rankings give ``phi=1e-10``.
+        Its centre is Kemeny's median. Identical rankings give ``phi=1e-10``.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rankings, n_items)
+            Ranks, with ties or without.
+        sample_weight : array-like of shape (n_rankings,), optional
+            A whole-number weight equals repeating the row.
+        unranked : {"raise", "last"}, default="raise"
+            Whether NaN is an error, or an item tied below all that are ranked.
+        effort : float, default=1.0
+            Scales the limit on the work of finding the centre.
+
+        Returns
+        -------
+        Mallows
+            The fitted model.
 
         Examples
         --------
@@ -82,10 +98,10 @@ class Mallows(RankingModel):
         rule = cls._check_unranked(unranked)
         sample = check_sample(X, rule, sample_weight)
         center = exact_median(sample.summarise(rule), check_effort(effort)).ranks
-        swaps = discord(sample.X, center)
-        ties = sample.fold(lambda block, weights: _weighted_sum(tie_profile(block), weights))
-        total = sample.row_weights().sum()
-        model = cls(center, best_phi(_weighted_sum(swaps, sample.weights) / total, ties / total))
+        swaps = np.average(discord(sample.X, center), weights=sample.weights)
+        made = np.einsum("k,kj->j", sample.row_weights(), choices(sample.X))
+        phi = best_phis(np.array([swaps]), made[None] / sample.row_weights().sum())[0]
+        model = cls(center, phi)
         model.items = item_labels(column_names(X), len(center))
         model._remember(sample.X, sample.weights, unranked=unranked, effort=effort)
         return model
@@ -115,12 +131,24 @@ class Mallows(RankingModel):
 
     def _logpmf(self, X: Array, unranked: str) -> Array:
         if not np.ndim(self.phi):
-            return log_likelihood(discord(X, self.center), tie_profile(X), self.phi)
+            return log_likelihoods(discord(X, self.center), choices(X), np.array([self.phi]))[0]
         log_sums = np.log([_powers(p, self.n_items - k).sum() for k, p in enumerate(self.phi)])
-        return self._log_phis @ _overtakers(X, self.center) - log_sums.sum()
+        return self._log_phis @ overtakers(X, self.center) - log_sums.sum()
 
     def pairwise_matrix(self) -> Array:
-        """[i, j]: the probability that item i comes before item j."""
+        """Give the probability that each item comes before each other one.
+
+        Returns
+        -------
+        ndarray of shape (n_items, n_items)
+            [i, j] is the probability that item i comes before item j.
+
+        Examples
+        --------
+        >>> Mallows([1, 2], phi=0.25).pairwise_matrix()
+        array([[0.5, 0.8],
+               [0.2, 0.5]])
+        """
         if np.ndim(self.phi):
             return self._insert_all()[0]
         # The usual form, a difference of k / (1 - phi^k), is 0/0 at 1. This one has only sums.
@@ -152,54 +180,3 @@ class Mallows(RankingModel):
 
 def _powers(phi: float, count: int) -> Array:
     return phi ** np.arange(count, dtype=float)
-
-
-def _weighted_sum(values: Array, weights: Array | None) -> Any:
-    return values.sum(axis=0, dtype=float) if weights is None else weights @ values
-
-
-def _overtakers(X: Array, center: Array) -> Array:
-    """[k, row]: how many of the centre's later items are strictly before its k-th."""
-    codes = order_codes(X)[np.argsort(center)]
-    return np.array([(codes[k + 1 :] < codes[k]).sum(axis=0) for k in range(len(codes) - 1)])
-
-
-def discord(X: Array, center: Array) -> Array:
-    """For each ranking, the pairs that it strictly orders against the centre."""
-    return Sample(X).map(lambda block: _overtakers(block, center).sum(axis=0))
-
-
-def tie_profile(X: Array) -> Array:
-    """[row, k]: how many groups of tied items have more than k members."""
-    ordered = np.sort(doubled_ranks(X).T, axis=1).astype(np.intp)
-    # A group's doubled mid-rank is the sum of its first and last place.
-    sizes = np.zeros(ordered.shape, dtype=np.intp)
-    starts = np.diff(ordered, axis=1, prepend=-1) != 0
-    rows, first = np.nonzero(starts)
-    np.add.at(sizes, (rows, ordered[starts] - 2 * first), 1)
-    profile = np.cumsum(sizes[:, ::-1], axis=1)[:, ::-1]
-    return profile.astype(np.min_scalar_type(X.shape[1]))
-
-
-def log_likelihood(swaps: Array, ties: Array, phi: float) -> Array:
-    """Log-probabilities from `discord` and `tie_profile`.
-
-    The orders within a tie of k items add up to the normalising constant of k items.
-    """
-    log_sums = np.log(_powers(phi, ties.shape[-1]).cumsum())
-    return swaps * np.log(phi) + np.einsum("...k,k->...", ties, log_sums) - log_sums.sum()
-
-
-def best_phi(mean_swaps: float, mean_ties: Array) -> float:
-    """The dispersion at which the expected discord equals the observed."""
-    steps = np.arange(len(mean_ties))
-
-    def slope(log_phi: float) -> float:
-        powers = np.exp(log_phi * steps)
-        return mean_swaps + (mean_ties - 1) @ ((steps * powers).cumsum() / powers.cumsum())
-
-    if slope(0.0) >= 0:
-        return 1.0
-    if slope(np.log(LEAST_PHI)) <= 0:
-        return LEAST_PHI
-    return float(np.exp(brentq(slope, np.log(LEAST_PHI), 0.0)))

@@ -1,0 +1,161 @@
+"""The groups of rankings that stand clearly apart from the main population."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array, Rows
+from ._camps import CLEAR_OVERLAP, Camps, dispersion, is_tight
+from ._mixture import Mixture
+from ._pushed_item import PushedItem, find_pushed_item
+from ._subsample import map_restricted
+
+MOST_SET_ASIDE = 0.495
+# A camp that reverses nearly all of the others' margins may overlap them more. Honest parties
+# disagree on some pairs and agree on others, and seldom mirror the rest of the electorate.
+_REVERSED_MARGINS, _REVERSED_SHARE, _REVERSED_OVERLAP = 0.98, 0.1, 0.35
+# If no cluster has a majority, a second one of this share means there is no main population.
+_RIVAL_SHARE = 0.15
+_SCATTERED, _LEAST_MEMBERS = 0.4, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Bloc:
+    """A group of rankings that ``trim="auto"`` set aside.
+
+    Attributes
+    ----------
+    share : float
+        Its share of the sample's weight.
+    median : ndarray of shape (n_items,)
+        Its own consensus: each item's rank, from 1.
+    ordering : ndarray of shape (n_items,)
+        That consensus as items, best first: their names, or else their column numbers.
+    dispersion : float
+        The probability that two members disagree on a pair of items that both order: 0 if
+        their rankings are identical, and 0.5 if they are random.
+    kind : {"bloc", "camp", "scattered", "promotes", "buries"}
+        A "bloc" agrees far more closely than the main population does, and a "camp" shares an
+        opinion less closely. "scattered" rankings share none, or are only one or two. The last
+        two kinds rank as everyone does, but put `item` first or last.
+    item : str, int or None
+        The item that is promoted or buried, and None for the other kinds.
+
+    Examples
+    --------
+    >>> from sklearn_rankdepth import DepthTrimmingMedian
+    >>> X = [[1, 2, 3, 4]] * 40 + [[2, 1, 3, 4]] * 30 + [[4, 3, 1, 2]] * 30
+    >>> (bloc,) = DepthTrimmingMedian(trim="auto").fit(X).blocs_
+    >>> bloc.kind, bloc.share, bloc.ordering
+    ('bloc', 0.3, array([2, 3, 1, 0]))
+    """
+
+    share: float
+    median: Array
+    ordering: Array
+    dispersion: float
+    kind: str
+    item: str | int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class BlocClassifier:
+    """Tells each ranking's group. Fitted estimators pickle it.
+
+    The groups are the clusters of camps, then the pushed items, and last the main population.
+    """
+
+    items: Array  # the columns that it looks at
+    unranked: str
+    mixture: Mixture
+    clusters: Array  # [cluster, camp]: which camps of the mixture make up each cluster
+    pushed: tuple[PushedItem, ...]
+
+    @property
+    def n_blocs(self) -> int:
+        """The groups that are set aside, which is also the label of the main population."""
+        return len(self.clusters) + len(self.pushed)
+
+    @property
+    def row_cost(self) -> int:
+        return len(self.mixture.shares) * len(self.items) ** 2 if self.n_blocs else 0
+
+    def keeps(self, X: Rows) -> Array:
+        return self.labels(X) == self.n_blocs
+
+    def labels(self, X: Rows) -> Array:
+        if not self.n_blocs:
+            return np.zeros(X.shape[0], dtype=np.intp)
+        return map_restricted(self.labels_of, self.items, self.unranked, X)
+
+    def labels_of(self, rows: Array) -> Array:
+        """The labels of rankings that are already restricted to `items`."""
+        labels = np.full(len(rows), self.n_blocs)
+        for label, pushed in reversed(list(enumerate(self.pushed, start=len(self.clusters)))):
+            labels[pushed.pushed_by(rows)] = label
+        if len(self.clusters):
+            membership = self.clusters @ self.mixture.membership(rows, self.unranked)
+            apart = membership.sum(axis=0) > 0.5
+            labels[apart] = membership[:, apart].argmax(axis=0)
+        return labels
+
+
+class Character(NamedTuple):
+    """What the subsample tells of a group."""
+
+    dispersion: float
+    kind: str
+    column: int | None = None
+
+
+def find_blocs(camps: Camps, items: Array) -> BlocClassifier:
+    """Set aside the camps that stand apart, and then the voters who push an item."""
+    voters = camps.voters
+    apart = _camps_apart(camps)
+    clusters = np.array(camps.clusters(apart), dtype=bool).reshape(-1, len(apart))
+    kept, pushed = apart @ camps.membership <= 0.5, []
+    while item := find_pushed_item(voters, kept, MOST_SET_ASIDE - voters.shares @ ~kept):
+        pushed.append(item)
+        kept &= ~item.pushed_by(voters.rows)
+    return BlocClassifier(items, voters.unranked, camps.mixture, clusters, tuple(pushed))
+
+
+def _camps_apart(camps: Camps) -> Array:
+    """Which camps to set aside: the group that stands apart most clearly, then the next."""
+    apart = np.zeros(len(camps.shares), dtype=bool)
+    groups = camps.groups()
+    groups = groups[~(groups @ camps.neighbours & ~groups).any(axis=1)]
+    while len(groups := groups[(groups | apart) @ camps.shares < MOST_SET_ASIDE]):
+        share, overlap, votes, other_votes = camps.contrast(groups, ~groups & ~apart)
+        margins = np.abs(other_votes)
+        reversed_margins = (margins * (votes * other_votes < 0)).sum(axis=1)
+        mirror = reversed_margins >= _REVERSED_MARGINS * margins.sum(axis=1)
+        allowed = np.where(mirror & (share > _REVERSED_SHARE), _REVERSED_OVERLAP, CLEAR_OVERLAP)
+        best = np.argmin(overlap / allowed)
+        if overlap[best] >= allowed[best]:
+            break
+        apart |= groups[best]
+        groups = groups[~(groups & apart).any(axis=1)]
+
+    largest, *others = (camps.shares[cluster].sum() for cluster in camps.clusters(~apart))
+    if largest < 0.5 and max(others, default=0) >= _RIVAL_SHARE:
+        return np.zeros_like(apart)
+    return apart
+
+
+def characterise(classifier: BlocClassifier, camps: Camps) -> list[Character]:
+    """The dispersion and the kind of each group that is set aside, by label."""
+    voters = camps.voters
+    members = classifier.labels_of(voters.rows) == np.arange(classifier.n_blocs + 1)[:, None]
+    *dispersions, main = (dispersion(voters, group) for group in members)
+    characters = []
+    for group, own in zip(members[: len(classifier.clusters)], dispersions, strict=False):
+        if own >= _SCATTERED or round(group @ voters.shares * voters.size) < _LEAST_MEMBERS:
+            characters.append(Character(own, "scattered"))
+        else:
+            characters.append(Character(own, "bloc" if is_tight(own, main) else "camp"))
+    for pushed, own in zip(classifier.pushed, dispersions[len(characters) :], strict=True):
+        kind = "promotes" if pushed.to_top else "buries"
+        characters.append(Character(own, kind, int(classifier.items[pushed.item])))
+    return characters

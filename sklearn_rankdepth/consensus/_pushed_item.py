@@ -1,0 +1,79 @@
+"""Rankings that are like everyone else's, but for one item put first or put last.
+
+They form no camp, since they agree with each other no more than anyone does. They show as a
+spike: an item that the others rank low is first far more often than it is second.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betainc
+
+from .._typing import Array
+from ._mixture import Voters
+
+_LEAST_ITEMS = 4
+_LEAST_SHARE = 0.05
+# The item is first at least twice as often as second, and significantly more than 1.5 times.
+_SPIKE, _ORDINARY_SPIKE, _LEVEL = 2.0, 1.5, 0.01
+# On the other items, the squared difference from the others' mean votes is at most these
+# multiples of its sampling variance and of those votes' own square.
+_NOISE_ALLOWED, _DIFFERENCE_ALLOWED = 2.5, 0.05
+
+
+class PushedItem(NamedTuple):
+    item: int
+    to_top: bool
+
+    def pushed_by(self, rows: Array) -> Array:
+        """Which rows of doubled mid-ranks have the item alone at that end."""
+        return _from_end(rows, self.to_top)[:, self.item] == 0
+
+
+def _from_end(rows: Array, top: bool) -> Array:
+    """Doubled mid-ranks, counted from the top or from the last of the compared items."""
+    if top:
+        return rows
+    length = np.count_nonzero(~np.isnan(rows), axis=1, keepdims=True)
+    return 2 * (length - 1) - rows
+
+
+def find_pushed_item(voters: Voters, kept: Array, most: float) -> PushedItem | None:
+    """An item that some of the kept voters push, if they are less than the share `most`."""
+    if voters.n_items < _LEAST_ITEMS:
+        return None
+    counts = voters.shares * voters.size * kept
+    for to_top in (True, False):
+        places = _from_end(voters.rows, to_top)
+        for item in _spikes(places, counts):
+            pushing = places[:, item] == 0
+            share = counts[pushing].sum() / voters.size
+            if _LEAST_SHARE <= share < most and _is_pushed(voters, counts, pushing, item, to_top):
+                return PushedItem(item, to_top)
+    return None
+
+
+def _spikes(places: Array, counts: Array) -> list[int]:
+    """The items that are first far more often than second, the greatest excess first."""
+    # Short ballots have no second place, and would make any first place look like a spike.
+    counts = counts * (places == 2).any(axis=1) * (places == 0).any(axis=1)
+    first, second = counts @ (places == 0), counts @ (places == 2)
+    ordinary = _ORDINARY_SPIKE / (1 + _ORDINARY_SPIKE)
+    binomial_tail = betainc(np.maximum(first, 1e-9), second + 1, ordinary)
+    spikes = (first >= _SPIKE * second) & (binomial_tail < _LEVEL / len(first))
+    return [int(item) for item in np.argsort(second - first, kind="stable") if spikes[item]]
+
+
+def _is_pushed(voters: Voters, counts: Array, pushing: Array, item: int, to_top: bool) -> bool:
+    """Whether the two sides disagree on this item and on nothing else, as parties seldom do."""
+    first, second = voters.pairs
+    own, others = counts * pushing, counts * ~pushing
+    own_votes, other_votes = voters.votes @ own / own.sum(), voters.votes @ others / others.sum()
+    standing = other_votes[first == item].sum() - other_votes[second == item].sum()
+    if (standing > 0) == to_top:
+        return False
+    rest = (first != item) & (second != item)
+    variance = np.abs(voters.votes[rest]) @ others / others.sum() - other_votes[rest] ** 2
+    noise = variance.sum() * (1 / own.sum() + 1 / others.sum())
+    allowed = _NOISE_ALLOWED * noise + _DIFFERENCE_ALLOWED * np.sum(other_votes[rest] ** 2)
+    return bool(np.sum((own_votes - other_votes)[rest] ** 2) <= allowed)

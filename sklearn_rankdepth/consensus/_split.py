@@ -1,0 +1,98 @@
+"""Whether opinion is really split.
+
+More than one camp in a Mallows mixture does not show that: a population with one favourite, or
+with two tiers of items, also needs several. So the mixture must explain the rankings better than
+one Plackett-Luce model does, and its camps must then fall into two sides that oppose each other.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from .._typing import Array
+from ._camps import CLEAR_OVERLAP, Camps, dispersion, is_tight
+from ._mixture import Voters
+
+_LEAST_VOTERS = 4
+# On some pair, each side has at least this mean vote for its own item: 60% against 40%.
+_FIRM_VOTE = 0.2
+# Opposed camps: the smaller one's least share, and the most cosine between the sides' mean
+# votes, for sides that overlap freely and for sides that overlap little.
+_CAMP_SHARE, _OPPOSITE, _LITTLE_OVERLAP, _UNRELATED = 0.15, -0.75, 0.1, 0.3
+# A tight bloc: its least share if it stands clearly apart, and else; and its most overlap.
+_CLEAR_BLOC_SHARE, _BLOC_SHARE, _BLOC_OVERLAP = 0.05, 0.1, 0.35
+# Short ballots are alike for want of content, so a bloc that overlaps must order most pairs.
+_BLOC_PAIRS = 0.8
+
+
+class Division(NamedTuple):
+    smaller: Array  # which camps make up the smaller side
+    pair: tuple[int, int]  # the larger side prefers the first item, the smaller side the second
+    bloc: bool
+
+
+def find_division(camps: Camps) -> Division | None:
+    """Of the divisions into two opposed sides, the one that explains most of the disagreement."""
+    if len(camps.shares) == 1 or plackett_luce_bic(camps.voters) <= camps.bic:
+        return None
+    groups = camps.groups()
+    groups = groups[groups @ camps.shares <= ~groups @ camps.shares]
+    share, overlap, votes, other_votes = camps.contrast(groups, ~groups)
+    firmness = np.where(votes * other_votes < 0, np.minimum(abs(votes), abs(other_votes)), 0)
+    lengths = np.linalg.norm(votes, axis=1) * np.linalg.norm(other_votes, axis=1)
+    cosine = (votes * other_votes).sum(axis=1) / np.maximum(lengths, 1e-300)
+
+    opposed = (cosine < _OPPOSITE) | ((overlap < _LITTLE_OVERLAP) & (cosine < _UNRELATED))
+    apart = (overlap < CLEAR_OVERLAP) & ~(groups @ camps.neighbours & ~groups).any(axis=1)
+    opposed = (opposed | apart) & (share >= _CAMP_SHARE)
+    may_be_bloc = (apart & (share >= _CLEAR_BLOC_SHARE)) | (
+        (groups.sum(axis=1) == 1)
+        & (overlap < _BLOC_OVERLAP)
+        & (share >= _BLOC_SHARE)
+        & (np.abs(votes).mean(axis=1) >= _BLOC_PAIRS)
+        & ((firmness > 0).sum(axis=1) > 1)
+    )
+    eligible = (firmness.max(axis=1) >= _FIRM_VOTE) & (share * camps.voters.size >= _LEAST_VOTERS)
+
+    explained = share * (1 - share) * ((votes - other_votes) ** 2).sum(axis=1)
+    for k in np.argsort(-explained, kind="stable"):
+        if eligible[k] and (opposed[k] or may_be_bloc[k]):
+            membership = groups[k] @ camps.membership
+            bloc = is_tight(*(dispersion(camps.voters, m) for m in (membership, 1 - membership)))
+            if opposed[k] or bloc:
+                pair = _plainest_pair(camps.voters, firmness[k], other_votes[k])
+                return Division(groups[k], pair, bloc)
+    return None
+
+
+def _plainest_pair(voters: Voters, firmness: Array, larger_votes: Array) -> tuple[int, int]:
+    pair = firmness.argmax()
+    first, second = (int(items[pair]) for items in voters.pairs)
+    return (first, second) if larger_votes[pair] > 0 else (second, first)
+
+
+def plackett_luce_bic(voters: Voters) -> float:
+    """The BIC of the best Plackett-Luce model, on the same scale as the mixture's.
+
+    It is exact for complete rankings and top-k ballots. A tie above the last place counts as one
+    of its orders, taken at random, times the number of its orders.
+    """
+    rows, n_items = voters.rows, voters.n_items
+    orderings = np.lexsort((np.random.default_rng(0).random(rows.shape), rows))
+    places = np.take_along_axis(rows, orderings, axis=1)
+    compared = ~np.isnan(places)
+    chosen = (places < np.fmax.reduce(places, axis=1, keepdims=True)) * voters.shares[:, None]
+    left_in_tie = np.triu(places[:, :, None] == places[:, None, :]).sum(axis=2)
+    log_orders = np.sum(chosen * np.log(np.maximum(left_in_tie, 1)))
+    wins = np.bincount(orderings.ravel(), chosen.ravel(), n_items)
+
+    def loss_and_slope(log_weights: Array) -> tuple[float, Array]:
+        weights = np.exp(log_weights)[orderings] * compared
+        left = np.where(compared, weights[:, ::-1].cumsum(axis=1)[:, ::-1], 1.0)
+        expected = weights * (chosen / left).cumsum(axis=1)
+        loss = np.sum(chosen * np.log(left)) - wins @ log_weights
+        return loss, np.bincount(orderings.ravel(), expected.ravel(), n_items) - wins
+
+    best = minimize(loss_and_slope, np.zeros(n_items), jac=True, bounds=[(-100, 100)] * n_items)
+    return float(2 * voters.size * (best.fun - log_orders) + (n_items - 1) * np.log(voters.size))

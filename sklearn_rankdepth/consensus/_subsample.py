@@ -1,0 +1,133 @@
+"""A small, repeatable stand-in for a sample of any size, in which to look for camps.
+
+It depends on which rankings have what weight, and not on their order, on the chunks of a Dask
+array, or on whether equal rankings are repeated or counted.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from .._backend import Sample
+from .._backend._exact import is_whole
+from .._backend._levels import cut_levels
+from .._backend._ranks import as_dense, blocks, compact, distinct, doubled_ranks, ranked_mask
+from .._typing import Array, Rows
+from .._validation import check_total_weight
+from ._mixture import Voters
+
+MAX_VOTERS = 2000
+MAX_ITEMS = 32
+_HASH_BINS = 2**20
+
+
+def subsample(sample: Sample, unranked: str) -> tuple[Array, Voters]:
+    """The items that are looked at, and at most `MAX_VOTERS` rankings of those items."""
+    weight, n_rows, fractional = sample.fold(_totals)
+    check_total_weight(weight)
+    # Fractional weights don't count voters, but their rows do.
+    size = n_rows if fractional else weight
+    items = _contested_items(sample, unranked)
+    if size <= MAX_VOTERS:
+        found = sample.fold(partial(_weighted_rows, items, unranked))
+        return items, Voters(found.rows, found.weights * (size / weight), unranked)
+
+    # Systematic sampling: equal steps of weight through the rankings, in the order of their hash.
+    hashes = sample.keep(sample.map(partial(map_restricted, _hashes, items, unranked)))
+    drawn = cut_levels(sample, hashes, (np.arange(MAX_VOTERS) + 0.5) / MAX_VOTERS)
+    rows = sample.fold(partial(_drawn_rows, items, unranked, drawn), hashes).rows
+    own = _hashes(rows)
+    counts = np.searchsorted(drawn, own, side="right") - np.searchsorted(drawn, own)
+    return items, Voters(rows, counts.astype(float), unranked)
+
+
+def restrict(X: Rows, items: Array, unranked: str) -> Array:
+    """The rankings of these items alone, as dense doubled mid-ranks."""
+    return compact(as_dense(X if len(items) == X.shape[1] else X[:, items]), unranked)
+
+
+def map_restricted(func: Callable[[Array], Array], items: Array, unranked: str, X: Rows) -> Array:
+    """`func` of the restricted rankings, in parts that stay small when they are made dense."""
+    parts = list(blocks(X.shape[0], len(items))) or [slice(0)]
+    return np.concatenate([func(restrict(X[part], items, unranked)) for part in parts])
+
+
+@dataclass
+class _DistinctRows:
+    rows: Array
+    weights: Array
+
+    def merge(self, other: "_DistinctRows") -> "_DistinctRows":
+        rows = np.vstack([self.rows, other.rows])
+        return _DistinctRows(*distinct(rows, np.append(self.weights, other.weights))[:2])
+
+
+def _totals(X: Rows, weights: Array | None) -> Array:
+    if weights is None:
+        return np.array([X.shape[0], X.shape[0], 0.0])
+    return np.array([weights.sum(), np.count_nonzero(weights), not is_whole(weights)])
+
+
+def _weighted_rows(items: Array, unranked: str, X: Rows, weights: Array | None) -> _DistinctRows:
+    if weights is not None:
+        X, weights = X[weights > 0], weights[weights > 0]
+    return _DistinctRows(*distinct(restrict(X, items, unranked), weights)[:2])
+
+
+def _drawn_rows(
+    items: Array, unranked: str, drawn: Array, X: Rows, _: Array | None, hashes: Array
+) -> _DistinctRows:
+    # A table of coarse bins rules out most rows far faster than a search does.
+    wanted = np.zeros(_HASH_BINS, dtype=bool)
+    wanted[(drawn * _HASH_BINS).astype(np.intp)] = True
+    near = np.flatnonzero(wanted[(hashes * _HASH_BINS).astype(np.intp)])
+    return _weighted_rows(items, unranked, X[near[np.isin(hashes[near], drawn)]], None)
+
+
+def _hashes(rows: Array) -> Array:
+    """A number in [0, 1) for each row, as if drawn at random but equal for equal rows."""
+    if rows.dtype.kind == "f":
+        rows = np.nan_to_num(rows, nan=255).astype(np.uint8)
+    factors = np.random.SeedSequence(0).generate_state(MAX_ITEMS + 1, np.uint64) | np.uint64(1)
+    mixed = np.einsum("ki,i->k", rows, factors[: rows.shape[1]])
+    mixed ^= mixed >> np.uint64(32)
+    return (mixed * factors[-1] >> np.uint64(11)) / 2.0**53
+
+
+def _contested_items(sample: Sample, unranked: str) -> Array:
+    """The `MAX_ITEMS` items whose places vary most from ranking to ranking, in column order."""
+    if sample.n_items <= MAX_ITEMS:
+        return np.arange(sample.n_items)
+    weight, total, squares = sample.fold(partial(_score_sums, unranked))
+    spread = squares - total**2 / np.where(weight > 0, weight, 1)
+    spread = np.round(spread / max(squares.max(), 1e-300), 10)
+    return np.sort(np.argsort(-spread, kind="stable")[:MAX_ITEMS])
+
+
+def _score_sums(unranked: str, X: Rows, weights: Array | None) -> Array:
+    """[power, item]: sums of the powers 0, 1 and 2 of the item's losses less its wins in a row."""
+    n_rows, n_items = X.shape
+    weights = np.ones(n_rows) if weights is None else weights
+    if sparse.issparse(X):
+        return _sparse_score_sums(unranked, compact(X, unranked), weights)
+    ranked = ranked_mask(X, unranked)
+    if ranked is None:
+        ranked = np.ones((n_items, n_rows), dtype=bool)
+    scores = (doubled_ranks(X) - (ranked.sum(axis=0) - 1.0)) * ranked
+    return np.array([ranked @ weights, scores @ weights, scores**2 @ weights])
+
+
+def _sparse_score_sums(unranked: str, doubled: Rows, weights: Array) -> Array:
+    n_items, length = doubled.shape[1], np.diff(doubled.indptr)
+    cell_weights, cell_length = weights.repeat(length), length.repeat(length).astype(float)
+    scores = doubled.data - ((cell_length if unranked == "ignore" else n_items) - 1.0)
+    sums = []
+    for power in range(3):
+        cells, everywhere = scores**power, 0.0
+        if unranked != "ignore":  # An unranked item loses to each ranked one.
+            cells, everywhere = cells - cell_length**power, weights @ length.astype(float) ** power
+        sums.append(everywhere + np.bincount(doubled.indices, cell_weights * cells, n_items))
+    return np.array(sums)

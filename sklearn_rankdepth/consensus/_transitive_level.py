@@ -1,0 +1,96 @@
+"""The paper's Algorithm 1 with fixed depths, without a check after every level.
+
+A breach of transitivity stands until one of its two or three margins changes sign. So only
+those are followed from level to level, and all pairs are counted only then.
+"""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._backend import PairSummary, Rule, Sample
+from .._backend._levels import N_BINS, Levels, cut_levels, histogram, select
+from .._backend._ranks import pair_signs
+from .._progress import progress
+from .._typing import Array, Rows
+from ._bands import summarise_bands
+from ._majority import find_breach
+
+# It looks ahead in windows of about this share of the rows, but never more rows than this.
+_WINDOW_SHARE = 1 / 256
+_WINDOW_ROWS = 2**20
+
+
+def deepest_level(sample: Sample, depth: Any) -> float:
+    return float(cut_levels(sample, depth, [1.0])[0])
+
+
+def transitive_level(sample: Sample, depth: Any, pairs: PairSummary, strict: bool) -> float | None:
+    """The least depth from which the majority relation is transitive, if there is one."""
+    if (breach := find_breach(pairs.margins(), strict)) is None:
+        return 0.0
+    rule = Rule(unranked=pairs.rule.unranked)
+    edges = _window_edges(sample, depth, deepest_level(sample, depth))
+    margins, level = pairs.wins - pairs.wins.T, 0.0
+    with progress(sample.verbose, "Trimming", None) as advance:
+        while breach is not None:
+            arcs = np.array(breach), np.roll(breach, -1)
+            last = _first_change(
+                sample, depth, rule, arcs, margins[arcs], pairs.slack, level, edges
+            )
+            if last is None:
+                return None
+            above = float(np.nextafter(last, 2))
+            wins = summarise_bands(sample, rule, depth, [level, above])[0].pairs.wins
+            margins, level = margins - (wins - wins.T), above
+            breach = find_breach(np.where(np.abs(margins) > pairs.slack, margins, 0), strict)
+            advance(1)
+    return level
+
+
+def _window_edges(sample: Sample, depth: Any, deepest: float) -> Array:
+    """Depths that divide the levels below `deepest` into windows of about equal weight."""
+    share = min(_WINDOW_SHARE, _WINDOW_ROWS / 16 / sample.n_rows)
+    up_to = np.cumsum(histogram(sample, depth))
+    edges = (np.searchsorted(up_to, np.arange(share, 1, share) * up_to[-1]) + 1) / N_BINS
+    return np.unique(np.append(edges[edges < deepest], deepest))
+
+
+def _first_change(
+    sample: Sample,
+    depth: Any,
+    rule: Rule,
+    arcs: tuple[Array, Array],
+    margins: Array,
+    slack: float,
+    level: float,
+    edges: Array,
+) -> float | None:
+    """The first level from `level` up whose loss changes the sign of a margin, if any."""
+    signs = np.sign(margins) * (np.abs(margins) > slack)
+    windows = 1 if sample.in_memory else 16
+    while len(ahead := edges[edges > level]):
+        end = ahead[min(windows, len(ahead)) - 1]
+        levels = sample.fold(partial(_votes, rule, arcs, level, end), depth)
+        after = margins[:, None] - np.cumsum(levels.sums, axis=1)
+        changed = (np.sign(after) * (np.abs(after) > slack) != signs[:, None]).any(axis=0)
+        if changed.any():
+            return float(levels.values[changed.argmax()])
+        margins, level, windows = margins - levels.sums.sum(axis=1), end, min(2 * windows, 16)
+    return None
+
+
+def _votes(
+    rule: Rule,
+    arcs: tuple[Array, Array],
+    low: float,
+    high: float,
+    X: Rows,
+    weights: Array | None,
+    depth: Array,
+) -> Levels:
+    """The margins on `arcs` at each level in [low, high)."""
+    rows, mass = select(weights, (depth >= low) & (depth < high))
+    signs, _ = pair_signs(X[rows], rule.unranked, *arcs)
+    return Levels.of(depth[rows], signs * mass)
