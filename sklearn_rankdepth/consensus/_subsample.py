@@ -14,7 +14,7 @@ from scipy import sparse
 from .._backend import Sample
 from .._backend._exact import is_whole
 from .._backend._levels import cut_levels
-from .._backend._ranks import as_dense, blocks, compact, distinct, doubled_ranks, ranked_mask
+from .._backend._ranks import blocks, compact, distinct, doubled_ranks, ranked_mask
 from .._typing import Array, Rows
 from .._validation import check_total_weight
 from ._mixture import Voters
@@ -46,7 +46,7 @@ def subsample(sample: Sample, unranked: str) -> tuple[Array, Voters]:
 
 def restrict(X: Rows, items: Array, unranked: str) -> Array:
     """The rankings of these items alone, as dense doubled mid-ranks."""
-    return compact(as_dense(X if len(items) == X.shape[1] else X[:, items]), unranked)
+    return compact(X if len(items) == X.shape[1] else X[:, items], unranked)
 
 
 def map_restricted(func: Callable[[Array], Array], items: Array, unranked: str, X: Rows) -> Array:

@@ -14,11 +14,10 @@ import numpy as np
 from .._backend import Sample, Summary
 from .._backend._exact import TOLERANCE
 from .._backend._levels import cut_levels, weighted_mean
-from .._backend._ranks import compact, distinct, isin_rows
+from .._backend._ranks import compact, distinct, row_keys
 from .._progress import progress
 from .._typing import Array, Rows
 from .._validation import check_flag, check_number
-from .._warn import warn
 from ._blocs import BlocClassifier, Character, characterise, find_blocs
 from ._camps import Camps
 from ._majority import find_breach
@@ -26,6 +25,7 @@ from ._mixture import grow
 from ._remainder import Remainder
 from ._subsample import subsample
 from ._transitive_level import deepest_level, transitive_level
+from ._warn import warn
 
 _HANDFUL = 10
 
@@ -49,7 +49,9 @@ class DepthSelector:
     def keeps(self, X: Rows) -> Array:
         kept = self.basis.depth(X) >= self.level
         if self.exceptions.shape[0]:
-            kept &= ~isin_rows(X, self.exceptions, self.basis.rule.unranked)
+            kept &= ~np.isin(
+                row_keys(compact(X, self.basis.rule.unranked)), row_keys(self.exceptions)
+            )
         return kept
 
 
