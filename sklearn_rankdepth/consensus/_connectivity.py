@@ -108,14 +108,18 @@ def describe_groups(groups: Array, items: Array) -> str:
     if len(alone := items[sizes[groups] == 1]):
         verb = "was" if len(alone) == 1 else "were"
         sentences.append(f"{_list(alone)} {verb} never compared with any other item.")
-    return " ".join(sentences)
+    return " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences)
 
 
 def _list(items: Array) -> str:
     names = [repr(item) for item in items[: _NAMED_ITEMS + 1].tolist()]
     if len(items) > _NAMED_ITEMS + 1:
         names[-1] = f"{len(items) - _NAMED_ITEMS} more"
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+    numbered = items.dtype.kind in "iu"
+    if len(names) == 1:
+        return f"item {names[0]}" if numbered else names[0]
+    listed = f"{', '.join(names[:-1])} and {names[-1]}"
+    return f"items {listed}" if numbered else listed
 
 
 def warn_if_disconnected(groups: Array, items: Array) -> None:

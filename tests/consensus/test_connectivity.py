@@ -43,6 +43,6 @@ def test_the_description_names_the_items(groups, expected):
 
 
 def test_the_warning_points_at_the_caller():
-    with pytest.warns(DisconnectedItemsWarning, match="2 was never compared") as caught:
+    with pytest.warns(DisconnectedItemsWarning, match="Item 2 was never compared") as caught:
         warn_if_disconnected(np.array([0, 0, 1]), np.arange(3))
     assert caught[0].filename == __file__
