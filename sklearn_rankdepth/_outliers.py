@@ -4,23 +4,16 @@ import warnings
 from typing import Any, Self
 
 import numpy as np
-from scipy.stats import norm
 from sklearn.base import OutlierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ._backend import Metric, RowSummary, Sample, Summary
 from ._backend._conformal import Calibration
-from ._backend._exact import snap
-from ._backend._levels import cut_levels, weighted_mean, weighted_median
+from ._backend._cut import automatic_cut
+from ._backend._levels import cut_levels, weighted_mean
 from ._base import DepthEstimator, all_or_nothing
-from ._typing import Array
+from ._typing import Floats, Integers
 from ._validation import check_number, check_total_weight
-
-# The "auto" rule. Where most rankings agree the MAD is near zero, so the margin has a floor:
-# three swaps of neighbours, but less with so few items that three swaps is most of the way.
-_MADS = 3 / norm.ppf(0.75)
-_FLOOR_SWAPS = 3
-_LARGEST_FLOOR = 0.35
 
 
 class DepthOutlierDetector(OutlierMixin, DepthEstimator):
@@ -33,15 +26,26 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
     ----------
     contamination : "auto" or float in (0, 0.5], default="auto"
         The largest share of the training rankings to flag. "auto" flags depths more than
-        three scaled MADs below the median, that margin being at least three swaps or 0.35,
-        whichever is less.
+        three scaled MADs below the median, and lowers that cut where it would flag rankings
+        for their length, or a party for its opinion.
     threshold : float in [0, 1], optional
         Flag depths below this. Used instead of `contamination` when set.
     locality : float in (0, 1], default=1.0
         Depth is taken in this nearest share of the sample. Use about 0.25 for a population
         with camps, and less than the share of the smallest camp that is to count as normal.
-    metric, unranked, ties, max_reference, n_jobs, verbose
-        As in :class:`RankingDepth`.
+    metric : str or metric object, default="kendall"
+        The distance between rankings, as in :class:`RankingDepth`.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What NaN means: an error, tied below all ranked items, or not compared.
+    ties : {"half", "ignore"}, default="half"
+        How Kendall depth scores a tied pair. Use "ignore" for ballots of mixed length, where
+        it finds odd ballots that "half" can't.
+    max_reference : int, optional
+        Where depth is quadratic in the rankings, take it in a subsample of this size.
+    n_jobs : int, optional
+        Workers for large input, through joblib. Results do not depend on it.
+    verbose : int, default=0
+        Show progress bars.
 
     Attributes
     ----------
@@ -52,6 +56,12 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
     feature_names_in_ : ndarray of shape (n_items,)
         The item names, if `X` had them.
 
+    References
+    ----------
+    - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
+      ranking distributions: definitions, statistical learning and applications. AISTATS.
+    - Vovk, Gammerman and Shafer (2005). Algorithmic Learning in a Random World. Springer.
+
     Examples
     --------
     >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
@@ -61,6 +71,9 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
     >>> detector.loo_depth()
     array([0.75, 0.75, 0.75, 0.75, 0.  ])
     """
+
+    _takes_sparse = True
+    _lowered_for: tuple[str, ...] = ()  # why "auto" lowered its cut: "length", "party"
 
     def __init__(
         self,
@@ -87,7 +100,28 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
 
     @all_or_nothing
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Summarise a sample and set `offset_`. The arguments are those of `RankingDepth.fit`."""
+        """Summarise a sample and set `offset_`.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
+            Ranks. May be a Dask array.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_rankings,), optional
+            The weight of each ranking. Whole numbers count as repeated rows.
+
+        Returns
+        -------
+        DepthOutlierDetector
+            The fitted detector.
+
+        Examples
+        --------
+        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
+        >>> round(DepthOutlierDetector().fit(X).offset_, 2)
+        0.45
+        """
         rule = self._rule()
         if not (isinstance(self.contamination, str) and self.contamination == "auto"):
             check_number(self.contamination, "contamination, if not 'auto',", 0, 0.5, "(]")
@@ -97,38 +131,105 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         summary = sample.summarise(rule)
         check_total_weight(summary.weight)
 
+        self._lowered_for = ()
         if self.threshold is not None:
             self.offset_ = float(self.threshold)
         elif isinstance(self.contamination, str):
-            self.offset_ = _auto_offset(sample, summary)
+            self.offset_, self._lowered_for = automatic_cut(sample, summary)
         else:
             self.offset_ = _share_offset(sample, summary, self.contamination)
         self._summary = summary
         self._calibration = Calibration.of(sample, rule) if sample.in_memory else None
         return self
 
-    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Any:
-        """The same as ``fit(X).predict(X)``."""
+    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Integers:
+        """Fit on a sample and label its rankings.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
+            Ranks.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_rankings,), optional
+            The weight of each ranking. Whole numbers count as repeated rows.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,)
+            1 for an inlier and -1 for an outlier.
+
+        Examples
+        --------
+        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
+        >>> DepthOutlierDetector().fit_predict(X)
+        array([ 1,  1,  1,  1, -1])
+        """
         return self.fit(X, sample_weight=sample_weight).predict(X)
 
-    def decision_function(self, X: Any) -> Any:
-        """Depth less `offset_`: negative for outliers."""
+    def decision_function(self, X: Any) -> Floats:
+        """Give each ranking's depth less `offset_`.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
+            Ranks.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,)
+            Negative for outliers. Lazy, if `X` is a Dask array.
+
+        Examples
+        --------
+        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
+        >>> DepthOutlierDetector().fit(X).decision_function([[3, 2, 1]]).round(2)
+        array([-0.25])
+        """
         return self.score_samples(X) - self.offset_
 
-    def predict(self, X: Any) -> Any:
-        """1 for an inlier and -1 for an outlier."""
+    def predict(self, X: Any) -> Integers:
+        """Label rankings as inliers or outliers.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
+            Ranks.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,)
+            1 for an inlier and -1 for an outlier. Lazy, if `X` is a Dask array.
+
+        Examples
+        --------
+        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
+        >>> DepthOutlierDetector().fit(X).predict([[2, 1, 3], [3, 2, 1]])
+        array([ 1, -1])
+        """
         return np.where(self.decision_function(X) < 0, -1, 1)
 
-    def loo_depth(self) -> Array:
-        """Each training ranking's depth among the others, of shape (n_rankings,).
+    def loo_depth(self) -> Floats:
+        """Give each training ranking's depth among the others.
 
         A ranking is at distance 0 from itself, which inflates its depth in a small panel.
         Of a row with a weight above 1, one copy is left out.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,)
+            The leave-one-out depths, in the order of the training rows.
+
+        Examples
+        --------
+        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
+        >>> DepthOutlierDetector().fit(X).loo_depth()
+        array([0.75, 0.75, 0.75, 0.75, 0.  ])
         """
         return self._calibrated().loo_depth(self._summary, self.n_jobs, self.verbose)
 
-    def pvalues(self, X: Any = None) -> Any:
-        """Conformal p-values: small for rankings that are unlike the training sample.
+    def pvalues(self, X: Any = None) -> Floats:
+        """Give conformal p-values: small for rankings that are unlike the training sample.
 
         A ranking from the same population gets ``p <= alpha`` with probability at most
         `alpha`, whatever the population and the sample size. With N training rankings, no
@@ -136,13 +237,20 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
 
         Parameters
         ----------
-        X : array-like of shape (n_rankings, n_items), optional
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items), optional
             Ranks that were not in the training sample. Leave it out to get the p-value of
             each training ranking against the others.
 
         Returns
         -------
         ndarray of shape (n_rankings,)
+            The p-values.
+
+        Examples
+        --------
+        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
+        >>> DepthOutlierDetector().fit(X).pvalues()
+        array([1. , 1. , 1. , 1. , 0.2])
         """
         calibration = self._calibrated()
         if X is None:
@@ -165,21 +273,11 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         raise ValueError(f"P-values and leave-one-out depths are not supported {reason}.")
 
 
-def _auto_offset(sample: Sample, summary: Summary) -> float:
-    depth = sample.keep(sample.depth(summary))
-    median = weighted_median(sample, depth)
-    spread = _MADS * weighted_median(sample, abs(depth - median))
-    swap = summary.rule.metric.swap_distance(summary.n_items)
-    offset = median - max(spread, min(_FLOOR_SWAPS * swap, _LARGEST_FLOOR))
-    # A depth exactly at the margin is an inlier, whichever way the subtraction rounds.
-    return float(snap(offset - 2e-12))
-
-
 def _share_offset(sample: Sample, summary: Summary, share: float) -> float:
     depth = sample.keep(sample.depth(summary))
     offset = float(cut_levels(sample, depth, [share])[0])
     flagged = weighted_mean(sample, depth < offset)
-    one_ranking = 1 / (summary.weight if summary.whole else len(sample.X))
+    one_ranking = 1 / (summary.weight if summary.whole else sample.n_rows)
     if flagged < 0.75 * share and share - flagged >= one_ranking * (1 - 1e-9):
         tied = weighted_mean(sample, depth == offset)
         warnings.warn(

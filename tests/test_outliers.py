@@ -92,7 +92,8 @@ def left_out(X, **options):
 @pytest.mark.parametrize(
     "options",
     [{"metric": metric} for metric in METRICS]
-    + [{"locality": 0.25}, {"locality": 0.5, "metric": "spearman"}, {"unranked": "ignore"}],
+    + [{"locality": 0.25}, {"locality": 0.5, "metric": "spearman"}, {"unranked": "ignore"}]
+    + [{"unranked": "last", "ties": "ignore"}, {"unranked": "ignore", "ties": "ignore"}],
     ids=str,
 )
 def test_leave_one_out_and_pvalues_equal_refitting(options):

@@ -1,0 +1,247 @@
+"""The cut of `contamination="auto"`.
+
+It starts three scaled MADs below the median depth. Depth also falls with a ballot's length and
+with its party, so the cut is then lowered until it flags nobody for either.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+from scipy.stats import norm
+
+from .._typing import Array, Rows
+from ._exact import snap
+from ._levels import Levels, select, weighted_mean, weighted_median
+from ._ranks import order_codes, ordered_pairs
+from ._rule import Rule
+from ._sample import Sample
+from ._summary import ExtendedSummary, Summary
+
+# Where most rankings agree the MAD is near zero, so the margin has a floor: three swaps of
+# neighbours, but less with so few items that three swaps is most of the way.
+_MADS = 3 / norm.ppf(0.75)
+_FLOOR_SWAPS = 3
+_LARGEST_FLOOR = 0.35
+
+# Rankings of similar length have a cut of their own if there are this many of them, unless
+# their median depth is outlying and no better than this, which is little more than chance.
+_VOTERS_OF_A_LENGTH = 10
+_NEAR_CHANCE = 0.55
+
+# A party: flagged voters with one first choice, at least this share of all voters.
+_SMALLEST_PARTY = 0.01
+# Up to this share it stays flagged if it is a bloc: if between it and the median voter the
+# density of depths falls below this fraction of that at the party.
+_LARGEST_BLOC = 0.1
+_VALLEY = 0.6
+# A camp: more flagged voters than the largest bloc and the ordinary tail together, who agree
+# with each other on this share of the pairs that they order.
+_SMALLEST_CAMP = 0.12
+_VOTERS_OF_A_CAMP = 5
+_CAMP_AGREEMENT = 0.6
+
+_STEPS = 2**20
+
+
+class Cut(NamedTuple):
+    depth: float
+    lowered_for: tuple[str, ...]  # "length", "party", both or neither
+
+
+@dataclass
+class _Tally:
+    """The weight at each depth, rounded up to a fine grid, in each of some groups."""
+
+    group: Array
+    depth: Array
+    weight: Array
+
+    @classmethod
+    def of(cls, sample: Sample, group: Any, depth: Any) -> Self:
+        levels = sample.fold(_tally_block, group, depth)
+        groups, steps = np.divmod(levels.values, _STEPS + 1)
+        return cls(groups, steps / _STEPS, levels.sums[0])
+
+    def where(self, mask: Array) -> Self:
+        return type(self)(self.group[mask], self.depth[mask], self.weight[mask])
+
+    def median(self) -> float:
+        return self._median_of(self.depth)
+
+    def cut(self, floor: float) -> float:
+        """Three MADs below the median, with room for the rounding."""
+        median = self.median()
+        spread = _MADS * self._median_of(np.abs(self.depth - median))
+        return median - max(spread, floor) - 1 / _STEPS
+
+    def _median_of(self, values: Array) -> float:
+        return float(np.quantile(values, 0.5, weights=self.weight, method="inverted_cdf"))
+
+
+def automatic_cut(sample: Sample, summary: Summary) -> Cut:
+    """The least depth of an inlier."""
+    search = _Search(sample, summary)
+    cut, reasons = search.plain_cut, []
+    if (lower := search.below_ordinary_lengths(cut)) < cut:
+        cut = lower
+        reasons.append("length")
+    # Two items have only two rankings, and scikit-learn's contract for detectors requires that
+    # the rarer one be flagged.
+    if summary.n_items > 2 and (lower := search.below_parties(cut)) < cut:
+        cut = lower
+        reasons.append("party")
+    return Cut(cut, tuple(reasons))
+
+
+def margin_floor(rule: Rule, n_items: int) -> float:
+    """The least distance below the typical depth at which a ranking may be flagged."""
+    return min(_FLOOR_SWAPS * rule.metric.swap_distance(n_items), _LARGEST_FLOOR)
+
+
+class _Search:
+    """The steps of the search. Each reads the sample through folds, so that it may be on Dask."""
+
+    def __init__(self, sample: Sample, summary: Summary) -> None:
+        self.sample, self.summary, self.rule = sample, summary, summary.rule
+        self.depth = sample.keep(sample.depth(summary))
+        self.floor = margin_floor(self.rule, summary.n_items)
+        self.median, self.plain_cut = _median_and_cut(sample, self.depth, self.floor)
+        self.one_voter = 1.0 if summary.whole else summary.weight / sample.n_rows
+        self.ignoring_ties = Rule(unranked=self.rule.unranked, ties="ignore")
+
+    def below_ordinary_lengths(self, cut: float) -> float:
+        """Lower the cut to spare each ranking that is ordinary among those of its length."""
+        sample = self.sample
+        if self._share_below(cut) == 0:
+            return cut
+        length = sample.keep(sample.map(partial(ordered_pairs, unranked=self.rule.unranked)))
+        if _least(sample, length) == -_least(sample, -length):
+            return cut
+
+        agreement, floor = self._agreement()
+        band = np.floor(2 * np.log2(length + 1))  # each is 1.4 times as long as the last
+        tally = _Tally.of(sample, band, agreement)
+        common_cut = _median_and_cut(sample, agreement, floor)[1]
+        ordinary = agreement >= common_cut
+        for k in np.unique(tally.group):
+            own = tally.where(tally.group == k)
+            many = own.weight.sum() >= _VOTERS_OF_A_LENGTH * self.one_voter
+            if many and own.median() >= min(common_cut, _NEAR_CHANCE):
+                ordinary = ordinary | ((band == k) & (agreement >= own.cut(floor)))
+        least = _least(sample, np.where(ordinary, self.depth, np.inf))
+        return min(cut, float(snap(least - 2e-12)))
+
+    def _agreement(self) -> tuple[Any, float]:
+        """A depth in which ties cost nothing, where there is one, and the floor of its margin."""
+        summary = self.summary
+        if self.rule.ties == "ignore" or self.rule.locality < 1:
+            return self.depth, self.floor
+        pairwise = summary.pair_summary if isinstance(summary, ExtendedSummary) else summary
+        depth = self.sample.depth(replace(pairwise, rule=self.ignoring_ties))
+        return self.sample.keep(depth), margin_floor(self.ignoring_ties, summary.n_items)
+
+    def below_parties(self, cut: float) -> float:
+        """Lower the cut, as long as a party or a camp lies below it, to their own cut."""
+        if self._share_below(cut) < _SMALLEST_PARTY:
+            return cut
+        tally = _Tally.of(self.sample, self.sample.map(first_choice) + 1, self.depth)
+        while True:
+            flagged = tally.where(tally.depth < cut)
+            spared = [
+                party
+                for party in self._parties(flagged)
+                if not self._is_bloc(party, tally, flagged)
+            ]
+            if not spared and self._is_camp(flagged, cut):
+                spared = [flagged]
+            if not spared:
+                return cut
+            cut = min(voters.cut(self.floor) for voters in spared)
+
+    def _parties(self, flagged: _Tally) -> list[_Tally]:
+        """Flagged voters who share a first choice far more often than random voters would."""
+        by_item = np.bincount(flagged.group, flagged.weight, self.summary.n_items + 1)[1:]
+        background = np.median(by_item)
+        chance = 3 * np.sqrt((by_item + background) * self.one_voter)
+        many = by_item - background >= np.maximum(chance, _SMALLEST_PARTY * self.summary.weight)
+        return [flagged.where(flagged.group == item + 1) for item in np.flatnonzero(many)]
+
+    def _is_bloc(self, party: _Tally, everyone: _Tally, flagged: _Tally) -> bool:
+        """Whether a party is small, and stands apart from the other voters."""
+        total = self.summary.weight
+        if (
+            party.weight.sum() > _LARGEST_BLOC * total
+            or flagged.weight.sum() > _SMALLEST_CAMP * total
+        ):
+            return False
+        reach = (self.median - self.plain_cut) / 3
+        density = [
+            everyone.weight @ (np.abs(everyone.depth - depth) <= reach)
+            for depth in np.linspace(party.median(), self.median, 30)
+        ]
+        return bool(min(density) < _VALLEY * density[0])
+
+    def _is_camp(self, flagged: _Tally, cut: float) -> bool:
+        """Whether the flagged voters are many, and agree with each other."""
+        weight = flagged.weight.sum()
+        if (
+            weight <= _SMALLEST_CAMP * self.summary.weight
+            or weight < _VOTERS_OF_A_CAMP * self.one_voter
+        ):
+            return False
+        weights = 1.0 if self.sample.weights is None else self.sample.weights / self.one_voter
+        camp = replace(self.sample, weights=(self.depth < cut) * weights)
+        own = camp.summarise(self.ignoring_ties)
+        agreement = camp.map(partial(own.depth, leave_out=int(own.whole)), own.row_cost)
+        return weighted_mean(camp, agreement) >= _CAMP_AGREEMENT
+
+    def _share_below(self, cut: float) -> float:
+        return weighted_mean(self.sample, self.depth < cut)
+
+
+def first_choice(X: Rows) -> Array:
+    """The item that each row puts first, or -1 if no single item is first."""
+    if not sparse.issparse(X):
+        codes = order_codes(X)
+        at_top = codes == codes.min(axis=0)
+        return np.where(at_top.sum(axis=0) == 1, at_top.argmax(axis=0), -1)
+    lengths = np.diff(X.indptr)
+    row, best = np.repeat(np.arange(X.shape[0]), lengths), np.zeros(X.shape[0], dtype=X.dtype)
+    best[lengths > 0] = np.minimum.reduceat(X.data, X.indptr[:-1][lengths > 0])
+    at_top = X.data == best[row]
+    choice = np.full(X.shape[0], -1)
+    choice[row[at_top]] = X.indices[at_top]
+    return np.where(np.bincount(row[at_top], minlength=X.shape[0]) == 1, choice, -1)
+
+
+def _median_and_cut(sample: Sample, depth: Any, floor: float) -> tuple[float, float]:
+    median = weighted_median(sample, depth)
+    spread = _MADS * weighted_median(sample, abs(depth - median))
+    # A depth exactly at the margin is an inlier, whichever way the subtraction rounds.
+    return median, float(snap(median - max(spread, floor) - 2e-12))
+
+
+def _tally_block(_: Rows, weights: Array | None, group: Array, depth: Array) -> Levels:
+    rows, mass = select(weights, np.ones(len(depth), dtype=bool))
+    steps = np.ceil(depth[rows] * _STEPS).astype(np.int64)
+    return Levels.of(group[rows].astype(np.int64) * (_STEPS + 1) + steps, [mass])
+
+
+def _least(sample: Sample, values: Any) -> float:
+    """The least value among the rows that have weight."""
+    return sample.fold(_least_in_block, values).value
+
+
+@dataclass
+class _Least:
+    value: float
+
+    def merge(self, other: Self) -> Self:
+        return self if self.value <= other.value else other
+
+
+def _least_in_block(_: Rows, weights: Array | None, values: Array) -> _Least:
+    return _Least(float(values.min(initial=np.inf, where=True if weights is None else weights > 0)))

@@ -1,0 +1,122 @@
+"""The cut of `contamination="auto"`, through the detector."""
+
+import numpy as np
+import pytest
+from definitions import ranks, uniform
+
+from sklearn_rankdepth import DepthOutlierDetector
+from sklearn_rankdepth.models import Mallows
+
+both_ties = pytest.mark.parametrize("ties", ["half", "ignore"])
+CENTER = np.arange(10)
+
+
+def flags(X, sample_weight=None, **options):
+    detector = DepthOutlierDetector(unranked="last", **options).fit(X, sample_weight=sample_weight)
+    flagged = detector.predict(X) == -1
+    np.testing.assert_array_equal(flagged, detector.score_samples(X) < detector.offset_)
+    return flagged
+
+
+def mixed_ballots(complete_share=0.2):
+    rng = np.random.default_rng(0)
+    honest, reverse = Mallows(range(15), 0.7), Mallows(range(15, 0, -1), 0.7)
+    X = np.vstack([honest.sample(2000, rng), reverse.sample(60, rng)])
+    length = np.where(rng.random(2060) < complete_share, 15, rng.integers(1, 4, 2060))
+    return np.where(length[:, None] < X, np.nan, X), length, np.arange(2060) < 2000
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"ties": "half"}, {"ties": "ignore"}, {"metric": "footrule"}, {"locality": 0.5}],
+    ids=str,
+)
+def test_no_ballot_is_flagged_for_its_length(options):
+    X, length, honest = mixed_ballots()
+    flagged = flags(X, **options)
+    assert max(flagged[honest & (length == k)].mean() for k in (1, 2, 3, 15)) <= 0.05
+    assert flagged[~honest & (length == 15)].mean() > 0.5
+
+
+@both_ties
+def test_outliers_do_not_hide_behind_a_length_of_their_own(ties):
+    X = np.vstack([Mallows(CENTER, 0.4).sample(500, 0), Mallows(-CENTER, 0.4).sample(25, 1)])
+    X = np.where((X > 3) & (np.arange(525) < 500)[:, None], np.nan, X)
+    assert flags(X, ties=ties)[500:].all()
+
+
+@both_ties
+def test_a_task_that_ties_nearly_everything_is_no_outlier(ties):
+    assert not flags([[1, 2, 3, 4, 5, 6]] * 9 + [[1, 1, 1, 1, 1, 6]], ties=ties).any()
+
+
+@both_ties
+def test_of_long_and_short_lists_only_the_contrary_one_is_flagged(ties):
+    lists = [[0, 1, 2, 3]] * 3 + [[0, 1, 2, 4], range(5), [0, 1, 2, 3, 5]]
+    lists += [range(30), range(28), range(32), [32, 33, 34]]
+    X = np.full((10, 35), np.nan)
+    for row, items in zip(X, lists, strict=True):
+        row[list(items)] = np.arange(len(items))
+    assert np.flatnonzero(flags(X, ties=ties)).tolist() == [9]
+
+
+@both_ties
+@pytest.mark.parametrize("size", [150, 300, 450])
+def test_an_opposed_camp_is_not_flagged(size, ties):
+    X = np.vstack(
+        [Mallows(CENTER, 0.5).sample(1000 - size, 0), Mallows(-CENTER, 0.5).sample(size, 1)]
+    )
+    assert flags(X, ties=ties).mean() < 0.01
+
+
+def test_a_camp_needs_no_common_first_choice():
+    center = np.arange(60)
+    X = np.vstack([Mallows(center, 0.8).sample(32, 0), Mallows(-center, 0.9).sample(8, 1)])
+    assert not flags(X).any()
+
+
+def test_a_small_party_within_a_continuum_is_not_flagged():
+    # Voters for items 5 and 6 are far below the MADs of a tight majority, with no gap between.
+    orders = [CENTER] + [np.r_[1 : k + 1, 0, k + 1 : 10] for k in range(2, 7)]
+    sizes = [700, 90, 70, 60, 40, 40]
+    X = np.vstack([Mallows(o, 0.1).sample(n, 0) for o, n in zip(orders, sizes, strict=True)])
+    detector = DepthOutlierDetector().fit(X)
+    assert detector._lowered_for == ("party",) and np.mean(detector.predict(X) < 0) < 0.01
+    assert detector.predict([-CENTER]) == -1
+
+
+def test_noise_is_flagged_however_much_there_is():
+    X = np.vstack([Mallows(range(20), 0.5).sample(750, 0), uniform(250, 20)])
+    flagged = flags(X)
+    assert flagged[750:].mean() > 0.95 and flagged[:750].mean() < 0.01
+
+
+def test_a_bloc_of_a_tenth_that_stands_apart_is_flagged():
+    X = np.vstack([Mallows(CENTER, 0.6).sample(900, 0), Mallows(-CENTER, 0.3).sample(100, 1)])
+    assert flags(X)[900:].all()
+
+
+def test_a_few_dissenters_are_outliers_and_many_are_a_party():
+    X = ranks("ABCD", "DCBA")
+    assert flags(X, [8, 2]).tolist() == [False, True]
+    assert flags(X, [80, 20]).tolist() == [False, False]
+
+
+@both_ties
+def test_weights_count_as_rows(ties):
+    X, counts = mixed_ballots()[0], np.arange(2060) % 3
+    detector = DepthOutlierDetector(unranked="last", ties=ties)
+    weighted = detector.fit(X, sample_weight=counts).offset_
+    assert weighted == detector.fit(np.repeat(X, counts, axis=0)[::-1]).offset_
+    assert detector.fit(X, sample_weight=counts / 7).offset_ == pytest.approx(weighted, abs=0.02)
+
+
+@both_ties
+def test_a_dask_array_gives_the_same_cut(ties):
+    da = pytest.importorskip("dask.array")
+    center = np.arange(40)
+    camps = np.vstack([Mallows(center, 0.7).sample(32, 0), Mallows(-center, 0.9).sample(8, 1)])
+    detector = DepthOutlierDetector(unranked="last", ties=ties)
+    for X in mixed_ballots()[0], camps:
+        lazy = da.from_array(X, chunks=(len(X) // 2, -1))
+        assert detector.fit(lazy).offset_ == detector.fit(X).offset_
