@@ -151,7 +151,7 @@ def rater_depth(
     ['d']
     """
     rate = check_number(false_discovery_rate, "false_discovery_rate", 0, 1, "()")
-    sample = check_sample(X, check_rule("kendall", unranked), sample_weight)
+    sample = check_sample(X, check_rule("kendall", unranked), sample_weight, allow_sparse=True)
     labels, codes = check_raters(raters, sample.n_rows)
     n_rankings = np.bincount(codes, sample.weights)
     if (n_raters := np.count_nonzero(n_rankings)) < 3:

@@ -35,8 +35,8 @@ class SlotBias:
     lean: Array  # towards that slot
     pvalue: Array  # that it is no more than the panel's, corrected for the number of slots
     biased: Array  # with the false discovery rate controlled
-    panel_lean: Array  # towards each slot
-    panel_pvalue: float  # that the panel as a whole favours no slot
+    panel_lean: Array  # of the other raters, towards each slot
+    panel_pvalue: float  # that they favour no slot
 
 
 def slot_bias(
@@ -49,7 +49,7 @@ def slot_bias(
     false_discovery_rate: float = 0.05,
 ) -> SlotBias:
     """`slots` has, for each row, the index of the item shown in each slot, or -1 for none."""
-    sample = check_sample(X, check_rule("kendall", unranked), sample_weight)
+    sample = check_sample(X, check_rule("kendall", unranked), sample_weight, allow_sparse=True)
     labels, codes = check_raters(raters, sample.n_rows)
     votes = Votes.of(sample.weights, sample.n_rows)
     panel = Panel(ranked_cells(sample.X), unranked, votes, codes, len(labels))
@@ -65,8 +65,8 @@ def slot_bias(
     best = np.arange(len(labels)), z.argmax(axis=1)
     pvalue = np.minimum(ndtr(-z[best]) * slots.shape[1], 1.0)
     biased = false_discovery_control(pvalue) <= false_discovery_rate
-    panel_pvalue = _panel_pvalue(lean, variance)
-    return SlotBias(labels, best[1], np.clip(lean[best], -1, 1), pvalue, biased, null, panel_pvalue)
+    of_panel = _lean_of_panel(lean[~biased], variance[~biased])
+    return SlotBias(labels, best[1], np.clip(lean[best], -1, 1), pvalue, biased, *of_panel)
 
 
 def _ranks_in_slots(panel: Panel, slots: Array) -> Array:
@@ -143,19 +143,19 @@ def _median(lean: Array, counts: Array) -> float:
     return float(low - high) / 2
 
 
-def _panel_pvalue(lean: Array, variance: Array) -> float:
-    """A t-test over raters for each slot, corrected for the number of slots."""
-    pvalues = [1.0]
-    for leans, variances in zip(lean.T, variance.T, strict=True):
-        leans, variances = leans[variances > 0], variances[variances > 0]
+def _lean_of_panel(lean: Array, variance: Array) -> tuple[Array, float]:
+    """Each slot's mean lean, and a t-test over raters, corrected for the number of slots."""
+    means, pvalues = np.zeros(lean.shape[1]), np.ones(lean.shape[1])
+    for slot, known in enumerate(variance.T > 0):
+        leans, variances = lean[known, slot], variance[known, slot]
         if len(leans) > 1:
             weights = 1 / (variances + np.median(variances))
             weights /= weights.sum()
-            mean = weights @ leans
-            observed = weights**2 @ (leans - mean) ** 2 * len(leans) / (len(leans) - 1)
+            means[slot] = weights @ leans
+            observed = weights**2 @ (leans - means[slot]) ** 2 * len(leans) / (len(leans) - 1)
             error = np.sqrt(max(observed, weights**2 @ variances))
-            pvalues.append(stdtr(len(leans) - 1, -mean / error) * lean.shape[1])
-    return float(min(pvalues))
+            pvalues[slot] = stdtr(len(leans) - 1, -means[slot] / error)
+    return means, float(min(pvalues.min() * len(pvalues), 1))
 
 
 def _divide(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:

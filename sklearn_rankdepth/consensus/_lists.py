@@ -60,8 +60,7 @@ class Lists:
 def ranked_cells(X: Rows) -> sparse.csr_array:
     """Checked ranks, dense or sparse, with a stored cell for each ranked item."""
     if sparse.issparse(X):
-        cells = sparse.csr_array(X)
-        return keep_cells(cells, ~np.isnan(cells.data))
+        return X
     ranks, items, lengths = [], [], [np.zeros(1, dtype=np.intp)]
     for part in blocks(*X.shape):
         ranked = ~np.isnan(X[part])

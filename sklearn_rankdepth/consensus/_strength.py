@@ -10,8 +10,14 @@ from sklearn.exceptions import ConvergenceWarning
 
 from .._backend._ranks import ranks_of
 from .._typing import Array, Rows
-from .._validation import check_number, check_rule, check_sample, column_names, item_labels
-from .._validation._raters import check_raters
+from .._validation import (
+    check_number,
+    check_raters,
+    check_rule,
+    check_sample,
+    column_names,
+    item_labels,
+)
 from ._connectivity import item_groups, warn_if_disconnected
 from ._lists import ranked_cells
 from ._luce import Likelihood
@@ -174,7 +180,7 @@ def strengths(
     >>> result.ordering, result.scores.round(1)
     (array([0, 1, 2]), array([ 1. ,  0.2, -1.1]))
     """
-    sample = check_sample(X, check_rule("kendall", unranked), sample_weight)
+    sample = check_sample(X, check_rule("kendall", unranked), sample_weight, allow_sparse=True)
     codes = None if raters is None else check_raters(raters, sample.n_rows)[1]
     votes = Votes.of(sample.weights, sample.n_rows, codes)
     items = item_labels(column_names(X), sample.n_items)

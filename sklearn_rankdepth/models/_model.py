@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._backend import PositionSummary, Rule, Sample, Summary, summarise
-from .._backend._ranks import all_rankings, blocks, doubled_ranks
+from .._backend._ranks import all_rankings, as_dense, blocks, doubled_ranks
 from .._typing import Array, Floats, Integers, Rows, Seed
 from .._validation import (
     as_rows,
@@ -46,6 +46,7 @@ class RankingModel(ABC):
     # Set by `fit`: the `fingerprint` of the data, and the options, for `goodness_of_fit`.
     _fitted_to: tuple[Array, dict[str, Any]] | None = None
     _meanings_of_nan: ClassVar[tuple[str, ...]] = ("raise",)
+    _takes_sparse: ClassVar[bool] = False
 
     @property
     def n_items(self) -> int:
@@ -128,7 +129,9 @@ class RankingModel(ABC):
         rule = self._check_unranked(unranked)
         # A model that takes no unranked items leaves their refusal to `_check_ties`.
         rule = Rule(unranked="last") if self._meanings_of_nan == ("raise",) else rule
-        rankings = check_rankings(as_rows(X), rule, "X", self.items)
+        rankings = check_rankings(
+            as_rows(X), rule, "X", self.items, allow_sparse=self._takes_sparse
+        )
         self._check_ties(rankings)
         return Sample(rankings).map(lambda block: self._logpmf(block, unranked))
 
@@ -226,7 +229,7 @@ def fingerprint(X: Rows, weights: Array | None, unranked: str, by_pairs: bool) -
     if sparse.issparse(X):
         if X.nnz < X.shape[0] * (X.shape[1] - 1):
             return np.empty(0)
-        X = X.toarray()
+        X = as_dense(X)
     if by_pairs:
         pairs = summarise(Rule(unranked=unranked), X, weights).pairs
         return np.where(pairs.wins > pairs.slack, pairs.wins, 0.0)

@@ -50,6 +50,7 @@ class PlackettLuce(RankingModel):
     """
 
     _meanings_of_nan = ("raise", "last", "ignore")
+    _takes_sparse = True
 
     def __init__(self, weights: Any) -> None:
         self.weights = check_parameters(weights, "weights")
@@ -102,7 +103,7 @@ class PlackettLuce(RankingModel):
         array([0.75, 0.25])
         """
         penalty = check_number(penalty, "penalty", 0, np.inf, "[)")
-        sample = check_sample(X, cls._check_unranked(unranked), sample_weight)
+        sample = check_sample(X, cls._check_unranked(unranked), sample_weight, allow_sparse=True)
         cells, weights = ranked_cells(sample.X), sample.row_weights()
         items = item_labels(column_names(X), sample.n_items)
         if penalty == 0:

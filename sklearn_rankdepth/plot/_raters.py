@@ -1,4 +1,4 @@
-"""The depth of each rater, least deep first."""
+"""The depth of each rater, with its standard error and verdict."""
 
 from typing import Any, Self
 
@@ -14,8 +14,8 @@ _ERRORS = 2
 class RaterDepthDisplay:
     """Each rater's depth among the others, give or take two standard errors.
 
-    The least deep come first. Lines mark chance and the typical rater, and each name is
-    followed by the number of that rater's rankings.
+    The unreliable come first, then the others from the least deep. Lines mark chance and the
+    typical rater, and each name is followed by the number of that rater's rankings.
 
     Parameters
     ----------
@@ -86,7 +86,7 @@ class RaterDepthDisplay:
         found, limit = self.result, check_count(self.max_raters, "max_raters")
         judged = np.flatnonzero(~np.isnan(found.depth))
         shown = judged[np.lexsort((found.pvalue[judged], ~found.unreliable[judged]))][:limit]
-        shown = shown[np.argsort(found.depth[shown], kind="stable")]
+        shown = shown[np.lexsort((found.depth[shown], ~found.unreliable[shown]))]
         ax = style.axes(ax, (6.8, min(1.9 + 0.22 * len(shown), 10)))
         entries = self._draw_raters(ax, shown)
         entries.append((ax.axvline(0.5, color=style.GREY, lw=1, ls=style.DASHES[1]), "Chance"))

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from scipy.special import expit, logit
 from sklearn.linear_model import LogisticRegression
 
@@ -75,6 +76,28 @@ def test_a_tie_for_last_equals_unranked_items():
     X = Mallows(range(30), 0.8).sample(40, 0)
     cut = strengths(np.where(X > 3, nan, X), unranked="last")
     np.testing.assert_allclose(cut.scores, strengths(np.minimum(X, 4)).scores, atol=1e-5)
+
+
+@pytest.mark.parametrize("unranked", ["last", "ignore"])
+def test_sparse_rows_equal_dense_ones(unranked):
+    X = Mallows(range(12), 0.8).sample(100, 0) - 1.0
+    X[X > 3] = nan
+    cells = sparse.coo_array((X[X < 9], np.nonzero(X < 9)), shape=X.shape)
+    found, expected = strengths(cells, unranked=unranked), strengths(X, unranked=unranked)
+    np.testing.assert_allclose(found.covariance, expected.covariance, atol=1e-9)
+    model = PlackettLuce.fit(cells, unranked=unranked, penalty=0.1)
+    np.testing.assert_allclose(np.diff(np.log(model.weights)), np.diff(found.scores), atol=1e-6)
+    np.testing.assert_allclose(*(model.logpmf(rows, unranked=unranked) for rows in (cells, X)))
+
+
+def test_short_lists_of_very_many_items_need_no_table_of_pairs():
+    items = (np.arange(3000)[:, None] * [0, 7, 11] + [0, 1, 100_000]).ravel()
+    X = sparse.csr_array((np.tile([1, 2, 3], 3000), items, 3 * np.arange(3001)), (3000, 200_000))
+    model = PlackettLuce.fit(X, unranked="last", penalty=0.1)
+    first, second, third = model.weights[items[:3]]
+    chance = first * second / (1 - first) * third / (1 - first - second)
+    assert model.weights.argmax() == 0 and second > model.weights[2]
+    assert model.logpmf(X, unranked="last")[0] == pytest.approx(np.log(chance))
 
 
 def test_copies_by_one_rater_are_no_new_evidence():

@@ -1,0 +1,151 @@
+"""How well rater_depth finds bad raters, and how seldom it flags honest ones."""
+
+import numpy as np
+import pandas as pd
+from _battles import as_ranks, draw_sides, draw_votes, llmfao, run
+from _common import header, row
+from sklearn.metrics import roc_auc_score
+
+from sklearn_rankdepth._raters import rater_depth
+from sklearn_rankdepth._slot_bias import slot_bias
+from sklearn_rankdepth.models import Mallows
+
+SPOILERS = {
+    "random": lambda rng, votes: rng.choice([-1, 1], len(votes)),
+    "reversed": lambda rng, votes: -votes,
+    "always left": lambda rng, votes: np.ones_like(votes),
+    "always a tie": lambda rng, votes: np.zeros_like(votes),
+}
+
+
+def plantings(options, score):
+    """The AUC of `score` when a fifth of LLMFAO's workers with 20 battles or more are spoiled."""
+    sides, votes, workers, n_items = llmfao(options.data)
+    labels, counts = np.unique(workers, return_counts=True)
+    busy, means = counts >= 20, []
+    for spoil in SPOILERS.values():
+        areas = []
+        for seed in range(options.repeats or 10):
+            rng = np.random.default_rng(seed)
+            bad = rng.choice(labels[busy], busy.sum() // 5, replace=False)
+            spoiled = np.where(np.isin(workers, bad), spoil(rng, votes), votes)
+            skill = score(sides, spoiled, workers, n_items)
+            areas.append(roc_auc_score(np.isin(labels, bad)[busy], -skill[busy]))
+        means.append(float(np.mean(areas)))
+    return means
+
+
+def by_depth(sides, votes, workers, n_items):
+    return rater_depth(as_ranks(sides, votes, n_items), workers, unranked="ignore").depth
+
+
+def by_crowd_kit(sides, votes, workers, n_items):
+    """It takes no ties. A worker who has nothing else is given the lowest skill."""
+    from crowdkit.aggregation import NoisyBradleyTerry
+
+    frame = pd.DataFrame({"worker": workers, "left": sides[:, 0], "right": sides[:, 1]})
+    frame["label"] = np.where(votes > 0, sides[:, 0], sides[:, 1])
+    skills = NoisyBradleyTerry(n_iter=100).fit(frame[votes != 0]).skills_
+    return skills.reindex(np.unique(workers), fill_value=0.0).to_numpy()
+
+
+def spoiled(options):
+    header("AUC", *SPOILERS)
+    row("rater_depth", *plantings(options, by_depth))
+
+
+def crowd_kit(options):
+    header("AUC", *SPOILERS)
+    try:
+        row("crowd-kit's NoisyBradleyTerry", *plantings(options, by_crowd_kit))
+    except ImportError:
+        print("crowd-kit is not installed.")
+
+
+def battles(rng, sizes, n_items=20, spread=1.0, skill=(1, 1), taste=0.0, ties=(0, 0), lean=0.0):
+    """Sides, votes and raters. Each rater's skill and readiness to tie are drawn from a range."""
+    raters = np.repeat(np.arange(len(sizes)), sizes)
+    scores = rng.normal(0, spread, n_items) + rng.normal(0, taste, (len(sizes), n_items))
+    scores *= rng.uniform(*skill, (len(sizes), 1))
+    sides = draw_sides(rng, len(raters), n_items)
+    gaps = scores[raters[:, None], sides] @ [1, -1] + lean
+    return sides, draw_votes(rng, gaps, rng.uniform(*ties, len(sizes))[raters]), raters
+
+
+def uneven(rng, n_raters=20):
+    return np.exp(rng.uniform(np.log(3), np.log(1000), n_raters)).astype(int)
+
+
+HONEST = {
+    "20 raters with 3 battles each": lambda rng: battles(rng, [3] * 20, 5),
+    "20 raters with 3 to 1,000": lambda rng: battles(rng, uneven(rng)),
+    "the same, skill from half to double": lambda rng: battles(rng, uneven(rng), skill=(0.5, 2)),
+    "the same, 0 to 55% ties": lambda rng: battles(rng, uneven(rng), ties=(0, 1.6)),
+    "the same, own tastes": lambda rng: battles(rng, uneven(rng), taste=0.5),
+    "the same, all leaning left": lambda rng: battles(rng, uneven(rng), lean=0.7),
+    "the same, all items equal": lambda rng: battles(rng, uneven(rng), spread=0),
+    "3 raters with 5,000, 20 and 20": lambda rng: battles(rng, [5000, 20, 20]),
+    "10 raters, strong tastes on 4 items": lambda rng: battles(rng, [200] * 10, 4, taste=1),
+}
+
+
+def honest(options):
+    header("Honest panel", "Anyone unreliable")
+    repeats = options.repeats or 100
+    for name, draw in HONEST.items():
+        rng, flagged = np.random.default_rng(0), 0
+        for _ in range(repeats):
+            sides, votes, raters = draw(rng)
+            X = as_ranks(sides, votes, sides.max() + 1)
+            flagged += rater_depth(X, raters, unranked="ignore").unreliable.any()
+        row(name, flagged / repeats)
+
+
+def honest_lists(options):
+    header("Honest panel, Mallows at 0.8 on 10 items", "Anyone unreliable")
+    repeats = options.repeats or 100
+    for name, n_raters, each, top in [
+        ("5 raters with one ranking each", 5, 1, 10),
+        ("30 raters with one ranking each", 30, 1, 10),
+        ("12 raters with 20 top-k lists, k from 1 to 10", 12, 20, None),
+    ]:
+        rng, flagged, raters = np.random.default_rng(0), 0, np.arange(n_raters).repeat(each)
+        for _ in range(repeats):
+            X = Mallows(range(10), 0.8).sample(len(raters), rng)
+            cut = top or rng.integers(1, 11, n_raters)[raters, None]
+            X = np.where(cut < X, np.nan, X)
+            flagged += rater_depth(X, raters, unranked="last").unreliable.any()
+        row(name, flagged / repeats)
+
+
+def honest_sides(options):
+    header("Honest panel", "Anyone said to favour a side")
+    repeats = options.repeats or 100
+    for name, draw in HONEST.items():
+        rng, flagged = np.random.default_rng(0), 0
+        for _ in range(repeats):
+            sides, votes, raters = draw(rng)
+            flagged += slot_bias(
+                as_ranks(sides, votes, sides.max() + 1), raters, sides
+            ).biased.any()
+        row(name, flagged / repeats)
+
+
+def power(options):
+    """Of 20 raters, four are spoiled, one in each way."""
+    header("Battles each", *SPOILERS, "honest, flagged in error", "always left, seen to lean")
+    for size in (10, 30, 100, 300):
+        rng, found = np.random.default_rng(0), []
+        for _ in range(options.repeats or 100):
+            sides, votes, raters = battles(rng, [size] * 20)
+            for rater, spoil in enumerate(SPOILERS.values()):
+                votes = np.where(raters == rater, spoil(rng, votes), votes)
+            X = as_ranks(sides, votes, 20)
+            flags = rater_depth(X, raters, unranked="ignore").unreliable
+            found.append([*flags[:4], flags[4:].mean(), slot_bias(X, raters, sides).biased[2]])
+        row(size, *np.mean(found, axis=0))
+
+
+if __name__ == "__main__":
+    sections = (spoiled, crowd_kit, honest, honest_lists, honest_sides, power)
+    run({section.__name__: section for section in sections}, __doc__)
