@@ -119,6 +119,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
     (array([1, 2, 3, 4]), array([4, 3, 2, 1]))
     """
 
+    _takes_sparse = True
     _selector: DepthSelector | BlocClassifier
 
     def __init__(
@@ -392,9 +393,15 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         (array([1, 1, 3]), array([2, 2, 3]))
         """
         recipe = self._recipe()
+        options: dict[str, Any] = {
+            "n_jobs": self.n_jobs,
+            "verbose": self.verbose,
+            "allow_sparse": True,
+        }
+        sample = check_sample(X, recipe.rule, sample_weight, **options)
         return bootstrap_ranks(
             recipe,
-            check_sample(X, recipe.rule, sample_weight, n_jobs=self.n_jobs, verbose=self.verbose),
+            sample,
             column_names(X),
             check_number(confidence_level, "confidence_level", 0, 1, "()"),
             check_count(n_resamples, "n_resamples"),

@@ -74,6 +74,8 @@ class DepthTrimmingSampler(RankingEstimator):
     ([[1, 2, 3], [1, 2, 3], [1, 2, 3]], [10, 20, 30])
     """
 
+    _takes_sparse = True
+
     def __init__(
         self,
         *,

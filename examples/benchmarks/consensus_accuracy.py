@@ -1,81 +1,199 @@
-"""Mean Kendall distance from the true centre, by method; and the coverage of rank intervals."""
+"""How far each way of trimming is from the right consensus, and what trim="auto" costs.
 
+Sections: `grid` (populations under attacks), `paper` (Mallows samples with a known centre),
+`splits` (how often opinion is called split) and `cost`. The grid takes real populations too, if
+the folder given by --data holds them.
+"""
+
+import argparse
 import warnings
+from pathlib import Path
 
 import numpy as np
-from _common import header, row
-from sklearn.model_selection import GridSearchCV
+from _common import header, race, row
+from scipy.stats import rankdata
 
 from sklearn_rankdepth import DepthTrimmingMedian
+from sklearn_rankdepth._opinion import study_opinion
 from sklearn_rankdepth.datasets import make_contaminated
+from sklearn_rankdepth.io import read_rankings
 from sklearn_rankdepth.metrics import paired_distances
-from sklearn_rankdepth.models import MallowsMixture
+from sklearn_rankdepth.models import Mallows, PlackettLuce
 
-REPEATS = 50
-SAMPLES = {
-    "12 items: 10,000 at 0.9, 2,000 reversed at 0.4": ((10_000, 2000, 12), {"phi": 0.9}),
-    "10 items: 600 at 0.6, 400 reversed at 0.3": ((600, 400), {"phi": 0.6, "outlier_phi": 0.3}),
-    "10 items: 200 at 0.85, clean": ((200, 0), {"phi": 0.85}),
-    "10 items: 800 at 0.7, 200 identical": ((800, 200), {"outliers": "bloc", "outlier_phi": 0}),
-    "10 items: 800 at 0.7, a bloc of 200 at 0.1": (
-        (800, 200),
-        {"outliers": "bloc", "outlier_phi": 0.1},
+TEN = np.arange(10)
+POPULATIONS = {
+    "Mallows, φ = 0.7": lambda rng: Mallows(TEN, 0.7).sample(700, rng),
+    "Mallows, φ = 0.9": lambda rng: Mallows(TEN, 0.9).sample(2000, rng),
+    "Mallows, φ = 0.6, 40 rankings": lambda rng: Mallows(TEN, 0.6).sample(40, rng),
+    "Plackett-Luce": lambda rng: PlackettLuce(np.exp(-0.25 * TEN)).sample(700, rng),
+}
+REAL_POPULATIONS = {
+    "AGH courses": "preflib/00009-00000001.soc",
+    "Dublin West": "preflib/00001-00000002.soi",
+    "APA 1998": "preflib/00028-00000001.soi",
+    "Star Wars": "surveys/StarWars.csv",
+}
+
+
+def real_population(path):
+    """Samples of up to 700 of a file's complete rankings."""
+    survey = read_rankings(path)
+    X = np.repeat(survey.data, survey.sample_weight.astype(int), axis=0)
+    X = X[~np.isnan(X).any(axis=1)]
+    X = X[(np.diff(np.sort(X, axis=1)) > 0).all(axis=1)]
+    return lambda rng: rankdata(X[rng.permutation(len(X))[:700]], axis=1)
+
+
+def random_bloc(median, phi, size, rng):
+    return Mallows(rng.permutation(len(median)), phi).sample(size, rng)
+
+
+def two_blocs(X, median, size, rng):
+    return np.vstack([random_bloc(median, 0.1, size // 2, rng) for _ in range(2)])
+
+
+def pushed(X, median, size, rng):
+    forged = X[rng.integers(len(X), size=size)]
+    forged[:, np.argsort(median)[-2]] = 0
+    return forged
+
+
+CONTAMINATIONS = {
+    "Uniform rankings": lambda X, median, size, rng: Mallows(median, 1).sample(size, rng),
+    "A reversed camp": lambda X, median, size, rng: Mallows(-median, 0.35).sample(size, rng),
+    "Copies of one ranking": lambda X, median, size, rng: random_bloc(median, 1e-99, size, rng),
+    "A camp round a random ranking": lambda X, median, size, rng: random_bloc(
+        median, 0.3, size, rng
     ),
+    "Two tight blocs": two_blocs,
 }
+ATTACKS = {"None": lambda X, *_: X[:0], **CONTAMINATIONS, "The second-last item put first": pushed}
+TRIMS = 0, 0.3, "auto"
 
 
-def trimmed(**options):
-    return lambda X: DepthTrimmingMedian(path_steps=0, **options).fit(X).median_
+def consensus(X, **options):
+    return DepthTrimmingMedian(path_steps=0, **options).fit(X).median_
 
 
-def searched(X):
-    grid = {"threshold": [0.0, 0.4, 0.45, 0.48, 0.5]}
-    return GridSearchCV(DepthTrimmingMedian(path_steps=0), grid).fit(X).best_estimator_.median_
+def swaps_under_attack(population, attack, share, rng):
+    """For each trim, the swaps from the Kemeny median of the clean part."""
+    X = population(rng)
+    median = consensus(X, trim=0)
+    attacked = np.vstack([X, attack(X, median, round(len(X) * share / (1 - share)), rng)])
+    return [paired_distances(consensus(attacked, trim=trim), median) for trim in TRIMS]
 
 
-METHODS = {
-    "Borda": trimmed(trim=0, aggregator="borda"),
-    "Kemeny": trimmed(trim=0),
-    "Algorithm 1": trimmed(trim="transitive"),
-    "with `recompute`": trimmed(trim="transitive", recompute=True),
-    "Default": trimmed(),
-    "Grid search": searched,
-    "Largest of two camps": lambda X: MallowsMixture(2, random_state=0).fit(X).centers_[0],
-}
+def grid(args):
+    paths = {name: args.data / path for name, path in REAL_POPULATIONS.items()}
+    real = {name: real_population(path) for name, path in paths.items() if path.exists()}
+    populations = POPULATIONS | real
+    swaps = np.empty((len(ATTACKS), len(populations), 2, args.repeats, len(TRIMS)))
+    for cell in np.ndindex(swaps.shape[:-1]):
+        attack, population = [*ATTACKS.values()][cell[0]], [*populations.values()][cell[1]]
+        rng = np.random.default_rng([2022, *cell])
+        swaps[cell] = swaps_under_attack(population, attack, (0.2, 0.4)[cell[2]], rng)
+    means = swaps.mean(axis=(2, 3))
+
+    header("Contamination", *(f"`trim={trim!r}`" for trim in TRIMS))
+    by_attack = dict(zip(ATTACKS, means.mean(axis=1), strict=True))
+    by_attack["Mean of the five contaminations"] = means[1:-1].mean(axis=(0, 1))
+    for name, values in by_attack.items():
+        row(name, *(f"{value:.2f}" for value in values))
+    header('Population (`trim=0` → `"auto"`)', "Five contaminations", "Reversed", "Pushed item")
+    for k, name in enumerate(populations):
+        columns = means[1:-1, k].mean(axis=0), means[2, k], means[-1, k]
+        row(name, *(f"{values[0]:.1f} → {values[-1]:.1f}" for values in columns))
 
 
-def accuracy():
-    header("Sample (Mallows φ)", *METHODS)
-    for name, (sizes, options) in SAMPLES.items():
-        surveys = [make_contaminated(*sizes, **options, random_state=s) for s in range(REPEATS)]
-        errors = [
-            [paired_distances(m(s.data), s.center) for m in METHODS.values()] for s in surveys
+def paper(args):
+    samples = {
+        "The paper's Figure 1": ((10_000, 2000, 12), {"phi": 0.9}),
+        "40% reversed": ((600, 400), {"phi": 0.6, "outlier_phi": 0.3}),
+        "20% identical": ((800, 200), {"outliers": "bloc", "outlier_phi": 0}),
+        "Clean": ((200, 0), {"phi": 0.85}),
+    }
+    methods = {
+        "Borda": {"trim": 0, "aggregator": "borda"},
+        "Kemeny": {"trim": 0},
+        "Algorithm 1": {"trim": "transitive"},
+        "`trim=0.3`": {"trim": 0.3},
+        '`trim="auto"`': {"trim": "auto"},
+    }
+    header("Sample", *methods)
+    for name, (sizes, options) in samples.items():
+        surveys = [make_contaminated(*sizes, **options, random_state=seed) for seed in range(50)]
+        swaps = [
+            [paired_distances(consensus(one.data, **m), one.center) for m in methods.values()]
+            for one in surveys
         ]
-        row(name, *(f"{error:.2f}" for error in np.mean(errors, axis=0)))
+        row(name, *(f"{mean:.2f}" for mean in np.mean(swaps, axis=0)))
 
 
-def coverage():
-    header("Sample of 6 items", "`trim`", "Coverage", "Worst item", "Mean width")
-    for sizes, phi, trim in [
-        ((30, 0), 0.7, 0.0),
-        ((30, 0), 0.7, 0.3),
-        ((200, 0), 0.9, 0.0),
-        ((200, 0), 0.9, 0.3),
-        ((160, 40), 0.7, 0.3),
-    ]:
-        covered, widths = [], []
-        for seed in range(200):
-            survey = make_contaminated(*sizes, 6, phi=phi, random_state=seed)
-            model = DepthTrimmingMedian(trim=trim)
-            found = model.rank_intervals(survey.data, n_resamples=200, random_state=seed)
-            inside = (found.low <= survey.center) & (survey.center <= found.high)
-            covered.append(inside[np.argsort(survey.center)])
-            widths.append(found.high - found.low + 1)
-        name = f"{sizes[0]} at {phi}" + (f", {sizes[1]} reversed at 0.4" if sizes[1] else "")
-        row(name, trim, np.mean(covered), np.mean(covered, axis=0).min(), np.mean(widths))
+def opinions(n_items, size, rng):
+    """Samples from one population, and then samples that are split."""
+    items = np.arange(n_items)
+
+    def luce(log_weights):
+        return PlackettLuce(np.exp(log_weights)).sample(size, rng)
+
+    def camps(phi, other_center, other_phi, share):
+        second = Mallows(other_center, other_phi).sample(round(size * share), rng)
+        return np.vstack([Mallows(items, phi).sample(size - len(second), rng), second])
+
+    def cut_short(X):
+        length = np.where(rng.random(size) < 0.2, n_items, rng.integers(1, 4, size))
+        return np.where(length[:, None] >= X, X, np.nan)
+
+    other = rng.permutation(n_items)
+    while paired_distances(other, items, normalize=True) < 0.25:
+        other = rng.permutation(n_items)
+    return {
+        "One Mallows model": Mallows(items, rng.uniform(0.3, 1)).sample(size, rng),
+        "One Plackett-Luce model": luce(-rng.uniform(0.1, 1) * items),
+        "One favourite": luce(rng.uniform(1, 4) * (items == 0)),
+        "Two tiers": luce(rng.uniform(1, 4) * (items < n_items / 2)),
+        "One model, ballots of mixed length": cut_short(luce(-0.3 * items)),
+        "Two opposed camps, φ = 0.5": camps(0.5, -items, 0.5, 0.5),
+        "Two opposed camps, φ = 0.7": camps(0.7, -items, 0.7, 0.4),
+        "A 20% bloc, identical": camps(0.7, other, 1e-99, 0.2),
+        "A 20% bloc, φ = 0.1": camps(0.7, other, 0.1, 0.2),
+    }
+
+
+def splits(args):
+    shapes = [(300, 4), (500, 6), (50, 10), (500, 10), (200, 20)]
+    rng, rates = np.random.default_rng(2022), {}
+    for size, n_items in shapes:
+        for _ in range(5 * args.repeats):
+            for name, X in opinions(n_items, size, rng).items():
+                found = study_opinion(X, unranked="last", path_steps=0)
+                rates.setdefault(name, []).append(
+                    [found.split is not None, bool(found.robust.blocs_)]
+                )
+    for k, title in enumerate(["Called split", "Something set aside"]):
+        header(title, *(f"{size} × {n_items}" for size, n_items in shapes))
+        for name, calls in rates.items():
+            shares = np.reshape(calls, (len(shapes), -1, 2))[..., k].mean(axis=1)
+            row(name, *(f"{share:.0%}" for share in shares))
+
+
+def cost(args):
+    header("Sample", '`trim="auto"`, s', "`trim=0.3`, s", "Ratio")
+    for size, n_items in (1000, 10), (10**6, 12):
+        for kind, n_outliers in ("clean", 0), ("20% reversed", size // 5):
+            X = make_contaminated(size - n_outliers, n_outliers, n_items, random_state=0).data
+            models = [DepthTrimmingMedian(trim=trim) for trim in ("auto", 0.3)]
+            _, (auto, fixed) = race(*(lambda model=model, X=X: model.fit(X) for model in models))
+            row(f"{size:,} × {n_items}, {kind}", auto, fixed, auto / fixed)
 
 
 if __name__ == "__main__":
+    sections = {section.__name__: section for section in (grid, paper, splits, cost)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", default=[*sections], help=", ".join(sections))
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--repeats", type=int, default=4)
+    args = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
-    accuracy()
-    coverage()
+    for name in args.sections:
+        sections[name](args)

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import sparse
 
 from .._backend import Sample
+from .._backend._blocks import blocks
+from .._backend._cells import Cells
 from .._backend._exact import is_whole
 from .._backend._levels import cut_levels
-from .._backend._ranks import blocks, compact, distinct, doubled_ranks, ranked_mask
+from .._backend._ranks import dense_compact, distinct
 from .._typing import Array, Rows
 from .._validation import check_total_weight
 from ._mixture import Voters
@@ -46,7 +47,7 @@ def subsample(sample: Sample, unranked: str) -> tuple[Array, Voters]:
 
 def restrict(X: Rows, items: Array, unranked: str) -> Array:
     """The rankings of these items alone, as dense doubled mid-ranks."""
-    return compact(X if len(items) == X.shape[1] else X[:, items], unranked)
+    return dense_compact(X if len(items) == X.shape[1] else X[:, items], unranked)
 
 
 def map_restricted(func: Callable[[Array], Array], items: Array, unranked: str, X: Rows) -> Array:
@@ -73,7 +74,7 @@ def _totals(X: Rows, weights: Array | None) -> Array:
 
 def _weighted_rows(items: Array, unranked: str, X: Rows, weights: Array | None) -> _DistinctRows:
     if weights is not None:
-        X, weights = X[weights > 0], weights[weights > 0]
+        X, weights = X[np.flatnonzero(weights)], weights[weights > 0]
     return _DistinctRows(*distinct(restrict(X, items, unranked), weights)[:2])
 
 
@@ -109,25 +110,14 @@ def _contested_items(sample: Sample, unranked: str) -> Array:
 
 def _score_sums(unranked: str, X: Rows, weights: Array | None) -> Array:
     """[power, item]: sums of the powers 0, 1 and 2 of the item's losses less its wins in a row."""
-    n_rows, n_items = X.shape
-    weights = np.ones(n_rows) if weights is None else weights
-    if sparse.issparse(X):
-        return _sparse_score_sums(unranked, compact(X, unranked), weights)
-    ranked = ranked_mask(X, unranked)
-    if ranked is None:
-        ranked = np.ones((n_items, n_rows), dtype=bool)
-    scores = (doubled_ranks(X) - (ranked.sum(axis=0) - 1.0)) * ranked
-    return np.array([ranked @ weights, scores @ weights, scores**2 @ weights])
-
-
-def _sparse_score_sums(unranked: str, doubled: Rows, weights: Array) -> Array:
-    n_items, length = doubled.shape[1], np.diff(doubled.indptr)
-    cell_weights, cell_length = weights.repeat(length), length.repeat(length).astype(float)
-    scores = doubled.data - ((cell_length if unranked == "ignore" else n_items) - 1.0)
+    cells = Cells.of(X, unranked)
+    weights = np.ones(len(cells)) if weights is None else weights
+    compared = cells.spread(cells.sizes) if unranked == "ignore" else cells.n_items
+    scores = 2.0 * cells.ranks - cells.tie_sizes() - compared
     sums = []
     for power in range(3):
-        cells, everywhere = scores**power, 0.0
-        if unranked != "ignore":  # An unranked item loses to each ranked one.
-            cells, everywhere = cells - cell_length**power, weights @ length.astype(float) ** power
-        sums.append(everywhere + np.bincount(doubled.indices, cell_weights * cells, n_items))
+        # Unless it is ignored, an unranked item loses to each ranked one.
+        if_unranked = np.zeros(len(cells)) if unranked == "ignore" else cells.sizes ** float(power)
+        gains = cells.spread(weights) * (scores**power - cells.spread(if_unranked))
+        sums.append(weights @ if_unranked + cells.item_sums(gains))
     return np.array(sums)

@@ -14,7 +14,7 @@ import numpy as np
 from .._backend import Sample, Summary
 from .._backend._exact import TOLERANCE
 from .._backend._levels import cut_levels, weighted_mean
-from .._backend._ranks import compact, distinct, row_keys
+from .._backend._ranks import compact, distinct, isin_rows
 from .._progress import progress
 from .._typing import Array, Rows
 from .._validation import check_flag, check_number
@@ -49,9 +49,7 @@ class DepthSelector:
     def keeps(self, X: Rows) -> Array:
         kept = self.basis.depth(X) >= self.level
         if self.exceptions.shape[0]:
-            kept &= ~np.isin(
-                row_keys(compact(X, self.basis.rule.unranked)), row_keys(self.exceptions)
-            )
+            kept &= ~isin_rows(X, self.exceptions, self.basis.rule.unranked)
         return kept
 
 
