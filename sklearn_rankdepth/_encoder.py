@@ -5,36 +5,55 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from scipy.sparse import issparse
+from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._backend import Rule
-from ._parsing.assemble import Floats, tied_groups, to_ranks
-from ._parsing.cells import Rules, clean, first_repeat
-from ._parsing.guess import by_position, common_question, guess_layout, numeric_layout
-from ._parsing.inputs import Cells, gather
-from ._parsing.messages import CellError, Report, check_choice, option, quote
-from ._parsing.names import choose_separator, natural_order, read_delimited, read_positions
-from ._parsing.numbers import (
-    numeric_codes,
-    rank_fit,
-    read_matrix,
-    sample_rows,
-    values_to_ranks,
-    without,
+from ._base import StoredEstimator
+from ._parsing.assemble import Ranks, orderings_of, to_dense, to_ranks
+from ._parsing.cells import Conventions, clean, first_repeat
+from ._parsing.codes import (
+    MISSING_NUMBERS,
+    listed_numbers,
+    missing_numbers,
+    rank_codes,
+    with_gap_words,
 )
-from ._parsing.splitting import find_separator, join_groups
-from ._validation import check_rankings
+from ._parsing.guess import by_position, common_question, guess_layout, numeric_layout
+from ._parsing.inputs import Cells, frame_columns, gather, is_frame
+from ._parsing.likeness import rank_fit, sample_rows
+from ._parsing.messages import (
+    Log,
+    RankingFileError,
+    Remedy,
+    option,
+    parts_of,
+    quote,
+    refusal,
+    remedy,
+)
+from ._parsing.names import (
+    Mentions,
+    mentions_by_position,
+    mentions_in_lists,
+    natural_order,
+    rank_mentions,
+)
+from ._parsing.numbers import read_matrix, values_to_ranks, without
+from ._parsing.splitting import choose_separator, find_separator, join_groups
+from ._typing import Floats
+from ._validation import check_choice, check_flag, check_rankings
 
 _BY_ITEM = ("ranks", "scores")
 
 
-class RankingEncoder(TransformerMixin, BaseEstimator):
+class RankingEncoder(TransformerMixin, StoredEstimator):
     """Turn orderings, delimited cells, text ranks and scores into a matrix of ranks.
 
     The output has a row for each ranking and a column for each item, which is what the
@@ -55,7 +74,8 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
     unranked_codes : list of str or numbers, optional
         Cells that mean unranked, beside missing values and phrases such as ``No opinion`` and
         ``undervote``. When it is given, ``0`` and an item named ``NA`` or ``None`` are taken at
-        their word unless listed; otherwise `fit` judges them from the data.
+        their word unless listed; otherwise `fit` judges them from the data. With ``[""]``,
+        ``-99`` and ``-999`` are numbers too.
     separator : str, optional
         What stands between the items of a delimited cell. Found in `fit` by default.
     duplicates : {"raise", "first"}, default="raise"
@@ -65,6 +85,9 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
         refuse. The mark ``overvote`` names no items, so ``"tie"`` passes over it.
     handle_unknown : {"error", "ignore"}, default="error"
         For an item that is not in `items_`: refuse, or leave it out.
+    sparse_output : bool, default=False
+        Give a SciPy ``csr_array`` that stores only the ranked cells. Use it for short lists of
+        many items, which a dense array would fill with NaN.
 
     Attributes
     ----------
@@ -84,6 +107,11 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
     See Also
     --------
     sklearn_rankdepth.io.read_rankings : Read the same layouts from a file.
+
+    References
+    ----------
+    - J. I. Marden, "Analyzing and Modeling Rank Data", Chapman & Hall, 1995. On the difference
+      between a ranking and an ordering.
 
     Examples
     --------
@@ -111,6 +139,9 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
     array([[3., 1., 2.]])
     """
 
+    # The numbers that mean no answer. An encoder stored by 0.1.0 always took these.
+    _missing: tuple[float, ...] = MISSING_NUMBERS
+
     def __init__(
         self,
         *,
@@ -121,6 +152,7 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
         duplicates: str = "raise",
         overvotes: str = "tie",
         handle_unknown: str = "error",
+        sparse_output: bool = False,
     ) -> None:
         self.layout = layout
         self.items = items
@@ -129,6 +161,7 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
         self.duplicates = duplicates
         self.overvotes = overvotes
         self.handle_unknown = handle_unknown
+        self.sparse_output = sparse_output
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -150,27 +183,35 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
         -------
         self
             The fitted encoder.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import RankingEncoder
+        >>> encoder = RankingEncoder().fit(["tea > milk", "juice > tea"])
+        >>> encoder.layout_, encoder.items_.tolist()
+        ('delimited', ['juice', 'milk', 'tea'])
         """
-        report = Report()
+        log = Log()
         with _naming_rows():
-            rules, cells = self._rules(), gather(X)
-            layout = _layout_of(cells, rules) if self.layout == "auto" else self.layout
+            conventions, cells = self._rules(), gather(X)
+            layout = _layout_of(cells, conventions) if self.layout == "auto" else self.layout
             _check_form(cells, layout)
             learn = _learn_columns if layout in _BY_ITEM else _learn_names
-            fitted = learn(cells, layout, rules, report)
+            fitted = learn(cells, layout, conventions, log)
         for name in ("n_features_in_", "feature_names_in_"):
             self.__dict__.pop(name, None)
         if _has_fixed_columns(cells, layout):
             validate_data(self, _outline(X, cells), skip_check_array=True)
         self.layout_ = layout
-        self.items_, self.separator_, self.unranked_codes_, self._one_based = fitted
+        self.items_, self.separator_, self.unranked_codes_ = fitted[:3]
+        self._one_based, self._missing = fitted.one_based, fitted.missing
         self._named = cells.labels is not None
-        for kind, _, message in report.notes:
-            if kind == "assumed" and not message.startswith("0 was read as the best"):
-                warnings.warn(message, UserWarning, stacklevel=2)
+        for note in log.notes:
+            if note.kind == "assumed":
+                warnings.warn(note.message, UserWarning, stacklevel=2)
         return self
 
-    def transform(self, X: Any) -> Floats:
+    def transform(self, X: Any) -> Ranks:
         """Give the ranks.
 
         Parameters
@@ -180,31 +221,42 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
 
         Returns
         -------
-        ndarray of shape (n_rankings, n_items)
-            The ranks. A row that ranks nothing is all NaN.
+        ndarray or csr_array of shape (n_rankings, n_items)
+            The ranks. An unranked item is NaN, or absent if `sparse_output` is set.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import RankingEncoder
+        >>> encoder = RankingEncoder().fit([["a", "b", "c"]])
+        >>> encoder.transform([["c", "a"]])
+        array([[ 2., nan,  1.]])
         """
         check_is_fitted(self)
-        report, layout = Report(), self.layout_
+        log, layout = Log(), self.layout_
         with _naming_rows():
-            rules, cells = replace(self._rules(), items=list(map(str, self.items_))), gather(X)
+            conventions, cells = (
+                replace(self._rules(), items=list(map(str, self.items_))),
+                gather(X),
+            )
             by_name = layout in _BY_ITEM and self._named and cells.labels is not None
-            free = by_name and (rules.ignore_unknown or not hasattr(self, "n_features_in_"))
+            free = by_name and (conventions.ignore_unknown or not hasattr(self, "n_features_in_"))
             if _has_fixed_columns(cells, layout) and not free:
                 validate_data(self, _outline(X, cells), skip_check_array=True, reset=False)
             _check_form(cells, layout)
             if layout in _BY_ITEM:
-                ranks = self._rank_columns(cells, by_name, rules, report)
+                ranks = self._rank_columns(cells, by_name, conventions, log)
             else:
-                ranks, _ = _read_names(cells, self.separator_, rules, report)
-            _raise_first_fault(report)
+                mentions = _mentions(cells, self.separator_, conventions, log)
+                ranks, _ = rank_mentions(mentions, conventions, log)
+            _raise_first_fault(log)
         return ranks
 
-    def inverse_transform(self, X: ArrayLike) -> Any:
+    def inverse_transform(self, X: ArrayLike) -> list[Any] | Floats:
         """Give rankings in the fitted layout.
 
         Parameters
         ----------
-        X : array-like of shape (n_rankings, n_items)
+        X : array-like or sparse array of shape (n_rankings, n_items)
             Ranks, with the columns of `items_`.
 
         Returns
@@ -213,21 +265,34 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
             For orderings, a list of items for each row, with a nested list for each tie. For
             delimited cells, a string for each row. For ranks, the ranks; for scores,
             ``n_items + 1 - rank``.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import RankingEncoder
+        >>> RankingEncoder().fit(["a > b > c"]).inverse_transform([[2, 2, 1]])
+        ['c > a = b']
         """
         check_is_fitted(self)
-        ranks = to_ranks(check_rankings(X, Rule(unranked="last")).astype(float))
-        items = self.items_.tolist()
-        if ranks.shape[1] != len(items):
-            raise ValueError(f"X has {ranks.shape[1]} columns, but there are {len(items)} items.")
-        names, expected = list(getattr(X, "columns", ())), list(self.get_feature_names_out())
-        if names != expected and set(names) == set(expected):
-            ranks = ranks[:, [names.index(name) for name in expected]]
+        ranks, items = self._in_fitted_order(X), self.items_.tolist()
         if self.layout_ in _BY_ITEM:
+            ranks = to_ranks(to_dense(ranks))
             return ranks if self.layout_ == "ranks" else len(items) + 1 - ranks
-        rows = [[[items[item] for item in group] for group in tied_groups(row)] for row in ranks]
+        rows = orderings_of(ranks, items)
         if self.separator_ is not None:
             return [join_groups(groups, self.separator_) for groups in rows]
         return [[group if len(group) > 1 else group[0] for group in groups] for groups in rows]
+
+    def _in_fitted_order(self, X: Any) -> Ranks:
+        ranks = X.tocsr() if issparse(X) else check_rankings(X, Rule(unranked="last")).astype(float)
+        expected = list(self.get_feature_names_out())
+        if ranks.shape[1] != len(expected):
+            raise ValueError(
+                f"X has {ranks.shape[1]} columns, but there are {len(expected)} items."
+            )
+        names = frame_columns(X)[0] if is_frame(X) else []
+        if names != expected and set(names) == set(expected):
+            ranks = ranks[:, [names.index(name) for name in expected]]
+        return ranks if issparse(ranks) else to_ranks(ranks)
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray:
         """Give the names of the items.
@@ -241,6 +306,12 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
         -------
         ndarray of str objects
             The name of each output column.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import RankingEncoder
+        >>> RankingEncoder().fit(["tea > milk"]).get_feature_names_out().tolist()
+        ['milk', 'tea']
         """
         check_is_fitted(self)
         if hasattr(self, "n_features_in_"):
@@ -249,62 +320,86 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
                 return given
         return np.array(list(map(str, self.items_)), dtype=object)
 
-    def _rules(self) -> Rules:
-        check_choice("layout", self.layout, ("auto", "orderings", "delimited", *_BY_ITEM))
-        check_choice("handle_unknown", self.handle_unknown, ("error", "ignore"))
-        remedy = f"List it in `items`, or leave it out with {option('handle_unknown', 'ignore')}."
+    def _rules(self) -> Conventions:
+        check_choice(self.layout, "`layout`", ("auto", "orderings", "delimited", *_BY_ITEM))
+        check_choice(self.handle_unknown, "`handle_unknown`", ("error", "ignore"))
+        sparse = check_flag(self.sparse_output, "sparse_output")
+        unknown = f"List it in `items`, or leave it out with {option('handle_unknown', 'ignore')}."
         return replace(
-            Rules.of(self), unknown=remedy, ignore_unknown=self.handle_unknown != "error"
+            Conventions.of(self, sparse),
+            unknown=unknown,
+            ignore_unknown=self.handle_unknown != "error",
         )
 
-    def _rank_columns(self, cells: Cells, by_name: bool, rules: Rules, report: Report) -> Floats:
+    def _rank_columns(
+        self, cells: Cells, by_name: bool, conventions: Conventions, log: Log
+    ) -> Ranks:
         labels = cells.labels if by_name else getattr(self, "feature_names_in_", None)
-        names = list(rules.items or ()) if labels is None else _item_names(list(labels), rules)
+        names = (
+            list(conventions.items or ())
+            if labels is None
+            else _item_names(list(labels), conventions)
+        )
         if len(names) != cells.shape[1]:
-            raise CellError(f"X has {cells.shape[1]} columns, but there are {len(names)} items.")
-        values = without(_values(cells, names, rules, report), self.unranked_codes_)
+            raise ValueError(f"X has {cells.shape[1]} columns, but there are {len(names)} items.")
+        values = without(
+            _values(cells, names, conventions, log), [*self._missing, *self.unranked_codes_]
+        )
         for row in np.flatnonzero((values <= 0).any(axis=1))[:1] if self._one_based else ():
             low = float(np.nanmin(values[row]))
-            report.fault(
-                f"The ranks seen in fit start at 1, so {low:g} may be a rank or mean unranked. "
-                f"Use {option('unranked_codes', [])} or {option('unranked_codes', [low])}.",
+            log.fault(
+                f"The ranks seen in fit start at 1, so {low:g} may be a rank or mean unranked.",
                 row,
+                remedy("If it is a rank", unranked_codes=[]),
+                remedy("If not", unranked_codes=[low]),
             )
-        return values_to_ranks(values, names, self.layout_ == "scores", rules, report)
+        return values_to_ranks(values, names, self.layout_ == "scores", conventions, log)
 
 
-_Fitted = tuple[NDArray, str | None, list[float], bool]
+class _Fitted(NamedTuple):
+    items: NDArray
+    separator: str | None
+    codes: list[float]
+    one_based: bool = False
+    missing: tuple[float, ...] = MISSING_NUMBERS
 
 
 @contextmanager
 def _naming_rows() -> Iterator[None]:
     try:
         yield
-    except CellError as error:
-        raise ValueError(str(error) if error.row is None else f"Row {error.row}: {error}") from None
+    except RankingFileError as error:
+        _, row, cause, remedies = parts_of(error)
+        message = str(refusal(cause, *map(_as_parameters, remedies)))
+        raise ValueError(message if row is None else f"Row {row}: {message}") from None
 
 
-def _raise_first_fault(report: Report) -> None:
-    if report.faults:
-        row = min(report.faults)
-        raise CellError(report.faults[row], row)
+def _as_parameters(advice: Remedy) -> Remedy:
+    """Rename the one option that the encoder and the reader call differently."""
+    return (
+        advice._replace(options={"sparse_output": True}) if "sparse" in advice.options else advice
+    )
 
 
-def _layout_of(cells: Cells, rules: Rules) -> str:
+def _raise_first_fault(log: Log) -> None:
+    if log.faults:
+        fault = log.faults[min(log.faults)]
+        raise refusal(fault.message, *fault.remedies, row=fault.row)
+
+
+def _layout_of(cells: Cells, conventions: Conventions) -> str:
     if cells.form in ("ragged", "records", "texts"):
         return {"ragged": "orderings", "records": "ranks", "texts": "delimited"}[cells.form]
     if cells.values is not None:
         return numeric_layout(cells.values, cells.labels)
-    layout = guess_layout(cells.columns, cells.labels, rules)
+    layout = guess_layout(cells.columns, cells.labels, conventions)
     if layout == "delimited" and cells.form == "lists":
-        return layout if find_separator(cells.columns[0].texts, rules.items) else "orderings"
+        return layout if find_separator(cells.columns[0].texts, conventions.items) else "orderings"
     return layout
 
 
 def _check_form(cells: Cells, layout: str) -> None:
-    tied = cells.values is None and any(
-        isinstance(t, tuple) for c in cells.columns for t in c.texts
-    )
+    tied = cells.holds_ties()
     if layout == "delimited":
         fits, need = cells.shape[1] == 1 and not tied, "one string a row"
     elif layout == "orderings":
@@ -313,7 +408,7 @@ def _check_form(cells: Cells, layout: str) -> None:
         fits = cells.form not in ("ragged", "texts") and not tied
         need = "one cell for each item in every row, with NaN for unranked"
     if not fits:
-        raise CellError(f"{option('layout', layout)} needs {need}. Change X or the `layout`.")
+        raise ValueError(f"{option('layout', layout)} needs {need}. Change X or the `layout`.")
 
 
 def _has_fixed_columns(cells: Cells, layout: str) -> bool:
@@ -325,57 +420,61 @@ def _outline(X: Any, cells: Cells) -> Any:
     return X if hasattr(X, "columns") else np.empty((0, cells.shape[1]))
 
 
-def _item_names(labels: list[str], rules: Rules) -> list[str]:
+def _item_names(labels: list[str], conventions: Conventions) -> list[str]:
     names = list(map(clean, labels))
-    if not set(names) & set(rules.items or ()):
+    if not set(names) & set(conventions.items or ()):
         names = common_question(names)[1]
     if (twice := first_repeat(names)) is not None:
-        raise CellError(f"Two columns are called {quote(twice)}. Rename one.")
+        raise ValueError(f"Two columns are called {quote(twice)}. Rename one.")
     return names
 
 
-def _values(cells: Cells, names: list[str], rules: Rules, report: Report) -> Floats:
+def _values(cells: Cells, names: list[str], conventions: Conventions, log: Log) -> Floats:
     if cells.values is None:
-        return read_matrix(cells.columns, names, rules, report)
-    return without(cells.values, [-99, -999])
+        return read_matrix(cells.columns, names, conventions, log)
+    return cells.values
 
 
-def _learn_columns(cells: Cells, layout: str, rules: Rules, report: Report) -> _Fitted:
+def _learn_columns(cells: Cells, layout: str, conventions: Conventions, log: Log) -> _Fitted:
     width = cells.shape[1]
-    names = rules.items or [f"x{index}" for index in range(width)]
+    names = conventions.items or [f"x{index}" for index in range(width)]
     if cells.labels is not None:
-        names = _item_names(cells.labels, rules)
+        names = _item_names(cells.labels, conventions)
     if len(names) != width:
-        raise CellError(f"X has {width} unnamed columns, but there are {len(names)} `items`.")
-    if len(rules.items or names) < 2:
-        raise CellError("A ranking needs two items or more, but X has 1 feature(s).")
-    values = _values(cells, names, rules, Report())
-    codes = numeric_codes(values, layout == "scores", rules, report)
+        raise ValueError(f"X has {width} unnamed columns, but there are {len(names)} `items`.")
+    if len(conventions.items or names) < 2:
+        raise ValueError("A ranking needs two items or more, but X has 1 feature(s).")
+    values = _values(cells, names, conventions, Log())
+    missing = missing_numbers(values, conventions)
+    values, codes = without(values, missing), listed_numbers(conventions)
+    if layout == "ranks" and conventions.codes is None:
+        codes = rank_codes(values, log)
     values = without(values, codes)
     sample = values[sample_rows(*values.shape)]
-    values_to_ranks(sample[:1], names, False, rules, Report())  # refuses unknown columns
-    one_based = layout == "ranks" and rules.codes is None and not (values <= 0).any()
+    values_to_ranks(sample[:1], names, False, conventions, Log())  # refuses unknown columns
+    one_based = layout == "ranks" and conventions.codes is None and not (values <= 0).any()
     one_based = one_based and rank_fit(sample).valid >= 0.9
-    return np.array(rules.items or names, dtype=object), None, codes, one_based
+    return _Fitted(
+        np.array(conventions.items or names, dtype=object), None, codes, one_based, missing
+    )
 
 
-def _learn_names(cells: Cells, layout: str, rules: Rules, report: Report) -> _Fitted:
-    separator = choose_separator(cells.columns[0], rules) if layout == "delimited" else None
-    _, names = _read_names(cells, separator, rules, report)
-    _raise_first_fault(report)
+def _learn_names(cells: Cells, layout: str, conventions: Conventions, log: Log) -> _Fitted:
+    separator = choose_separator(cells.columns[0], conventions) if layout == "delimited" else None
+    mentions = _mentions(cells, separator, conventions, log)
+    conventions = with_gap_words(mentions, separator is not None, conventions, log)
+    _, names = rank_mentions(mentions, replace(conventions, sparse="auto"), log)
+    _raise_first_fault(log)
     if len(names) < 2:
-        raise CellError("A ranking needs two items or more. Fit on more rows, or list `items`.")
-    items: list[Any] = rules.items or sorted(names, key=natural_order)
+        raise ValueError("A ranking needs two items or more. Fit on more rows, or list `items`.")
+    items: list[Any] = conventions.items or sorted(names, key=natural_order)
     if not cells.holds_text() and all(re.fullmatch(r"0|-?[1-9]\d*", item) for item in items):
         items = list(map(int, items))
-    return np.array(items, dtype=object), separator, [], False
+    return _Fitted(np.array(items, dtype=object), separator, [])
 
 
-def _read_names(
-    cells: Cells, separator: str | None, rules: Rules, report: Report
-) -> tuple[Floats, list[str]]:
+def _mentions(cells: Cells, separator: str | None, conventions: Conventions, log: Log) -> Mentions:
     if separator is not None:
-        return read_delimited(cells.columns[0], separator, rules, report)
-    return read_positions(
-        [cells.columns[i] for i in by_position(cells.labels, cells.shape[1])], rules, report
-    )
+        return mentions_in_lists(cells.columns[0], separator, conventions)
+    columns = [cells.columns[index] for index in by_position(cells.labels, cells.shape[1])]
+    return mentions_by_position(columns, conventions, log)

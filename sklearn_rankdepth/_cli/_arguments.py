@@ -8,7 +8,7 @@ from typing import Any
 from .. import __version__
 from .._backend import METRICS
 from ..io._read import CHOICES
-from ..io._records import Options
+from ..io._options import Options
 
 # Each option of `io.read_rankings` is a flag of the same name: its value's name, and its help.
 _READER_FLAGS = {

@@ -1,27 +1,30 @@
-"""From (row, item, place) entries to a matrix of ranks."""
+"""From (row, item, place) entries to a matrix of ranks, dense or sparse."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array, issparse
 from scipy.stats import rankdata
 from sklearn.utils import gen_batches
 
-from .messages import CellError, Report, option, quote
+from .._backend._ranks import distinct
+from .._typing import Floats, Integers
+from .cells import Conventions
+from .messages import Log, quote, refusal, remedy
 
 MAX_ITEMS = 100_000
 MAX_CELLS = 250_000_000
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
+Ranks: TypeAlias = Floats | csr_array
 
 
 class Entries(NamedTuple):
     """Row `rows[k]` puts item `items[k]` at `places[k]`. Sorted by row, then by place."""
 
-    rows: Ints
-    items: Ints
+    rows: Integers
+    items: Integers
     places: NDArray
 
     def take(self, keep: NDArray) -> "Entries":
@@ -32,17 +35,53 @@ class Entries(NamedTuple):
 
 
 def check_size(n_rows: int, n_items: int) -> None:
-    """Refuse a matrix too large to hold, before it is made."""
+    """Refuse a dense matrix too large to hold, before it is made."""
+    sparse = remedy("To store only the ranked cells", sparse=True)
     if n_items > MAX_ITEMS:
-        raise CellError(f"There are {n_items:,} items, and the limit is {MAX_ITEMS:,}.")
+        raise refusal(f"There are {n_items:,} items, and the limit is {MAX_ITEMS:,}.", sparse)
     if n_rows * n_items > MAX_CELLS:
-        raise CellError(
+        raise refusal(
             f"{n_rows:,} rows of {n_items:,} items are over the limit of {MAX_CELLS:,} cells. "
-            "Read the data in parts."
+            "Read the data in parts.",
+            sparse,
         )
 
 
-def run_starts(*keys: NDArray) -> Ints:
+def wants_sparse(sparse: bool | str, n_ranked: int, n_cells: int) -> bool:
+    """Settle "auto": sparse if a dense matrix would be large, and nine tenths empty."""
+    if sparse == "auto":
+        return n_cells >= max(10**6, 10 * n_ranked)
+    return bool(sparse)
+
+
+def count_ranked(ranks: Ranks) -> Integers:
+    """Count the items that each row ranks."""
+    if isinstance(ranks, np.ndarray):
+        return ranks.shape[1] - np.isnan(ranks).sum(axis=1)
+    return np.diff(ranks.indptr)
+
+
+def to_sparse(ranks: Ranks) -> csr_array:
+    """Store only the ranked cells."""
+    return ranks if issparse(ranks) else csr_array(np.nan_to_num(ranks))
+
+
+def to_dense(ranks: Ranks) -> Floats:
+    """Give a full matrix, with NaN for unranked."""
+    if isinstance(ranks, np.ndarray):
+        return ranks
+    check_size(*ranks.shape)
+    dense = ranks.toarray()
+    return np.where(dense == 0, np.nan, dense)
+
+
+def to_entries(ranks: Ranks) -> Entries:
+    """List the ranked cells of a matrix."""
+    cells = to_sparse(ranks).tocoo()
+    return Entries(cells.row.astype(np.intp), cells.col.astype(np.intp), cells.data).in_order()
+
+
+def run_starts(*keys: NDArray) -> Integers:
     """For each element, the index at which its run of equal keys begins."""
     starts = np.arange(len(keys[0]))
     same = keys[0][1:] == keys[0][:-1]
@@ -52,31 +91,45 @@ def run_starts(*keys: NDArray) -> Ints:
     return np.maximum.accumulate(starts)
 
 
+def rank_entries(
+    entries: Entries, n_rows: int, names: Sequence[str], conventions: Conventions, log: Log
+) -> Ranks:
+    """Settle the places that several items share, then give the ranks."""
+    entries = _settle_overvotes(entries, conventions.overvotes, log)
+    return assemble(entries, n_rows, names, conventions, log)
+
+
 def assemble(
-    entries: Entries, n_rows: int, names: Sequence[str], duplicates: str, report: Report
-) -> Floats:
+    entries: Entries, n_rows: int, names: Sequence[str], conventions: Conventions, log: Log
+) -> Ranks:
     """Give 1-based ranks, where tied items share the best rank that they span."""
-    check_size(n_rows, len(names))
-    ranks = np.full((n_rows, len(names)), np.nan)
-    cells = entries.rows * len(names) + entries.items
-    ranks.ravel()[cells] = run_starts(entries.rows, entries.places) - run_starts(entries.rows) + 1
-    if ranks.size - np.count_nonzero(np.isnan(ranks)) == len(cells):
+    values = run_starts(entries.rows, entries.places) - run_starts(entries.rows) + 1.0
+    cells, shape = entries.rows * len(names) + entries.items, (n_rows, len(names))
+    if wants_sparse(conventions.sparse, len(cells), n_rows * len(names)):
+        ranks = csr_array((values, (entries.rows, entries.items)), shape=shape)
+        n_ranked = ranks.nnz
+    else:
+        check_size(*shape)
+        ranks = np.full(shape, np.nan)
+        ranks.ravel()[cells] = values
+        n_ranked = ranks.size - np.count_nonzero(np.isnan(ranks))
+    if n_ranked == len(cells):
         return ranks
     first = np.zeros(len(cells), dtype=bool)
     first[np.unique(cells, return_index=True)[1]] = True
     for cell in np.unique(cells[~first]).tolist():
         row, item = divmod(cell, len(names))
-        report_duplicate(names[item], row, duplicates, report)
-    return assemble(entries.take(first), n_rows, names, duplicates, report)
+        log_duplicate(names[item], row, conventions.duplicates, log)
+    return assemble(entries.take(first), n_rows, names, conventions, log)
 
 
-def report_duplicate(name: str, row: int, duplicates: str, report: Report) -> None:
+def log_duplicate(name: str, row: int, duplicates: str, log: Log) -> None:
     """Record that a row gives one item several places."""
     problem = f"{quote(name)} is ranked more than once"
     if duplicates == "raise":
-        report.fault(f"{problem}. Use {option('duplicates', 'first')} to keep its best place.", row)
+        log.fault(f"{problem}.", row, remedy("To keep its best place", duplicates="first"))
     else:
-        report.mended(f"{problem}; its best place was kept.", row)
+        log.corrected(f"{problem}; its best place was kept.", row)
 
 
 def to_ranks(values: Floats) -> Floats:
@@ -90,12 +143,22 @@ def to_ranks(values: Floats) -> Floats:
     return ranks
 
 
-def first_equal_rows(ranks: Floats) -> Ints:
-    """For each row of whole-number ranks, give the first row that equals it."""
-    keys = np.ascontiguousarray(np.nan_to_num(ranks), dtype=np.int32)
-    packed = keys.view(f"V{keys.itemsize * keys.shape[1]}").ravel()
-    _, first, inverse = np.unique(packed, return_index=True, return_inverse=True)
-    return first[inverse]
+def whole_rows(ranks: Ranks) -> NDArray[np.int32]:
+    """Give rows of integers that are equal exactly where the rankings are."""
+    if isinstance(ranks, np.ndarray):
+        return np.nan_to_num(ranks).astype(np.int32)
+    rows, items, places = to_entries(ranks)
+    packed = np.zeros((ranks.shape[0], count_ranked(ranks).max(), 2), dtype=np.int32)
+    packed[rows, np.arange(len(rows)) - run_starts(rows)] = np.column_stack([items, places])
+    return packed.reshape(len(packed), -1)
+
+
+def first_equal_rows(rows: NDArray[np.int32]) -> Integers:
+    """For each row, give the first row that equals it."""
+    kinds, _, kind_of_row = distinct(rows)
+    first = np.full(len(kinds), len(rows))
+    np.minimum.at(first, kind_of_row, np.arange(len(rows)))
+    return first[kind_of_row]
 
 
 def tied_groups(ranks: Floats) -> list[list[int]]:
@@ -107,33 +170,58 @@ def tied_groups(ranks: Floats) -> list[list[int]]:
     return list(groups.values())
 
 
-def settle_overvotes(entries: Entries, rule: str, report: Report) -> Entries:
+def orderings_of(ranks: Ranks, items: Sequence[Any]) -> list[list[list[Any]]]:
+    """List the ranked items of each row, best first, as groups of tied items."""
+    orderings: list[list[list[Any]]] = [[] for _ in range(ranks.shape[0])]
+    entries = to_entries(ranks)
+    opens = run_starts(entries.rows, entries.places) == np.arange(len(entries.rows))
+    for row, item, opens_group in zip(
+        entries.rows.tolist(), entries.items.tolist(), opens, strict=True
+    ):
+        if opens_group:
+            orderings[row].append([])
+        orderings[row][-1].append(items[item])
+    return orderings
+
+
+def _settle_overvotes(entries: Entries, rule: str, log: Log) -> Entries:
     """Apply `rule` to places with several items, or with item -1: a mark that names none."""
     over = entries.items < 0
-    for row in np.unique(entries.rows[over]).tolist() if rule == "tie" else ():
-        report.mended("An overvote that names no items was passed over.", row)
     if rule == "tie":
+        for row in np.unique(entries.rows[over]).tolist():
+            log.corrected("An overvote that names no items was passed over.", row)
         return entries.take(~over) if over.any() else entries
     starts = run_starts(entries.rows, entries.places)
     differs = over | (entries.items != entries.items[starts])
     over = np.bincount(starts, differs, len(starts))[starts] > 0
     for row in np.unique(entries.rows[over]).tolist():
-        if rule == "raise":
-            remedy = f"Use {option('overvotes', 'tie')}, 'skip' or 'truncate'."
-            report.fault(f"Several items share one place. {remedy}", row)
-        else:
-            done = "was passed over" if rule == "skip" else "ended the ranking"
-            report.mended(f"A place with several items {done}.", row)
+        _log_overvote(row, rule, log)
     if rule == "truncate":
         latest = np.maximum.accumulate(np.where(over, np.arange(len(over)), -1))
         over = latest >= run_starts(entries.rows)
     return entries.take(~over)
 
 
-def settle_ties(ranks: Floats, names: Sequence[str], rule: str, report: Report) -> Floats:
-    """Apply the rule for overvotes to the ties in a matrix of ranks."""
-    if rule == "tie":
+def _log_overvote(row: int, rule: str, log: Log) -> None:
+    if rule == "raise":
+        log.fault(
+            "Several items share one place.",
+            row,
+            remedy("To tie them", overvotes="tie"),
+            remedy("To pass over the place", overvotes="skip"),
+            remedy("To end the ranking there", overvotes="truncate"),
+        )
+    else:
+        done = "was passed over" if rule == "skip" else "ended the ranking"
+        log.corrected(f"A place with several items {done}.", row)
+
+
+def settle_ties(ranks: Ranks, names: Sequence[str], conventions: Conventions, log: Log) -> Ranks:
+    """Apply the rule for overvotes to the ties in a matrix of ranks, and store it as asked."""
+    n_rows = ranks.shape[0]
+    if conventions.overvotes != "tie":
+        return rank_entries(to_entries(ranks), n_rows, names, conventions, log)
+    if not conventions.sparse:
         return ranks
-    rows, items = np.nonzero(~np.isnan(ranks))
-    entries = settle_overvotes(Entries(rows, items, ranks[rows, items]).in_order(), rule, report)
-    return assemble(entries, len(ranks), names, "first", report)
+    sparse = wants_sparse(conventions.sparse, count_ranked(ranks).sum(), n_rows * len(names))
+    return to_sparse(ranks) if sparse else ranks

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count
@@ -14,16 +14,29 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._validation import is_missing
-from .messages import CellError, check_choice, quote
+from .._validation import check_choice, is_missing
+from .messages import RankingFileError, Remedy, quote, remedy
+
+DUPLICATES = ("first", "raise")
+OVERVOTES = ("tie", "skip", "truncate", "raise")
+
+
+def _as_marked(*words: str) -> frozenset[str]:
+    """Give each word bare, and in the forms in which election software sets it apart."""
+    forms = ("{}", "${}", "({})", "[{}]", "<{}>")
+    return frozenset(form.format(word) for word in words for form in forms)
+
 
 # fmt: off
 # These mean unranked wherever they stand.
 UNRANKED_PHRASES = frozenset({
-    "", "no opinion", "undervote", "under vote", "unranked", "not ranked", "skipped", "no answer",
+    "", "no opinion", "unranked", "not ranked", "no answer", "no selection", "no ranking",
     "no response", "not answered", "not applicable", "don't know", "#n/a", "<na>", "(blank)",
-    "\\n", "-99", "-999",
-})
+    "\\n", "$blank",
+}) | _as_marked("undervote", "under vote", "under-vote", "under_vote", "undervoted", "skipped")
+OVERVOTE_MARKS = _as_marked("overvote", "over vote", "over-vote", "over_vote", "overvoted")
+# Survey tools write these for no answer, but among negative scores they are scores.
+MISSING_CODES = frozenset({"-99", "-999"})
 # These mean unranked in place of a number, but in place of a name they may be an item.
 UNRANKED_WORDS = frozenset({
     "na", "n/a", "n.a.", "nan", "none", "null", "nil", "missing", "blank", "-", "--", "–", "—",
@@ -36,7 +49,7 @@ ORDINALS = {word: place for place, word in enumerate([
 ], start=1)}
 # fmt: on
 DOUBTFUL_NAMES = UNRANKED_WORDS | {"0", "-1"}
-OVERVOTE_MARKS = frozenset({"overvote", "over vote"})
+_NO_ANSWER = UNRANKED_PHRASES | UNRANKED_WORDS | MISSING_CODES
 PLACE_WORD = "(?:choice|rank(?:ing|ed)?|pref(?:erence)?|place|pos(?:ition)?|priority|pick)"
 ORDINAL_SUFFIX = "(?:st|nd|rd|th)"
 
@@ -137,50 +150,79 @@ class Column(NamedTuple):
         """Give each row its value, from a value for each distinct cell."""
         return np.array(values, dtype=dtype)[self.codes]
 
+    def merged(self, spell: Callable[[Any], Any]) -> "Column":
+        """Respell each distinct cell, and merge those that are then equal."""
+        spelled = Column.of(map(spell, self.texts))
+        return Column(spelled.codes[self.codes], spelled.texts)
+
     def stripped(self) -> NDArray:
         return self.spread([text.strip() for text in self.texts], object)
 
 
 @dataclass(frozen=True)
-class Rules:
-    """The choices that bear on reading cells. `codes` is None where the user gave none."""
+class Conventions:
+    """How cells are read, and how the ranks are stored.
+
+    `codes` are further cells that mean unranked, or None while that is still to be judged.
+    `numbers` mean unranked only in place of a rank or a score.
+    """
 
     items: list[str] | None = None
     codes: frozenset[str] | None = None
+    numbers: tuple[float, ...] = ()
     separator: str | None = None
     duplicates: str = "first"
     overvotes: str = "tie"
+    sparse: bool | str = False
     unknown: str = "Correct it, or add it to `items`."
     ignore_unknown: bool = False
 
     @classmethod
-    def of(cls, source: Any) -> "Rules":
+    def of(cls, source: Any, sparse: Any = False) -> "Conventions":
         """Check and take the options that the encoder and the reader have in common."""
-        check_choice("duplicates", source.duplicates, ("first", "raise"))
-        check_choice("overvotes", source.overvotes, ("tie", "skip", "truncate", "raise"))
+        check_choice(source.duplicates, "`duplicates`", DUPLICATES)
+        check_choice(source.overvotes, "`overvotes`", OVERVOTES)
+        if sparse not in (False, True, "auto"):
+            raise RankingFileError(f"`sparse` must be False, True or 'auto'; got {sparse!r}.")
         separator, codes = source.separator, source.unranked_codes
         if separator is not None and not (isinstance(separator, str) and separator):
-            raise CellError(f"`separator` must be text, such as ';'; got {separator!r}.")
+            raise RankingFileError(f"`separator` must be text, such as ';'; got {separator!r}.")
+        if codes is not None:
+            codes = frozenset(key(to_text(code)) for code in as_list(codes)) or frozenset([""])
         return cls(
-            None if source.items is None else _checked_items(source.items),
-            None if codes is None else frozenset(key(to_text(code)) for code in as_list(codes)),
-            separator,
-            source.duplicates,
-            source.overvotes,
+            items=None if source.items is None else _checked_items(source.items),
+            codes=codes,
+            separator=separator,
+            duplicates=source.duplicates,
+            overvotes=source.overvotes,
+            sparse=sparse,
         )
 
-    def is_unranked(self, text: str) -> bool:
-        """Say whether a cell that should hold a number means unranked."""
+    def is_blank(self, text: str) -> bool:
+        """Say whether a cell that should hold a number says that there is none."""
         word = key(text)
         return word in UNRANKED_PHRASES or word in UNRANKED_WORDS or word in (self.codes or ())
+
+    def is_unranked(self, text: str) -> bool:
+        """Say whether a cell most likely holds no answer, before its column is understood."""
+        word = key(text)
+        return word in _NO_ANSWER or word in (self.codes or ())
+
+    def all_codes(self) -> list[str]:
+        """Give the `unranked_codes` that state these conventions."""
+        return sorted({*(self.codes or ()), *map(to_text, self.numbers)})
+
+    def if_unranked(self, text: str) -> Remedy:
+        """Propose to read one more cell as unranked."""
+        return remedy("If it means unranked", unranked_codes=[*self.all_codes(), text.strip()])
 
 
 def _checked_items(items: Any) -> list[str]:
     names = [clean(to_text(item)) for item in as_list(items)]
     if len(names) < 2 or "" in names:
-        raise CellError(f"`items` must list two names or more, none blank; got {items!r}.")
+        raise RankingFileError(f"`items` must list two names or more, none blank; got {items!r}.")
     if (twice := first_repeat(names)) is not None:
-        raise CellError(f"`items` lists {quote(twice)} twice. Give each item once.")
+        raise RankingFileError(f"`items` lists {quote(twice)} twice. Give each item once.")
     return names
 
 
@@ -199,7 +241,7 @@ class Lookup:
 
     def __init__(self, names: list[str]) -> None:
         self._exact = {name: index for index, name in enumerate(names)}
-        self._loose = {key(name): index for name, index in reversed(self._exact.items())}
+        self._by_key = {key(name): index for name, index in reversed(self._exact.items())}
 
     def find(self, name: str) -> int | None:
-        return self._exact.get(name, self._loose.get(key(name)))
+        return self._exact.get(name, self._by_key.get(key(name)))

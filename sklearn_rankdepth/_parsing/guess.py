@@ -2,25 +2,27 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
-from .assemble import Floats
+from .._typing import Floats
 from .cells import (
     ORDINAL_SUFFIX,
     ORDINALS,
     PLACE_WORD,
     PLAIN_MARKS,
     Column,
-    Rules,
+    Conventions,
     key,
     number,
     plain_number,
 )
-from .messages import CellError, option
-from .numbers import best_fit, sample_rows, without
+from .likeness import best_fit, sample_rows
+from .messages import refusal, remedy
+from .numbers import without
 
 _ORDINAL = rf"(?:\d{{1,5}}{ORDINAL_SUFFIX}|{'|'.join(ORDINALS)}|top(?= (?:choice|pick)))"
 _PLACE = re.compile(
@@ -42,6 +44,7 @@ class Place(NamedTuple):
     certain: bool
 
 
+@lru_cache(maxsize=2**12)
 def place_of(label: str) -> Place | None:
     """Read headings such as `1st choice`, `Position 2` and `rank_3`."""
     text = re.sub(r"[_.]", " ", key(label)).strip()
@@ -90,12 +93,12 @@ class Census(NamedTuple):
         return self.n_numbers > 0 and few_words
 
 
-def census(columns: Sequence[Column], rules: Rules) -> Census:
+def census(columns: Sequence[Column], conventions: Conventions) -> Census:
     """Count the numbers and the other cells."""
     n_numbers, n_words, words = 0, 0, set()
     for column in columns:
         for cell, uses in column.tally():
-            if isinstance(cell, str) and rules.is_unranked(cell):
+            if isinstance(cell, str) and conventions.is_unranked(cell):
                 continue
             if isinstance(cell, str) and number(cell) is not None:
                 n_numbers += uses
@@ -105,53 +108,73 @@ def census(columns: Sequence[Column], rules: Rules) -> Census:
     return Census(n_numbers, n_words, frozenset(words))
 
 
-def rough_values(columns: Sequence[Column], rules: Rules) -> Floats:
+def rough_values(columns: Sequence[Column], conventions: Conventions) -> Floats:
     """Give the numbers in the columns, with NaN for anything else."""
     parsed = [
-        column.spread([None if rules.is_unranked(t) else number(t) for t in column.texts], float)
+        column.spread(
+            [None if conventions.is_unranked(t) else number(t) for t in column.texts], float
+        )
         for column in columns
     ]
     return np.column_stack(parsed)
 
 
-def guess_layout(columns: Sequence[Column], labels: Sequence[str] | None, rules: Rules) -> str:
+def guess_layout(
+    columns: Sequence[Column], labels: Sequence[str] | None, conventions: Conventions
+) -> str:
     """Tell "delimited", "orderings" and "ranks" apart, or say why that cannot be done."""
     if any(isinstance(cell, tuple) for column in columns for cell in column.texts):
         return "orderings"
-    rows = sample_rows(len(columns[0].codes), len(columns))
-    columns = [column.take(rows) for column in columns]
-    found = census(columns, rules)
     if len(columns) == 1:
         return "delimited"
-    places = [place_of(label) for label in labels or ()]
-    if not (found.numeric or found.n_numbers > found.n_words) or (
-        found.n_words and places and all(places)
-    ):
+    rows = sample_rows(len(columns[0].codes), len(columns))
+    columns = [column.take(rows) for column in columns]
+    places = _places(labels)
+    if _name_items(census(columns, conventions), positional=bool(places)):
         return "orderings"
-    if any(number(t) != plain_number(t) for column in columns for t in column.texts):
-        return "orderings" if places and all(p and p.certain for p in places) else "ranks"
-    return numeric_layout(rough_values(columns, rules), labels)
+    if _has_worded_ranks(columns):
+        return "orderings" if _are_certain(places) else "ranks"
+    return numeric_layout(rough_values(columns, conventions), labels)
+
+
+def _places(labels: Sequence[str] | None) -> list[Place]:
+    """Give the position that each heading names, or nothing unless all of them name one."""
+    places = list(takewhile(bool, map(place_of, labels or ())))
+    return list(filter(None, places)) if len(places) == len(labels or ()) else []
+
+
+def _are_certain(places: list[Place]) -> bool:
+    return bool(places) and all(place.certain for place in places)
+
+
+def _name_items(cells: Census, positional: bool) -> bool:
+    mostly_numbers = cells.numeric or cells.n_numbers > cells.n_words
+    return not mostly_numbers or (positional and cells.n_words > 0)
+
+
+def _has_worded_ranks(columns: Sequence[Column]) -> bool:
+    return any(number(text) != plain_number(text) for column in columns for text in column.texts)
 
 
 def numeric_layout(values: Floats, labels: Sequence[str] | None) -> str:
     """Tell ranks from orderings of numeric ids, by the headings or else by the numbers."""
-    places = [place_of(label) for label in labels or ()]
-    positional = bool(places) and all(places)
-    if positional and all(place and place.certain for place in places):
+    places = _places(labels)
+    if _are_certain(places):
         return "orderings"
-    if labels and not positional and not _are_default_names(labels):
+    if labels and not places and not _are_default_names(labels):
         return "ranks"
     values = values[sample_rows(*values.shape)]
     values = np.where(values < 0, np.nan, values)
-    if not (_could_be_ids(values) or _could_be_ids(without(values, [0]))):
+    if not (could_be_ids(values) or could_be_ids(without(values, [0]))):
         return "ranks"
-    if positional and best_fit(values).valid < 0.5:
+    if places and best_fit(values).valid < 0.5:
         return "orderings"
-    raise CellError(
+    raise refusal(
         "The numbers may be ranks (a column for each item, holding its rank) or orderings (a "
-        "column for each position, holding the id of the item there), and no heading tells "
-        f"which. Use {option('layout', 'ranks')} or {option('layout', 'orderings')}, or "
-        f"{option('layout', 'scores')} if a higher number is better."
+        "column for each position, holding the id of the item there), and no heading tells which.",
+        remedy("For ranks", layout="ranks"),
+        remedy("For orderings", layout="orderings"),
+        remedy("For scores, where higher is better", layout="scores"),
     )
 
 
@@ -161,7 +184,7 @@ def _are_default_names(labels: Sequence[str]) -> bool:
     return all(match and int(match[1]) <= len(labels) + 20 for match in matches)
 
 
-def _could_be_ids(values: Floats) -> bool:
+def could_be_ids(values: Floats) -> bool:
     """Whether nearly all rows hold distinct whole numbers, with gaps only at the end."""
     values = values[~np.isnan(values).all(axis=1)]
     blank = np.isnan(values)

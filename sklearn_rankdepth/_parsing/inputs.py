@@ -11,9 +11,10 @@ import numpy as np
 from scipy.sparse import issparse
 from sklearn.utils import check_array
 
-from .assemble import Floats, check_size
+from .._typing import Floats
+from .assemble import check_size
 from .cells import Column, to_text
-from .messages import CellError
+from .messages import refusal
 
 _GROUPS = (list, tuple, set, frozenset, np.ndarray)
 
@@ -44,6 +45,12 @@ class Cells:
         distinct = [np.unique(values, return_inverse=True) for values in self.values.T]
         return [Column(codes, list(map(to_text, values))) for values, codes in distinct]
 
+    def holds_ties(self) -> bool:
+        """Whether any cell is a group of tied items."""
+        return self.values is None and any(
+            isinstance(cell, tuple) for column in self.columns for cell in column.texts
+        )
+
     def holds_text(self) -> bool:
         """Whether any cell, or any member of a tie, is a string."""
         cells = (cell for column in self.raw for cell in column)
@@ -55,16 +62,16 @@ def _cell(value: Any) -> str | tuple[str, ...]:
     if not isinstance(value, _GROUPS):
         return to_text(value)
     if any(isinstance(member, _GROUPS) for member in value):
-        raise CellError(f"{value!r} is nested too deeply: a tie is a flat list of items.")
+        raise refusal(f"{value!r} is nested too deeply: a tie is a flat list of items.")
     return tuple(sorted(map(to_text, value)))
 
 
 def gather(X: Any) -> Cells:
     """Take in a frame, a series, an array, or a list of lists, dicts or strings."""
-    if hasattr(X, "columns") and hasattr(X, "dtypes"):
+    if is_frame(X):
         return _from_frame(X)
-    if hasattr(X, "to_list"):
-        return _from_rows(X.to_list())
+    if hasattr(X, "to_list") or hasattr(X, "to_pylist"):
+        return _from_rows(series_values(X))
     if issparse(X):
         raise TypeError("Sparse input is not supported. Use an array, with NaN for unranked items.")
     if hasattr(X, "__array__"):
@@ -74,14 +81,36 @@ def gather(X: Any) -> Cells:
     return _from_rows(list(X))
 
 
-def _from_frame(frame: Any) -> Cells:
-    names = list(frame.columns)
-    labels = list(map(to_text, names)) if names != list(range(len(names))) else None
-    numeric = ("int", "uint", "float")
-    if all(str(dtype).lower().startswith(numeric) for dtype in frame.dtypes) or not len(frame):
-        return Cells("table", labels, _numbers(frame if names else np.empty(frame.shape)))
+def is_frame(X: Any) -> bool:
+    """Whether `X` is a table of pandas, Polars or pyarrow."""
+    return hasattr(X, "column_names") or (hasattr(X, "columns") and hasattr(X, "dtypes"))
+
+
+def frame_columns(frame: Any) -> tuple[list[Any], list[Any]]:
+    """Give the names of a frame's columns, and the columns as that library's series."""
+    if hasattr(frame, "compute") or hasattr(frame, "collect"):
+        raise TypeError("A lazy data frame must be loaded first, with .compute() or .collect().")
+    if not hasattr(frame, "dtypes"):
+        return list(frame.column_names), list(frame.columns)
     by_place = frame.iloc if hasattr(frame, "iloc") else frame
-    return _from_columns([by_place[:, index].to_list() for index in range(len(names))], labels)
+    return list(frame.columns), [by_place[:, index] for index in range(frame.shape[1])]
+
+
+def series_values(series: Any) -> list[Any]:
+    """Give the Python values in a series."""
+    return series.to_list() if hasattr(series, "to_list") else series.to_pylist()
+
+
+def _from_frame(frame: Any) -> Cells:
+    arrow = not hasattr(frame, "dtypes")
+    names = list(frame.column_names if arrow else frame.columns)
+    labels = list(map(to_text, names)) if names != list(range(len(names))) else None
+    types = map(str, frame.schema.types if arrow else frame.dtypes)
+    if not names or not len(frame):
+        return Cells("table", labels, _numbers(np.empty(frame.shape)))
+    if all(name.lower().startswith(("int", "uint", "float", "double")) for name in types):
+        return Cells("table", labels, _numbers(np.column_stack(frame.columns) if arrow else frame))
+    return _from_columns(list(map(series_values, frame_columns(frame)[1])), labels)
 
 
 def _from_array(array: np.ndarray) -> Cells:
@@ -107,7 +136,7 @@ def _from_columns(columns: list[list[Any]], labels: list[str] | None) -> Cells:
 def _from_rows(rows: list[Any]) -> Cells:
     if not rows:
         raise ValueError("X holds no rankings: found 0 sample(s), while at least 1 is required.")
-    given = [row for row in rows if isinstance(row, (*_GROUPS, Mapping)) or to_text(row)]
+    given = list(filter(_is_given, rows))
     if not given:
         return Cells("lists", raw=[rows])
     if all(isinstance(row, str | bytes) for row in given):
@@ -117,11 +146,19 @@ def _from_rows(rows: list[Any]) -> Cells:
             "X is one flat row of numbers. Reshape your data so that each ranking is a row: [X]."
         )
     if all(isinstance(row, Mapping) for row in given):
-        names = list(dict.fromkeys(name for row in given for name in row))
-        check_size(len(rows), len(names))
-        records = [row if isinstance(row, Mapping) else {} for row in rows]
-        columns = [[record.get(name) for record in records] for name in names]
-        return Cells("records", list(map(to_text, names)), raw=columns or [[None] * len(rows)])
+        return _from_records(rows)
+    return _from_lists(rows)
+
+
+def _from_records(rows: list[Any]) -> Cells:
+    records = [row if isinstance(row, Mapping) else {} for row in rows]
+    names = list(dict.fromkeys(name for record in records for name in record))
+    check_size(len(rows), len(names))
+    columns = [[record.get(name) for record in records] for name in names]
+    return Cells("records", list(map(to_text, names)), raw=columns or [[None] * len(rows)])
+
+
+def _from_lists(rows: list[Any]) -> Cells:
     lists = [_as_ordering(row, index) for index, row in enumerate(rows)]
     lengths = set(map(len, lists))
     check_size(len(lists), max(lengths))
@@ -134,8 +171,12 @@ def _as_ordering(row: Any, index: int) -> list[Any]:
         return list(row)
     if not to_text(row):
         return []
-    raise CellError(
+    raise refusal(
         f"A {type(row).__name__} is not a list of items in order. Make every row a list, or "
         "every row a string.",
-        index,
+        row=index,
     )
+
+
+def _is_given(row: Any) -> bool:
+    return isinstance(row, (*_GROUPS, Mapping)) or bool(to_text(row))

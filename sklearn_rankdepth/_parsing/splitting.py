@@ -5,16 +5,16 @@ import re
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
-from .cells import Lookup, clean, key, to_text
-from .messages import CellError, option, quote
+from .cells import Column, Conventions, Lookup, clean, key, to_text
+from .messages import RankingFileError, quote, refusal, remedy
 
 Groups = list[list[str]]
 
 ARROWS = ("->", "→", "≻", ">")
 _SEPARATORS = (*ARROWS, ";", "|", "\n", "\t", ",", "、")
-_NOT_AN_ARROW = re.compile(r"->|</?\w[^<>]{0,80}>")
+_NOT_AN_ARROW = re.compile(r"->|</?\w[^<>\x00]{0,80}>")
 _NUMBERED = re.compile(r"(\d{1,4})[.):] +(.+)")
 
 
@@ -52,6 +52,10 @@ class Splitter:
             groups = _literal(text) or self._scan(text.strip())
         return _unnumbered(groups) if text.lstrip()[:1] == "1" else groups
 
+    def names(self, text: str) -> list[str]:
+        """Give the names in a cell in order, without regard to ties."""
+        return list(chain.from_iterable(self(text)))
+
     def _scan(self, text: str) -> Groups:
         groups: Groups = [[]]
         at, braced = 0, False
@@ -59,17 +63,21 @@ class Splitter:
             match = self._names.match(text, at) or self._piece.match(text, at)
             assert match is not None
             name, at = clean(match[match.lastindex or 0]), match.end()
-            if name:
-                groups[-1] += (
-                    name.split(",") if braced and not match[1] and self.separator != "," else [name]
-                )
+            groups[-1] += self._members(name, braced and not match[1])
             if text.startswith(self.separator, at):
                 at += len(self.separator)
-                groups += [] if braced else [[]]
+                if not braced:
+                    groups.append([])
             elif at < len(text) and text[at] in "{}" + self._ties:
                 braced = {"{": True, "}": False}.get(text[at], braced)
                 at += 1
-        return [[clean(name) for name in group] for group in groups if group]
+        return [group for group in groups if group]
+
+    def _members(self, name: str, in_braces: bool) -> list[str]:
+        """Split at commas inside braces, whatever the separator."""
+        if not name:
+            return []
+        return list(map(clean, name.split(","))) if in_braces and self.separator != "," else [name]
 
 
 def join_groups(groups: Groups, separator: str) -> str:
@@ -102,43 +110,91 @@ def _unnumbered(groups: Groups) -> Groups:
     return names if len(names) == len(groups) else groups
 
 
+def choose_separator(column: Column, conventions: Conventions) -> str:
+    """Give the separator that the user named, or else the one that the cells use."""
+    if conventions.separator is not None:
+        return conventions.separator
+    texts = column.texts[:: max(1, len(column.texts) // 500)]
+    separator = find_separator(texts, conventions.items)
+    if separator is None:
+        raise _no_separator(texts)
+    if conventions.items is None and separator in ",;":
+        _refuse_broken_names(list(map(Splitter(separator), texts)), separator)
+    return separator
+
+
+def _no_separator(texts: list[str]) -> RankingFileError:
+    example = max(texts, key=len)
+    mark = next((mark for mark in "/+- " if mark in example.strip()), "/")
+    return refusal(
+        f"Cells such as {quote(example)} do not list items with >, ; or another usual separator. "
+        "Set `separator` to what follows each better item.",
+        remedy(f"If that is {mark!r}", separator=mark),
+    )
+
+
 def find_separator(texts: Sequence[str], items: Sequence[str] | None = None) -> str | None:
     """Choose the separator that leaves the fewest distinct names for each one mentioned."""
-    found = [mark for mark in _SEPARATORS if any(mark in text.strip() for text in texts)]
-    if ">" in found and not any(">" in _NOT_AN_ARROW.sub("", text) for text in texts):
+    joined = "\x00".join(map(str.strip, texts))
+    found = [mark for mark in _SEPARATORS if mark in joined]
+    if ">" in found and ">" not in _NOT_AN_ARROW.sub("", joined):
         found.remove(">")
-    if not found and any("=" in text[1:] and not _NOT_AN_ARROW.search(text) for text in texts):
+    if len(found) > 1:
+        return max(found, key=lambda separator: _repetition(texts, separator, items))
+    return found[0] if found else _unusual_separator(texts)
+
+
+def _unusual_separator(texts: Sequence[str]) -> str | None:
+    if any("=" in text[1:] and not _NOT_AN_ARROW.search(text) for text in texts):
         return ">"
-    lookup = Lookup(list(items or ()))
-
-    def repetition(separator: str) -> tuple[float, float]:
-        split = Splitter(separator, items)
-        names = [name for text in texts for group in split(text) for name in group]
-        names = [part for name in names for part in name.split(" = ")]
-        known = sum(lookup.find(name) is not None for name in names)
-        return known / max(1, len(names)), len(names) / max(1, len(set(map(key, names))))
-
-    return max(found, key=repetition, default=None) if len(found) != 1 else found[0]
+    return " " if are_spaced_names(texts) else None
 
 
-def refuse_broken_names(cells: Sequence[Groups], separator: str) -> None:
+def _repetition(
+    texts: Sequence[str], separator: str, items: Sequence[str] | None
+) -> tuple[float, float]:
+    """Give the share of the names that are known items, and the mentions for each name."""
+    split, lookup = Splitter(separator, items), Lookup(list(items or ()))
+    names = [part for text in texts for name in split.names(text) for part in name.split(" = ")]
+    known = sum(lookup.find(name) is not None for name in names)
+    return known / max(1, len(names)), len(names) / max(1, len(set(map(key, names))))
+
+
+def are_spaced_names(texts: Sequence[str]) -> bool:
+    """Whether the texts put the words of the longest one in different orders."""
+    rows = [text.casefold().split() for text in texts]
+    words = set().union(*rows)
+    whole = {tuple(row) for row in rows if len(row) == len(words)}
+    if len(whole) < 2 or any(len(set(row)) < len(row) for row in rows):
+        return False
+    return all(re.fullmatch(r"\w[\w.'-]*", word) for word in words)
+
+
+def _refuse_broken_names(cells: Sequence[Groups], separator: str) -> None:
     """Refuse two pieces that always come together, as one name that holds the separator would."""
     uses: Counter[str] = Counter()
     places: dict[tuple[str, str], list[int]] = defaultdict(list)
     for groups in cells:
-        names = [name for group in groups for name in group]
+        names = list(chain.from_iterable(groups))
         uses.update(names)
         for place, pair in enumerate(pairwise(names)):
             places[pair].append(place)
     capitals = 2 * sum(name[:1].isupper() for name in uses) > len(uses)
     for (first, second), seen in places.items():
-        if not uses[first] == uses[second] == len(seen) or second.isdecimal():
-            continue
-        lower = capitals and second[:1].islower() and separator == ","
-        if lower or (len(set(seen)) >= 3 and len(seen) >= (4 if separator == "," else 12)):
+        inseparable = uses[first] == uses[second] == len(seen)
+        if inseparable and _continues_a_name(second, seen, separator, capitals):
             whole = f"{first}{separator} {second}"
-            raise CellError(
+            raise refusal(
                 f"{quote(first)} is always followed by {quote(second)}: they may be two items, "
-                f"or the one item {quote(whole)}. List every item in `items`, or use "
-                f"{option('separator', separator)} if they are two."
+                f"or the one item {quote(whole)}. If they are one, list every item in `items`.",
+                remedy("If they are two", separator=separator),
             )
+
+
+def _continues_a_name(piece: str, places: list[int], separator: str, capitals: bool) -> bool:
+    """Whether a piece alone lacks a capital, or follows its neighbour to many places."""
+    if piece.isdecimal():
+        return False
+    if separator == "," and capitals and piece[:1].islower():
+        return True
+    return len(set(places)) >= 3 and len(places) >= (4 if separator == "," else 12)

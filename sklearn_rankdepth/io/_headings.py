@@ -1,15 +1,12 @@
-"""The question and the item that each heading names, and choosing columns by them."""
+"""The question and the item that each heading names."""
 
 import re
 from collections import Counter
 from itertools import groupby
-from numbers import Integral
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from .._parsing.cells import as_list, clean, first_repeat, key
+from .._parsing.cells import clean, key
 from .._parsing.guess import BRACKETED, DASH, common_question
-from .._parsing.messages import quote, quote_all
-from ._records import RankingFileError
 from ._words import RANKING, says
 
 PLACEHOLDERS = frozenset(["response", "open-ended response"])
@@ -29,15 +26,24 @@ class Heading(NamedTuple):
 
 
 def make_headings(rows: list[list[str]], width: int, grouped: bool) -> list[Heading]:
-    """Read no, one or two header rows. If `grouped`, the upper one spans the lower."""
+    """Read the rows of a header. If `grouped`, the top one spans those below it.
+
+    Of several rows below the top one, each column takes the first that is not blank.
+    """
     rows = [list(map(clean, row)) for row in rows] or [[""] * width]
-    if grouped:
-        headings = _spanning(*rows)
-    else:
-        codes = rows[0] if len(rows) == 2 else [""] * width
-        labels = [label or code for label, code in zip(rows[-1], codes, strict=True)]
-        parts = _split_labels(labels, coded=len(rows) == 2)
-        headings = [Heading(a, *b, c) for a, b, c in zip(labels, parts, codes, strict=True)]
+    if len(rows) == 1:
+        return _made_unique(_coded([""] * width, rows[0]))
+    lower = [next(filter(None, cells), "") for cells in zip(*rows[1:], strict=True)]
+    return _made_unique(_spanning(rows[0], lower) if grouped else _coded(rows[0], lower))
+
+
+def _coded(codes: list[str], texts: list[str]) -> list[Heading]:
+    labels = [text or code for text, code in zip(texts, codes, strict=True)]
+    parts = _split_labels(labels, coded=any(codes))
+    return [Heading(a, *b, c) for a, b, c in zip(labels, parts, codes, strict=True)]
+
+
+def _made_unique(headings: list[Heading]) -> list[Heading]:
     taken: set[str] = set()
     for index, heading in enumerate(headings):
         label = heading.label or f"column {index + 1}"
@@ -64,6 +70,18 @@ def _spanning(upper: list[str], lower: list[str]) -> list[Heading]:
 
 def _split_labels(labels: list[str], coded: bool) -> list[tuple[str, str | None]]:
     """Give the item and the question in `Question [item]` and `Question - item`."""
+    parts = _split_at_brackets(labels)
+    free = [index for index, part in enumerate(parts) if part[1] is None]
+    for stem, group in groupby(free, lambda index: key(DASH.split(labels[index])[0])):
+        members = list(group)
+        if len(members) > 1 and (coded or _is_question(stem)):
+            question, items = common_question([labels[index] for index in members])
+            for index, item in zip(members, items, strict=True):
+                parts[index] = (item, question or None)
+    return parts
+
+
+def _split_at_brackets(labels: list[str]) -> list[tuple[str, str | None]]:
     parts: list[tuple[str, str | None]] = [(label, None) for label in labels]
     matches = [BRACKETED.fullmatch(label) for label in labels]
     stems = Counter(key(match[1]) for match in matches if match)
@@ -71,121 +89,21 @@ def _split_labels(labels: list[str], coded: bool) -> list[tuple[str, str | None]
     for index, match in enumerate(matches):
         if match and stems[key(match[1])] > 1:
             parts[index] = (clean(match[2]), spelled.setdefault(key(match[1]), match[1]))
-    free = [index for index, part in enumerate(parts) if part[1] is None]
-    for stem, group in groupby(free, lambda index: key(DASH.split(labels[index])[0])):
-        members = list(group)
-        question, items = common_question([labels[index] for index in members])
-        worded = len(stem.split()) >= 4 or says(RANKING, stem) or re.search(r"\?|^q\d", stem)
-        if question and (coded or worded):
-            for index, item in zip(members, items, strict=True):
-                parts[index] = (item, question)
     return parts
 
 
-def select(headings: list[Heading], wanted: Any) -> tuple[list[int], bool]:
-    """Give the columns that `wanted` names, and whether it names them as a whole question."""
-    parts = as_list(wanted)
-    text = len(parts) == 1 and isinstance(parts[0], str) and not _named(headings, parts[0])
-    if text and (columns := _of_question(headings, parts[0])):
-        return columns, True
-    columns = [column for part in parts for column in _select_part(headings, part)]
-    twice = first_repeat(headings[column].label for column in columns)
-    if twice is not None or not columns:
-        raise RankingFileError(
-            f"`columns` names {quote(twice) + ' twice' if twice else 'nothing'}."
-        )
-    return columns, False
+def _is_question(text: str) -> bool:
+    return len(text.split()) >= 4 or says(RANKING, text) or bool(re.search(r"\?|^q\d", text))
 
 
-def select_one(headings: list[Heading], wanted: Any, name: str) -> int:
-    """Give the one column that the option `name` names."""
-    columns = _single(headings, wanted)
-    if len(columns) != 1:
-        raise _unknown(headings, wanted, name)
-    return columns[0]
-
-
-def _select_part(headings: list[Heading], part: Any) -> list[int]:
-    if columns := _single(headings, part):
-        return columns
-    if not isinstance(part, str):
-        raise _unknown(headings, part, "columns")
-    for dash in re.finditer(r"\.\.|[-:–]", part):
-        first, last = _single(headings, part[: dash.start()]), _single(headings, part[dash.end() :])
-        if first and last:
-            step = 1 if first <= last else -1
-            return list(range(first[0], last[0] + step, step))
-    if columns := _of_question(headings, part):
-        return columns
-    if "," not in part:
-        raise _unknown(headings, part, "columns")
-    return _select_list(headings, part.split(","))
-
-
-def _select_list(headings: list[Heading], pieces: list[str]) -> list[int]:
-    """Read a list with commas, in which a name may hold commas too."""
-    columns: list[int] = []
-    while pieces:
-        sizes = range(min(len(pieces), 10), 1, -1)
-        size = next((size for size in sizes if _named(headings, ",".join(pieces[:size]))), 1)
-        columns += _select_part(headings, ",".join(pieces[:size]))
-        pieces = pieces[size:]
-    return columns
-
-
-def _single(headings: list[Heading], part: Any) -> list[int]:
-    """Find one column by name or else by position. An integer is always a position."""
-    columns = _named(headings, part) if isinstance(part, str) else []
-    if len(columns) > 1:
-        raise RankingFileError(
-            f"Several columns are called {quote(part)}. Name the question, or give positions: "
-            f"they are columns {', '.join(str(column + 1) for column in columns[:10])}."
-        )
-    position = str(part).strip() if isinstance(part, str | Integral) else ""
-    if not columns and re.fullmatch(r"[0-9]{1,9}", position) and 0 < int(position) <= len(headings):
-        return [int(position) - 1]
-    return columns
-
-
-def _named(headings: list[Heading], name: str) -> list[int]:
-    exact = [index for index, heading in enumerate(headings) if heading.label == name]
-    word = key(name)
-    if exact or not word:
-        return exact
-    return [i for i, h in enumerate(headings) if word in (key(h.label), key(h.item), key(h.code))]
-
-
-def _of_question(headings: list[Heading], text: str) -> list[int]:
-    """Find columns by their question's text or code, or by a part that only one question has."""
-    word = key(text)
-    if not re.search(r"[^\W\d]", word):
-        return []
-    whole = [i for i, heading in enumerate(headings) if key(heading.question or "") == word]
-    stem = re.compile(re.escape(word.rstrip("_*")) + r"[_.\[]")
-    coded = [i for i, h in enumerate(headings) if stem.match(key(h.code or h.label))]
-    if whole or len(coded) > 1:
-        return whole or coded
-    found = [i for i, heading in enumerate(headings) if word in key(heading.question or "")]
-    questions = dict.fromkeys(headings[index].question or "" for index in found)
-    if len(questions) > 1:
-        raise RankingFileError(
-            f"{quote(text)} is part of several questions: {quote_all(questions)}. Give more of "
-            "the text in `columns`."
-        )
-    return found or [i for i, heading in enumerate(headings) if word in key(heading.label)]
-
-
-def _unknown(headings: list[Heading], wanted: Any, name: str) -> RankingFileError:
-    return RankingFileError(
-        f"There is no column {quote(str(wanted))}. Give `{name}` a position from 1 to "
-        f"{len(headings)} or a name: {quote_all((heading.label for heading in headings), 12)}."
-    )
-
-
-def spell_columns(columns: list[int]) -> str:
-    """Write columns as positions and ranges that `select` reads back."""
-    runs = [
-        [column + 1 for _, column in run]
-        for _, run in groupby(enumerate(columns), lambda pair: pair[1] - pair[0])
-    ]
-    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+def question_and_items(headings: list[Heading]) -> tuple[str | None, list[str]]:
+    """Give the question that the columns share, if any, and the item that each one names."""
+    questions = {heading.question for heading in headings}
+    if None in questions:
+        question, items = common_question([heading.item for heading in headings])
+    elif len(questions) > 1:
+        question, items = None, [heading.label for heading in headings]
+    else:
+        question, items = questions.pop(), [heading.item for heading in headings]
+    named = zip(items, headings, strict=True)
+    return question or None, [item or heading.label for item, heading in named]

@@ -1,6 +1,7 @@
 """What the wording of a heading suggests about its column."""
 
 import re
+from functools import lru_cache
 
 from .._parsing.cells import key
 
@@ -10,7 +11,7 @@ _PERSON = (
 )
 ID = re.compile(rf"^(?:(?:{_PERSON}) ?(?:id|no|number)|id|uuid|cast vote record|cvr ?number)$")
 PERSON = re.compile(rf"^(?:{_PERSON})$")
-NUMBERED_PERSON = re.compile(rf"^(?:{_PERSON}|taster) ?(?:\d+|[a-z])$")
+NUMBERED_PERSON = re.compile(rf"^(?:{_PERSON}|taster|member|juror) ?(?:\d+|[a-z])$")
 LIKE_ID = re.compile(r"\bid$|^(?:name|full name|e ?mail|email address|username|#|no|nr)$")
 INDEX = re.compile(r"^(?:|index|idx|row|row ?(?:number|no|id|names?)|#|no|nr|unnamed: \d+)$")
 COUNT = re.compile(
@@ -21,6 +22,7 @@ WEIGHT = re.compile(r"\bweights?$|^(?:wt|wgt|w)$")
 BACKGROUND = re.compile(
     r"^(?:age|gender|sex|group|wave|round|year|region|cohort|cluster|condition|class|label|status"
     r"|progress|finished|duration.*|precinct|district|ward|timestamp|date|time|comments?|notes?"
+    r"|(?:start|end|recorded) ?(?:date|time)|.*(?:latitude|longitude)|ip ?address"
     r"|remarks?|feedback|team|trial|seed|fold|run|session|site|batch|arm|treatment)$"
 )
 # Headings that describe the respondent in some files, and name an item in others.
@@ -33,18 +35,79 @@ RANK = re.compile(r"rank|\b(?:position|pos|place|order|preference|pref|priority|
 SCORE = re.compile(r"\b(?:scores?|ratings?|rate|points|stars|utility)\b")
 ITEM = re.compile(
     r"\b(?:item|option|candidate|alternative|choice|product|object|feature|variable|film|movie)"
+    r"|\b(?:model|classifier|method|algorithm|system|gene|country|driver|player|athlete)s?\b"
 )
 ONE_IS_WORST = re.compile(
     r"\b1\)? ?(?:=|:|-|\(|being|is|as|for|means) ?(?:the |your )?(?:least|worst|lowest|last)"
 )
-WORST = re.compile(r"\b(?:worst|least|last|bottom)\b")
-CHECKBOXES = re.compile(r"all that apply|(?:select|check|tick|choose) all")
+BEST = re.compile(r"\b(?:best|most|top|pos)\b")
+WORST = re.compile(r"\b(?:worst|least|last|bottom|neg)\b")
+LIST = re.compile(r"\b(?:votes?|choices|top ?\d+|top (?:two|three|five|ten)|lists?|results)\b")
+
+# Leaderboards and long tables.
+TASK = re.compile(r"^(?:data ?set|task|benchmark|query|race|contest|problem)(?: name)?$")
+ROUND = re.compile(r"\b(?:round|trial|session|wave|task|set|screen|prompt|block|page)\b")
+QUESTION = re.compile(r"^q$|question|criteri|contest|office|attribute|aspect|dimension|category")
+HIGHER_IS_BETTER = re.compile(
+    r"^(?!.*(?:error|loss|time|↓)).*(?:\b(?:acc|accuracy|f1|em|exact match|bleu|rouge|ndcg|m?rr|auc"
+    r"|precision|recall|win ?rate|goals)\b|↑)"
+)
+SUMMARY = re.compile(
+    r"\b(?:mean|average|avg|median|overall|totals?|sum|aggregate)\b|^(?:rank|ranking|score|elo)$"
+)
+ABOUT_ITEM = re.compile(
+    r"^#? ?(?:(?:n|num|number of|model) )?(?:param(?:eter)?s?|size|year|date|likes|downloads"
+    r"|context (?:length|window)|rank|position|place)\b(?: ?\(.*\))?$"
+)
+
+# Battles.
+SIDES = (
+    ("left", "right"),
+    ("a", "b"),
+    ("x", "y"),
+    ("1", "2"),
+    ("first", "second"),
+    ("home", "away"),
+    ("home", "visitor"),
+    ("white", "black"),
+    ("red", "blue"),
+)
+WINNER = re.compile(r"\b(?:winner|winning|win|won|chosen|preferred|better|victor)\b")
+LOSER = re.compile(r"\b(?:loser|losing|lose|loss|lost|rejected|dispreferred|worse|defeated)\b")
+TIE = re.compile(r"\b(?:ties?|tied|draws?|drawn)\b")
+COUNTS_WINS = re.compile(r"\b(?:wins?|winner|won)(?:\b|\d)")
+OUTCOME = re.compile(
+    r"\b(?:winner|wins?|won|loser|results?|outcome|verdict|chosen|choice|selected|prefer(?:red|ence)?"
+    r"|better|best|vote|label|judge?ment|decision|ftr)\b"
+)
+SLOT = re.compile(
+    r"\b(?:item|system|model|player|team|product|sample|stimulus|image|left|right|home|away|from|to"
+    r"|source|target|origin|destination|white|black)(?:\b|\d)"
+)
+
+CHECKBOXES = re.compile(r"all that apply|(?:select|check|tick|choose|mark) (?:all|any)")
 
 
 def says(pattern: re.Pattern[str], label: str | None) -> bool:
     """Look for `pattern` in a heading, whatever its case and however it joins its words."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[_.]", " ", label or "")
-    return bool(pattern.search(key(spaced)))
+    return bool(pattern.search(_spaced(label or "")))
+
+
+@lru_cache(maxsize=2**12)
+def _spaced(label: str) -> str:
+    return key(re.sub(r"(?<=[a-z])(?=[A-Z])|[_.]", " ", label[:1000]))
+
+
+@lru_cache(maxsize=2**12)
+def words_of(label: str) -> tuple[str, ...]:
+    """Split a heading into words and numbers: `system1Id` into system, 1 and id."""
+    return tuple(re.findall(r"\d+|[^\W\d]+", _spaced(label)))
+
+
+def own_words(labels: list[str]) -> list[tuple[str, ...]]:
+    """Give the words of each heading that not all of them have."""
+    shared = set.intersection(*(set(words_of(label)) for label in labels))
+    return [tuple(word for word in words_of(label) if word not in shared) for label in labels]
 
 
 def names_rows(label: str) -> bool:

@@ -1,6 +1,7 @@
 """Writing PrefLib's current format."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._backend import Rule
+from .._backend._exact import is_whole
 from .._files import atomic_write
-from .._parsing.assemble import Floats, first_equal_rows, tied_groups, to_ranks
+from .._parsing.assemble import first_equal_rows, tied_groups, to_ranks, whole_rows
 from .._parsing.cells import first_repeat
+from .._typing import Floats
 from .._validation import check_rankings
-from ._preflib import ORDER_TYPES
-from ._preflib_body import MAX_DIGITS
+from ._formats._preflib import ORDER_TYPES
+from ._formats._preflib_body import MAX_DIGITS
 
 _COMPUTED = ("DATA TYPE", "NUMBER ", "ALTERNATIVE NAME")
 
@@ -36,7 +39,8 @@ def write_preflib(
     ----------
     path : str or path-like
         The file. PrefLib asks for the narrowest type that fits the data: soc, soi, toc or toi.
-        That extension is added to a path with none, and another of the four is refused.
+        That extension is added to a path with none, such as ``survey_v1.2``, and another of the
+        four is refused.
     X : array-like of shape (n_rankings, n_items)
         Ranks, not orderings: smaller is preferred, equal values are ties and NaN is unranked.
     feature_names : list of str, optional
@@ -52,6 +56,11 @@ def write_preflib(
     -------
     pathlib.Path
         The file that was written.
+
+    References
+    ----------
+    - N. Mattei and T. Walsh, "PrefLib: A library for preferences", Algorithmic Decision Theory,
+      2013.
 
     Examples
     --------
@@ -93,8 +102,7 @@ def _counts(sample_weight: ArrayLike | None, n_rows: int) -> Floats:
     counts = np.ones(n_rows) if sample_weight is None else np.asarray(sample_weight, dtype=float)
     if counts.shape != (n_rows,):
         raise ValueError(f"sample_weight has shape {counts.shape}, but X has {n_rows} rows.")
-    whole = (counts >= 0) & (counts == np.round(counts))
-    if not whole.all() or not 0 < counts.sum() < 10**MAX_DIGITS:
+    if not is_whole(counts) or (counts < 0).any() or not 0 < counts.sum() < 10**MAX_DIGITS:
         raise ValueError(
             "PrefLib counts voters, so sample_weight must hold whole numbers, none negative, with "
             f"a positive sum of at most {MAX_DIGITS} digits. Scale and round the weights."
@@ -106,7 +114,7 @@ def _distinct(ranks: Floats, counts: Floats) -> tuple[Floats, list[int]]:
     empty = np.isnan(ranks).all(axis=1) & (counts > 0)
     if empty.any():
         raise ValueError(f"Row {empty.argmax()} ranks nothing, which PrefLib cannot hold. Drop it.")
-    totals = np.bincount(first_equal_rows(ranks), counts, len(ranks))
+    totals = np.bincount(first_equal_rows(whole_rows(ranks)), counts, len(ranks))
     rows = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)]
     return ranks[rows], [int(total) for total in totals[rows]]
 
@@ -118,7 +126,11 @@ def _target(path: Path, data_type: str) -> Path:
             f"These rankings are of PrefLib's type {data_type}, not {suffix}. Name the file "
             f"{path.stem}.{data_type}, or leave the extension off."
         )
-    return path if suffix else path.with_name(f"{path.name}.{data_type}")
+    # What follows the dot in "survey_v1.2" or "wave.2024_05" is part of the name.
+    has_extension = re.fullmatch(r"[a-z][a-z0-9]{1,4}", suffix) and not re.fullmatch(
+        r"v\d+", suffix
+    )
+    return path if has_extension else path.with_name(f"{path.name}.{data_type}")
 
 
 def _header(name: str, title: str, data_type: str, metadata: Mapping[str, str]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from sklearn_rankdepth import _cli
 from sklearn_rankdepth._cli import _analysis, _arguments, main
 from sklearn_rankdepth.datasets import make_contaminated, make_mixture
 from sklearn_rankdepth.io import write_preflib
-from sklearn_rankdepth.io._records import Options
+from sklearn_rankdepth.io._options import Options
 from sklearn_rankdepth.models import Mallows
 
 SURVEY = "id,Region,Tea,Milk,Juice\n" + "".join(

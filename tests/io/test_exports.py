@@ -139,7 +139,7 @@ def test_sheets(read, refusal, orders):
 
     assert orders(read(with_sheet("May", ["A", "B"], [2, 1]))) == ["B>A"]
     both = with_sheet("June", ["C", "D"], [1, 2])
-    assert "'May', 'June'. Choose one, as in `sheet='May'`" in refusal(both)
+    assert "use `sheet='June'`, which gives 1 ranking of 'C', 'D'" in refusal(both)
     assert orders(read(both, sheet="june")) == orders(read(both, sheet=3)) == ["C>D"]
     assert "no sheet 'July'" in refusal(both, sheet="July")
     assert "damaged" in refusal(both[:-40])

@@ -5,7 +5,8 @@ import pickle
 import numpy as np
 import pytest
 
-from sklearn_rankdepth.io import RankingFileError, _text
+from sklearn_rankdepth.io import RankingFileError
+from sklearn_rankdepth.io._formats import _source
 from sklearn_rankdepth.io._read import read_stored
 
 THREE = ["A>B>C", "C>A>B", "B>C>A"]
@@ -93,7 +94,7 @@ FAULTS = [
     ("A,B,count / 1,2,5 / 2,1,-4", "Line 3: '-4' under 'count' is not a count"),
     ('A,B,count / 1,2,5 / 2,1,"1,234"', "Line 3: '1,234' may mean 1234 or 1.234"),
     ("A,B,votes,count / 1,2,5,6", "Either 'votes' or 'count'"),
-    ("A,B,count / 1,2,1000000000000", "Use `compress=True`"),
+    ("A,B,count / 1,2,1000000000000", "use `compress=True`"),
     ("A,A,B / 1,2,3", "Two columns are called 'A'"),
     ("id,item,rank / u,A,1 / u,B,2 / v,A,2 / v,,1", "Line 5: The row has a rank but no"),
     ("id,q,item,rank / u,1,A,1 / u,1,B,2 / u,2,X,1 / u,2,Y,2", "start afresh for each 'q'"),
@@ -139,7 +140,7 @@ def test_faults(refusal, text, message):
         ({"encoding": "klingon"}, "not a known `encoding`"),
         ({"delimiter": "::"}, "one character"),
         ({"header_line": 0}, "counts from 1"),
-        ({"sheet": 1}, "Only an xlsx file"),
+        ({"sheet": 1}, "A text file takes no `sheet`"),
     ],
 )
 def test_bad_options(refusal, options, message):
@@ -244,7 +245,7 @@ def test_code_pages(read, refusal):
 
 def test_limits(refusal, monkeypatch):
     assert "over the limit" in refusal("A,B\n" + "1,2\n" * 1000 + "x," * 50_000)
-    monkeypatch.setattr(_text, "MAX_BYTES", 10)
+    monkeypatch.setattr(_source, "MAX_BYTES", 10)
     assert "more than the limit" in refusal("A,B\n" + "1,2\n" * 10)
 
 

@@ -1,0 +1,128 @@
+"""Judging which cells mean unranked: 0, -1, 99, NA and their like."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._typing import Floats
+from .assemble import Entries
+from .cells import (
+    DOUBTFUL_NAMES,
+    MISSING_CODES,
+    OVERVOTE_MARKS,
+    UNRANKED_PHRASES,
+    Conventions,
+    key,
+    plain_number,
+)
+from .likeness import best_fit, rank_fit, sample_rows
+from .messages import Log, option, quote, refusal, remedy
+from .names import Mentions
+from .numbers import without
+
+HIGH_CODES = (98, 99, 999, 9999)
+MISSING_NUMBERS = tuple(sorted(map(float, MISSING_CODES)))
+# The usual codes for no answer, and the low end of a scale of ratings.
+_LOW_CODES = (*MISSING_NUMBERS, -98, -97, -88, -77, -66, *np.arange(-10, 0, 0.5))
+_NO_CODES = option("unranked_codes", [""])
+
+
+def listed_numbers(conventions: Conventions) -> list[float]:
+    """Give the numbers among the user's `unranked_codes`."""
+    return sorted(
+        value for value in map(plain_number, conventions.codes or ()) if value is not None
+    )
+
+
+def missing_numbers(values: Floats, conventions: Conventions) -> tuple[float, ...]:
+    """Give -99 and -999, unless the user opted out or other negative numbers make them scores."""
+    if "" in (conventions.codes or ()):
+        return ()
+    explained = np.isin(values[values < 0], [*_LOW_CODES, *listed_numbers(conventions)])
+    return MISSING_NUMBERS if explained.all() else ()
+
+
+def rank_codes(values: Floats, log: Log) -> list[float]:
+    """Give the numbers that must mean unranked if the others are ranks."""
+    odd = values[(values < 0) | (values > values.shape[1])]
+    codes = np.unique(odd).tolist() if np.isin(odd, (*HIGH_CODES, *range(-99, 0))).all() else []
+    sample = without(values[sample_rows(*values.shape)], codes)
+    if len(codes) > 3 or (codes and best_fit(sample).valid < 0.5):
+        return []
+    if (values == 0).any() and _zero_is_unranked(values, sample):
+        codes.append(0.0)
+    for code in codes:
+        row = (values == code).any(axis=1).argmax()
+        log.assumed(f"{code:g} was read as unranked. To take it as a rank, use {_NO_CODES}.", row)
+    return codes
+
+
+def _zero_is_unranked(values: Floats, sample: Floats) -> bool:
+    as_best, as_unranked = rank_fit(sample + 1), rank_fit(without(sample, [0]))
+    if as_best.strict >= 0.9 or as_unranked.valid < max(0.6, as_best.valid):
+        return False
+    if as_best.valid < 0.9:
+        return True
+    raise refusal(
+        "0 may be the best rank, shared by tied items, or mean unranked.",
+        remedy("If it means unranked", unranked_codes=[0]),
+        remedy("If it is a rank", unranked_codes=[""]),
+        row=(values == 0).sum(axis=1).argmax(),
+    )
+
+
+def with_gap_words(
+    mentions: Mentions, delimited: bool, conventions: Conventions, log: Log
+) -> Conventions:
+    """Decide for each of NA, None, 0 and their like whether it is an item or a gap."""
+    keys = np.array([key(spelling) for spelling in mentions.spellings], dtype=object)
+    doubtful = set(keys) & DOUBTFUL_NAMES
+    if conventions.items is not None or conventions.codes is not None or not doubtful:
+        return conventions
+    not_items = doubtful | UNRANKED_PHRASES | MISSING_CODES | OVERVOTE_MARKS
+    is_item = np.array([word not in not_items for word in keys])[mentions.entries.items]
+    n_items, gaps = len(set(keys) - not_items), set()
+    for word in sorted(doubtful):
+        is_word = (keys == word)[mentions.entries.items]
+        verdict = _is_item(mentions.entries, is_word, is_item, n_items)
+        if verdict is False:
+            gaps.add(word)
+        # Ids that count from 0 leave no doubt when every row lists every one of them.
+        complete = (np.bincount(mentions.entries.rows[is_item]) == n_items).all()
+        if verdict is False or word != "0" or not complete:
+            _log_verdict(mentions, is_word, True if delimited and verdict is None else verdict, log)
+    return replace(conventions, codes=frozenset(gaps or [""]))
+
+
+def _log_verdict(mentions: Mentions, is_word: NDArray, is_item: bool | None, log: Log) -> None:
+    first = is_word.argmax()
+    row, word = mentions.entries.rows[first], mentions.spellings[mentions.entries.items[first]]
+    if is_item is None and key(word) != "0":
+        raise refusal(
+            f"{quote(word)} may be an item, or a position left empty.",
+            remedy("If it is an item", unranked_codes=[""]),
+            remedy("If it is not", unranked_codes=[word]),
+            row=row,
+        )
+    if is_item is False:
+        log.assumed(f"{quote(word)} was read as a gap. If an item, use {_NO_CODES}.", row)
+    else:
+        as_gap = option("unranked_codes", [word])
+        log.assumed(f"{quote(word)} was read as an item. If a gap, use {as_gap}.", row)
+
+
+def _is_item(entries: Entries, is_word: NDArray, is_item: NDArray, n_items: int) -> bool | None:
+    """Judge a word by where it stands: a gap repeats in a row, or only ever trails."""
+    rows = entries.rows[is_word]
+    if (rows[1:] == rows[:-1]).any():
+        return False
+    lengths = np.bincount(entries.rows)
+    with_word = np.bincount(entries.rows[is_item], minlength=len(lengths))[rows]
+    if (with_word == n_items).any():
+        return True
+    last_item = np.full(len(lengths), -1)
+    last_item[entries.rows[is_item]] = entries.places[is_item]
+    if not (entries.places[is_word] <= last_item[rows]).any():
+        return False
+    return True if len(np.unique(lengths[lengths > 0])) > 1 else None

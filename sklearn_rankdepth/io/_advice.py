@@ -1,0 +1,57 @@
+"""Trying the remedies of a refusal, so that only those that read the file are offered."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from .._backend._exact import is_whole
+from .._parsing.messages import RankingFileError, Remedy, parts_of, quote_all, refusal
+from ._result import RankingData
+
+MOST_TRIALS = 24
+MOST_OFFERS = 6
+# A remedy may lead to another refusal, whose remedies are then tried together with it.
+_MOST_STEPS = 3
+
+
+def with_tried_advice(
+    error: RankingFileError, read: Callable[[dict[str, Any]], RankingData]
+) -> RankingFileError:
+    """Give the same refusal with the remedies that work. `read` takes the options to add."""
+    _, _, cause, remedies = parts_of(error)
+    trials = _Trials(read)
+    offers = [offer for remedy in remedies for offer in trials.working(remedy, _MOST_STEPS)]
+    return refusal(cause, *offers[:MOST_OFFERS], line=error.line)
+
+
+class _Trials:
+    """Reads the file under each set of options once, up to a bound on the work."""
+
+    def __init__(self, read: Callable[[dict[str, Any]], RankingData]) -> None:
+        self._read = read
+        self._tried: list[dict[str, Any]] = []
+
+    def working(self, remedy: Remedy, steps: int) -> Iterator[Remedy]:
+        if not steps or remedy.options in self._tried or len(self._tried) == MOST_TRIALS:
+            return
+        self._tried.append(remedy.options)
+        try:
+            outcome = _describe(self._read(remedy.options))
+        except RankingFileError as error:
+            for further in parts_of(error).remedies:
+                # Dropping rows would make a wrong layout seem to work.
+                if "bad_rows" not in further.options or "layout" not in remedy.options:
+                    yield from self.working(_both(remedy, further), steps - 1)
+        else:
+            yield remedy._replace(outcome=outcome)
+
+
+def _both(first: Remedy, second: Remedy) -> Remedy:
+    condition = f"{first.condition}, and {second.condition[0].lower()}{second.condition[1:]}"
+    return Remedy(condition, first.options | second.options)
+
+
+def _describe(result: RankingData) -> str:
+    weights, names = result.sample_weight, result.feature_names
+    n_rankings = int(weights.sum()) if is_whole(weights) else len(weights)
+    rankings = "1 ranking" if n_rankings == 1 else f"{n_rankings:,} rankings"
+    return f"{rankings} of {quote_all(names, 4)}"

@@ -1,0 +1,172 @@
+"""Finding a winner and a loser, or two contestants and the outcome."""
+
+from itertools import pairwise, product
+
+import numpy as np
+
+from ..._parsing.messages import quote
+from .._layouts._battles import FIRST, SECOND, YES_OR_NO, outcomes
+from .._layouts._slots import NO_ANSWER, UNCLEAR, slot_of_item
+from .._words import COUNTS_WINS, LOSER, OUTCOME, TIE, WINNER, own_words, says, words_of
+from ._profile import Candidate, Profile
+from ._slots import Series, all_series, item_series, show_items
+
+_NAMING = {"name", "team", "player", "model", "item", "system"}
+
+
+def find_battles(profile: Profile) -> list[Candidate]:
+    """Find the pairs of columns that meet in battle, and what says who won."""
+    labels = profile.table.labels(list(range(len(profile.headings))))
+    usable = [column for column in range(len(labels)) if column not in profile.aside]
+    if decided := _winner_and_loser(profile, usable):
+        return decided
+    results = [column for column in usable if says(OUTCOME, labels[column])]
+    series = [each for each in all_series(profile) if len(each) == 2]
+    for sides in _contestants(profile, series, bool(results)):
+        others = [column for column in usable if column not in sides]
+        if found := _with_counts(profile, sides, others) or _with_outcome(profile, sides, others):
+            return found
+    return []
+
+
+def _winner_and_loser(profile: Profile, usable: list[int]) -> list[Candidate]:
+    """Pair headings such as `winner_name` and `loser_name`, in either order."""
+    winners, losers = (
+        {
+            column: {
+                word for word in words_of(profile.headings[column].label) if not says(pattern, word)
+            }
+            for column in usable
+            if says(pattern, profile.headings[column].label)
+        }
+        for pattern in (WINNER, LOSER)
+    )
+    pairs = [
+        [won, lost]
+        for won, lost in product(winners, losers)
+        if won != lost and winners[won] == losers[lost]
+    ]
+    for kinds in (_NAMING, _NAMING | {"id"}):
+        named = [pair for pair in pairs if winners[pair[0]] <= kinds and show_items(profile, pair)]
+        if named:
+            named.sort(key=lambda pair: profile.kinds[pair[0]] != "text")
+            return [Candidate("battles", named[0] + _draws(profile, usable))]
+    return []
+
+
+def _draws(profile: Profile, usable: list[int]) -> list[int]:
+    """Find a column that marks the battles in which the so-called winner only drew."""
+    flags = [
+        c
+        for c in usable
+        if says(TIE, profile.headings[c].label) and not says(WINNER, profile.headings[c].label)
+    ]
+    return [column for column in flags if profile.names(column) <= set(YES_OR_NO)][:1]
+
+
+def _contestants(profile: Profile, series: list[Series], has_result: bool) -> list[list[int]]:
+    """Give the pairs that may be contestants: names before ids, and like headings first."""
+    pairs = [list(each.values()) for each in item_series(profile, series)]
+    if has_result or len(profile.headings) <= 8:
+        neighbours = map(list, pairwise(profile.of_kind("text")))
+        pairs += [pair for pair in neighbours if pair not in pairs and _meet(profile, pair)]
+    # Long texts, such as the answers that were judged, seldom recur as contestants do.
+    return sorted(
+        pairs, key=lambda pair: (profile.kinds[pair[0]] != "text", not _meet(profile, pair))
+    )
+
+
+def _meet(profile: Profile, pair: list[int]) -> bool:
+    first, second = map(profile.names, pair)
+    return 4 * len(first & second) >= min(len(first), len(second)) > 0 and show_items(profile, pair)
+
+
+def _with_counts(profile: Profile, sides: list[int], others: list[int]) -> list[Candidate]:
+    """Find a column of wins for each side, such as `win1` and `win2`, and one of ties."""
+    counting = [
+        c for c in others if says(COUNTS_WINS, profile.headings[c].label) and _counts(profile, c)
+    ]
+    wins = [
+        [
+            column
+            for column in counting
+            if own and set(own) <= set(words_of(profile.headings[column].label))
+        ]
+        for own in own_words(profile.table.labels(sides))
+    ]
+    if list(map(len, wins)) != [1, 1] or wins[0] == wins[1]:
+        return []
+    ties = [c for c in others if says(TIE, profile.headings[c].label) and _counts(profile, c)]
+    return [Candidate("battles", sides + wins[0] + wins[1] + ties[:1])]
+
+
+def _counts(profile: Profile, column: int) -> bool:
+    return all(name.isdecimal() or name in ("true", "false") for name in profile.names(column))
+
+
+def _with_outcome(profile: Profile, sides: list[int], others: list[int]) -> list[Candidate]:
+    """Find the columns that give a result. One headed just `winner` hides the others."""
+    results = [column for column in others if _gives_results(profile, sides, column)]
+    plain = [
+        c
+        for c in results
+        if words_of(profile.headings[c].label) in (("winner",), ("result",), ("outcome",))
+    ]
+    return [found for column in plain[:1] or results for found in _oriented(profile, sides, column)]
+
+
+def _gives_results(profile: Profile, sides: list[int], column: int) -> bool:
+    """Whether the cells name a contestant of their row, or the heading announces a result."""
+    label, cells = profile.headings[column].label, [profile.columns[c] for c in (*sides, column)]
+    if says(TIE, label) and not says(WINNER, label):
+        return False
+    if not says(OUTCOME, label) and not _names_both_sides(profile, sides, column):
+        return False
+    outcome = outcomes(cells, profile.table.labels([*sides, column]), profile.conventions)
+    decided, answered = np.isin(outcome, (FIRST, SECOND)).sum(), (outcome != NO_ANSWER).sum()
+    return bool(decided and (outcome == UNCLEAR).sum() <= 0.2 * answered)
+
+
+def _names_both_sides(profile: Profile, sides: list[int], column: int) -> bool:
+    """Whether the cells are the two headings, or pick now one contestant and now the other."""
+    if profile.kinds[column] != "text":
+        return False
+    if set(map(words_of, profile.table.labels(sides))) <= set(map(words_of, profile.names(column))):
+        return True
+    picked = slot_of_item(profile.columns[column], [profile.columns[side] for side in sides])
+    return bool({0, 1} <= set(picked.tolist()) and (picked >= 0).mean() > 0.5)
+
+
+def _oriented(profile: Profile, sides: list[int], result: int) -> list[Candidate]:
+    """Put first the side that a yes or a 1 speaks for, and doubt both orders if nothing tells."""
+    label, answers = profile.headings[result].label, profile.names(result)
+    own = own_words(profile.table.labels(sides))
+    found = Candidate("battles", [*sides, result], condition=f"For {quote(label)}")
+    if not says(OUTCOME, label):
+        doubt = f"{quote(label)} names one of {profile.describe(sides)}, but may not be the winner."
+        return [found._replace(doubt=doubt, condition="If it is the winner")]
+    if not _says_yes_or_no(answers, own) or _names_contestants(profile, sides, result):
+        return [found]
+    named = [set(words) <= set(words_of(label)) for words in own]
+    if named[0] != named[1]:
+        return [found if named[0] else found._replace(columns=[*sides[::-1], result])]
+    yes = next((word for word in sorted(answers) if YES_OR_NO.get(word) == FIRST), "1")
+    doubt = f"Nothing says which side has won when {quote(label)} is {quote(yes)}."
+    return [
+        found._replace(
+            columns=[*order, result], doubt=doubt, condition=f"If {profile.describe(order[:1])} has"
+        )
+        for order in (sides, sides[::-1])
+    ]
+
+
+def _says_yes_or_no(answers: set[str], own: list[tuple[str, ...]]) -> bool:
+    """Whether the results are such as 0 and 1, and those are not the sides' own numbers."""
+    numbered = ("0",) in own or "2" in answers
+    words = answers & {"w", "l", "win", "won", "loss", "lose", "lost"}
+    return bool(answers & set(YES_OR_NO)) and not numbered and not words
+
+
+def _names_contestants(profile: Profile, sides: list[int], result: int) -> bool:
+    picked = slot_of_item(profile.columns[result], [profile.columns[side] for side in sides])
+    return bool((picked >= 0).mean() > 0.9)

@@ -1,0 +1,173 @@
+"""Settling the separator, and which cells mean unranked, once the columns are known."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from ..._parsing.assemble import run_starts
+from ..._parsing.cells import DOUBTFUL_NAMES, Column, Conventions, key
+from ..._parsing.codes import (
+    HIGH_CODES,
+    listed_numbers,
+    missing_numbers,
+    rank_codes,
+    with_gap_words,
+)
+from ..._parsing.guess import rough_values
+from ..._parsing.likeness import sample_rows
+from ..._parsing.messages import Log, RankingFileError, option, parts_of, quote, refusal, remedy
+from ..._parsing.names import Mentions, mentions_by_position, mentions_in_lists
+from ..._parsing.numbers import distinct_numbers, without
+from ..._parsing.splitting import choose_separator
+from ..._typing import Floats, Integers
+from .._layouts._groups import row_groups
+from .._options import Options
+from .._plan import Plan
+from .._table import Table
+
+_DOUBTFUL = "|".join(map(re.escape, DOUBTFUL_NAMES))
+_DOUBTFUL_IN_LIST = re.compile(rf"(?<!\w)(?:{_DOUBTFUL})(?!\w)")
+_MOST_CELLS = 20_000_000
+
+
+def find_conventions(table: Table, plan: Plan, options: Options) -> Conventions:
+    """Give the user's conventions, with the rest judged from the cells."""
+    if plan.layout in ("orderings", "delimited"):
+        return _for_names(table, plan)
+    columns = _number_columns(plan)
+    if not columns:
+        return plan.conventions
+    conventions = _for_numbers(table, plan, columns)
+    if plan.layout == "ranks" and options.layout == "auto" and options.columns is None:
+        _fault_impossible_ranks(table, plan, conventions)
+    return conventions
+
+
+def _number_columns(plan: Plan) -> list[int]:
+    if plan.layout in ("ranks", "scores"):
+        return plan.columns
+    if plan.layout in ("slots", "slot-scores"):
+        return plan.columns[len(plan.columns) // 2 :]
+    return plan.columns[2:][-1:] if plan.layout in ("long", "long-scores") else []
+
+
+def _for_names(table: Table, plan: Plan) -> Conventions:
+    conventions, cells = plan.conventions, table.cells(plan.columns)
+    delimited = plan.layout == "delimited"
+    if delimited:
+        conventions = replace(conventions, separator=choose_separator(cells[0], conventions))
+    if conventions.codes is not None or conventions.items is not None:
+        return conventions
+    rows = _rows_with_doubtful_names(cells, delimited)
+    if not len(rows):
+        return conventions
+    if plan.transpose:
+        mentions = mentions_by_position(cells, conventions, Log()).transposed(len(cells))
+        return _judged(mentions, np.full(len(cells), rows[0]), False, conventions, table.log)
+    rows = np.union1d(rows[:500], sample_rows(len(table.lines), len(cells), most=1000))
+    cells = [column.take(rows) for column in cells]
+    if conventions.separator is not None and delimited:
+        mentions = mentions_in_lists(cells[0], conventions.separator, conventions)
+    else:
+        mentions = mentions_by_position(cells, conventions, Log())
+    return _judged(mentions, rows, delimited, conventions, table.log)
+
+
+def _judged(
+    mentions: Mentions, rows: Integers, delimited: bool, conventions: Conventions, log: Log
+) -> Conventions:
+    found = Log()
+    with _in_rows(rows):
+        conventions = with_gap_words(mentions, delimited, conventions, found)
+    log.include(found, rows)
+    return conventions
+
+
+@contextmanager
+def _in_rows(rows: Integers) -> Iterator[None]:
+    """Restate a refusal of a sample in the table's `rows`."""
+    try:
+        yield
+    except RankingFileError as error:
+        _, row, cause, remedies = parts_of(error)
+        raise refusal(cause, *remedies, row=None if row is None else rows[row]) from None
+
+
+def _rows_with_doubtful_names(cells: list[Column], delimited: bool) -> Integers:
+    doubtful = np.zeros(len(cells[0].codes), dtype=bool)
+    for column in cells:
+        if delimited:
+            marks = [bool(_DOUBTFUL_IN_LIST.search(text.lower())) for text in column.texts]
+        else:
+            marks = [key(text) in DOUBTFUL_NAMES for text in column.texts]
+        doubtful |= column.spread(marks, bool)
+    return np.flatnonzero(doubtful)
+
+
+def _for_numbers(table: Table, plan: Plan, columns: list[int]) -> Conventions:
+    conventions, cells = plan.conventions, table.cells(columns)
+    seen = distinct_numbers(cells)
+    missing = np.intersect1d(missing_numbers(seen, conventions), seen).tolist()
+    scores = plan.layout.endswith("scores")
+    if scores and missing:
+        literal = option("unranked_codes", [""])
+        table.log.assumed(f"{missing[-1]:g} was read as no score. If it is one, use {literal}.")
+    conventions = replace(conventions, numbers=(*missing, *listed_numbers(conventions)))
+    seen = without(seen, missing)
+    if (
+        scores
+        or conventions.codes is not None
+        or not ((seen <= 0) | np.isin(seen, HIGH_CODES)).any()
+    ):
+        return conventions
+    values, rows = _rank_matrix(table, plan, cells)
+    found = Log()
+    with _in_rows(rows):
+        codes = rank_codes(values, found)
+    if 0 in seen and 0 not in codes:
+        remedy = f"If it means unranked, use {option('unranked_codes', [0])}."
+        found.assumed(f"0 was read as the best rank. {remedy}", (values == 0).any(axis=1).argmax())
+    table.log.include(found, rows)
+    return replace(
+        conventions, numbers=(*missing, *codes), codes=None if codes or missing else frozenset([""])
+    )
+
+
+def _rank_matrix(table: Table, plan: Plan, cells: list[Column]) -> tuple[Floats, Integers]:
+    """Give the numbers of each ranking as a row, and the table's row in which it starts."""
+    values = rough_values(cells, plan.conventions)
+    if plan.transpose:
+        return values.T, np.zeros(len(cells), dtype=np.intp)
+    if plan.layout != "long":
+        return values, np.arange(len(values))
+    owners, first_rows = row_groups(*table.cells(plan.columns[:-2]))
+    order = np.argsort(owners, kind="stable")
+    places = np.arange(len(order)) - run_starts(owners[order])
+    n_items = len(table.columns[plan.columns[-2]].merged(key).texts)
+    width = max(int(places.max()) + 1, min(n_items, 200))
+    matrix = np.full((min(len(first_rows), max(1, _MOST_CELLS // width)), width), np.nan)
+    kept = owners[order] < len(matrix)
+    matrix[owners[order][kept], places[kept]] = values[order, 0][kept]
+    return matrix, first_rows
+
+
+def _fault_impossible_ranks(table: Table, plan: Plan, conventions: Conventions) -> None:
+    """Fault the numbers that cannot be ranks, where the layout rests on their being ranks."""
+    n_items = len(table.lines) if plan.transpose else len(plan.columns)
+    for index in plan.columns:
+        column = table.columns[index]
+        texts = Column(np.arange(len(column.texts)), column.texts)
+        values = without(rough_values([texts], conventions)[:, 0], conventions.numbers)
+        wrong = (values > n_items) | (values < 0) | (values % 0.5 > 0)
+        for row in np.flatnonzero(wrong[column.codes]).tolist() if wrong.any() else ():
+            shown, heading = f"{values[column.codes[row]]:g}", table.headings[index]
+            table.log.fault(
+                f"{shown} under {quote(heading.item or heading.label)} is not a rank among "
+                f"{n_items} items. Correct it.",
+                row,
+                conventions.if_unranked(shown),
+                remedy("To go by the order of the numbers", layout="ranks"),
+            )

@@ -1,0 +1,224 @@
+"""Which rows of a grid are titles, the header, answers and footers."""
+
+import re
+
+import numpy as np
+
+from ..._parsing.cells import Conventions, key, number
+from ..._parsing.messages import Log, RankingFileError, quote, refusal, remedy
+from .._grid import Grid
+from .._headings import PLACEHOLDERS
+from .._options import Options, means_none
+from .._plan import Header
+from .._words import names_rows
+from ._rows import Body, extent, filled, has_numbers, is_import_row
+
+_SEARCHED_ROWS = 50
+_QUALTRICS_FIRST = ("responseid", "response id", "start date")
+_SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|average|avg|mean|median)(?: \w+)?:?")
+
+
+def find_header(grid: Grid, options: Options, conventions: Conventions, log: Log) -> Header:
+    """Find the header, or take the one that the user or a data frame gives."""
+    given = grid.header_line if options.header_line is None else options.header_line
+    if given is None:
+        first, stop = _searched(grid, conventions)
+    else:
+        first, stop = _given(grid, given, conventions, exact=options.header_line is not None)
+    if stop >= len(grid.lines):
+        raise refusal(
+            "The file has a header but no answers.",
+            remedy("If its only row is an answer", header_line="none"),
+            line=grid.lines[-1],
+        )
+    rows = tuple(index for index in range(first, stop) if not is_import_row(grid.row(index)))
+    grouped = len(rows) > 1 and _is_grouping(grid.row(rows[0]), grid.row(rows[1]))
+    if options.header_line is None:
+        _note_header(grid, rows, stop, grouped, log)
+    skipped = dict.fromkeys(range(first), "above the table")
+    skipped |= _repeats_and_comments(grid, first, stop) | _footers(grid, stop)
+    shifted = len(rows) == 1 and _lacks_index_heading(grid, first, [*range(stop), *skipped])
+    return Header(rows, stop, grouped, shifted, skipped)
+
+
+def _note_header(grid: Grid, rows: tuple[int, ...], stop: int, grouped: bool, log: Log) -> None:
+    if not rows and grid.header_line is None:
+        message = "The table was read as having no header. If it has one, set `header_line`."
+        log.assumed(message, grid.lines[stop])
+    elif len(rows) == 2 and not grouped and stop == rows[1] + 1:
+        log.assumed("This line and the one above were read as the header.", grid.lines[rows[1]])
+
+
+def _given(grid: Grid, lines: int | str, conventions: Conventions, exact: bool) -> tuple[int, int]:
+    """Give the header's first row and the first row after it.
+
+    To one line that the user gives, only rows that mark themselves as headings are added.
+    """
+    if means_none(lines):
+        return 0, 0
+    first, _, last = str(lines).partition("-")
+    start = _row_on(grid, first)
+    if last:
+        return start, max(start, _row_on(grid, last)) + 1
+    if not exact:
+        return start, _end_of_header(grid, start, conventions)
+    return start, _marked_end(grid, start) or start + 1 + _spans_second_row(
+        grid, start, conventions
+    )
+
+
+def _row_on(grid: Grid, line: str) -> int:
+    rows = np.flatnonzero(grid.lines == (int(line) if re.fullmatch("[0-9]{1,12}", line) else -1))
+    if not len(rows) or not int(line):
+        raise RankingFileError(
+            f"No row starts on line {quote(line)}. `header_line` counts from 1, and is 'none' for "
+            "a file without a header."
+        )
+    return int(rows[0])
+
+
+def _searched(grid: Grid, conventions: Conventions) -> tuple[int, int]:
+    """Give the header's first row and the first row after it, which are equal if it has none."""
+    if ballot := _ballot_header(grid):
+        return ballot
+    first, found = _first_header_row(grid, conventions)
+    if not found:
+        return first, first
+    stop = _end_of_header(grid, first, conventions)
+    above = grid.row(first - 1) if first and stop == first + 1 else [""]
+    if filled(above) != [0] and _is_grouping(above, grid.row(first)):
+        return first - 1, stop
+    return first, stop
+
+
+def _ballot_header(grid: Grid) -> tuple[int, int] | None:
+    """Find Dominion's three rows: the contests, `Amber(1)` and the like, and the parties."""
+    for index in range(1, min(4, len(grid.lines) - 2)):
+        row = grid.row(index)
+        if not row[0].strip() and sum(bool(re.search(r"\S\(\d+\)$", cell)) for cell in row) >= 4:
+            return (index - 1, index + 2) if names_rows(grid.row(index + 1)[0]) else None
+    return None
+
+
+def _end_of_header(grid: Grid, first: int, conventions: Conventions) -> int:
+    if marked := _marked_end(grid, first):
+        return marked
+    if first + 2 >= len(grid.lines):
+        return first + 1
+    upper, lower = grid.row(first), grid.row(first + 1)
+    coded = any(re.search(r"\d", cell) or names_rows(cell) for cell in upper + lower[:1])
+    # Under a full row of headings, numbers are answers, however unlike the others they are.
+    possible = _is_grouping(upper, lower) or (coded and not has_numbers(lower))
+    return first + 1 + (possible and Body(grid, first + 1, conventions).is_second_header(lower))
+
+
+def _marked_end(grid: Grid, first: int) -> int | None:
+    """Find the end of a header by the marks of Qualtrics and SurveyMonkey."""
+    below = [grid.row(index) for index in range(first + 1, min(first + 3, len(grid.lines)))]
+    for offset, row in enumerate(below):
+        if is_import_row(row):
+            return first + offset + 2
+    if len(below) < 2:
+        return None
+    cells = list(map(key, below[0]))
+    placeholders = not cells[0] and not PLACEHOLDERS.isdisjoint(cells)
+    return first + 2 if placeholders or cells[0] in _QUALTRICS_FIRST else None
+
+
+def _spans_second_row(grid: Grid, first: int, conventions: Conventions) -> bool:
+    """Whether a row leaves columns unnamed that the next row names."""
+    if first + 2 >= len(grid.lines) or not _is_grouping(grid.row(first), grid.row(first + 1)):
+        return False
+    return Body(grid, first + 1, conventions).is_second_header(grid.row(first + 1))
+
+
+def _first_header_row(grid: Grid, conventions: Conventions) -> tuple[int, bool]:
+    """Give the row of the header and True, or the first row of answers and False."""
+    rows = [grid.row(index) for index in range(min(len(grid.lines), _SEARCHED_ROWS))]
+    width = sorted(map(extent, rows))[-2 if len(rows) > 2 else -1]
+    first = next((index for index, row in enumerate(rows) if _is_full(row, width)), 0)
+    if width > 1 and Body(grid, first, conventions).is_header(rows[first]):
+        return first, True
+    # No full row is a header: look at the short rows above, as far as the first answer.
+    start = _count_titles(grid, first if width > 1 else min(5, len(rows) - 1), conventions)
+    if start and (width == 1 or len(filled(rows[start - 1])) >= max(2, width - 1)):
+        return start - 1, True
+    return start, False
+
+
+def _is_full(row: list[str], width: int) -> bool:
+    return extent(row) >= width and len(filled(row)) >= min(2, width) and not _is_comment(row)
+
+
+def _count_titles(grid: Grid, most: int, conventions: Conventions) -> int:
+    for index in range(most):
+        if not (_is_comment(grid.row(index)) or _is_title(grid, index, conventions)):
+            return index
+    return most
+
+
+def _is_comment(row: list[str]) -> bool:
+    return bool(re.match(r"\s*(?:#|//)", row[0])) and len(filled(row)) < len(row)
+
+
+def _is_title(grid: Grid, index: int, conventions: Conventions) -> bool:
+    row, body = grid.row(index), Body(grid, index, conventions)
+    return body.is_header(row) and not all(map(conventions.is_unranked, row))
+
+
+def _is_grouping(upper: list[str], lower: list[str]) -> bool:
+    """Whether `upper` holds questions, each over the items that `lower` names."""
+    over, under = set(filled(upper)), set(filled(lower))
+    marked = any(key(cell) in PLACEHOLDERS for cell in lower)
+    return bool(over and under - over) and (marked or bool(over - under) or 0 not in over)
+
+
+def _repeats_and_comments(grid: Grid, first: int, start: int) -> dict[int, str]:
+    """Find the header said again, and comments, among the answers."""
+    found: dict[int, str] = {}
+    for index in range(first, start):
+        if not has_numbers(grid.row(index)):
+            same = np.logical_and.reduce([c.codes[start:] == c.codes[index] for c in grid.columns])
+            found |= dict.fromkeys(
+                (np.flatnonzero(same) + start).tolist(), "a repeat of the header"
+            )
+    column = grid.columns[0]
+    for index in np.flatnonzero(
+        column.spread([text[:2] == "# " for text in column.texts])
+    ).tolist():
+        if index >= start and _is_comment(grid.row(index)):
+            found[index] = "a comment"
+    return found
+
+
+def _footers(grid: Grid, start: int) -> dict[int, str]:
+    """Find the totals and remarks that end a table."""
+    found, codes = {}, grid.columns[0].codes
+    uses = np.bincount(codes)
+    for index in range(len(grid.lines) - 1, max(start, len(grid.lines) - 10), -1):
+        row = grid.row(index)
+        if uses[codes[index]] > 1 or not (
+            _SUMMARY.fullmatch(key(row[0])) or _is_remark(grid, index, row)
+        ):
+            break
+        found[index] = "below the table"
+    return found
+
+
+def _is_remark(grid: Grid, index: int, row: list[str]) -> bool:
+    """Whether a last row is a lone phrase, which no answer above it holds."""
+    if filled(row) != [0] or len(grid.columns) < 2 or number(row[0]) is not None:
+        return False
+    if any(key(text) == key(row[0]) for c in grid.columns[1:] for text in c.texts[:1000]):
+        return False
+    apart = grid.lines[index] > grid.lines[index - 1] + 1
+    return (apart and " " in row[0].strip()) or len(row[0].split()) >= 4
+
+
+def _lacks_index_heading(grid: Grid, header: int, not_answers: list[int]) -> bool:
+    """Whether every row starts with a name that has no heading, as R writes tables."""
+    answers = np.delete(np.arange(len(grid.lines)), not_answers)
+    if not len(answers) or (grid.widths[answers] != grid.widths[header] + 1).any():
+        return False
+    unique = len(grid.columns[0].take(answers).texts) == len(answers)
+    return unique and any(map(str.strip, grid.columns[-1].take(answers).texts))

@@ -1,0 +1,273 @@
+"""Choosing the ranking question of a table, and its layout."""
+
+from collections.abc import Callable
+
+from ..._parsing.guess import by_position, could_be_ids, guess_layout
+from ..._parsing.likeness import best_fit
+from ..._parsing.messages import RankingFileError, Remedy, option, quote, refusal
+from .._columns import select
+from .._layouts import LAYOUTS
+from .._options import Options
+from .._words import FREE_TEXT, ONE_IS_WORST, RANKING, SCORE, says
+from ._battles import find_battles
+from ._lists import find_delimited, refuse_listed_ranks
+from ._long import find_long, layout_of_triple
+from ._marks import find_marks
+from ._numbers import is_series, judge, number_blocks
+from ._positions import find_positions, repeat_share
+from ._profile import Candidate, Profile
+from ._ranks import find_ranks
+from ._slots import find_slots
+from ._summaries import without_summaries
+from ._transposed import transposed_offers
+
+# The finders of the layouts that their headings give away. Such a finding needs no other search.
+HEADED_FINDERS: tuple[Callable[[Profile], list[Candidate]], ...] = (
+    find_marks,
+    find_slots,
+    find_battles,
+)
+
+
+def choose_layout(profile: Profile, options: Options, ids: int | None) -> tuple[str, list[int]]:
+    """Give the layout and the columns of the one ranking that the options and the table mean."""
+    if options.columns is not None:
+        columns = given_columns(profile, options)
+        if options.layout != "auto":
+            return options.layout, columns
+        return _layout_of_given(profile, columns, ids)
+    chosen = _only_one(profile, candidates(profile, options.layout, ids), options.layout)
+    if options.layout != "auto":
+        return options.layout, chosen.columns
+    if chosen.layout == "delimited":
+        refuse_listed_ranks(profile, chosen.columns[0])
+    if chosen.layout not in ("ranks", "orderings"):
+        return chosen.layout, chosen.columns
+    if chosen.layout == "ranks" and not chosen.sure:
+        profile.table.log.assumed(
+            "The numbers do not simply count 1, 2, 3 in each row, but were read as ranks. If a "
+            f"higher number is better, use {option('layout', 'scores')}."
+        )
+    return _wide_layout(profile, chosen.columns, checked=chosen.layout == "ranks"), chosen.columns
+
+
+def given_columns(profile: Profile, options: Options) -> list[int]:
+    """Give the columns that the user named. A question loses its boxes for free text."""
+    columns, whole_question = select(profile.headings, options.columns)
+    columns = [column for column in columns if column not in profile.excluded]
+    if not whole_question or len(columns) < 2:
+        return columns
+    boxes = [
+        c
+        for c in columns
+        if profile.kinds[c] != "number" and says(FREE_TEXT, profile.headings[c].label)
+    ]
+    if boxes != columns:
+        columns = sorted(set(columns) - set(boxes))
+    items = [profile.headings[column].item for column in columns]
+    return [columns[index] for index in by_position(items, len(columns))]
+
+
+def candidates(profile: Profile, layout: str, ids: int | None) -> list[Candidate]:
+    """Give the sets of columns that may be in this layout, or in any if it is "auto"."""
+    if layout == "auto":
+        return _in_any_layout(profile, ids)
+    if layout in ("long", "long-scores"):
+        return find_long(profile, layout, ids)
+    if layout == "delimited":
+        return find_delimited(profile, forced=True)
+    if layout == "scores":
+        return [without_summaries(profile, block) for block in number_blocks(profile)]
+    if layout == "ranks":
+        return _clear_ranks(profile) or [
+            without_summaries(profile, b) for b in number_blocks(profile)
+        ]
+    return _in_named_layout(profile, layout)
+
+
+def _in_named_layout(profile: Profile, layout: str) -> list[Candidate]:
+    """Give what the finders see in this layout, or else all the columns of answers."""
+    if layout == "orderings":
+        found = find_positions(profile) or _clear_ranks(profile)
+        found = [each._replace(doubt="") for each in found]
+    else:
+        found = [each for each in _headed(profile) if each.layout == layout]
+    columns = profile.answers("text", "number")
+    if found or len(columns) < 2 or not LAYOUTS[layout].fits(len(columns)):
+        return found
+    return [
+        Candidate(layout, columns, True, f"The ranking was taken from {profile.describe(columns)}.")
+    ]
+
+
+def _headed(profile: Profile) -> list[Candidate]:
+    """Give what the first finder to see anything sees."""
+    if not profile.table.has_header:
+        return []
+    return next(filter(None, (find(profile) for find in HEADED_FINDERS)), [])
+
+
+def _in_any_layout(profile: Profile, ids: int | None) -> list[Candidate]:
+    headed = _headed(profile)
+    if any(found.sure for found in headed):
+        return headed
+    positions, ranks = find_positions(profile), find_ranks(profile)
+    taken = {column for found in positions + headed for column in found.columns}
+    others = ranks + find_delimited(profile, forced=False)
+    found = [each for each in others if taken.isdisjoint(each.columns)] + positions + headed
+    if not any(each.sure for each in found):
+        found += _long_beside(profile, ranks, ids)
+    return found
+
+
+def _long_beside(profile: Profile, ranks: list[Candidate], ids: int | None) -> list[Candidate]:
+    """Among many columns of tied ranks, some three fit the long layout by chance."""
+    wide = any(len(each.columns) > 3 or is_series(profile, each.columns) for each in ranks)
+    return [each for each in find_long(profile, "auto", ids) if each.sure or not wide]
+
+
+def _clear_ranks(profile: Profile) -> list[Candidate]:
+    """Give the plain rankings among the columns of numbers, for a user who says there is one.
+
+    A doubt remains only where rankings with no ties have a neighbour that would bring some.
+    """
+    found = [each for each in find_ranks(profile) if each.layout == "ranks"]
+    if plain := [each for each in found if each.sure and not each.doubt]:
+        return plain
+    strict = [best_fit(profile.values[:, each.columns]).strict for each in found if each.doubt]
+    if profile.table.has_header and 1 in strict and min(strict) < 0.5:
+        return [each for each in found if each.doubt]
+    return []
+
+
+def _only_one(profile: Profile, found: list[Candidate], layout: str) -> Candidate:
+    """Choose the one candidate that has evidence, and note the others."""
+    usable = [each for each in found if not each.doubt]
+    best = [each for each in usable if each.sure] or usable
+    doubtful = [each for each in found if each.doubt]
+    if not best or any(each.sure for each in doubtful):
+        raise _nothing_found(
+            profile, sorted(doubtful, key=lambda each: not each.sure), best, layout
+        )
+    if len(best) > 1:
+        raise refusal(
+            f"The file has {len(best)} possible rankings. Choose one with `columns`.",
+            *_offers(profile, best, layout),
+        )
+    log = profile.table.log
+    if best[0].remark:
+        log.assumed(best[0].remark)
+    for other in usable:
+        if other is not best[0]:
+            log.assumed(
+                f"{profile.describe(other.columns)} may be a ranking too, but is less like one."
+            )
+    return best[0]
+
+
+def _offers(profile: Profile, found: list[Candidate], layout: str) -> list[Remedy]:
+    return [
+        profile.offer(
+            each.condition or f"For {profile.describe(each.columns)}",
+            each.layout if layout == "auto" else layout,
+            each.columns,
+        )
+        for each in found[:8]
+    ]
+
+
+def _nothing_found(
+    profile: Profile, doubtful: list[Candidate], usable: list[Candidate], layout: str
+) -> RankingFileError:
+    if doubtful:
+        offers = _offers(profile, doubtful + usable, layout)
+        if layout == "auto" and doubtful[0].layout in ("ranks", "orderings"):
+            offers += transposed_offers(profile)
+        return refusal(doubtful[0].doubt, *offers)
+    blocks = number_blocks(profile) if layout == "auto" else []
+    if blocks:
+        return _unclear_numbers(
+            profile, [without_summaries(profile, block).columns for block in blocks]
+        )
+    everything = profile.describe(list(range(len(profile.headings))))
+    wanted = "" if layout == "auto" else f" with {LAYOUTS[layout].needs}"
+    return refusal(
+        f"No ranking{wanted} was found in {everything}. If there is one, name its `columns` and "
+        "`layout` or, if the columns were misread, the `delimiter`, `separator` or `header_line`.",
+        *(transposed_offers(profile) if layout == "auto" else ()),
+    )
+
+
+def _unclear_numbers(profile: Profile, blocks: list[list[int]]) -> RankingFileError:
+    columns = blocks[0]
+    offers = profile.offer_both(columns)
+    offers += transposed_offers(profile)
+    values = profile.values[:, columns]
+    if could_be_ids(values) and not profile.table.has_header:
+        offers.append(
+            profile.offer("If they are the ids of items, best first", "orderings", columns)
+        )
+    for other in blocks[1:]:
+        offers.append(
+            profile.offer(f"For the scores in {profile.describe(other)}", "scores", other)
+        )
+    return refusal(
+        f"No ranking was found. The numbers in {profile.describe(columns)} do not count 1, 2, 3 as "
+        "ranks do, but may be ratings or scores. If one number means unranked, list it in "
+        "`unranked_codes`.",
+        *offers,
+    )
+
+
+def _layout_of_given(
+    profile: Profile, columns: list[int], ids: int | None
+) -> tuple[str, list[int]]:
+    if len(columns) < 2:
+        if columns:
+            refuse_listed_ranks(profile, columns[0])
+        return "delimited", columns
+    others = set(range(len(profile.headings))) - set(columns)
+    headed = _headed(Profile(profile.table, profile.conventions, others, others))
+    if headed := [each for each in headed if set(each.columns) == set(columns)]:
+        chosen = _only_one(profile, headed, "auto")
+        return chosen.layout, chosen.columns
+    layout = layout_of_triple(profile, columns, ids)
+    return layout or _wide_layout(profile, columns, checked=False), columns
+
+
+def _wide_layout(profile: Profile, columns: list[int], checked: bool) -> str:
+    """Tell ranks from orderings, and refuse numbers that may as well be scores."""
+    items = [profile.headings[column].item for column in columns]
+    cells, shown = profile.table.cells(columns), profile.describe(columns)
+    if guess_layout(cells, items if any(items) else None, profile.conventions) == "orderings":
+        if repeat_share(profile, columns) > 0.5:
+            raise refusal(
+                f"Most rows repeat an answer in {shown}, as in a grid of ratings. Recode ratings "
+                "as numbers.",
+                profile.offer("If the cells name items", "orderings", columns),
+            )
+        return "orderings"
+    if not checked and judge(profile, columns) is None and not _is_part(profile, columns):
+        cause = f"The numbers in {shown} do not count 1, 2, 3 as ranks do."
+        raise refusal(cause, *profile.offer_both(columns))
+    if _says_higher_is_better(profile, columns):
+        raise refusal(
+            "The numbers look like ranks, but the wording of "
+            f"{quote(profile.headings[columns[0]].label, 120)} or of the title suggests that 1 "
+            "is worst.",
+            *profile.offer_both(columns),
+        )
+    return "ranks"
+
+
+def _says_higher_is_better(profile: Profile, columns: list[int]) -> bool:
+    labels = profile.table.labels(columns)
+    rated = all(says(SCORE, label) and not says(RANKING, label) for label in labels)
+    return rated or says(ONE_IS_WORST, labels[0]) or says(ONE_IS_WORST, profile.table.title)
+
+
+def _is_part(profile: Profile, columns: list[int]) -> bool:
+    """Whether the columns are some of the items of a plain ranking."""
+    return any(
+        set(columns) <= set(found.columns) for found in find_ranks(profile) if not found.doubt
+    )

@@ -1,0 +1,116 @@
+"""Finding cells that list items in order, among ticked boxes and prose."""
+
+import re
+from collections import Counter
+from itertools import combinations, pairwise
+
+from ..._parsing.cells import key
+from ..._parsing.messages import quote, refusal
+from ..._parsing.splitting import ARROWS, Splitter, find_separator
+from .._words import CHECKBOXES, LIST, says
+from ._profile import Candidate, Profile
+
+# Lists of which fewer than this share break the common order are taken to follow a form's order.
+FIXED_ORDER = 0.15
+
+
+def find_delimited(profile: Profile, forced: bool) -> list[Candidate]:
+    """Find cells that list the same items in different orders. `forced` accepts any lists."""
+    columns = profile.of_kind("text", "number") if forced else profile.of_kind("text")
+    found = filter(None, (_judge_lists(profile, column) for column in columns))
+    return [each._replace(doubt="") if forced else each for each in found]
+
+
+def _judge_lists(profile: Profile, column: int) -> Candidate | None:
+    conventions, label = profile.conventions, profile.headings[column].label
+    texts = [text for text in profile.columns[column].texts if not conventions.is_unranked(text)][
+        :300
+    ]
+    separator = conventions.separator or find_separator(texts, conventions.items)
+    if separator is None:
+        return None
+    split = Splitter(separator, conventions.items)
+    lists = [list(map(key, split.names(text))) for text in texts]
+    alone = len(profile.of_kind("text", "number")) == 1
+    said = profile.speaks_of_ranking([column])
+    if not _lists_items(lists, said or alone):
+        return None
+    if says(CHECKBOXES, label):
+        return _doubtful(column, label)
+    return _by_order(profile, column, lists, said, separator in ARROWS)
+
+
+def _by_order(
+    profile: Profile, column: int, lists: list[list[str]], said: bool, arrows: bool
+) -> Candidate:
+    """Weigh the wording and the orders. Ticked boxes differ in their items, and not in order."""
+    label = profile.headings[column].label
+    alone = profile.answers("text", "number") in ([], [column])
+    varied = share_out_of_order(lists)
+    same_items = len(set(map(frozenset, lists))) == 1
+    if arrows or same_items:
+        sure = said or varied > 0 or (arrows and alone)
+        return Candidate("delimited", [column]) if sure else _doubtful(column, label)
+    if said and (varied >= FIXED_ORDER or len(lists) < 8):
+        return Candidate("delimited", [column])
+    # Some forms list the boxes in the order in which they were ticked.
+    if varied >= FIXED_ORDER and (alone or says(LIST, label) or not profile.table.has_header):
+        return Candidate(
+            "delimited", [column], False, f"The lists in {quote(label)} were read as best first."
+        )
+    return _doubtful(column, label)
+
+
+def _doubtful(column: int, label: str) -> Candidate:
+    return Candidate(
+        "delimited",
+        [column],
+        sure=False,
+        doubt=f"No ranking was found. The lists in {quote(label)} look like ticked boxes, "
+        "whose order means nothing.",
+        condition="If they do put the best first",
+    )
+
+
+def _lists_items(lists: list[list[str]], expected: bool) -> bool:
+    """Whether the cells draw on one set of names, each at most once, as prose does not."""
+    long = [names for names in lists if len(names) > 1]
+    names = [name for cell in lists for name in cell]
+    if not long or 2 * sum(len(set(cell)) < len(cell) for cell in long) > len(long) + 1:
+        return False
+    if expected and len(lists) < 5:
+        return True
+    return len(set(names)) <= (0.9 if expected else 0.6) * len(names)
+
+
+def share_out_of_order(lists: list[list[str]]) -> float:
+    """Give the share of the lists that order some pair of items as no majority of them does."""
+    pairs = [list(combinations(names[:12], 2)) + list(pairwise(names[11:])) for names in lists]
+    counts = Counter(pair for each in pairs for pair in each)
+    contrary = [
+        any(counts[b, a] >= counts[a, b] for a, b in each if a != b) for each in pairs if each
+    ]
+    return sum(contrary) / max(1, len(contrary))
+
+
+def refuse_listed_ranks(profile: Profile, column: int) -> None:
+    """Refuse cells such as `2;3;1`, which may give ids in order or each item's rank."""
+    texts = profile.columns[column].texts
+    if any(
+        re.search(r"[^\W\d]", text) for text in texts if not profile.conventions.is_unranked(text)
+    ):
+        return
+    separator = profile.conventions.separator or find_separator(texts)
+    if separator is None or separator in ARROWS:
+        return
+    sets = set(map(frozenset, map(Splitter(separator).names, texts))) - {frozenset()}
+    if len(sets) == 1 and _count_up(*sets):
+        raise refusal(
+            f"The numbers in {quote(profile.headings[column].label)} may be item ids, best first, "
+            "or the rank of each item in turn. For ranks, give each item a column.",
+            profile.offer("For ids", "delimited", [column]),
+        )
+
+
+def _count_up(names: frozenset[str]) -> bool:
+    return any(names == {str(at + first) for at in range(len(names))} for first in (0, 1))

@@ -1,0 +1,135 @@
+"""Sets of columns of numbers: whether they belong together, and whether they hold ranks."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from ..._parsing.cells import key
+from ..._parsing.likeness import Fit, best_fit, one_based, rank_patterns
+from ..._parsing.messages import quote_all
+from ..._typing import Floats
+from .._words import FREE_TEXT, says
+from ._profile import FEW_ROWS, Candidate, Profile, is_background
+
+
+def question_columns(profile: Profile) -> list[list[int]]:
+    """Give the columns of numbers under each question that has several."""
+    groups: dict[str, list[int]] = defaultdict(list)
+    for column in profile.of_kind("number", "blank"):
+        heading = profile.headings[column]
+        is_text = profile.kinds[column] == "blank" and says(FREE_TEXT, heading.item)
+        if heading.question is not None and not is_text:
+            groups[heading.question].append(column)
+    numeric = set(profile.of_kind("number"))
+    return [group for group in groups.values() if len(group) > 1 and numeric & set(group)]
+
+
+def judge(profile: Profile, columns: list[int]) -> bool | None:
+    """Give True if the columns hold ranks, False if they may, and None if nothing says so."""
+    values = one_based(profile.values[:, columns])
+    fit, levels = best_fit(values), len(np.unique(values[~np.isnan(values)]))
+    worded = profile.speaks_of_ranking(columns)
+    if levels < 2 and not worded:
+        return False if fit.strict == 1 and fit.n_rows > 1 else None
+    if _count_without_doubt(values, fit, levels) or (
+        worded and fit.valid >= 0.6 and fit.spaced >= 0.4
+    ):
+        return True
+    return worded if _may_be_ranks(values, fit, levels, worded) else None
+
+
+def _count_without_doubt(values: Floats, fit: Fit, levels: int) -> bool:
+    """Whether most rows count 1, 2, 3, or nearly all skip ranks after their ties."""
+    if levels > 2:
+        return fit.strict >= 0.8 or fit.spaced >= 0.95
+    if values.shape[1] > 2:
+        return fit.strict >= 0.8 and bool(np.isnan(values).any())
+    # Two yes-or-no answers coded 1 and 2 are often both 2, which a ranked pair is not.
+    return fit.strict >= 0.8 and bool((values == 2).all(axis=1).sum() <= 0.1 * fit.n_rows)
+
+
+def _may_be_ranks(values: Floats, fit: Fit, levels: int, worded: bool) -> bool:
+    # In a few rows of ratings, most may count 1, 2, 3 by chance. One with no low number tells.
+    if fit.n_rows < FEW_ROWS and ((values > 2).all(axis=1) & (np.ptp(values, axis=1) > 0)).any():
+        return False
+    # A long grid of ratings has every level in every row, as do ties that skip no rank.
+    varied = levels > 2 and levels >= 0.6 * values.shape[1]
+    return (fit.strict >= 0.6 and levels > 2) or (fit.valid >= 0.98 and (varied or worded))
+
+
+def is_series(profile: Profile, columns: list[int]) -> bool:
+    """Whether headings run `A, B, C` or `Wine 1, Wine 2`, and so name things of one kind."""
+    pattern = re.compile(r"(?!question)(\D{2,}?)[ _]?(\d{1,4})|(.*[ _]|)([a-z])")
+    found = [pattern.fullmatch(key(profile.headings[column].item)) for column in columns]
+    starts = {
+        match and (match[1] or match[3], (int(match[2]) if match[2] else ord(match[4])) - index)
+        for index, match in enumerate(found)
+    }
+    return len(starts) == 1 and None not in starts
+
+
+def all_rank(values: Floats) -> bool:
+    """Whether every row is a ranking, with ties written in any of the usual ways."""
+    ranks = one_based(values[~np.isnan(values).all(axis=1)])
+    levels = len(np.unique(ranks[~np.isnan(ranks)]))
+    # Any long row of ratings has every level, and a row of 0 and 1 is more likely ticked boxes.
+    least = max(3 if (values == 0).any() else 2, 0.6 * values.shape[1])
+    return levels >= least and bool(rank_patterns(ranks)[2].all())
+
+
+def is_aside(profile: Profile, column: int) -> bool:
+    """Whether a column has such a heading, or is the only one to hold 0 and holds only 0 and 1."""
+    if is_background(profile.headings[column].item):
+        return True
+    flags = np.isin(profile.values[:, column], (0, 1)).all()
+    return bool(flags) and np.flatnonzero((profile.values == 0).any(axis=0)).tolist() == [column]
+
+
+def left_out(profile: Profile, columns: list[int]) -> str:
+    """Name the neighbours that were not taken for items, if there are any."""
+    beside = [
+        column
+        for column in profile.of_kind("number", "blank")
+        if columns[0] - 1 <= column <= columns[-1] + 1
+        and column not in columns
+        and (profile.headings[column].item or profile.kinds[column] == "number")
+    ]
+    if not beside:
+        return ""
+    return (
+        f"The items are {profile.describe(columns)}; {quote_all(profile.table.labels(beside))} "
+        "beside them was not taken for one."
+    )
+
+
+def with_unranked_items(profile: Profile, columns: list[int]) -> list[int]:
+    """Add the empty columns that stand for items which nobody ranked."""
+    blank = [
+        column for column in profile.answers("blank") if _may_be_item(profile, column, columns)
+    ]
+    whole = set(columns)
+    for step, order in ((-1, blank), (1, blank[::-1])):
+        for column in order:
+            if column + step in whole:
+                whole.add(column)
+    return sorted(whole)
+
+
+def _may_be_item(profile: Profile, empty: int, columns: list[int]) -> bool:
+    heading, inside = profile.headings[empty], columns[0] < empty < columns[-1]
+    if not heading.item:
+        return inside and not profile.table.has_header
+    alone = not profile.of_kind("text") and len(profile.of_kind("number")) == len(columns)
+    coded = any(map(str.strip, profile.columns[empty].texts))
+    return heading.question is None and (alone or coded or inside)
+
+
+def number_blocks(profile: Profile) -> list[Candidate]:
+    """Give each question of numbers, and all the other numbers that may belong to items."""
+    found = [Candidate("ranks", columns) for columns in question_columns(profile)]
+    free = [c for c in profile.answers("number") if profile.headings[c].question is None]
+    if len(free) > 1:
+        remark = left_out(profile, free) or f"The items were taken to be {profile.describe(free)}."
+        found.append(Candidate("ranks", free, not found, remark))
+    return found

@@ -1,0 +1,144 @@
+"""Making a Plan: each step fills in one field, unless an option has."""
+
+from dataclasses import replace
+
+from ..._parsing.cells import Conventions, as_list
+from ..._parsing.messages import Log, RankingFileError, option, quote, refusal
+from .._columns import select, select_one
+from .._grid import Grid
+from .._layouts import LAYOUTS
+from .._options import Options, means_none
+from .._plan import Header, Plan
+from .._table import Table, cut_table
+from .._words import SUMMARY, says
+from ._conventions import find_conventions
+from ._header import find_header
+from ._ids_and_weights import find_counts, find_ids
+from ._layout import candidates, choose_layout
+from ._profile import Profile, is_background
+from ._transposed import choose_transposed, find_item_column, has_rankings_in_columns
+
+
+def make_plan(
+    grid: Grid, header: Header, table: Table, options: Options, conventions: Conventions
+) -> Plan:
+    """Say how to read a table, or refuse if the evidence does not."""
+    ids, weights = _named(table, options, "id_column"), _named(table, options, "weight_column")
+    excluded = _excluded(table, options)
+    _refuse_uncomputed(grid, header, table, options, excluded)
+    if options.id_column is None:
+        ids = grid.index
+    profile = Profile(table, conventions, {ids, weights, *excluded} - {None}, excluded)
+    transpose = _is_transposed(profile, options)
+    if transpose:
+        if options.id_column is None and ids is None:
+            ids = find_item_column(profile, options)
+        layout, columns = choose_transposed(profile, options, ids)
+    else:
+        layout, columns = choose_layout(profile, options, _named(table, options, "id_column"))
+    plan = Plan(header, layout, columns, conventions, transpose, ids, weights, options.repeats)
+    _check_options(plan)
+    if not transpose:
+        plan = _with_ids_and_weights(plan, table, options, excluded)
+    return replace(plan, conventions=find_conventions(table, plan, options))
+
+
+def may_hold_ranking(grid: Grid, options: Options, conventions: Conventions) -> bool:
+    """Whether a sheet has anything like a ranking, as a sheet of notes or totals has not."""
+    try:
+        header = find_header(grid, options, conventions, Log())
+        table = cut_table(grid, header, Log())
+    except RankingFileError:
+        return False
+    profile = Profile(table, conventions, set(), set())
+    try:
+        if options.columns is not None:
+            return bool(select(table.headings, options.columns))
+    except RankingFileError:
+        return False
+    try:
+        if _is_transposed(profile, options):
+            return bool(choose_transposed(profile, options, find_item_column(profile, options)))
+        return any(not found.doubt for found in candidates(profile, options.layout, None))
+    except RankingFileError:
+        return not options.transpose
+
+
+def _named(table: Table, options: Options, name: str) -> int | None:
+    wanted = getattr(options, name)
+    if wanted is None or means_none(wanted):
+        return None
+    return select_one(table.headings, wanted, name)
+
+
+def _excluded(table: Table, options: Options) -> set[int]:
+    if options.exclude is None or not as_list(options.exclude):
+        return set()
+    return set(select(table.headings, options.exclude, "exclude")[0])
+
+
+def _is_transposed(profile: Profile, options: Options) -> bool:
+    if options.transpose is not None:
+        return bool(options.transpose)
+    speaks_of_rows = {"layout", "columns", "id_column", "weight_column"} & set(options.given())
+    if speaks_of_rows or not has_rankings_in_columns(profile):
+        return False
+    profile.table.log.assumed(
+        "Each column was read as one ranking of the items in the rows. If each row is a ranking, "
+        f"use {option('layout', 'ranks')}."
+    )
+    return True
+
+
+def _check_options(plan: Plan) -> None:
+    """Refuse options that contradict the layout."""
+    layout, spelled = LAYOUTS[plan.layout], option("layout", plan.layout)
+    if not layout.fits(len(plan.columns)):
+        raise RankingFileError(
+            f"{spelled} needs {layout.needs}, but `columns` names {len(plan.columns)}."
+        )
+    if plan.transpose and (layout.read_down is None or plan.weight_column is not None):
+        raise RankingFileError(
+            "`transpose` is for ranks, scores and orderings, and takes no `weight_column`. Leave "
+            "one of them out."
+        )
+    if plan.repeats != "raise" and not layout.pools:
+        raise RankingFileError(f"{spelled} has no repeated scores to pool. Leave out `repeats`.")
+
+
+def _with_ids_and_weights(plan: Plan, table: Table, options: Options, excluded: set[int]) -> Plan:
+    taken = {*plan.columns, *excluded}
+    free = [column for column in range(len(table.columns)) if column not in taken]
+    keys = LAYOUTS[plan.layout].keys(plan.columns)
+    if keys and plan.id_column is None and not means_none(options.id_column):
+        plan = replace(plan, id_column=keys[0])
+    elif plan.id_column is None and options.id_column is None:
+        plan = replace(plan, id_column=find_ids(table, free, pooled=plan.repeats != "raise"))
+    if options.weight_column is None:
+        plan = replace(plan, weight_column=find_counts(table, free, keys))
+    return plan
+
+
+def _refuse_uncomputed(
+    grid: Grid, header: Header, table: Table, options: Options, excluded: set[int]
+) -> None:
+    """Refuse formulas with no value, which would read as blank or 0, unless they can't matter."""
+    if not grid.uncomputed:
+        return
+    columns = set(range(len(table.headings))) - excluded
+    if options.columns is None:
+        items = {column: table.headings[column].item for column in columns}
+        columns = {c for c in columns if not (says(SUMMARY, items[c]) or is_background(items[c]))}
+    else:
+        columns &= set(select(table.headings, options.columns)[0])
+    lines = {*table.lines.tolist(), *grid.lines[list(header.rows)].tolist()}
+    cells = [
+        (line, column) for line, column in grid.uncomputed if line in lines and column in columns
+    ]
+    if cells:
+        raise refusal(
+            f"The formula in {grid.uncomputed[cells[0]]} has no saved value, on the sheet "
+            f"{quote(grid.options['sheet'])}. Open the file in a spreadsheet program, and save it. "
+            "If its column is no part of the ranking, name it in `exclude`.",
+            line=cells[0][0],
+        )

@@ -1,0 +1,203 @@
+"""Finding a column for each position, among other columns of text."""
+
+import re
+from collections import Counter, defaultdict
+from itertools import groupby
+
+from ..._parsing.cells import OVERVOTE_MARKS, key
+from ..._parsing.guess import place_of
+from ..._parsing.messages import quote, refusal
+from .._words import BEST, LIST, SLOT, WINNER, WORST, says
+from ._lists import FIXED_ORDER, share_out_of_order
+from ._profile import Candidate, Profile
+from ._transposed import lists_in_columns
+
+
+def find_positions(profile: Profile) -> list[Candidate]:
+    """Find a column for each position, by the headings or else by the names that they share."""
+    headed = [group for group in _headed_groups(profile) if _may_be_ordering(profile, group)]
+    found = []
+    for columns in _sharing_runs(profile):
+        inside = [group for group in headed if set(group) & set(columns)]
+        if not inside:
+            found.append(_unheaded(profile, columns))
+        elif len(inside) == 1 and set(inside[0]) < set(columns) and inside[0] == sorted(inside[0]):
+            headed[headed.index(inside[0])] = _widened(profile, inside[0], columns)
+    return [Candidate("orderings", columns) for columns in headed] + found
+
+
+def _widened(profile: Profile, headed: list[int], sharing: list[int]) -> list[int]:
+    """Add the neighbours that hold the same items, such as `Last`, but not a winner."""
+    return [c for c in sharing if c in headed or not says(WINNER, profile.headings[c].item)]
+
+
+def _may_be_ordering(profile: Profile, columns: list[int]) -> bool:
+    if len(columns) < 2 or set(columns) <= set(profile.of_kind("blank")):
+        return False
+    return not _is_prose(profile, columns) and repeat_share(profile, columns) < 0.5
+
+
+def _headed_groups(profile: Profile) -> list[list[int]]:
+    groups: dict[tuple[str | None, str], list[tuple[int, int]]] = defaultdict(list)
+    for column in profile.of_kind("text", "number", "blank"):
+        heading = profile.headings[column]
+        if place := place_of(heading.item):
+            groups[heading.question, place.template].append((place.position, column))
+    found = []
+    for group in groups.values():
+        # A position that comes again begins another question with the same headings.
+        rounds: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        seen: Counter[int] = Counter()
+        for position, column in group:
+            rounds[seen[position]].append((position, column))
+            seen[position] += 1
+        found += [[column for _, column in sorted(part)] for part in rounds.values()]
+    return found
+
+
+def _is_prose(profile: Profile, columns: list[int]) -> bool:
+    """Whether the cells hardly ever repeat, as in `Why was this your 1st choice?`."""
+    names = [name for row in _rows(profile, columns) for name in row]
+    wordy = sum(len(name.split()) for name in names) > 3 * len(names)
+    return wordy and len(names) >= 8 and len(set(names)) > 0.9 * len(names)
+
+
+def _rows(profile: Profile, columns: list[int]) -> list[list[str]]:
+    """Give the names in each sampled row."""
+    cells = [
+        column.spread(
+            ["" if profile.conventions.is_unranked(text) else key(text) for text in column.texts],
+            object,
+        )
+        for column in (profile.columns[index] for index in columns)
+    ]
+    gaps = {"", "0", *OVERVOTE_MARKS}
+    return [[name for name in row if name not in gaps] for row in zip(*cells, strict=True)]
+
+
+def repeat_share(profile: Profile, columns: list[int]) -> float:
+    """Give the share of the rows with several names in which a name comes twice."""
+    rows = [row for row in _rows(profile, columns) if len(row) > 1]
+    return sum(len(set(row)) < len(row) for row in rows) / max(2.5, len(rows))
+
+
+def _sharing_runs(profile: Profile) -> list[list[int]]:
+    """Cut each run of text columns wherever its two sides have no value in common."""
+    runs = []
+    for (is_text, _), members in groupby(
+        range(len(profile.kinds)),
+        lambda column: (profile.kinds[column] == "text", profile.headings[column].question),
+    ):
+        if is_text:
+            runs += _cut(profile, list(members))
+    return [run for run in runs if len(run) > 1 and _shares_names(profile, run)]
+
+
+def _cut(profile: Profile, columns: list[int]) -> list[list[int]]:
+    last = {word: column for column in columns for word in profile.counts[column].words}
+    runs: list[list[int]] = []
+    reach = -1
+    for column in columns:
+        if reach < column:
+            runs.append([])
+        runs[-1].append(column)
+        reach = max(reach, *(last[word] for word in profile.counts[column].words))
+    return runs
+
+
+def _shares_names(profile: Profile, columns: list[int]) -> bool:
+    homes = Counter(word for column in columns for word in profile.counts[column].words)
+    if 3 * sum(count > 1 for count in homes.values()) < len(homes):
+        return False
+    headed = profile.table.has_header and not profile.speaks_of_ranking(columns)
+    return repeat_share(profile, columns) <= (0.1 if headed else 0.4)
+
+
+def _unheaded(profile: Profile, columns: list[int]) -> Candidate:
+    """Judge columns that share names, under headings that name no positions."""
+    shown = profile.describe(columns)
+    if doubt := _doubt(profile, columns):
+        return Candidate(
+            "orderings",
+            columns,
+            False,
+            "",
+            f"{shown} {doubt}",
+            "If each row lists items, best first",
+        )
+    columns = _in_numbered_order(profile, _with_unanimous(profile, columns))
+    labels = profile.table.labels(columns)
+    if says(WORST, labels[0]) and not says(WORST, labels[-1]):
+        raise refusal(
+            f"The columns {shown} may run from best to worst, or from worst to best.",
+            profile.offer("If the worst is first", "orderings", columns[::-1]),
+            profile.offer("If the best is first", "orderings", columns),
+        )
+    remark = f"{profile.describe(columns)} were read as positions, the best first."
+    return Candidate("orderings", columns, profile.speaks_of_ranking(columns), remark)
+
+
+def _doubt(profile: Profile, columns: list[int]) -> str:
+    """Say what else such columns may be, unless their wording or their content rules it out."""
+    if lists_in_columns(profile, columns):
+        return "may each be a list, as no item comes twice in a column."
+    labels = profile.table.labels(columns)
+    if not profile.table.has_header or profile.speaks_of_ranking(columns):
+        return ""
+    rows = _rows(profile, columns)
+    complete = len(set().union(*rows)) <= len(columns) + 1
+    worded = says(BEST, labels[0]) or all(says(LIST, label) for label in labels)
+    shown = (len(columns) == 2 and not says(WORST, labels[0])) or all(
+        says(SLOT, label) for label in labels
+    )
+    if (
+        shown
+        and not worded
+        and (not complete or len(columns) == 2)
+        and not _are_numbered_places(labels)
+    ):
+        return "hold items, but nothing says that their order is a ranking, or which item won."
+    distinct = list(map(list, dict.fromkeys(map(tuple, rows))))
+    if len(distinct) >= 8 and share_out_of_order(distinct) < FIXED_ORDER:
+        return "nearly always follow one order, as ticked boxes do."
+    return ""
+
+
+def _are_numbered_places(labels: list[str]) -> bool:
+    """Whether headings run `Q3_1, Q3_2`, as the positions of one question do."""
+    return all(re.fullmatch(r"[qQ]\d*[_.]\d+", label) for label in labels)
+
+
+def _in_numbered_order(profile: Profile, columns: list[int]) -> list[int]:
+    """Sort headings such as `Q1_10` and `Q1_2` by their last number."""
+    matches = [re.fullmatch(r"(.*?)(\d{1,6})\D*", label) for label in profile.table.labels(columns)]
+    numbered = list(filter(None, matches))
+    if len(numbered) < len(columns) or len({match[1] for match in numbered}) > 1:
+        return columns
+    return [
+        column for _, column in sorted(zip((int(m[2]) for m in numbered), columns, strict=True))
+    ]
+
+
+def _with_unanimous(profile: Profile, columns: list[int]) -> list[int]:
+    """Add a neighbour that shares no name, as when everyone puts the same item first."""
+    text = set(profile.of_kind("text"))
+    for step, edge in ((-1, 0), (1, -1)):
+        while (beside := columns[edge] + step) in text and _belongs(profile, beside, columns):
+            columns = sorted([*columns, beside])
+    return columns
+
+
+def _belongs(profile: Profile, beside: int, columns: list[int]) -> bool:
+    wider = sorted([*columns, beside])
+    if profile.table.has_header:
+        headings = [profile.headings[column] for column in wider]
+        return len({each.question or re.sub(r"\d+", "#", each.item) for each in headings}) == 1
+    if len(profile.counts[beside].words) > 1:
+        return False
+    raise refusal(
+        f"{quote(min(profile.counts[beside].words))} in column {beside + 1} may be an item that "
+        "always has that position, or another answer.",
+        profile.offer("If it is an item", "orderings", wider),
+        profile.offer("If it is not", "orderings", columns),
+    )

@@ -1,0 +1,163 @@
+"""A sample of a table, on which the finders work, and the candidates that they propose."""
+
+import re
+from functools import cached_property
+from itertools import takewhile
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._parsing.cells import Column, Conventions, key
+from ..._parsing.codes import HIGH_CODES
+from ..._parsing.guess import Census, census, rough_values
+from ..._parsing.likeness import rank_fit, sample_rows
+from ..._parsing.messages import Remedy, quote, quote_all, remedy
+from ..._typing import Floats
+from .._columns import spell_columns
+from .._layouts import LAYOUTS
+from .._table import Table
+from .._words import BACKGROUND, COUNT, FREE_TEXT, RANKING, WEIGHT, names_rows, says
+
+# Below this, the share of rows that look like ranks says little.
+FEW_ROWS = 20
+
+
+class Candidate(NamedTuple):
+    """Columns that look like a ranking. One that is not `sure` gives way to one that is.
+
+    `remark` becomes a note if it is chosen. One with a `doubt` is never chosen, only offered:
+    the doubt says what else it may be, and `condition` when it is right. If it is also
+    `sure`, a ranking is there, and no other candidate may be chosen in its place.
+    """
+
+    layout: str
+    columns: list[int]
+    sure: bool = True
+    remark: str = ""
+    doubt: str = ""
+    condition: str = ""
+
+
+class Profile:
+    """Each column's kind ("number", "text", "blank" or "aside") and its sampled cells.
+
+    Nothing is computed until a finder asks, so a table that the options describe costs nothing.
+    """
+
+    def __init__(
+        self, table: Table, conventions: Conventions, aside: set[Any], excluded: set[int]
+    ) -> None:
+        self.table, self.conventions, self.headings = table, conventions, table.headings
+        self.aside, self.excluded = aside, excluded
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        table = self.table
+        rows = sample_rows(len(table.lines), len(table.columns), most=1000)
+        if len(rows) == len(table.lines):
+            return table.columns
+        return [column.take(rows) for column in table.columns]
+
+    @cached_property
+    def counts(self) -> list[Census]:
+        counts = [census([column], self.conventions) for column in self.columns]
+        # A column that the sample finds empty may still hold a few answers.
+        return [
+            found if found.n_numbers or found.n_words else census([whole], self.conventions)
+            for found, whole in zip(counts, self.table.columns, strict=True)
+        ]
+
+    @cached_property
+    def values(self) -> Floats:
+        """The sampled numbers that may be ranks."""
+        values = rough_values(self.columns, self.conventions)
+        coded = np.isin(values, HIGH_CODES) & (values > len(self.columns))
+        return np.where((values < 0) | coded, np.nan, values)
+
+    @cached_property
+    def kinds(self) -> list[str]:
+        stray = set().union(*(count.words for count in self.counts if count.numeric))
+        kinds = [_kind(count, stray) for count in self.counts]
+        for index in range(len(kinds)):
+            if index in self.aside or (
+                self._numbers_the_rows(index) and not self._fills_gaps(index, kinds)
+            ):
+                kinds[index] = "aside"
+        return kinds
+
+    def _fills_gaps(self, index: int, kinds: list[str]) -> bool:
+        """Whether a column headed `No` or `Student` holds the ranks that its neighbours lack."""
+
+        def may_be_rank(column: int) -> bool:
+            return kinds[column] == "number" and not (self.values[:, column] > len(kinds)).any()
+
+        if not self.headings[index].item or not may_be_rank(index):
+            return False
+        run = [index]
+        for side in range(index - 1, -1, -1), range(index + 1, len(kinds)):
+            run += takewhile(may_be_rank, side)
+        if len(run) < 2:
+            return False
+        return (
+            rank_fit(self.values[:, run]).strict >= 0.9 > rank_fit(self.values[:, run[1:]]).strict
+        )
+
+    def _numbers_the_rows(self, index: int) -> bool:
+        """Whether a column is an id or an index, however like ranks it looks."""
+        heading, column = self.headings[index], self.table.columns[index]
+        if heading.question is not None:
+            return False
+        unique = len(column.texts) == len(column.codes)
+        if heading.item:
+            named = names_rows(heading.item) and (unique or len(heading.item) > 2)
+            return named and not re.search("[>;]", "".join(column.texts[:20]))
+        return unique and index == 0 and (self.table.has_header or self._rises(index))
+
+    def _rises(self, index: int) -> bool:
+        steps = np.diff(self.values[:, index])
+        return len(steps) >= 4 and bool((steps > 0).all())
+
+    def of_kind(self, *kinds: str) -> list[int]:
+        return [index for index, kind in enumerate(self.kinds) if kind in kinds]
+
+    def answers(self, *kinds: str) -> list[int]:
+        """Give the columns of these kinds that do not simply describe the respondent."""
+        return [c for c in self.of_kind(*kinds) if not is_background(self.headings[c].item)]
+
+    def names(self, column: int) -> set[str]:
+        """Give the distinct answers in a column's sample."""
+        texts = self.columns[column].texts
+        return {key(text) for text in texts if not self.conventions.is_unranked(text)}
+
+    def speaks_of_ranking(self, columns: list[int]) -> bool:
+        return all(says(RANKING, label) for label in self.table.labels(columns))
+
+    def describe(self, columns: list[int]) -> str:
+        """Name columns by their question, or else by their headings."""
+        questions = {self.headings[column].question for column in columns}
+        question = questions.pop() if len(questions) == 1 else None
+        return quote(question) if question else quote_all(self.table.labels(columns), 4)
+
+    def offer(self, condition: str, layout: str, columns: list[int], **more: Any) -> Remedy:
+        """Propose to read these columns in this layout."""
+        by_name = LAYOUTS[layout].has_roles and self.table.has_header
+        spelled = spell_columns(self.headings, columns, by_name)
+        return remedy(condition, **more, layout=layout, columns=spelled)
+
+    def offer_both(self, columns: list[int], prefix: str = "If", **more: Any) -> list[Remedy]:
+        """Propose to read numbers as ranks and as scores."""
+        return [
+            self.offer(f"{prefix} a lower number is better", "ranks", columns, **more),
+            self.offer(f"{prefix} a higher number is better", "scores", columns, **more),
+        ]
+
+
+def _kind(cells: Census, stray: set[str]) -> str:
+    if cells.numeric:
+        return "number"
+    return "blank" if cells.words <= stray else "text"
+
+
+def is_background(heading: str) -> bool:
+    """Whether a heading is one that usually describes the respondent."""
+    return any(says(pattern, heading) for pattern in (BACKGROUND, COUNT, WEIGHT, FREE_TEXT))

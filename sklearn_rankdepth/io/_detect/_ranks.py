@@ -1,0 +1,159 @@
+"""Finding the columns that each hold an item's rank, among other columns of numbers."""
+
+import re
+from itertools import combinations
+
+import numpy as np
+
+from ..._parsing.likeness import Fit, best_fit, one_based, rank_fit, rank_patterns
+from ..._typing import Floats
+from .._words import ALSO_ITEM, says
+from ._numbers import (
+    all_rank,
+    is_aside,
+    is_series,
+    judge,
+    left_out,
+    question_columns,
+    with_unranked_items,
+)
+from ._profile import FEW_ROWS, Candidate, Profile
+from ._rank_doubts import weigh
+
+# Dropping an item that few people rank barely changes the fit, so a wider run wins a near tie.
+_NEAR_TIE = 0.4
+_MOST_TRIES = 40
+_FEW_COLUMNS = 50
+
+
+def find_ranks(profile: Profile) -> list[Candidate]:
+    """Try each question that the header marks out, then each run of the other columns."""
+    verdicts = ((columns, judge(profile, columns)) for columns in question_columns(profile))
+    found = [Candidate("ranks", columns, sure) for columns, sure in verdicts if sure is not None]
+    free = [c for c in profile.of_kind("number") if profile.headings[c].question is None]
+    room = len(free) + len(profile.of_kind("blank"))
+    small = [c for c in free if 2 * (profile.values[:, c] > room).sum() <= _answers(profile, c)]
+    runs = _few_tied_rows(profile, free) or _search(profile, small)
+    return [each for run in found + runs for each in weigh(profile, run, small, runs)]
+
+
+def _few_tied_rows(profile: Profile, free: list[int]) -> list[Candidate]:
+    """Take a short table's numbers together, if every row ranks them and some rows have ties."""
+    if len(profile.values) >= FEW_ROWS or len(free) > _FEW_COLUMNS or not profile.table.has_header:
+        return []
+    for columns in _likely_items(profile, free):
+        values = profile.values[:, columns]
+        if not all_rank(values):
+            continue
+        if best_fit(values).strict == 1:
+            break
+        if is_series(profile, columns) or not _has_stricter_part(values):
+            return [_run(profile, columns, bool(judge(profile, columns)))]
+    return []
+
+
+def _likely_items(profile: Profile, free: list[int]) -> list[list[int]]:
+    """Give the columns with, and then without, headings such as `Time` that may be items."""
+    plain = [column for column in free if not is_aside(profile, column)]
+    wider = [c for c in free if c in plain or says(ALSO_ITEM, profile.headings[c].item)]
+    choices = [plain] if is_series(profile, plain) else [wider, plain]
+    return [columns for columns in choices if len(columns) > 1]
+
+
+def _run(profile: Profile, columns: list[int], sure: bool) -> Candidate:
+    whole = with_unranked_items(profile, columns)
+    return Candidate("ranks", whole, sure, left_out(profile, whole))
+
+
+def _answers(profile: Profile, column: int) -> int:
+    return int(np.count_nonzero(~np.isnan(profile.values[:, column])))
+
+
+def _score(fit: Fit) -> float:
+    return fit.strict + fit.spaced + 2 * fit.valid
+
+
+def _search(profile: Profile, pool: list[int]) -> list[Candidate]:
+    """Take the run of `pool` that looks most like ranks, then search on each side of it."""
+    for start, stop in _likeliest_runs(profile, pool):
+        if not _edges_belong(profile, pool[start:stop]):
+            continue
+        while start and _completes(profile, pool[start - 1 : stop], 0):
+            start -= 1
+        while stop < len(pool) and _completes(profile, pool[start : stop + 1], -1):
+            stop += 1
+        sure = judge(profile, with_unranked_items(profile, pool[start:stop]))
+        if sure is not None:
+            rest = _search(profile, pool[:start]) + _search(profile, pool[stop:])
+            return [_run(profile, pool[start:stop], sure), *rest]
+    return []
+
+
+def _likeliest_runs(profile: Profile, pool: list[int]) -> list[tuple[int, int]]:
+    """Give the runs that fit nearly as well as the best one, the widest first."""
+    scores = {}
+    sample = profile.values[:: max(1, len(profile.values) // 200), pool]
+    for start, stop in combinations(_cuts(profile, pool), 2):
+        if stop - start > 1 and _worth_a_look(sample[:, start:stop]):
+            fit = best_fit(sample[:, start:stop])
+            scores[start, stop] = _score(fit) if fit.valid >= 0.5 else -1
+    best = max([0, *scores.values()])
+    near = [run for run, score in scores.items() if score >= best - _NEAR_TIE]
+    return sorted(near, key=lambda run: (run[0] - run[1], -scores[run]))[:_MOST_TRIES]
+
+
+def _cuts(profile: Profile, pool: list[int]) -> list[int]:
+    """Give the places where a question may begin or end: all, unless there are very many."""
+    if len(pool) <= _FEW_COLUMNS:
+        return list(range(len(pool) + 1))
+    stems = [re.sub(r"[\W_]*[^\W_]*$", "", label) for label in profile.table.labels(pool)]
+    seams = [
+        index
+        for index in range(1, len(pool))
+        if pool[index] > pool[index - 1] + 1 or stems[index] != stems[index - 1]
+    ]
+    return sorted({*range(5), *seams[:20], *range(len(pool) - 4, len(pool) + 1)})
+
+
+def _worth_a_look(values: np.ndarray) -> bool:
+    """Rule out quickly the runs in which many rows lack a first rank or pass the last."""
+    lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+    plausible = (lowest < values.shape[1]) & (highest <= values.shape[1]) & (lowest <= 2)
+    return bool(2 * plausible.sum() >= np.count_nonzero(~np.isnan(lowest)))
+
+
+def _edges_belong(profile: Profile, columns: list[int]) -> bool:
+    """Whether the rows that fill the first and the last column are rankings with them."""
+    values = one_based(profile.values[:, columns])
+    strict, _, valid, answers = rank_patterns(values)
+    for edge in (0, -1):
+        rows = answers & ~np.isnan(values[:, edge])
+        fitting = strict if is_aside(profile, columns[edge]) else valid
+        if 2 * fitting[rows].sum() < rows.sum():
+            return False
+        # A sparse column that spoils the strict rows it is in answers some other question.
+        if strict.sum() >= 0.8 * answers.sum() and rows.sum() >= 5 > 10 * strict[rows].sum():
+            return False
+    return True
+
+
+def _completes(profile: Profile, columns: list[int], edge: int) -> bool:
+    """Whether most rows that fill the column at `edge` are strict rankings with it."""
+    values = one_based(profile.values[:, columns])
+    strict, _, _, answers = rank_patterns(values)
+    rows = answers & ~np.isnan(values[:, edge])
+    return bool(rows.any() and strict[rows].mean() >= 0.6)
+
+
+def _has_stricter_part(values: Floats) -> bool:
+    """Whether some neighbouring columns are a ranking by themselves, and not by chance."""
+    ranks = one_based(values)
+    width, highest = ranks.shape[1], int(np.nanmax(ranks))
+    if highest >= width:
+        return False
+    for start in range(width - highest + 1):
+        fit = rank_fit(ranks[:, start : start + highest])
+        if fit.strict >= 0.9 and fit.n_rows >= (2 if highest > 2 else 6):
+            return True
+    pairs = (rank_fit(ranks[:, start : start + 2]) for start in range(width - 1))
+    return any(fit.strict == 1 and fit.n_rows >= 10 for fit in pairs)

@@ -1,0 +1,151 @@
+"""Whether a row is like the rows below it, or names their columns."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._parsing.cells import Column, Conventions, key, number, plain_number
+from ..._parsing.guess import Census, census, place_of
+from ..._parsing.numbers import distinct_numbers
+from .._grid import Grid
+from .._headings import PLACEHOLDERS
+from .._words import names_rows
+
+_RESULT_HEADINGS = ("winner", "loser", "result", "outcome")
+
+
+class Evidence(NamedTuple):
+    """How many cells of a row are odd, and how many usual, above numbers and above words."""
+
+    odd_numbers: int
+    numbers: int
+    odd_words: int
+    words: int
+
+
+class Body:
+    """The rows below a given one, against which that row is judged."""
+
+    def __init__(self, grid: Grid, above: int, conventions: Conventions) -> None:
+        rows = _answers_below(grid, above)
+        self.conventions, self.columns = conventions, [column.take(rows) for column in grid.columns]
+        self.kinds = [census([column], conventions) for column in self.columns]
+        words = set().union(*(kind.words for kind in self.kinds))
+        self.seen = _pieces("\n".join(words), conventions)
+
+    def evidence(self, row: list[str]) -> Evidence:
+        odd_numbers = numbers = odd_words = words = 0
+        for cell, column, kind in zip(row, self.columns, self.kinds, strict=True):
+            if self.conventions.is_unranked(cell):
+                continue
+            if kind.numeric and kind.n_numbers >= kind.n_words:
+                usual = _fits_numbers(cell, column)
+                odd_numbers, numbers = odd_numbers + (not usual), numbers + usual
+            elif weight := self._weight_as_heading(cell):
+                odd_words += weight
+            elif self._is_like_answers(cell, kind):
+                words += 1
+            else:
+                odd_words += 2 * len(kind.words) <= kind.n_words
+        return Evidence(odd_numbers, numbers, odd_words, words)
+
+    def _weight_as_heading(self, cell: str) -> int:
+        """Weigh words that only a header holds. Battles' other headings recur as results."""
+        if key(cell) in self.seen and not names_rows(cell):
+            return 0
+        if key(cell) in _RESULT_HEADINGS:
+            return 3
+        return 2 if names_rows(cell) or place_of(cell) else 0
+
+    def _is_like_answers(self, cell: str, below: Census) -> bool:
+        is_ballot = ">" in cell and all(">" in word for word in below.words)
+        return (
+            is_ballot
+            or number(cell) is not None
+            or bool(_pieces(cell, self.conventions) & self.seen)
+        )
+
+    def is_header(self, row: list[str]) -> bool:
+        odd_numbers, numbers, odd_words, words = self.evidence(row)
+        if (odd_numbers >= 2 and not numbers) or self._is_numbered(row):
+            return True
+        return 2 * odd_numbers + odd_words >= 2 * numbers + words
+
+    def is_second_header(self, row: list[str]) -> bool:
+        """Judge more strictly, as a row of answers must never be taken for a heading."""
+        odd_numbers, numbers, _, words = self.evidence(row)
+        cells = [key(row[index]) for index in filled(row)]
+        names = [cell for cell in cells if cell not in PLACEHOLDERS]
+        if numbers or 2 * len(set(names)) <= len(names):
+            return False
+        new = set(names) - self.seen
+        names_ids = (
+            not words and cells[:1] != ["no"] and any(map(names_rows, new.intersection(cells[:1])))
+        )
+        return odd_numbers >= 2 or names_ids or sum(map(bool, map(place_of, new))) >= 2
+
+    def _is_numbered(self, row: list[str]) -> bool:
+        """Whether the row is `id, 1, 2, 3` or, as pandas writes it, `0, 1, 2`."""
+        cells = row[: extent(row)]
+        labelled = bool(cells) and self._labels_first_column(cells[0])
+        values = [plain_number(cell) for cell in cells[labelled:]]
+        from_zero, from_one = (values == list(range(at, len(values) + at)) for at in (0, 1))
+        if len(values) < 2 or not (from_zero or from_one):
+            return False
+        below = distinct_numbers(self.columns)
+        ids = cells[0].strip() or len(self.columns[0].texts) == len(self.columns[0].codes)
+        return bool(below.size and ((labelled and ids) or (from_zero and 0 not in below)))
+
+    def _labels_first_column(self, cell: str) -> bool:
+        return (
+            names_rows(cell)
+            and key(cell) not in self.seen
+            and all(map(str.strip, self.columns[0].texts))
+        )
+
+
+def _answers_below(grid: Grid, above: int) -> list[int]:
+    """Give some of the rows below, but for Qualtrics' row of ids and repeats of a header."""
+    size = max(10, min(300, 50_000 // len(grid.columns)))
+    rows = list(range(above + 1, min(len(grid.lines), above + size)))
+    rows = [row for row in rows[:3] if not is_import_row(grid.row(row))] + rows[3:]
+    head = grid.row(above)
+    if has_numbers(head) or all(number(head[index]) is not None for index in filled(head)):
+        return rows
+    same = np.logical_and.reduce(
+        [column.codes[rows] == column.codes[above] for column in grid.columns]
+    )
+    return np.array(rows, dtype=np.intp)[~same].tolist() or rows
+
+
+def _pieces(text: str, conventions: Conventions) -> set[str]:
+    text = text.replace(conventions.separator or ";", ";")
+    return set(map(key, set(re.split(r"->|[;,|>=~\n→≻\[\]{}]", text)))) - {""}
+
+
+def _fits_numbers(cell: str, column: Column) -> bool:
+    """Whether a cell is a number of the style and size of those below it."""
+    value = number(cell)
+    if value is None:
+        return False
+    below = [text for text in column.texts if number(text) is not None]
+    if plain_number(cell) is None and None not in map(plain_number, below):
+        return False
+    return value in (99, 999) or value <= 10 * max(abs(number(text) or 0) for text in below) + 50
+
+
+def filled(row: list[str]) -> list[int]:
+    return [index for index, cell in enumerate(row) if cell.strip()]
+
+
+def extent(row: list[str]) -> int:
+    return max(filled(row), default=-1) + 1
+
+
+def has_numbers(row: list[str]) -> bool:
+    return any(plain_number(cell) is not None for cell in row)
+
+
+def is_import_row(row: list[str]) -> bool:
+    return any(cell.lstrip().startswith("{") and "ImportId" in cell for cell in row[:3])

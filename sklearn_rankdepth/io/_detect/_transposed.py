@@ -1,0 +1,216 @@
+"""Tables with the items in rows: leaderboards, judges in columns, and one list in each column."""
+
+import re
+
+import numpy as np
+
+from ..._parsing.guess import rough_values
+from ..._parsing.likeness import best_fit, has_ties, one_based, rank_patterns
+from ..._parsing.messages import RankingFileError, Remedy, option, quote_all, refusal, remedy
+from ..._typing import Floats
+from .._columns import select
+from .._options import Options
+from .._words import (
+    ABOUT_ITEM,
+    HIGHER_IS_BETTER,
+    ID,
+    ITEM,
+    LIKE_ID,
+    NUMBERED_PERSON,
+    PERSON,
+    RANK,
+    says,
+)
+from ._numbers import all_rank, is_series
+from ._profile import Candidate, Profile
+from ._summaries import without_summaries
+
+
+def has_rankings_in_columns(profile: Profile) -> bool:
+    """Whether the table has items down the side and a column of ranks for each judge."""
+    judges = _judges(profile)
+    if not judges:
+        return False
+    values = _numbers(profile, judges)
+    if len(values) > len(profile.values) and not (values == 1).any(axis=0).all():
+        return False
+    named = all(says(NUMBERED_PERSON, label) for label in profile.table.labels(judges))
+    # Ties that skip no rank look like ratings, unless the headings name judges.
+    if not rank_patterns(values.T)[2 if named else 1].all():
+        return False
+    if named or not (best_fit(values).spaced == 1 or all_rank(values)):
+        return True
+    # The rows are rankings too, so the columns win only if they alone have no ties.
+    corner = profile.headings[0].item
+    stricter = has_ties(values) and not has_ties(values.T)
+    return stricter and not says(LIKE_ID, corner) and not is_series(profile, judges)
+
+
+def _judges(profile: Profile) -> list[int]:
+    """Give the columns of numbers beside a first column of distinct names, if that is all."""
+    table, corner = profile.table, profile.headings[0].item
+    names = _item_columns(profile)
+    judges = [
+        column
+        for column in range(len(table.columns))
+        if column not in {*names[:1], *profile.excluded}
+    ]
+    if not table.has_header or len(table.lines) < 3 or len(judges) < 2 or table.log.faults:
+        return []
+    if not names or says(PERSON, corner) or says(ID, corner):
+        return []
+    numeric = all(
+        profile.counts[column].n_numbers and not profile.counts[column].n_words for column in judges
+    )
+    return judges if numeric else []
+
+
+def _item_columns(profile: Profile, share: float = 1.0) -> list[int]:
+    """Give the columns of words, of which at least `share` differ."""
+    table = profile.table
+    return [
+        index
+        for index, column in enumerate(table.columns)
+        if len(column.texts) >= share * len(table.lines)
+        and index not in profile.excluded
+        and profile.counts[index].n_words > 0
+        and not (
+            profile.counts[index].numeric
+            and profile.counts[index].n_numbers > profile.counts[index].n_words
+        )
+    ]
+
+
+def _numbers(profile: Profile, columns: list[int]) -> Floats:
+    values = rough_values(profile.table.cells(columns), profile.conventions)
+    return np.where(values < 0, np.nan, values)
+
+
+def find_item_column(profile: Profile, options: Options) -> int | None:
+    """Find the column that names the items of a table of ranks or scores."""
+    if _holds_lists(profile, options):
+        return None
+    used = [] if options.columns is None else select(profile.headings, options.columns)[0]
+    names = _item_columns(profile, 0.9) or _item_columns(profile, 0)
+    names = [
+        column
+        for column in [*names, *profile.of_kind("aside")]
+        if column not in {*used, *profile.excluded}
+    ]
+    worded = [column for column in names if says(ITEM, profile.headings[column].item)]
+    first = [0] if 0 not in used and says(ITEM, profile.headings[0].item) else []
+    return next(iter(worded + names + first), None)
+
+
+def _holds_lists(profile: Profile, options: Options) -> bool:
+    if options.layout != "auto":
+        return options.layout == "orderings"
+    if options.columns is not None:
+        return not set(select(profile.headings, options.columns)[0]) <= set(
+            profile.of_kind("number")
+        )
+    return len(profile.of_kind("number")) < 2 <= len(profile.of_kind("text"))
+
+
+def choose_transposed(
+    profile: Profile, options: Options, items: int | None
+) -> tuple[str, list[int]]:
+    """Give the layout, and the columns that each hold a ranking."""
+    lists = _holds_lists(profile, options)
+    if options.columns is not None:
+        named = select(profile.headings, options.columns)[0]
+        columns = [column for column in named if column not in profile.excluded]
+    else:
+        found = _lists(profile) if lists else _scores(profile, items)
+        columns = found.columns
+        if found.remark:
+            profile.table.log.assumed(found.remark)
+    if len(columns) < 2:
+        raise RankingFileError(
+            "`transpose` needs two columns or more that each hold a ranking. Set `columns`."
+        )
+    if options.layout != "auto":
+        return options.layout, columns
+    return "orderings" if lists else _ranks_or_scores(profile, columns), columns
+
+
+def _lists(profile: Profile) -> Candidate:
+    """Take the columns of names or, if they are ids, all but a column that counts the places."""
+    columns = profile.of_kind("text")
+    if len(columns) < 2:
+        columns = profile.of_kind("text", "number")
+        if (
+            columns
+            and (np.diff(profile.values[:, columns[0]]) > 0).all()
+            and says(RANK, profile.headings[columns[0]].item)
+        ):
+            columns = columns[1:]
+    if (
+        not profile.table.has_header
+        and 0 not in {*columns, *profile.aside}
+        and profile.counts[0].n_words
+    ):
+        columns = [0, *columns]
+    return Candidate("orderings", columns)
+
+
+def _scores(profile: Profile, items: int | None) -> Candidate:
+    """Take the columns of numbers, but for those that describe the items or sum up the rest."""
+    numbers = [column for column in profile.of_kind("number") if column != items]
+    about = [column for column in numbers if says(ABOUT_ITEM, profile.headings[column].item)]
+    columns = [column for column in numbers if column not in about]
+    if len(columns) < 2:
+        return Candidate("scores", numbers)
+    found = without_summaries(profile, Candidate("scores", columns))
+    if not about:
+        return found
+    left_out = f"{quote_all(profile.table.labels(about))} describes the items, and was left out."
+    return found._replace(remark=f"{found.remark} {left_out}".strip())
+
+
+def _ranks_or_scores(profile: Profile, columns: list[int]) -> str:
+    if rank_patterns(one_based(_numbers(profile, columns).T))[2].mean() >= 0.9:
+        return "ranks"
+    if all(says(HIGHER_IS_BETTER, label) for label in profile.table.labels(columns)):
+        profile.table.log.assumed(
+            "The headings name measures such as accuracy, so a higher number was taken to be "
+            f"better. If not, use {option('layout', 'ranks')}."
+        )
+        return "scores"
+    raise refusal(
+        f"The numbers under {profile.describe(columns)} do not count 1, 2, 3 as ranks do.",
+        *profile.offer_both(columns),
+    )
+
+
+def transposed_offers(profile: Profile) -> list[Remedy]:
+    """Propose to read the columns, if the rows have distinct names or the columns list items."""
+    if lists_in_columns(profile, profile.of_kind("text")):
+        return [
+            remedy("If each column lists the items, best first", transpose=True, layout="orderings")
+        ]
+    names = _item_columns(profile)
+    if not names or len(profile.of_kind("number")) < max(2, len(profile.of_kind("text"))):
+        return []
+    heading = profile.headings[names[0]].item
+    if says(PERSON, heading) or says(ID, heading) or re.search("time|date|mail", heading, re.I):
+        return []
+    return [
+        remedy(
+            "If the items are in the rows, and higher is better", transpose=True, layout="scores"
+        ),
+        remedy("If the items are in the rows, and lower is better", transpose=True, layout="ranks"),
+    ]
+
+
+def lists_in_columns(profile: Profile, columns: list[int]) -> bool:
+    """Whether the columns share names, though hardly a name comes twice in any one of them."""
+    if len(columns) < 2 or len(profile.table.lines) <= max(3, len(columns)):
+        return False
+    n_cells = n_distinct = 0
+    names: set[str] = set()
+    for column in profile.table.cells(columns):
+        filled = [(text, uses) for text, uses in column.tally() if text.strip()]
+        n_cells, n_distinct = n_cells + sum(uses for _, uses in filled), n_distinct + len(filled)
+        names.update(text for text, _ in filled)
+    return n_distinct - len(names) >= 3 + 20 * (n_cells - n_distinct)

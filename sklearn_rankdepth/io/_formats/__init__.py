@@ -1,0 +1,73 @@
+"""The formats: each turns a source into grids of cells, or straight into ballots.
+
+To add one, write a module with its two functions, and list it in `FORMATS`.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..._parsing.cells import Conventions
+from ..._parsing.messages import Log, RankingFileError
+from .._grid import Grid
+from .._options import Options
+from .._stored import Stored
+from ._blt import is_blt, read_blt
+from ._csv import is_text, read_text
+from ._debian import is_tally_sheet, read_tally_sheet
+from ._frame import is_data_frame, read_data_frame
+from ._preflib import is_preflib, read_preflib
+from ._source import Source, SourceLike
+from ._xls_ods import is_xls_or_ods, read_xls_or_ods
+from ._xlsx import is_xlsx, read_xlsx
+
+__all__ = ["BALLOT_LAYOUTS", "FORMATS", "Source", "SourceLike", "format_of"]
+
+
+class Format(NamedTuple):
+    """How to recognise and read one format, and which options it `takes` beyond the common ones.
+
+    A format of ballots has no table, and so gives its own name to the `layout`.
+    """
+
+    title: str
+    recognises: Callable[[Source, Options], bool]
+    read: Callable[[Source, Options, Conventions, Log], Stored | list[Grid]]
+    takes: tuple[str, ...]
+    layout: str | None = None
+
+
+_COMMON = ("duplicates", "overvotes", "bad_rows")
+_TABLE = (
+    *("layout", "columns", "exclude", "transpose", "header_line", "id_column", "weight_column"),
+    *("items", "unranked_codes", "separator", "repeats"),
+)
+_TEXT = ("encoding",)
+_SHEETS = (*_TABLE, "sheet", "encoding", "delimiter")  # the last two have no effect
+
+# The first format that recognises a source reads it.
+FORMATS = [
+    Format("A data frame", is_data_frame, read_data_frame, _TABLE),
+    Format("A workbook", is_xlsx, read_xlsx, _SHEETS),
+    Format("A workbook", is_xls_or_ods, read_xls_or_ods, _SHEETS),
+    Format("A PrefLib file", is_preflib, read_preflib, _TEXT, "preflib"),
+    Format("A BLT file", is_blt, read_blt, _TEXT, "blt"),
+    Format("A Debian tally sheet", is_tally_sheet, read_tally_sheet, _TEXT, "debian"),
+    Format("A text file", is_text, read_text, (*_TABLE, *_TEXT, "delimiter")),
+]
+BALLOT_LAYOUTS = {each.layout: each for each in FORMATS if each.layout is not None}
+
+
+def format_of(source: Source, options: Options) -> Format:
+    """Give the format that `layout` names, or else the one that the content shows."""
+    chosen = BALLOT_LAYOUTS.get(options.layout)
+    if chosen is None:
+        # Only a table has a delimiter.
+        possible = [each for each in FORMATS if each.layout is None or options.delimiter is None]
+        chosen = next(each for each in possible if each.recognises(source, options))
+    implied = {"layout": chosen.layout, "transpose": False}
+    for name, value in options.given().items():
+        if name not in (*_COMMON, *chosen.takes) and not (
+            name in implied and implied[name] == value
+        ):
+            raise RankingFileError(f"{chosen.title} takes no `{name}`. Leave it out.")
+    return chosen

@@ -1,0 +1,164 @@
+"""Delimited text, such as CSV, as a grid of cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+
+from ..._parsing.cells import Conventions
+from ..._parsing.messages import Log, RankingFileError, quote
+from ..._parsing.splitting import are_spaced_names
+from .._grid import Grid, Record, make_grid
+from .._options import Options
+from ._ballot_lines import tagged_ballots
+from ._source import MAX_BYTES, Source
+
+_DELIMITERS = "\t,;|"
+_NO_DELIMITER = "\x00"
+_NAMES = {"\t": "tab", " ": "space", _NO_DELIMITER: "none"}
+_NAMED = {name: mark for mark, name in _NAMES.items()} | {
+    "\\t": "\t",
+    "comma": ",",
+    "semicolon": ";",
+}
+_DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.I)
+_SPACED_NUMBERS = re.compile(r"(?:^|\s)[\d.]+ +[\d.]+(?:\s|$)")
+_CUT_QUOTE = re.compile(r'[\t,;|]"[^\t,;|]|[^\t,;|\d]"[\t,;|]')
+_MARKUP = re.compile(r'\s*(<\?xml|<!doctype|<html|%PDF|\[?\s*\{\s*"[^"]*"\s*:)', re.I)
+
+
+def is_text(source: Source, options: Options) -> bool:
+    """Take whatever no other format has recognised."""
+    return True
+
+
+def read_text(source: Source, options: Options, conventions: Conventions, log: Log) -> list[Grid]:
+    """Split text into cells, at the delimiter that is given, declared or found."""
+    return [source.once(_split, options.encoding, _checked(options.delimiter))]
+
+
+def _checked(given: str | None) -> str | None:
+    delimiter = _NAMED.get(str(given), given)
+    if delimiter is None or (isinstance(delimiter, str) and re.fullmatch('[^"\r\n]', delimiter)):
+        return delimiter
+    raise RankingFileError(
+        f"`delimiter` must be one character, 'tab', 'space' or 'none'; got {quote(str(given))}."
+    )
+
+
+def _split(source: Source, encoding: str | None, delimiter: str | None) -> Grid:
+    text = source.text(encoding)
+    if _MARKUP.match(text):
+        raise RankingFileError(
+            "This is JSON, XML, HTML or PDF. Save the table as CSV or xlsx, or load it with pandas "
+            "and pass the data frame.",
+            1,
+        )
+    if declared := _DECLARED.match(text):
+        delimiter = delimiter or declared[1]
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
+    lines = text.split("\n")
+    if text.lstrip().startswith("```"):
+        lines = ["" if line.lstrip().startswith("```") else line for line in lines]
+    if delimiter is None:
+        sample = list(islice(filter(str.strip, lines), 200))
+        if ballots := tagged_ballots(lines, sample):
+            return make_grid(ballots)
+        delimiter = _sniff(sample)
+    with _long_cells():
+        grid = make_grid(_records(lines, delimiter))
+    grid.options = {"delimiter": _NAMES.get(delimiter, delimiter)}
+    return grid
+
+
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    """Lift the csv module's limit on a cell, which is one setting for the whole process."""
+    before = csv.field_size_limit(MAX_BYTES)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
+
+
+def _records(lines: list[str], delimiter: str) -> Iterator[Record]:
+    """Give each record with the line on which it starts."""
+    if delimiter == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    fed = (line + "\n" for line in lines)
+    reader = csv.reader(fed, delimiter=delimiter, skipinitialspace=True, strict=True)
+    start = 1
+    while True:
+        try:
+            for cells in reader:
+                yield start, cells
+                start = reader.line_num + 1
+            return
+        except csv.Error:
+            # Text after a closing quote is harmless, unless the quote swallowed other lines.
+            cells = next(
+                csv.reader([lines[start - 1] + "\n"], delimiter=delimiter, skipinitialspace=True)
+            )
+            if reader.line_num != start or cells[-1].endswith("\n"):
+                raise RankingFileError(
+                    "A quotation mark opens a cell that is never properly closed. Close it, and "
+                    'write "" for a quote inside a cell.',
+                    start,
+                ) from None
+            yield start, cells
+            start += 1
+
+
+def _sniff(lines: list[str]) -> str:
+    """Choose the delimiter that splits the most rows, and most evenly."""
+    if all(re.fullmatch(r"\s*\[[^\[\]]*,[^\[\]]*\]\s*", line) for line in lines):
+        return _NO_DELIMITER
+    sample = "\n".join(lines)
+    scores = {mark: _evenness(sample, mark) for mark in _DELIMITERS}
+    # Commas that all precede a space or stand between digits belong to prose or to decimals.
+    if not re.search(r"(?<!\d),(?! )|,(?![ \d])", sample):
+        if 2 * max(scores[mark][0] for mark in "\t;|") > len(lines):
+            scores[","] = (scores[","][0] - 3, 0)
+        elif _has_commas_in_names(lines):
+            return _NO_DELIMITER
+    best = max(scores, key=scores.__getitem__)
+    if 2 * scores[best][0] >= len(lines):
+        return " " if best == "\t" and _mixes_tabs_and_spaces(lines) else best
+    return _rare_delimiter(lines, best, scores[best][0])
+
+
+def _rare_delimiter(lines: list[str], best: str, n_split: int) -> str:
+    """Choose where even the `best` delimiter splits only a few lines."""
+    numbers = 2 * sum(bool(_SPACED_NUMBERS.search(line)) for line in lines) >= len(lines)
+    if numbers or are_spaced_names(lines):
+        return " "
+    if sum(">" in line for line in lines) > n_split:
+        return _NO_DELIMITER
+    return " " if _mixes_tabs_and_spaces(lines) else best
+
+
+def _mixes_tabs_and_spaces(lines: list[str]) -> bool:
+    """Whether the lines have equally many words, but not equally many tabs."""
+    n_words = {len(line.split()) for line in lines}
+    return len(n_words) == 1 and len({line.strip().count("\t") for line in lines}) > 1
+
+
+def _has_commas_in_names(lines: list[str]) -> bool:
+    """Whether no header divides the lines, and a comma follows an arrow as in `A > B, b`."""
+    no_header = all(">" in line or "," not in line for line in lines[:2])
+    return no_header and any("," in line.partition(">")[2] for line in lines)
+
+
+def _evenness(sample: str, delimiter: str) -> tuple[int, int]:
+    """Count the lines that split without cutting into quotes, and those of the commonest width."""
+    mark = re.escape(delimiter)
+    quoted = re.compile(rf'(?:^|(?<={mark})) *"(?:[^"]|"")*+" *(?={mark}|$)', re.M)
+    # A line break inside quotes becomes a zero, so that its record counts for all its lines.
+    bare = quoted.sub(lambda cell: "\x00" * cell[0].count("\n"), sample)
+    widths: Counter[int] = Counter()
+    for record in bare.split("\n"):
+        if delimiter in record and not _CUT_QUOTE.search(record):
+            widths[record.count(delimiter)] += 1 + record.count("\x00")
+    return widths.total(), max(widths.values(), default=0)

@@ -1,0 +1,87 @@
+"""A data frame as a grid. Its lines are those that it would have in a CSV file."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._parsing.assemble import check_size
+from ..._parsing.cells import Column, Conventions, to_text
+from ..._parsing.inputs import frame_columns, series_values
+from ..._parsing.messages import Log, RankingFileError
+from .._grid import Grid
+from .._options import Options
+from ._source import Source
+
+
+def is_data_frame(source: Source, options: Options) -> bool:
+    return source.frame is not None
+
+
+def read_data_frame(
+    source: Source, options: Options, conventions: Conventions, log: Log
+) -> list[Grid]:
+    """Give the cells under the column names. A pandas index comes last, to keep the positions."""
+    names, series = frame_columns(source.frame)
+    if not names or not len(series[0]):
+        raise RankingFileError("The data frame is empty.")
+    check_size(len(series[0]), len(names))
+    header, levels = _header_rows(names), _index_levels(source.frame)
+    for row in header:
+        row += [to_text(level.name) if row is header[-1] else "" for level in levels]
+    columns = [
+        _with_headings([row[index] for row in header], _cells(each))
+        for index, each in enumerate([*series, *levels])
+    ]
+    n_rows = len(columns[0].codes)
+    grid = Grid(columns, np.arange(1, n_rows + 1), np.full(n_rows, len(columns)), [])
+    grid.header_line = ("none", 1, "1-2")[len(header)]
+    grid.index = len(series) if len(levels) == 1 else None
+    return [grid]
+
+
+def _header_rows(names: list[Any]) -> list[list[str]]:
+    if names == list(range(len(names))):
+        return []
+    if all(isinstance(name, tuple) and len(name) > 1 for name in names):
+        return [[_heading(name[level]) for name in names] for level in (-2, -1)]
+    return [list(map(_heading, names))]
+
+
+def _heading(name: Any) -> str:
+    """Give back the blank heading that pandas calls `Unnamed: 3`."""
+    text = to_text(name)
+    return "" if text.startswith("Unnamed: ") else text
+
+
+def _index_levels(frame: Any) -> list[Any]:
+    """Give the levels of a pandas index, unless it only numbers the rows."""
+    if not hasattr(frame, "iloc"):
+        return []
+    index = frame.index
+    if index.names == [None] and index.dtype.kind in "iu":
+        return []
+    return [index.get_level_values(level) for level in range(index.nlevels)]
+
+
+def _cells(series: Any) -> Column:
+    if isinstance(getattr(series, "dtype", None), np.dtype) and series.dtype.kind in "iuf":
+        values, codes = np.unique(np.asarray(series), return_inverse=True)
+        return Column(codes, list(map(to_text, values)))
+    return Column.of(map(_text, series_values(series)))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list | tuple | set | np.ndarray):
+        return repr(_as_lists(value))
+    return to_text(value)
+
+
+def _as_lists(value: Any) -> Any:
+    if isinstance(value, list | tuple | set | np.ndarray):
+        return [_as_lists(member) for member in value]
+    return to_text(value)
+
+
+def _with_headings(headings: list[str], cells: Column) -> Column:
+    codes = np.concatenate([np.arange(len(headings)), cells.codes + len(headings)])
+    return Column(codes, [*headings, *cells.texts]).merged(str)

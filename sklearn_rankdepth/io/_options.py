@@ -1,0 +1,41 @@
+"""The options of `read_rankings`, as the user gave them."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options that bear on how a file is understood. Each is also a flag of the command."""
+
+    columns: Any = None
+    layout: str = "auto"
+    transpose: bool | None = None
+    exclude: Any = None
+    items: Any = None
+    unranked_codes: Any = None
+    separator: str | None = None
+    duplicates: str = "first"
+    overvotes: str = "tie"
+    repeats: str = "raise"
+    bad_rows: str = "raise"
+    weight_column: str | int | None = None
+    id_column: str | int | None = None
+    header_line: int | str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
+
+    def given(self) -> dict[str, Any]:
+        """Give the options that differ from their defaults."""
+        values = ((field, getattr(self, field.name)) for field in fields(self))
+        return {
+            field.name: value
+            for field, value in values
+            if value is not None and (field.default is None or value != field.default)
+        }
+
+
+def means_none(value: Any) -> bool:
+    """Whether an option says that there is no such column or line."""
+    return value is False or (isinstance(value, str) and value == "none")
