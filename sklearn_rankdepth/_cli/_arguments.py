@@ -77,7 +77,7 @@ def parse(argv: Sequence[str] | None) -> Namespace:
 
 
 def reader_options(args: Namespace) -> dict[str, Any]:
-    given = {field.name: getattr(args, field.name) for field in fields(Options)}
+    given = {field.name: getattr(args, field.name, None) for field in fields(Options)}
     return {name: value for name, value in given.items() if value is not None}
 
 
