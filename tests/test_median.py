@@ -1,3 +1,4 @@
+import pickle
 import warnings
 
 import definitions as slow
@@ -6,6 +7,7 @@ import pandas as pd
 import pytest
 from definitions import METRICS, all_rankings, letters, ranks, samples, uniform
 from hypothesis import given
+from scipy import sparse
 from sklearn import config_context
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
@@ -235,3 +237,63 @@ def test_the_scorer_takes_weights(routing):
             options = {"scoring": metrics.consensus_scorer(), "cv": [(rows, rows)]}
             search = GridSearchCV(model.set_fit_request(sample_weight=True), {}, **options)
             assert search.fit(X, sample_weight=weights).best_score_ == expected
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("unranked", ["last", "ignore"])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"recompute": True}, {"trim": "transitive"}, {"weighting": np.square}, {"threshold": 0.5}],
+    ids=str,
+)
+def test_sparse_equals_dense(options, unranked):
+    X = Mallows(range(7), 0.9).sample(40, 0).astype(float)
+    X[X > 4] = np.nan
+    dense = DepthTrimmingMedian(unranked=unranked, **options).fit(X)
+    stored = sparse.csr_array(np.nan_to_num(X))
+    model = DepthTrimmingMedian(unranked=unranked, **options).fit(stored)
+    np.testing.assert_array_equal(model.median_, dense.median_)
+    np.testing.assert_array_equal(model.pairwise_matrix_, dense.pairwise_matrix_)
+    np.testing.assert_array_equal(model.path_.n_cycles, dense.path_.n_cycles)
+    for rows in X, stored:
+        np.testing.assert_array_equal(model.predict(rows) == 1, dense.support_)
+    np.testing.assert_array_equal(model.transform(stored), dense.transform(X))
+    assert model.score(stored) == dense.score(X)
+
+
+def test_tables_of_all_pairs_are_computed_only_when_read():
+    lists = sparse.csr_array(([1, 2] * 3, [5, 9, 5, 9, 7, 5], [0, 2, 4, 6]), shape=(3, 10**6))
+    model = DepthTrimmingMedian(trim=0.4, unranked="last", aggregator="borda").fit(lists)
+    assert model.ordering_[:2].tolist() == [5, 9]
+    for name in "pairwise_matrix_", "path_":
+        with pytest.raises(ValueError, match="all pairs of 1,000,000 items"):
+            getattr(model, name)
+
+
+def test_the_path_follows_the_fit_through_pickles_and_new_parameters():
+    X = uniform(40, 5, seed=4)
+    model = DepthTrimmingMedian(aggregator="borda").fit(X)
+    expected = pickle.loads(pickle.dumps(model)).path_["median"]
+    np.testing.assert_array_equal(model.set_params(aggregator="exact").path_["median"], expected)
+    np.testing.assert_array_equal(expected[0], consensus.borda(X).ranks)
+    assert model.set_params(trim=0).fit(X).path_.n_kept.tolist() == [40]
+
+
+@pytest.mark.parametrize("weighting", [None, np.square])
+@pytest.mark.parametrize("trim", [0, 0.3])
+def test_strengths_are_those_of_the_kept(trim, weighting):
+    X = Mallows(range(5), 0.8).sample(60, 0)
+    model = DepthTrimmingMedian(trim=trim, aggregator="strength", weighting=weighting).fit(X)
+    weights = model.support_ * (1.0 if weighting is None else slow.depth(X, X) ** 2)
+    expected = consensus.strengths(X, sample_weight=weights, confidence_level=None)
+    np.testing.assert_allclose(model.strengths_, expected.scores, atol=1e-6)
+    np.testing.assert_array_equal(model.median_, expected.ranks)
+    if weighting is None:
+        np.testing.assert_array_equal(model.path_["median"][0], consensus.strengths(X).ranks)
+    assert not hasattr(model.set_params(aggregator="exact").fit(X), "strengths_")
+
+
+def test_items_that_never_met_are_warned_of():
+    X = [[1, 2, np.nan, np.nan], [np.nan, np.nan, 1, 2]]
+    with pytest.warns(consensus.DisconnectedItemsWarning, match="0 and 1 were never compared"):
+        DepthTrimmingMedian(trim=0, unranked="ignore").fit(X)

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from definitions import ranks
+from scipy import sparse
 from sklearn.dummy import DummyRegressor
 
 from sklearn_rankdepth import DepthTrimmingMedian, DepthTrimmingSampler
@@ -26,3 +27,22 @@ def test_by_class_spares_a_small_class():
     X, y = ranks(*["ABC"] * 9, "BCA", "CBA", "CBA"), ["big"] * 10 + ["small"] * 2
     assert DepthTrimmingSampler().fit_resample(X, y)[1] == ["big"] * 9
     assert DepthTrimmingSampler(by_class=True).fit_resample(X, y)[1] == ["big"] * 9 + ["small"] * 2
+
+
+@pytest.mark.parametrize("recompute", [False, True])
+@pytest.mark.parametrize("rule", [{"trim": 0}, {"trim": 0.3}, {"trim": "auto"}, {"threshold": 0.6}])
+def test_rows_of_no_weight_go_as_in_the_median(rule, recompute):
+    X, weights = ranks("ABCD", "BACD", "ABDC", "DCBA", "DCAB", "ABCD"), [50, 20, 20, 10, 0, 0]
+    median = DepthTrimmingMedian(**rule, recompute=recompute).fit(X, sample_weight=weights)
+    sampler = DepthTrimmingSampler(**rule, recompute=recompute).fit(X, sample_weight=weights)
+    assert sampler.sample_indices_.tolist() == np.flatnonzero(median.predict(X) == 1).tolist()
+    assert median.support_[5]
+    if rule.get("trim", 0.3) == 0.3:
+        assert 4 not in sampler.sample_indices_
+
+
+@pytest.mark.parametrize("container", [sparse.csr_array, sparse.coo_matrix, sparse.csc_array])
+def test_sparse_rows_come_back_as_they_came(container):
+    X = container(np.array([[1, 2, 0]] * 3 + [[0, 2, 1]]))
+    kept, _ = DepthTrimmingSampler(unranked="last").fit_resample(X)
+    assert type(kept) is container and kept.toarray().tolist() == [[1, 2, 0]] * 3

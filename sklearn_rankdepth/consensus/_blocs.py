@@ -6,15 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array, Rows
-from ._camps import CLEAR_OVERLAP, Camps, dispersion, is_tight
+from ._camps import CLEAR_OVERLAP, Camps, Contrast, dispersion, is_tight
 from ._mixture import Mixture
 from ._pushed_item import PushedItem, find_pushed_item
 from ._subsample import map_restricted
 
 MOST_SET_ASIDE = 0.495
-# A camp that reverses nearly all of the others' margins may overlap them more. Honest parties
-# disagree on some pairs and agree on others, and seldom mirror the rest of the electorate.
-_REVERSED_MARGINS, _REVERSED_SHARE, _REVERSED_OVERLAP = 0.98, 0.1, 0.35
+# A group of this share or more can sway the consensus. For a smaller one there is less reason to
+# risk dropping honest voters, so it may overlap the others less, down to half as much.
+_SWAYING_SHARE = 0.15
+# Two patterns are rare among honest parties, so a group that shows one may overlap more: it
+# reverses nearly all of the others' margins, or it is nearly unanimous on every pair.
+_REVERSED_MARGINS, _REVERSED_OVERLAP = 0.98, 0.35
+_UNANIMOUS_VOTE, _UNANIMOUS_OVERLAP = 0.92, 0.15
 # If no cluster has a majority, a second one of this share means there is no main population.
 _RIVAL_SHARE = 0.15
 _SCATTERED, _LEAST_MEMBERS = 0.4, 3
@@ -127,13 +131,12 @@ def _camps_apart(camps: Camps) -> Array:
     groups = camps.groups()
     groups = groups[~(groups @ camps.neighbours & ~groups).any(axis=1)]
     while len(groups := groups[(groups | apart) @ camps.shares < MOST_SET_ASIDE]):
-        share, overlap, votes, other_votes = camps.contrast(groups, ~groups & ~apart)
-        margins = np.abs(other_votes)
-        reversed_margins = (margins * (votes * other_votes < 0)).sum(axis=1)
-        mirror = reversed_margins >= _REVERSED_MARGINS * margins.sum(axis=1)
-        allowed = np.where(mirror & (share > _REVERSED_SHARE), _REVERSED_OVERLAP, CLEAR_OVERLAP)
-        best = np.argmin(overlap / allowed)
-        if overlap[best] >= allowed[best]:
+        contrast = camps.contrast(groups, ~groups & ~apart)
+        excess = contrast.overlap / _allowed_overlap(contrast)
+        # The more a group overlaps the others, the less sure it is to be a minority.
+        excess[contrast.share + contrast.overlap / 4 >= MOST_SET_ASIDE] = np.inf
+        best = np.argmin(excess)
+        if excess[best] >= 1:
             break
         apart |= groups[best]
         groups = groups[~(groups & apart).any(axis=1)]
@@ -142,6 +145,24 @@ def _camps_apart(camps: Camps) -> Array:
     if largest < 0.5 and max(others, default=0) >= _RIVAL_SHARE:
         return np.zeros_like(apart)
     return apart
+
+
+def _allowed_overlap(groups: Contrast) -> Array:
+    margins = np.abs(groups.other_votes)
+    reversed_margins = (margins * (groups.votes * groups.other_votes < 0)).sum(axis=1)
+    return np.select(
+        [
+            groups.share < _SWAYING_SHARE,
+            reversed_margins >= _REVERSED_MARGINS * margins.sum(axis=1),
+            np.abs(groups.votes).mean(axis=1) >= _UNANIMOUS_VOTE,
+        ],
+        [
+            CLEAR_OVERLAP * np.maximum(groups.share / _SWAYING_SHARE, 0.5),
+            _REVERSED_OVERLAP,
+            _UNANIMOUS_OVERLAP,
+        ],
+        default=CLEAR_OVERLAP,
+    )
 
 
 def characterise(classifier: BlocClassifier, camps: Camps) -> list[Character]:

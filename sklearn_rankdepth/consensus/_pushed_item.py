@@ -14,8 +14,8 @@ from ._mixture import Voters
 
 _LEAST_ITEMS = 4
 _LEAST_SHARE = 0.05
-# The item is first at least twice as often as second, and significantly more than 1.5 times.
-_SPIKE, _ORDINARY_SPIKE, _LEVEL = 2.0, 1.5, 0.01
+# The item is first significantly more than this many times as often as it is second.
+_SPIKE, _LEVEL = 2.0, 0.01
 # On the other items, the squared difference from the others' mean votes is at most these
 # multiples of its sampling variance and of those votes' own square.
 _NOISE_ALLOWED, _DIFFERENCE_ALLOWED = 2.5, 0.05
@@ -58,9 +58,8 @@ def _spikes(places: Array, counts: Array) -> list[int]:
     # Short ballots have no second place, and would make any first place look like a spike.
     counts = counts * (places == 2).any(axis=1) * (places == 0).any(axis=1)
     first, second = counts @ (places == 0), counts @ (places == 2)
-    ordinary = _ORDINARY_SPIKE / (1 + _ORDINARY_SPIKE)
-    binomial_tail = betainc(np.maximum(first, 1e-9), second + 1, ordinary)
-    spikes = (first >= _SPIKE * second) & (binomial_tail < _LEVEL / len(first))
+    binomial_tail = betainc(np.maximum(first, 1e-9), second + 1, _SPIKE / (1 + _SPIKE))
+    spikes = binomial_tail < _LEVEL / len(first)
     return [int(item) for item in np.argsort(second - first, kind="stable") if spikes[item]]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.utils import Bunch
 
 from .._backend._ranks import ranks_of
-from .._typing import Array, Seed
+from .._typing import Integers, Seed
 from .._validation import (
     check_center,
     check_choice,
@@ -27,7 +27,7 @@ def make_mixture(
     shuffle: bool = True,
     random_state: Seed = None,
 ) -> Bunch:
-    """Rankings from several models.
+    """Draw rankings from several models.
 
     Parameters
     ----------
@@ -35,7 +35,7 @@ def make_mixture(
         The camps.
     sizes : sequence of int
         The rankings to draw from each.
-    shuffle : bool
+    shuffle : bool, default=True
         Mix the rows; otherwise they come camp by camp.
     random_state : int, Generator or RandomState, optional
         The seed.
@@ -76,21 +76,27 @@ def make_contaminated(
     shuffle: bool = True,
     random_state: Seed = None,
 ) -> Bunch:
-    """A Mallows sample around a random centre, with outliers mixed in.
+    """Draw a Mallows sample around a random centre, with outliers mixed in.
 
     Parameters
     ----------
-    n_inliers, n_outliers, n_items : int
-        The sizes.
-    phi : float in (0, 1]
+    n_inliers : int, default=800
+        The number of rankings from the main population.
+    n_outliers : int, default=200
+        The number of other rankings.
+    n_items : int, default=10
+        The number of items.
+    phi : float in (0, 1], default=0.7
         The inliers' dispersion.
-    outliers : {"reversed", "bloc", "random"}
+    outliers : {"reversed", "bloc", "random"}, default="reversed"
         Outliers gather round the reverse of the centre, or round one random ranking, or are
         uniform.
-    outlier_phi : float in [0, 1]
+    outlier_phi : float in [0, 1], default=0.4
         The dispersion of outliers that gather; 0 makes them identical.
-    shuffle, random_state
-        As in :func:`make_mixture`.
+    shuffle : bool, default=True
+        Mix the rows; otherwise the inliers come first.
+    random_state : int, Generator or RandomState, optional
+        The seed.
 
     Returns
     -------
@@ -115,11 +121,25 @@ def make_contaminated(
     mixed = make_mixture(
         [Mallows(center, phi), adversary], sizes, shuffle=shuffle, random_state=rng
     )
-    return Bunch(data=mixed.data, target=1 - 2 * mixed.target, center=center)
+    return Bunch(data=mixed.data, target=np.where(mixed.target == 0, 1, -1), center=center)
 
 
-def make_shifted_ranking(center: Any, n_swaps: int, *, random_state: Seed = None) -> Array:
-    """A ranking at a given Kendall distance from `center`, by random swaps of neighbours.
+def make_shifted_ranking(center: Any, n_swaps: int, *, random_state: Seed = None) -> Integers:
+    """Draw a ranking at a given Kendall distance from another, by random swaps of neighbours.
+
+    Parameters
+    ----------
+    center : array-like of shape (n_items,)
+        The ranks to start from, with no ties.
+    n_swaps : int
+        The distance, at most n_items (n_items - 1) / 2.
+    random_state : int, Generator or RandomState, optional
+        The seed.
+
+    Returns
+    -------
+    ndarray of shape (n_items,)
+        Ranks, from 1.
 
     Examples
     --------
@@ -128,7 +148,8 @@ def make_shifted_ranking(center: Any, n_swaps: int, *, random_state: Seed = None
     """
     ordering = np.argsort(check_center(center))
     n_items, rng = len(ordering), check_generator(random_state)
-    if check_count(n_swaps, "n_swaps", 0) > (most := n_items * (n_items - 1) // 2):
+    most = n_items * (n_items - 1) // 2
+    if check_count(n_swaps, "n_swaps", 0) > most:
         raise ValueError(f"n_swaps is {n_swaps}, but the limit for {n_items} items is {most}.")
     places = np.arange(n_items)
     for _ in range(n_swaps):

@@ -63,3 +63,23 @@ def test_refusals():
         MallowsMixture(2).fit(ranks("ABC", "ABC"))
     with pytest.raises(ValueError, match="unranked='ignore'"):
         MallowsMixture(unranked="ignore").fit(ranks("ABC"))
+    with pytest.raises(ValueError, match="whole number or 'auto'"):
+        MallowsMixture("best").fit(ranks("ABC"))
+
+
+def test_auto_counts_the_camps_with_no_seed():
+    found, given = MallowsMixture("auto").fit(SURVEY.data), MallowsMixture(3, random_state=0)
+    assert found.n_components_ == 3
+    np.testing.assert_array_equal(found.centers_, [camp.center for camp in CAMPS])
+    assert found.bic(SURVEY.data) == pytest.approx(given.fit(SURVEY.data).bic(SURVEY.data), abs=0.1)
+    again = MallowsMixture("auto").fit(SURVEY.data[::-1])
+    np.testing.assert_array_equal(again.phis_, found.phis_)
+    assert MallowsMixture("auto").fit(CAMPS[0].sample(1000, 0)).n_components_ == 1
+
+
+def test_auto_fits_all_rows_and_items_of_a_large_sample():
+    survey = make_contaminated(2100, 900, 40, phi=0.7, outliers="bloc", random_state=0)
+    mixture = MallowsMixture("auto").fit(survey.data)
+    assert mixture.weights_ == pytest.approx([0.7, 0.3])
+    assert mixture.phis_ == pytest.approx([0.7, 0.4], abs=0.01)
+    np.testing.assert_array_equal(mixture.centers_[0], survey.center)

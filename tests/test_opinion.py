@@ -1,0 +1,72 @@
+import numpy as np
+import pandas as pd
+import pytest
+from definitions import letters, ranks, uniform
+
+from sklearn_rankdepth._opinion import study_opinion
+from sklearn_rankdepth.consensus._mixture import Voters
+from sklearn_rankdepth.consensus._split import plackett_luce_bic
+from sklearn_rankdepth.datasets import make_contaminated, make_mixture
+from sklearn_rankdepth.models import Mallows, PlackettLuce
+
+SIX = np.arange(1, 7)
+
+
+@pytest.mark.parametrize("cut_short", [False, True])
+@pytest.mark.parametrize(
+    "model",
+    [
+        Mallows(SIX, 0.7),
+        PlackettLuce(np.exp(-0.5 * SIX)),
+        PlackettLuce([10, 1, 1, 1, 1, 1]),
+        PlackettLuce([30, 30, 30, 1, 1, 1]),
+    ],
+    ids=repr,
+)
+def test_one_population_is_not_split(model, cut_short):
+    for seed in range(2):
+        X = model.sample(500, seed).astype(float)
+        if cut_short:
+            X[np.arange(500)[:, None] % 5 + 1 < X] = np.nan
+        assert study_opinion(X, unranked="last").split is None
+
+
+@pytest.mark.parametrize("unranked", ["last", "ignore"])
+def test_two_equal_camps_are_split_though_neither_is_set_aside(unranked):
+    survey = make_mixture([Mallows(SIX, 0.4), Mallows(7 - SIX, 0.4)], [300, 300], random_state=0)
+    X = np.where((survey.data if unranked == "last" else uniform(600, 6)) > 4, np.nan, survey.data)
+    opinion = study_opinion(pd.DataFrame(X, columns=list("ABCDEF")), unranked=unranked)
+    assert opinion.robust.blocs_ == [] and not opinion.split.bloc
+    assert {"".join(side.ordering) for side in opinion.split.sides} == {"ABCDEF", "FEDCBA"}
+    assert [camp.phi for camp in opinion.camps] == pytest.approx([0.4, 0.4], abs=0.06)
+    first, second = opinion.split.pair
+    larger = opinion.split.sides[0].median
+    assert {first, second} == {0, 5} and larger[first] < larger[second]
+    assert opinion.split.prefer_first == pytest.approx([1, 0], abs=0.06)
+
+
+def test_a_bloc_is_named_with_a_pair_that_divides_the_sides():
+    X = ranks("ABCD", "ABDC", "ACBD", "ACDB", "ADBC", "ADCB", "BCDA")
+    split = study_opinion(X, [100] * 6 + [400]).split
+    assert split.bloc and letters(split.sides[1].ordering) == "BCDA"
+    assert [side.share for side in split.sides] == pytest.approx([0.6, 0.4])
+    assert split.pair[0] == 0 and split.prefer_first == pytest.approx([1, 0], abs=1e-6)
+
+
+def test_a_large_sample_is_thinned_but_all_items_are_ordered():
+    survey = make_contaminated(2100, 900, 40, phi=0.8, random_state=0)
+    opinion = study_opinion(survey.data, aggregator="borda")
+    assert (opinion.n_used, opinion.n_items_used) == (2000, 32)
+    assert opinion.split.sides[1].share == pytest.approx(0.3, abs=0.03)
+    np.testing.assert_array_equal(opinion.split.sides[0].median, survey.center)
+    np.testing.assert_array_equal(opinion.split.sides[1].median, 41 - survey.center)
+
+
+@pytest.mark.parametrize("unranked", ["last", "ignore"])
+def test_the_rival_model_is_the_plackett_luce_fit(unranked):
+    X = PlackettLuce([5, 3, 2, 1, 1]).sample(200, 0).astype(float)
+    X[::2][(X if unranked == "last" else uniform(200, 5))[::2] > 2] = np.nan
+    fitted = PlackettLuce.fit(X, unranked=unranked)
+    expected = 4 * np.log(200) - 2 * fitted.logpmf(X, unranked=unranked).sum()
+    rows = np.nan_to_num(X, nan=9) if unranked == "last" else X
+    assert plackett_luce_bic(Voters(rows, np.ones(200), unranked)) == pytest.approx(expected)
