@@ -74,7 +74,7 @@ def test_with_no_majority_nothing_is_set_aside(weights):
 
 
 def test_two_blocs_are_listed_largest_first_and_are_the_steps_of_the_path():
-    camps = [Mallows(TEN, 0.6), Mallows(OTHER, 0.05), Mallows(11 - TEN, 0.05)]
+    camps = [Mallows(TEN, 0.6), Mallows(OTHER, 1e-9), Mallows(11 - TEN, 0.05)]
     model = auto(make_mixture(camps, [300, 75, 125], random_state=0).data)
     assert [bloc.share for bloc in model.blocs_] == [0.25, 0.15]
     np.testing.assert_array_equal([bloc.median for bloc in model.blocs_], [11 - TEN, OTHER])

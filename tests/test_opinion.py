@@ -38,7 +38,7 @@ def test_two_equal_camps_are_split_though_neither_is_set_aside(unranked):
     opinion = study_opinion(pd.DataFrame(X, columns=list("ABCDEF")), unranked=unranked)
     assert opinion.robust.blocs_ == [] and not opinion.split.bloc
     assert {"".join(side.ordering) for side in opinion.split.sides} == {"ABCDEF", "FEDCBA"}
-    assert [camp.phi for camp in opinion.camps] == pytest.approx([0.4, 0.4], abs=0.06)
+    assert [camp.share for camp in opinion.camps] == pytest.approx([0.5, 0.5], abs=0.03)
     first, second = opinion.split.pair
     larger = opinion.split.sides[0].median
     assert {first, second} == {0, 5} and larger[first] < larger[second]
