@@ -203,3 +203,10 @@ def test_the_sampler():
     sampler = DepthTrimmingSampler(trim="auto", by_class=True)
     assert sampler.fit_resample(X, y)[1] == [0] * 30 + [1] * 20
     assert [(letters(bloc.ordering), bloc.share) for bloc in sampler.blocs_] == [("DCBA", 1 / 6)]
+
+
+@pytest.mark.parametrize("offered", [2, 4])
+def test_an_item_that_wins_its_matches_is_not_pushed(offered):
+    X = PlackettLuce([12, 3, 2, 2, 1, 1, 0.2]).sample(1500, 0).astype(float)
+    X[uniform(1500, 7) >= offered] = np.nan
+    assert auto(X, unranked="ignore").blocs_ == []

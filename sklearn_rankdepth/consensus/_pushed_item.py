@@ -30,25 +30,28 @@ class PushedItem(NamedTuple):
         return _from_end(rows, self.to_top)[:, self.item] == 0
 
 
+def _lengths(rows: Array) -> Array:
+    """How many items each row compares."""
+    return np.count_nonzero(~np.isnan(rows), axis=1)
+
+
 def _from_end(rows: Array, top: bool) -> Array:
-    """Doubled mid-ranks, counted from the top or from the last of the compared items."""
-    if top:
-        return rows
-    length = np.count_nonzero(~np.isnan(rows), axis=1, keepdims=True)
-    return 2 * (length - 1) - rows
+    """Doubled mid-ranks from the top or the bottom; NaN in rows too short to show a spike."""
+    length = _lengths(rows)[:, None]
+    return np.where(length >= _LEAST_ITEMS, rows if top else 2 * (length - 1) - rows, np.nan)
 
 
 def find_pushed_item(voters: Voters, kept: Array, most: float) -> PushedItem | None:
     """An item that some of the kept voters push, if they are less than the share `most`."""
-    if voters.n_items < _LEAST_ITEMS:
-        return None
     counts = voters.shares * voters.size * kept
     for to_top in (True, False):
         places = _from_end(voters.rows, to_top)
         for item in _spikes(places, counts):
-            pushing = places[:, item] == 0
-            share = counts[pushing].sum() / voters.size
-            if _LEAST_SHARE <= share < most and _is_pushed(voters, counts, pushing, item, to_top):
+            own, others = counts * (places[:, item] == 0), counts * (places[:, item] > 0)
+            # Of the m - 1 places that are left to it, the doubled middle one is m.
+            beyond_middle = np.nansum(others * (places[:, item] - _lengths(voters.rows))) > 0
+            minority = _LEAST_SHARE <= own.sum() / voters.size < most and own.sum() < others.sum()
+            if minority and beyond_middle and _agree_on_the_rest(voters, own, others, item):
                 return PushedItem(item, to_top)
     return None
 
@@ -63,14 +66,10 @@ def _spikes(places: Array, counts: Array) -> list[int]:
     return [int(item) for item in np.argsort(second - first, kind="stable") if spikes[item]]
 
 
-def _is_pushed(voters: Voters, counts: Array, pushing: Array, item: int, to_top: bool) -> bool:
-    """Whether the two sides disagree on this item and on nothing else, as parties seldom do."""
+def _agree_on_the_rest(voters: Voters, own: Array, others: Array, item: int) -> bool:
+    """Whether two sets of voters differ on nothing but this item, as parties seldom do."""
     first, second = voters.pairs
-    own, others = counts * pushing, counts * ~pushing
     own_votes, other_votes = voters.votes @ own / own.sum(), voters.votes @ others / others.sum()
-    standing = other_votes[first == item].sum() - other_votes[second == item].sum()
-    if (standing > 0) == to_top:
-        return False
     rest = (first != item) & (second != item)
     variance = np.abs(voters.votes[rest]) @ others / others.sum() - other_votes[rest] ** 2
     noise = variance.sum() * (1 / own.sum() + 1 / others.sum())
