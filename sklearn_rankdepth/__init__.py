@@ -7,10 +7,11 @@ from ._explanation import Explanation
 from ._homogeneity import DepthHomogeneityTest
 from ._median import DepthTrimmingMedian
 from ._outliers import DepthOutlierDetector
+from ._raters import RaterDepthResult, rater_depth
 from ._sampler import DepthTrimmingSampler
 from ._two_sample import HomogeneityResult, homogeneity_test
-
-__version__ = "0.1.0"
+from ._version import __version__ as __version__
+from .report import RankingReport
 
 __all__ = [
     "DepthHomogeneityTest",
@@ -21,6 +22,8 @@ __all__ = [
     "HomogeneityResult",
     "RankingDepth",
     "RankingEncoder",
+    "RankingReport",
+    "RaterDepthResult",
     "consensus",
     "datasets",
     "homogeneity_test",
@@ -28,5 +31,6 @@ __all__ = [
     "metrics",
     "models",
     "plot",
+    "rater_depth",
     "regions",
 ]

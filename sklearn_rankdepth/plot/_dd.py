@@ -27,8 +27,22 @@ class DDDisplay:
 
     Attributes
     ----------
-    ax_, figure_
-        The axes and the figure, after `plot`.
+    ax_ : matplotlib Axes
+        The axes, after `plot`.
+    figure_ : matplotlib Figure
+        The figure, after `plot`.
+
+    References
+    ----------
+    - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
+      ranking distributions: definitions, statistical learning and applications. AISTATS.
+    - Liu, Parelius and Singh (1999). Multivariate analysis by data depth: descriptive
+      statistics, graphics and inference. Annals of Statistics 27.
+
+    Examples
+    --------
+    >>> DDDisplay([[0.9, 0.2], [0.3, 0.8]], ["north", "south"]).plot().ax_.get_ylabel()
+    'Depth in south'
     """
 
     def __init__(
@@ -52,7 +66,25 @@ class DDDisplay:
     ) -> Self:
         """Plot `X`, told apart by `y`, from a fitted `DepthHomogeneityTest`.
 
-        `classes` are the two groups on the axes; by default, the first two.
+        Parameters
+        ----------
+        estimator : estimator
+            A fitted `DepthHomogeneityTest`, or a pipeline that ends in one.
+        X : array-like of shape (n_rankings, n_items)
+            Ranks, or whatever the pipeline takes.
+        y : array-like of shape (n_rankings,), default=None
+            Labels to tell apart.
+        classes : pair of labels, default=None
+            The two groups on the axes. By default, the first two.
+        sample_weight : array-like of shape (n_rankings,), default=None
+            How many rankings each row stands for.
+        ax : matplotlib Axes, default=None
+            Where to draw. By default, on a new figure.
+
+        Returns
+        -------
+        DDDisplay
+            The display, with `ax_` and `figure_` set.
 
         Examples
         --------
@@ -61,7 +93,7 @@ class DDDisplay:
         >>> DDDisplay.from_estimator(DepthHomogeneityTest().fit(X, y), X, y).ax_.get_xlabel()
         'Depth in north'
         """
-        estimator, X = style.final_step(estimator, X, "pair_pvalues_", "a DepthHomogeneityTest")
+        estimator, X = style.final_step(estimator, X, "differs_in", "a DepthHomogeneityTest")
         known = estimator.classes_.tolist()
         names = known[:2] if classes is None else list(classes)
         if len(names) != 2 or not set(names) <= set(known):
@@ -70,7 +102,18 @@ class DDDisplay:
         return cls(depth, names, groups=y, sample_weight=sample_weight).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
-        """Draw on `ax`, or on a new figure."""
+        """Draw the plot.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, default=None
+            Where to draw. By default, on a new figure.
+
+        Returns
+        -------
+        DDDisplay
+            The display, with `ax_` and `figure_` set.
+        """
         ax = style.axes(ax, (5.2, 5.4))
         x, y = self.depth.T
         entries = style.bubbles(ax, style.split(x, y, self.groups, self.sample_weight))

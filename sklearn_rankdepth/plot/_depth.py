@@ -1,5 +1,6 @@
 """The depth plot."""
 
+from math import ceil
 from typing import Any, Self
 
 import numpy as np
@@ -26,8 +27,20 @@ class DepthDisplay:
 
     Attributes
     ----------
-    ax_, figure_
-        The axes and the figure, after `plot`.
+    ax_ : matplotlib Axes
+        The axes, after `plot`.
+    figure_ : matplotlib Figure
+        The figure, after `plot`.
+
+    References
+    ----------
+    - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
+      ranking distributions: definitions, statistical learning and applications. AISTATS.
+
+    Examples
+    --------
+    >>> DepthDisplay([0.8, 0.7, 0.2], threshold=0.5).plot().ax_.get_ylabel()
+    'Depth'
     """
 
     def __init__(
@@ -59,6 +72,26 @@ class DepthDisplay:
         A detector's `offset_` is marked. For a trimmed median the depths are those that it
         trims by, and its cut is marked.
 
+        Parameters
+        ----------
+        estimator : estimator
+            A fitted depth estimator, or a pipeline that ends in one.
+        X : array-like of shape (n_rankings, n_items)
+            Ranks, or whatever the pipeline takes.
+        y : array-like of shape (n_rankings,), default=None
+            Labels to tell apart.
+        sample_weight : array-like of shape (n_rankings,), default=None
+            How many rankings each row stands for.
+        sort : bool, default=False
+            Draw each group as a rising line, in place of a mark for each row.
+        ax : matplotlib Axes, default=None
+            Where to draw. By default, on a new figure.
+
+        Returns
+        -------
+        DepthDisplay
+            The display, with `ax_` and `figure_` set.
+
         Examples
         --------
         >>> from sklearn_rankdepth import DepthOutlierDetector
@@ -72,12 +105,25 @@ class DepthDisplay:
         return display.plot(ax, sort=sort)
 
     def plot(self, ax: Any = None, *, sort: bool = False) -> Self:
-        """Draw on `ax`, or on a new figure. With `sort`, each group is a rising line."""
+        """Draw the plot.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, default=None
+            Where to draw. By default, on a new figure.
+        sort : bool, default=False
+            Draw each group as a rising line, in place of a mark for each row.
+
+        Returns
+        -------
+        DepthDisplay
+            The display, with `ax_` and `figure_` set.
+        """
         ax = style.axes(ax)
         rows, area = np.arange(len(self.depth), dtype=float), 150.0
         crowded = len(rows) > _CROWD and len(np.unique(self.depth)) < _FEW_LEVELS
         if crowded:
-            width = -(-len(rows) // _SLICES)
+            width = ceil(len(rows) / _SLICES)
             rows, area = (rows // width + 0.5) * width, 70.0
         series = style.split(rows, self.depth, self.groups, self.sample_weight)
         if sort:
@@ -110,5 +156,6 @@ def _staircases(ax: Any, series: list[style.Series]) -> list[tuple[Any, str]]:
             linestyle=style.DASHES[k % len(style.DASHES)],
             linewidth=2,
         )
-        entries += [(line, one.name)] * bool(one.name)
+        if one.name:
+            entries.append((line, one.name))
     return entries

@@ -19,7 +19,7 @@ class PairwiseMatrixDisplay:
     Parameters
     ----------
     pairwise_matrix : array-like of shape (n_items, n_items)
-        [i, j] is the share that prefers i to j.
+        [i, j] is the share that prefers i to j. NaN leaves a cell grey.
     ranks : array-like of shape (n_items,)
         The consensus that orders the rows and columns.
     items : array-like of shape (n_items,), optional
@@ -27,8 +27,21 @@ class PairwiseMatrixDisplay:
 
     Attributes
     ----------
-    ax_, figure_
-        The axes and the figure, after `plot`.
+    ax_ : matplotlib Axes
+        The axes, after `plot`.
+    figure_ : matplotlib Figure
+        The figure, after `plot`.
+
+    References
+    ----------
+    - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
+      ranking distributions: definitions, statistical learning and applications. AISTATS.
+
+    Examples
+    --------
+    >>> display = PairwiseMatrixDisplay([[0.5, 0.2], [0.8, 0.5]], [2, 1], items=["Tea", "Milk"])
+    >>> [tick.get_text() for tick in display.plot().ax_.get_yticklabels()]
+    ['Milk', 'Tea']
     """
 
     def __init__(self, pairwise_matrix: Any, ranks: Any, *, items: Any = None) -> None:
@@ -39,6 +52,18 @@ class PairwiseMatrixDisplay:
     @classmethod
     def from_estimator(cls, estimator: Any, *, ax: Any = None) -> Self:
         """Plot the matrix of a fitted `RankingDepth`, or of what a trimmed median kept.
+
+        Parameters
+        ----------
+        estimator : estimator
+            A fitted `RankingDepth` or `DepthTrimmingMedian`, or a pipeline that ends in one.
+        ax : matplotlib Axes, default=None
+            Where to draw. By default, on a new figure.
+
+        Returns
+        -------
+        PairwiseMatrixDisplay
+            The display, with `ax_` and `figure_` set.
 
         Examples
         --------
@@ -53,12 +78,25 @@ class PairwiseMatrixDisplay:
             ranks = PairwiseComparisons.from_matrix(matrix).median().ranks
         return cls(matrix, ranks, items=style.item_names(estimator)).plot(ax)
 
-    def plot(self, ax: Any = None) -> Self:
-        """Draw on `ax`, or on a new figure."""
+    def plot(self, ax: Any = None, *, max_items: int | None = None) -> Self:
+        """Draw the plot.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, default=None
+            Where to draw. By default, on a new figure.
+        max_items : int, default=None
+            Show only this many items, from the top of the consensus. By default, all.
+
+        Returns
+        -------
+        PairwiseMatrixDisplay
+            The display, with `ax_` and `figure_` set.
+        """
         ax = style.axes(ax, (7.2, 5.4))
-        order = np.argsort(self.ranks, kind="stable")
-        diagonal = np.eye(len(order), dtype=bool)
-        shares = np.ma.masked_where(diagonal, self.pairwise_matrix[np.ix_(order, order)])
+        order = style.leading(self.ranks, max_items)
+        shares = np.ma.masked_invalid(self.pairwise_matrix[np.ix_(order, order)])
+        shares[np.diag_indices(len(order))] = np.ma.masked
         image = ax.imshow(
             shares, cmap="RdBu", vmin=0, vmax=1, interpolation="nearest", aspect="auto"
         )
@@ -67,7 +105,9 @@ class PairwiseMatrixDisplay:
         short = sum(map(len, names)) + 2 * len(names) <= 45
         numbered = [f"{place}. {name}" for place, name in zip(places, names, strict=True)]
         style.name_ticks(ax.yaxis, names if short else numbered)
-        style.name_ticks(ax.xaxis, names if short else places, rotation=90 * (len(names) > 20))
+        style.name_ticks(
+            ax.xaxis, names if short else places, rotation=90 if len(names) > 20 else 0
+        )
         ax.set(xlabel="… to this item", ylabel="Prefers this item …", facecolor="#dddddd")
         if len(order) <= _MOST_WRITTEN:
             size = "small" if len(order) <= 7 else "xx-small"

@@ -22,8 +22,22 @@ class TrimmingPathDisplay:
 
     Attributes
     ----------
-    ax_, figure_
-        The two axes and the figure, after `plot`.
+    ax_ : pair of matplotlib Axes
+        The two panels, after `plot`.
+    figure_ : matplotlib Figure
+        The figure, after `plot`.
+
+    References
+    ----------
+    - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
+      ranking distributions: definitions, statistical learning and applications. AISTATS.
+
+    Examples
+    --------
+    >>> from sklearn_rankdepth import DepthTrimmingMedian
+    >>> path = DepthTrimmingMedian().fit([[1, 2, 3]] * 4 + [[3, 2, 1]]).path_
+    >>> TrimmingPathDisplay(path).plot().ax_[0].get_xlabel()
+    'Share of the rankings trimmed'
     """
 
     def __init__(self, path: Any, *, center: Any = None) -> None:
@@ -32,7 +46,21 @@ class TrimmingPathDisplay:
 
     @classmethod
     def from_estimator(cls, estimator: Any, *, center: Any = None, ax: Any = None) -> Self:
-        """Plot the path of a fitted `DepthTrimmingMedian`. `ax` is a pair of axes.
+        """Plot the path of a fitted `DepthTrimmingMedian`.
+
+        Parameters
+        ----------
+        estimator : estimator
+            A fitted `DepthTrimmingMedian`, or a pipeline that ends in one.
+        center : array-like of shape (n_items,), default=None
+            The ranks of the true centre. By default, distances are from the final median.
+        ax : matplotlib Axes or a pair of them, default=None
+            Where to draw. A single one is divided in two. By default, a new figure.
+
+        Returns
+        -------
+        TrimmingPathDisplay
+            The display, with `ax_` and `figure_` set.
 
         Examples
         --------
@@ -46,7 +74,18 @@ class TrimmingPathDisplay:
         return cls(estimator.path_, center=center).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
-        """Draw on a pair of axes, or side by side in the place of one, or on a new figure."""
+        """Draw the two panels.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes or a pair of them, default=None
+            Where to draw. A single one is divided in two. By default, a new figure.
+
+        Returns
+        -------
+        TrimmingPathDisplay
+            The display, with `ax_` and `figure_` set.
+        """
         if ax is None or hasattr(ax, "figure"):
             whole = style.axes(ax, (9, 3.9))
             ax = whole.get_subplotspec().subgridspec(1, 2).subplots()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._encoder import RankingEncoder
 from .._optional import require
 from .._typing import Array
-from .._validation import check_weights
+from .._validation import check_count, check_weights
 
 # Okabe and Ito's palette for colour-blind readers. Shapes and dashes repeat the distinction.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -68,6 +69,12 @@ def item_names(estimator: Any) -> Array:
     return estimator[-1]._items
 
 
+def leading(ranks: Array, max_items: int | None) -> Array:
+    """The items in the order of `ranks`: all, or the first `max_items`."""
+    most = None if max_items is None else check_count(max_items, "max_items")
+    return np.argsort(ranks, kind="stable")[:most]
+
+
 def label(name: Any) -> str:
     """A name on one line, with no control characters, and shortened in the middle if long."""
     text = "".join(c if c.isprintable() else " " for c in str(name))
@@ -77,7 +84,7 @@ def label(name: Any) -> str:
 
 def name_ticks(axis: Any, names: Sequence[Any] | Array, **options: Any) -> None:
     """Name the places 0, 1, ... of an axis, or every few of them if they are many."""
-    places = range(0, len(names), -(-len(names) // _MOST_TICKS))
+    places = range(0, len(names), ceil(len(names) / _MOST_TICKS))
     size = "medium" if len(places) <= 15 else "x-small"
     axis.set_ticks(places, [label(names[k]) for k in places], size=size, **LITERAL, **options)
 
@@ -118,7 +125,8 @@ def bubbles(ax: Any, series: list[Series], largest: float = _LARGEST_AREA) -> li
         style = {"marker": MARKERS[k % len(MARKERS)], "fc": colour + "40", "ec": colour, "lw": 0.7}
         area = np.maximum(counts * unit, min(small, 6)) * _AREAS[k % len(MARKERS)]
         ax.scatter(points.real, points.imag, area, rasterized=n_points > 3000, **style)
-        entries += [(ax.scatter([], [], 36, **style), one.name)] * bool(one.name)
+        if one.name:
+            entries.append((ax.scatter([], [], 36, **style), one.name))
     if most >= 5:
         count = 10 ** np.floor(np.log10(most))
         count *= 5 if 5 * count <= most else 1

@@ -1,6 +1,5 @@
 import base64
 import csv
-import json
 import os
 import re
 import subprocess
@@ -12,8 +11,7 @@ import numpy as np
 import pytest
 from definitions import SHARED, needs_shared
 
-from sklearn_rankdepth import _cli
-from sklearn_rankdepth._cli import _analysis, _arguments, main
+from sklearn_rankdepth import RankingReport, _cli
 from sklearn_rankdepth.datasets import make_contaminated, make_mixture
 from sklearn_rankdepth.io import write_preflib
 from sklearn_rankdepth.io._options import Options
@@ -29,11 +27,6 @@ SURVEY = "id,Region,Tea,Milk,Juice\n" + "".join(
 )
 
 
-@pytest.fixture(autouse=True)
-def few_resamples(monkeypatch):
-    monkeypatch.setattr(_analysis, "N_RESAMPLES", 40)
-
-
 @pytest.fixture
 def survey(tmp_path):
     path = tmp_path / "survey.csv"
@@ -41,25 +34,14 @@ def survey(tmp_path):
     return path
 
 
-@pytest.fixture
-def run(capsys):
-    def run(*args, status=0):
-        assert main([str(arg) for arg in args]) == status
-        out, err = capsys.readouterr()
-        assert (out == "") if status else (err == "")
-        return err if status else json.loads(out) if "--json" in args else out
-
-    return run
-
-
 def test_the_text(run, survey):
-    text = run(survey, "--group", "region")
-    assert re.search(r"1\. Milk.*\n  2\. Tea.*\n  3\. Juice", text)
+    text = " ".join(run(survey, "--group", "region").split())
+    assert re.search(r"1\. Milk .* 2\. Tea .* 3\. Juice", text)
     assert "tied for last place (--unranked last)" in text
     assert "Dropped line 16: The row ranks nothing." in text
-    assert re.search(r"depth 0\.\d+, outlier: id r12\n    Juice > Tea > Milk", text)
+    assert re.search(r"depth 0\.\d+, outlier: id r12 Juice > Tea > Milk", text)
     assert "The groups differ in what they prefer" in text
-    assert "are not compared (--unranked ignore)" in run(survey, "--unranked", "ignore")
+    assert "are not compared" in " ".join(run(survey, "--unranked", "ignore").split())
 
 
 def test_the_json(run, survey):
@@ -75,6 +57,8 @@ def test_the_json(run, survey):
     assert found["least_deep"][0]["reasons"][0] == {
         "prefers": "Juice",
         "to": "Tea",
+        "n_for": 1,
+        "n_against": 13,
         "share_against": 13 / 14,
     }
     compared = found["comparison"]
@@ -92,8 +76,14 @@ def test_the_json_keys_are_kept(run, survey):
     assert set(run(survey, "--json")) >= set(promised.split())
 
 
+def test_the_command_adds_nothing_to_the_report(run, survey):
+    report = RankingReport(survey, group="Region")
+    assert run(survey, "--group", "Region", "--json") == report.to_dict()
+    assert run(survey, "--group", "Region") == f"{report}\n"
+
+
 def test_every_reader_option_is_a_flag():
-    assert set(_arguments._READER_FLAGS) == {field.name for field in fields(Options)}
+    assert set(_cli._READER_FLAGS) == {field.name for field in fields(Options)}
 
 
 def test_the_table(run, survey, tmp_path):
@@ -149,7 +139,7 @@ def test_an_interrupted_run_writes_nothing(run, survey, tmp_path, monkeypatch):
         raise KeyboardInterrupt
 
     pytest.importorskip("matplotlib")
-    monkeypatch.setattr(_cli, "render_html", interrupt)
+    monkeypatch.setattr(RankingReport, "to_html", interrupt)
     outputs = "--output", tmp_path / "o.csv", "--html", tmp_path / "r.html"
     assert "Interrupted" in run(survey, *outputs, status=130)
     assert list(tmp_path.iterdir()) == [survey]
@@ -159,7 +149,10 @@ def test_an_interrupted_run_writes_nothing(run, survey, tmp_path, monkeypatch):
     ("flags", "message"),
     [
         (["--unranked", "raise"], "Line 15.*--unranked last.*--unranked ignore"),
-        (["--unranked", "ignore", "--metric", "ulam"], "needs --metric kendall"),
+        (
+            ["--unranked", "ignore", "--metric", "ulam"],
+            "`--unranked ignore` needs `--metric kendall`",
+        ),
         (["--group", "Age"], "no column.*'Region'"),
         (["--columns", "Coffee", "Tea"], "Coffee"),
         (["--output", "no/such/folder.csv"], "folder that exists"),
@@ -172,7 +165,7 @@ def test_bad_options(run, survey, flags, message):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b"", "empty"), (b"\x00\x01\x02\xff" * 9, "."), (b"1,2,3\n2,3,1\n3,1,2\n", "--layout")],
+    [(b"", "empty"), (b"\x00\x01\x02\xff" * 9, "not text"), (b"1,2,3\n2,3,1\n3,1,2\n", "--layout")],
 )
 def test_bad_files(run, tmp_path, content, message):
     (tmp_path / "bad.csv").write_bytes(content)
@@ -207,7 +200,7 @@ def test_as_a_program_on_a_narrow_terminal(tmp_path):
     done = subprocess.run(
         [sys.executable, "-m", "sklearn_rankdepth", tmp_path / "a.csv"],
         env={**os.environ, "PYTHONIOENCODING": "ascii"},
-        cwd=Path(__file__).parents[2],
+        cwd=Path(__file__).parents[1],
         capture_output=True,
         text=True,
     )

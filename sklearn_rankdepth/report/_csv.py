@@ -5,7 +5,7 @@ import io
 import re
 
 from ._analysis import Analysis
-from ._text import printable
+from ._names import printable
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 _NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
@@ -17,9 +17,9 @@ def render_csv(analysis: Analysis) -> str:
     columns = {
         "id": map(_as_text, survey.ids),
         "depth": depth.tolist(),
-        "outlier": (depth < analysis.detector.offset_).tolist(),
-        "trimmed": (~analysis.trimmed.support_).tolist(),
-        "weight": (f"{weight:.16g}" for weight in survey.sample_weight.tolist()),
+        "outlier": analysis.outliers.tolist(),
+        "trimmed": (~analysis.consensus.support_).tolist(),
+        "weight": (f"{weight:.16g}" for weight in survey.weights.tolist()),
         "line": survey.lines.tolist(),
     }
     stream = io.StringIO()
@@ -27,11 +27,13 @@ def render_csv(analysis: Analysis) -> str:
     writer.writerow(columns)
     writer.writerows(zip(*columns.values(), strict=True))
     # Excel needs a byte-order mark to see UTF-8, and some other readers stumble on one.
-    return "\ufeff" * (not stream.getvalue().isascii()) + stream.getvalue()
+    text = stream.getvalue()
+    return text if text.isascii() else f"\ufeff{text}"
 
 
 def _as_text(cell: str) -> str:
     """Put an apostrophe before what a spreadsheet would run as a formula."""
-    is_formula = _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
     # Spreadsheets that split at semicolons would start a cell after one, quotes or not.
-    return "'" * bool(is_formula) + re.sub(r";(?=\s*[=+\-@])", ";'", printable(cell))
+    text = re.sub(r";(?=\s*[=+\-@])", ";'", printable(cell))
+    is_formula = _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
+    return f"'{text}" if is_formula else text

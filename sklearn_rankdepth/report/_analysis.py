@@ -1,0 +1,277 @@
+"""Which estimators a report runs on its rankings, and within what limits."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+
+from .._backend import Rule, Sample, summarise
+from .._backend._exact import is_whole
+from .._backend._panel import Panel, judge_panel
+from .._backend._ranks import compact, distinct, ordered_pairs
+from .._homogeneity import DepthHomogeneityTest
+from .._median import DepthTrimmingMedian
+from .._opinion import Opinion, study_opinion
+from .._outliers import DepthOutlierDetector
+from .._parsing.messages import as_flags, quote
+from .._raters import RaterDepthResult, rater_depth
+from .._typing import Array, Rows
+from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult, strengths
+from ..consensus._connectivity import item_groups
+from . import _majorities
+from ._settings import Labels, Settings, likely_rater_column
+from ._survey import Survey
+
+# These keep a report's time in proportion to its rankings. The estimators have no such limits.
+MAX_REFERENCE = 1000
+MAX_ITEMS_FOR_INTERVALS = 500
+MAX_ITEMS_FOR_LISTED_INTERVALS = 6
+MAX_CELLS_FOR_INTERVALS = 500_000
+MAX_ITEMS_FOR_CAMPS = 1000
+MAX_ITEMS_FOR_PAIR_TESTS = 100
+MAX_WORK_FOR_FULL_TEST = 10**7  # rankings times items squared
+LEAST_VOTERS = 5
+LEAST_VOTERS_FOR_CAMPS = 20
+N_RESAMPLES = 400
+# The medians beside the headline get this share of its limit on work.
+_SIDE_EFFORT = 0.1
+_SCORE_LAYOUTS = ("scores", "long-scores")
+
+
+class Analysis:
+    """The fitted estimators. A part is fitted when it is first read.
+
+    One that is not run is None, and `limits` then says why.
+    """
+
+    def __init__(
+        self, survey: Survey, settings: Settings, groups: Labels | None, raters: Labels | None
+    ) -> None:
+        self.survey, self.settings, self.groups, self.raters = survey, settings, groups, raters
+        self.limits: list[str] = []
+        self.warnings: list[str] = []
+        self.options = {**settings.for_depth(), "max_reference": MAX_REFERENCE}
+        # Shares of pairs, which readers follow whatever the metric.
+        self.sample = Sample(survey.X, survey.weights, settings.n_jobs, settings.verbose)
+        self.everyone = self.sample.summarise(Rule(unranked=settings.unranked))
+        with _recorded(self.warnings):
+            self.consensus = DepthTrimmingMedian(
+                trim=settings.trim, aggregator=settings.aggregator, **self.options
+            ).fit(survey.X, sample_weight=survey.weights)
+        self.detector = DepthOutlierDetector(**self.options)
+        self.depth = self.detector.fit(survey.X, sample_weight=survey.weights).score_samples(
+            survey.X
+        )
+        if raters is None and (column := likely_rater_column(survey)):
+            self.limits.append(
+                f"Intervals and tests take the rankings as independent. If {quote(column)} says "
+                f"who gave them, use {as_flags({'rater': column})}."
+            )
+        if settings.metric.sums_over is None and self.n_distinct > MAX_REFERENCE:
+            self.limits.append(f"Depth is taken in a subsample of {MAX_REFERENCE:,} rankings.")
+
+    def median(self, weights: Array, **changes: Any) -> DepthTrimmingMedian:
+        """The consensus under other weights, which may leave rows out, or other settings."""
+        estimator = clone(self.consensus).set_params(**{"effort": _SIDE_EFFORT, **changes})
+        rows = np.flatnonzero(weights)
+        with _recorded([]):
+            return estimator.fit(self.survey.X[rows], sample_weight=weights[rows])
+
+    def ordering(self, ranks: Array) -> list[str]:
+        return self.survey.items[np.argsort(ranks)].tolist()
+
+    @cached_property
+    def untrimmed(self) -> DepthTrimmingMedian:
+        if self.consensus.support_.all():
+            return self.consensus
+        return self.median(self.survey.weights, trim=0, effort=1.0)
+
+    @cached_property
+    def n_distinct(self) -> int:
+        return distinct(compact(self.survey.X, self.settings.unranked))[0].shape[0]
+
+    @property
+    def is_battles(self) -> bool:
+        """Whether each row compares just two items."""
+        pairs_only = self.settings.unranked == "ignore" and self.survey.lengths.max() == 2
+        return pairs_only or len(self.survey.items) == 2
+
+    @property
+    def rater_labels(self) -> Array | None:
+        return None if self.raters is None else self.raters.values
+
+    @cached_property
+    def outliers(self) -> Array:
+        """Which rows stand out. A single battle can't: it is only an upset."""
+        if self.is_battles:
+            return np.zeros(len(self.depth), dtype=bool)
+        if self.panel is not None:
+            return self.panel.stands_out
+        return self.depth < self.detector.offset_
+
+    @cached_property
+    def panel(self) -> Panel | None:
+        """Three to ten rankings, each judged by the others."""
+        if self.raters is not None or self.is_battles:
+            return None
+        return judge_panel(self.survey.X, self.settings.unranked, self.survey.voters)
+
+    @cached_property
+    def rater_depth(self) -> RaterDepthResult | None:
+        if self.raters is None:
+            return None
+        X, weights, unranked = self.survey.X, self.survey.weights, self.settings.unranked
+        return rater_depth(X, self.raters.values, unranked=unranked, sample_weight=weights)
+
+    @cached_property
+    def item_groups(self) -> Array:
+        return item_groups(self.survey.X, self.settings.unranked, self.survey.weights)
+
+    @cached_property
+    def agreement(self) -> float:
+        """The share of its pairs on which a ranking agrees with the consensus, on average."""
+        unranked, weights = self.settings.unranked, self.survey.weights
+        rule = Rule(unranked=unranked, ties=self.settings.ties)
+        by_row = self.sample.depth(summarise(rule, self.consensus.median_[None]))
+        if self.settings.ties == "ignore":
+            orders_a_pair = self.sample.map(lambda X: ordered_pairs(X, unranked)) > 0
+            weights = weights * orders_a_pair
+        return float(np.average(by_row, weights=weights)) if weights.any() else 0.5
+
+    @cached_property
+    def intervals(self) -> RankIntervals | None:
+        survey, n_items = self.survey, len(self.survey.items)
+        if survey.count() < LEAST_VOTERS:
+            self.limits.append(f"Intervals need at least {LEAST_VOTERS} rankings.")
+            return None
+        by_listing = self.settings.metric.sums_over is None
+        most_items = MAX_ITEMS_FOR_LISTED_INTERVALS if by_listing else MAX_ITEMS_FOR_INTERVALS
+        n_rows = self.n_distinct if is_whole(survey.weights) else len(survey.weights)
+        if n_items > most_items or n_rows * n_items > MAX_CELLS_FOR_INTERVALS:
+            self.limits.append("Intervals are left out, as they would take long at this size.")
+            return None
+        # Small resamples hold the interpreter, so threads would only get in each other's way.
+        estimator = clone(self.consensus).set_params(n_jobs=1)
+        with _recorded(self.limits):
+            return estimator.rank_intervals(
+                survey.X,
+                sample_weight=survey.weights,
+                raters=self.rater_labels,
+                n_resamples=N_RESAMPLES,
+                random_state=0,
+            )
+
+    @cached_property
+    def opinion(self) -> Opinion | None:
+        """The camps, and the consensus under ``trim="auto"``."""
+        survey = self.survey
+        if self.is_battles:
+            return None
+        if len(survey.items) > MAX_ITEMS_FOR_CAMPS or survey.count() < LEAST_VOTERS_FOR_CAMPS:
+            self.limits.append(
+                f"Blocs and camps are looked for only in {LEAST_VOTERS_FOR_CAMPS} rankings or "
+                f"more, of {MAX_ITEMS_FOR_CAMPS:,} items or fewer."
+            )
+            return None
+        with _recorded([]):
+            opinion = study_opinion(
+                survey.X, survey.weights, aggregator=self.settings.aggregator, **self.options
+            )
+        if opinion.n_used < survey.count() or opinion.n_items_used < len(survey.items):
+            self.limits.append(
+                f"Blocs and camps are looked for in {opinion.n_used:,} of the rankings, on "
+                f"{opinion.n_items_used:,} items."
+            )
+        return opinion
+
+    @cached_property
+    def other_reading(self) -> DepthTrimmingMedian | None:
+        """The consensus under the other meaning of an absent item, where either is plausible."""
+        survey, n_items = self.survey, len(self.survey.items)
+        missing_scores = survey.layout in _SCORE_LAYOUTS and survey.lengths.min() < n_items
+        few_of_many = survey.lengths.max() <= n_items / 2
+        kendall = self.settings.metric.sums_over == "pairs"
+        if survey.unranked is not None or not kendall or not (missing_scores or few_of_many):
+            return None
+        other = "last" if self.settings.unranked == "ignore" else "ignore"
+        return self.median(survey.weights, unranked=other)
+
+    @cached_property
+    def strengths(self) -> StrengthResult | None:
+        if self.settings.aggregator != "strength":
+            return None
+        with _recorded([]):
+            return strengths(
+                self.survey.X,
+                unranked=self.settings.unranked,
+                sample_weight=self.survey.weights * self.consensus.support_,
+                raters=self.rater_labels,
+                confidence_level=0.95 if len(self.survey.items) <= _majorities.MOST_ITEMS else None,
+            )
+
+    @cached_property
+    def ahead(self) -> Array | None:
+        """On a leaderboard, [a, b]: whether place a is clearly ahead of place b."""
+        survey, order = self.survey, np.argsort(self.consensus.median_)
+        if self.strengths is None and survey.layout not in _SCORE_LAYOUTS:
+            return None
+        if len(order) > _majorities.MOST_ITEMS:
+            self.limits.append(
+                f"Items are tested against each other only up to {_majorities.MOST_ITEMS:,}."
+            )
+            return None
+        if self.strengths is not None:
+            return self.strengths.ahead()[np.ix_(order, order)]
+        unranked = self.settings.unranked
+        if self.raters is None:
+            wins = summarise(self.everyone.rule, survey.X, survey.voters).among(order).wins
+        else:
+            codes = np.unique(self.raters.values, return_inverse=True)[1]
+            wins = _majorities.wins_by_rater(survey.X, survey.voters, codes, unranked, order)
+        return _majorities.clearly_ahead(wins)
+
+    @cached_property
+    def test(self) -> DepthHomogeneityTest | None:
+        return None if self.groups is None else self._test(self.survey.X, self.groups.values)
+
+    @cached_property
+    def differing_pairs(self) -> list[tuple[int, int, float]]:
+        """The pairs of columns on which the groups differ, with corrected p-values."""
+        if self.test is None or self.groups is None:
+            return []
+        if len(self.survey.items) <= MAX_ITEMS_FOR_PAIR_TESTS:
+            return self.test.differing_pairs()
+        # The consensus ignores the groups, so choosing items by it leaves the test valid.
+        leading = np.argsort(self.consensus.median_)[: MAX_ITEMS_FOR_PAIR_TESTS // 2]
+        self.limits.append(f"Groups are compared pair by pair on the first {len(leading)} items.")
+        test = self._test(self.survey.X[:, leading], self.groups.values)
+        return [(leading[a], leading[b], pvalue) for a, b, pvalue in test.differing_pairs()]
+
+    def _test(self, X: Rows, groups: Array) -> DepthHomogeneityTest:
+        known = np.flatnonzero(groups != "")
+        n_resamples = 9999 if len(known) * X.shape[1] ** 2 <= MAX_WORK_FOR_FULL_TEST else 999
+        if n_resamples < 9999:
+            self.limits.append(f"The test uses {n_resamples} permutations, as the data is large.")
+        test = DepthHomogeneityTest(n_resamples=n_resamples, random_state=0, **self.options)
+        with _recorded(self.limits):
+            return test.fit(
+                X[known],
+                groups[known],
+                sample_weight=self.survey.weights[known],
+                raters=None if self.raters is None else self.raters.values[known],
+            )
+
+
+@contextmanager
+def _recorded(messages: list[str]) -> Iterator[None]:
+    """Add the library's warnings to `messages`, but for the one that the report words itself."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", UserWarning)
+        warnings.simplefilter("ignore", DisconnectedItemsWarning)
+        yield
+    messages += dict.fromkeys(str(warning.message) for warning in caught)

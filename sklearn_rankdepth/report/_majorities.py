@@ -1,0 +1,86 @@
+"""What the majorities on single pairs say of a consensus, of its neighbours, and of one row."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.stats import binom, false_discovery_control
+
+from .._backend import Summary
+from .._backend._ranks import blocks, pair_signs
+from .._typing import Array, Rows
+
+LEVEL = 0.05
+# Of more items than this, only the leading ones are compared pair by pair.
+MOST_ITEMS = 1000
+_ITEMS_FOR_REASONS = 100
+
+
+class Majority(NamedTuple):
+    """More weight puts `winner` above `loser` than the other way round."""
+
+    winner: int
+    loser: int
+    n_for: float
+    n_against: float
+    share: float  # of those who compare the two, with a tie as a half
+
+
+def majority(everyone: Summary, winner: int, loser: int) -> Majority:
+    pair = everyone.among(np.array([winner, loser]))
+    wins = pair.wins.tolist()
+    return Majority(int(winner), int(loser), wins[0][1], wins[1][0], float(pair.matrix()[0, 1]))
+
+
+def head_to_head_winner(everyone: Summary) -> int | None:
+    """The item that beats every other one, if there is one among at most `MOST_ITEMS`."""
+    if everyone.n_items > MOST_ITEMS:
+        return None
+    n_beaten = (everyone.pairs.margins() > 0).sum(axis=1)
+    return int(n_beaten.argmax()) if n_beaten.max() == everyone.n_items - 1 else None
+
+
+def overruled(everyone: Summary, trimmed: Array, untrimmed: Array) -> list[Majority]:
+    """The majorities that the ranks `untrimmed` follow and `trimmed` do not, from the top."""
+    leading = np.argsort(untrimmed)[:MOST_ITEMS]
+    reversed_pairs = np.triu(trimmed[leading, None] > trimmed[leading], 1)
+    pairs = np.argwhere(reversed_pairs & (everyone.among(leading).margins() > 0))
+    return [majority(everyone, *leading[pair]) for pair in pairs[:MOST_ITEMS]]
+
+
+def defied(everyone: Summary, ranking: Array, consensus: Array, most: int) -> list[Majority]:
+    """The largest majorities that one ranking goes against, among its top and the consensus's."""
+    places = ranking if everyone.rule.unranked == "ignore" else np.nan_to_num(ranking, nan=np.inf)
+    items = np.union1d(*(np.argsort(top)[:_ITEMS_FOR_REASONS] for top in (places, consensus)))
+    items = items[np.argsort(places[items], kind="stable")]
+    shares = everyone.among(items).matrix().T
+    losers, winners = np.nonzero((places[items, None] < places[items]) & (shares > 0.5))
+    largest = np.argsort(-shares[losers, winners], kind="stable")[:most]
+    return [majority(everyone, items[winners[k]], items[losers[k]]) for k in largest]
+
+
+def clearly_ahead(wins: Array) -> Array:
+    """[i, j]: whether a sign test puts i ahead of j, given how many prefer each to each.
+
+    The false discovery rate is controlled over all the pairs that anyone ordered.
+    """
+    first, second = np.nonzero(np.triu(wins + wins.T, 1))
+    ahead = np.zeros(wins.shape, dtype=bool)
+    if len(first):
+        won, lost = wins[first, second], wins[second, first]
+        pvalues = np.minimum(2 * binom.cdf(np.minimum(won, lost), won + lost, 0.5), 1)
+        clear = false_discovery_control(pvalues) <= LEVEL
+        ahead[first, second], ahead[second, first] = clear & (won > lost), clear & (lost > won)
+    return ahead
+
+
+def wins_by_rater(X: Rows, weights: Array, raters: Array, unranked: str, items: Array) -> Array:
+    """[a, b]: how many raters, given as codes, put `items[a]` above `items[b]` more often."""
+    by_rater = sparse.csr_array((weights, (raters, np.arange(len(raters)))))
+    first, second = np.triu_indices(len(items), 1)
+    wins = np.zeros((len(items), len(items)))
+    for part in blocks(len(first), len(raters)):
+        a, b = first[part], second[part]
+        net = by_rater @ pair_signs(X, unranked, items[a], items[b])[0].T
+        wins[a, b], wins[b, a] = (net > 0).sum(axis=0), (net < 0).sum(axis=0)
+    return wins

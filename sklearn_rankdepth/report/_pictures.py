@@ -1,0 +1,82 @@
+"""The report's plots, as images that the page holds within itself."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import plot
+from .._homogeneity import DepthHomogeneityTest
+from .._optional import require
+from .._typing import Array
+from ._analysis import Analysis
+from ._names import shared_prefix
+from ._survey import Survey
+
+# Plots of items show this many at most: the first of the consensus.
+_LEADING = 40
+_MOST_ITEMS_FOR_PATH = 300
+
+
+def pictures(analysis: Analysis) -> dict[str, str]:
+    """A data address for each plot that applies."""
+    survey, consensus = analysis.survey, analysis.consensus
+    leading = np.argsort(consensus.median_)[:_LEADING]
+    prefix = shared_prefix(survey.items.tolist())
+    names = np.array([name.removeprefix(prefix) for name in survey.items], dtype=object)
+
+    shares = analysis.everyone.among(leading)
+    matrix = plot.PairwiseMatrixDisplay(
+        np.where(shares.seen > 0, shares.matrix(), np.nan),
+        np.arange(len(leading)),
+        items=names[leading],
+    )
+    found = {"pairs": _draw(matrix.plot, (8, min(2.2 + 0.35 * len(leading), 7)))}
+    if analysis.outliers.any():
+        depth = plot.DepthDisplay(
+            analysis.depth, sample_weight=survey.weights, threshold=analysis.detector.offset_
+        )
+        found["depth"] = _draw(partial(depth.plot, sort=True), (8, 3.6))
+    if analysis.intervals is not None:
+        bars = plot.RankIntervalDisplay(replace(analysis.intervals, items=names))
+        height = min(1.3 + 0.28 * len(leading), 8)
+        found["intervals"] = _draw(partial(bars.plot, max_items=_LEADING), (8, height))
+    if not consensus.support_.all() and len(survey.items) <= _MOST_ITEMS_FOR_PATH:
+        found["path"] = _draw(plot.TrimmingPathDisplay(consensus.path_).plot, (8, 3.5))
+    if analysis.rater_depth is not None:
+        found["raters"] = _draw(plot.RaterDepthDisplay(analysis.rater_depth).plot, (8, 4.5))
+    if analysis.test is not None and analysis.groups is not None:
+        found["groups"] = _dd_plot(survey, analysis.test, analysis.groups.values)
+    return found
+
+
+def _dd_plot(survey: Survey, test: DepthHomogeneityTest, groups: Array) -> str:
+    """The two largest groups."""
+    sizes = [survey.count(groups == name) for name in test.classes_]
+    largest = test.classes_[np.sort(np.argsort(sizes, kind="stable")[-2:])]
+    rows = np.flatnonzero(np.isin(groups, largest))
+    X, y, weights = survey.X[rows], groups[rows], survey.weights[rows]
+    from_test = partial(plot.DDDisplay.from_estimator, classes=largest, sample_weight=weights)
+    return _draw(lambda ax: from_test(test, X, y, ax=ax), (8, 6))
+
+
+def _draw(paint: Callable[[Any], object], size: tuple[float, float]) -> str:
+    matplotlib = require("matplotlib", "plot", "A report as HTML")
+    figure = require("matplotlib.figure", "plot", "A report as HTML").Figure(
+        size, layout="constrained"
+    )
+    stream = io.BytesIO()
+    # Text stays text in the SVG, so that the browser's fonts show names in any script.
+    settings = {"svg.fonttype": "none", "svg.hashsalt": "rankdepth", "text.usetex": False}
+    with (
+        matplotlib.rc_context(settings),
+        warnings.catch_warnings(action="ignore", category=UserWarning),
+    ):
+        paint(figure.subplots())
+        figure.savefig(stream, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(stream.getvalue()).decode()

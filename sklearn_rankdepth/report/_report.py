@@ -1,0 +1,196 @@
+"""`RankingReport`."""
+
+import os
+from copy import deepcopy
+from typing import Any
+
+from .._files import atomic_write
+from ._analysis import Analysis
+from ._csv import render_csv
+from ._findings import findings
+from ._html import in_frame, render_html
+from ._names import isolate_quoted, without_isolates
+from ._pictures import pictures
+from ._sections import document
+from ._settings import check_group, check_rater, check_settings
+from ._survey import load_survey
+from ._text import render_text
+from ._warnings import warnings_for
+
+# A consensus of up to this many items is shown whole, and a longer one by its leading items.
+_WHOLE_CONSENSUS = 100
+_LEADING_IN_TEXT = 30
+_NOTES_IN_TEXT, _NOTES_IN_HTML = 10, 100
+
+
+class RankingReport:
+    """Analyse a set of rankings as the ``rankdepth`` command does.
+
+    The report gives the consensus with everyone counted, how sure it is, whether a bloc moves
+    it, who stands out, and whether groups differ. Print it, show it in a notebook, or take it
+    as a dictionary. Its sentences spell options as the command does: ``--trim auto`` is
+    ``trim="auto"`` here. The same input gives the same report. See :doc:`/command`.
+
+    Parameters
+    ----------
+    source : path, file, DataFrame, array-like, sparse array or RankingData
+        A path, an open file or a data frame is read by
+        :func:`~sklearn_rankdepth.io.read_rankings`, whose result is also taken. An array has a
+        row for each ranking and a column for each item, and smaller is preferred.
+    group : str or array-like of shape (n_rankings,), default=None
+        A column's name, or a label for each ranking. The report tests whether the groups differ.
+    rater : str or array-like of shape (n_rankings,), default=None
+        Who gave each ranking, where one person or model gave several. The report judges the
+        raters, and its intervals and tests allow for each rater's own taste.
+    metric : str or metric object, default="kendall"
+        The distance between rankings.
+    trim : float, "auto" or "transitive", default=0
+        What the consensus sets aside, as in :class:`~sklearn_rankdepth.DepthTrimmingMedian`.
+    ties : {"ignore", "half"}, default="ignore"
+        Whether a pair that a ranking ties is left out of its depth, or counts half.
+    unranked : {"auto", "last", "ignore", "raise"}, default="auto"
+        What an absent item means. "auto" is "ignore" where it was not offered, as in battles,
+        and otherwise "last".
+    aggregator : {"auto", "exact", "borda", "strength"}, default="auto"
+        How the items are ordered. "auto" is "strength" where an absent item was not offered,
+        and otherwise "exact", the median under `metric`.
+    sample_weight : array-like of shape (n_rankings,), default=None
+        Weights for the rows of an array. A file or a data frame takes ``weight_column``.
+    n_jobs : int, default=None
+        The number of workers; -1 is all the cores.
+    verbose : int, default=0
+        From 1 up, long steps show a progress bar.
+    **read_options : dict
+        Options of :func:`~sklearn_rankdepth.io.read_rankings`, such as ``columns``.
+
+    References
+    ----------
+    - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
+      ranking distributions: definitions, statistical learning and applications. AISTATS.
+    - Kendall and Babington Smith (1939). The problem of m rankings. Annals of Mathematical
+      Statistics 10.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> answers = pd.DataFrame([[2, 1, 3]] * 7 + [[1, 2, 3]] * 4, columns=["Tea", "Milk", "Juice"])
+    >>> found = RankingReport(answers).to_dict()
+    >>> found["consensus"], found["head_to_head_winner"], found["warnings"]
+    (['Milk', 'Tea', 'Juice'], 'Milk', [])
+    """
+
+    def __init__(
+        self,
+        source: Any,
+        *,
+        group: Any = None,
+        rater: Any = None,
+        metric: Any = "kendall",
+        trim: float | str = 0,
+        ties: str = "ignore",
+        unranked: str = "auto",
+        aggregator: str = "auto",
+        sample_weight: Any = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+        **read_options: Any,
+    ) -> None:
+        survey = load_survey(source, sample_weight, read_options)
+        settings = check_settings(
+            survey,
+            metric=metric,
+            trim=trim,
+            ties=ties,
+            unranked=unranked,
+            aggregator=aggregator,
+            n_jobs=n_jobs,
+            verbose=verbose,
+        )
+        groups = None if group is None else check_group(survey, group)
+        raters = None if rater is None else check_rater(survey, rater)
+        analysis = Analysis(survey, settings, groups, raters)
+        found = findings(analysis)
+        passed_on = [isolate_quoted(text.replace("trim=", "--trim ")) for text in analysis.warnings]
+        self._findings = {**found, "warnings": warnings_for(found) + passed_on}
+        self._analysis = analysis
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the findings as plain data, which is what ``rankdepth --json`` prints.
+
+        Returns
+        -------
+        dict
+            The keys are listed in :doc:`/command`.
+        """
+        found = deepcopy(self._findings)
+        found["warnings"] = [without_isolates(text) for text in found["warnings"]]
+        return found
+
+    def to_text(self) -> str:
+        """Give the report as the command prints it, and as ``print`` shows it.
+
+        Returns
+        -------
+        str
+            Plain text, with no plots.
+        """
+        whole = len(self._findings["items"]) <= _WHOLE_CONSENSUS
+        most_items = _WHOLE_CONSENSUS if whole else _LEADING_IN_TEXT
+        return render_text(document(self._findings, most_items, _NOTES_IN_TEXT))
+
+    def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
+        """Give the report as one self-contained page. This needs matplotlib.
+
+        Parameters
+        ----------
+        path : str or path-like, default=None
+            A file to write the page to as well.
+
+        Returns
+        -------
+        str
+            The page, with its plots inside it and no scripts.
+        """
+        return _written(self._page(pictures(self._analysis)), path)
+
+    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
+        """Give each row's depth, and whether it is an outlier or was trimmed.
+
+        Parameters
+        ----------
+        path : str or path-like, default=None
+            A file to write the table to as well.
+
+        Returns
+        -------
+        str
+            CSV with the columns ``id``, ``depth``, ``outlier``, ``trimmed``, ``weight`` and
+            ``line``.
+        """
+        return _written(render_csv(self._analysis), path)
+
+    def _page(self, plots: dict[str, str]) -> str:
+        return render_html(document(self._findings, _WHOLE_CONSENSUS, _NOTES_IN_HTML), plots)
+
+    def _repr_html_(self) -> str:
+        try:
+            plots = pictures(self._analysis)
+        except ImportError:  # A notebook without matplotlib still gets the rest.
+            plots = {}
+        return in_frame(self._page(plots))
+
+    def __str__(self) -> str:
+        return self.to_text()
+
+    def __repr__(self) -> str:
+        found = self._findings
+        return (
+            f"<RankingReport of {found['n_rankings']:,} rankings of {len(found['items']):,} items>"
+        )
+
+
+def _written(text: str, path: str | os.PathLike[str] | None) -> str:
+    if path is not None:
+        with atomic_write(path) as stream:
+            stream.write(text)
+    return text

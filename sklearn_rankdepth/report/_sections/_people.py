@@ -1,0 +1,128 @@
+"""The sections on the rankings and the raters that stand out."""
+
+from .._document import Block, Entries, Figure, Paragraph, Table
+from .._findings import Findings
+from .._names import isolate
+from .._wording import Wording, counted, listed, percent, pvalue, score
+
+_LEAST_RATERS_SHOWN, _MOST_RATERS_SHOWN = 10, 25
+_DEPTH = (
+    "Depth says how typical a ranking is: 1 if all the others agree with it, 0 if all say the "
+    "opposite."
+)
+_DEPTH_PLOT = "Everyone's depth, from the least typical on the left to the most typical."
+_RATER_PLOT = "Each rater's depth among the others. With few rankings it is uncertain."
+
+
+def outliers(found: Findings, say: Wording) -> list[Block]:
+    entries = [_entry(entry, say) for entry in found["least_deep"] if entry["outlier"]]
+    if found["panel"]:
+        return _panel(found, say) + ([Entries(entries)] if entries else [])
+    if not entries:
+        return []
+    verb = "is an outlier" if found["n_outliers"] == 1 else "are outliers"
+    text = (
+        f"{_DEPTH} {counted(found['n_outliers'], 'ranking')} {verb}, with a depth below "
+        f"{found['outlier_threshold']:.2f}. An unusual answer need not be a wrong one."
+    )
+    if sum(entry["count"] for entry in found["least_deep"]) < found["n_outliers"]:
+        text += " These are the least typical; --output lists all."
+    return [Paragraph(text), Entries(entries), Figure("depth", _DEPTH_PLOT)]
+
+
+def _entry(entry: Findings, say: Wording) -> list[str]:
+    who = say.who(entry["ids"], entry["lines"], entry["count"])
+    lines = [f"depth {entry['depth']:.3f}, outlier: {who}", say.order(entry["ordering"])]
+    for pair in entry["reasons"][:1]:
+        tally = score({"n_for": pair["n_against"], "n_against": pair["n_for"]})
+        lines.append(
+            f"Puts {say.item(pair['prefers'])} above {say.item(pair['to'])}, against a majority "
+            f"of {tally}."
+        )
+    return lines
+
+
+def _panel(found: Findings, say: Wording) -> list[Block]:
+    if len({member["agreement"] for member in found["panel"]}) == 1:
+        return []
+    rows = [
+        [
+            say.who([member["id"]], [member["line"]], member["count"]),
+            _share(member["agreement"]),
+            _share(member["others_agreement"]),
+            "stands out" if member["outlier"] else "",
+        ]
+        for member in found["panel"]
+    ]
+    text = (
+        "In so small a panel, each member is judged against the others alone, by the share of "
+        "pairs on which they typically agree."
+    )
+    return [
+        Paragraph(text if found["n_outliers"] else f"{text} Nobody stands out."),
+        Table(["Member", "With the others", "Among the others", ""], rows),
+    ]
+
+
+def _share(share: float | None) -> str:
+    return "no pair in common" if share is None else percent(share)
+
+
+def raters(found: Findings, say: Wording) -> list[Block]:
+    if not (judged := found["raters"]):
+        return []
+    flagged = [rater for rater in judged["raters"] if rater["unreliable"]]
+    # Those with the most evidence against them, since a few battles make any depth extreme.
+    others = [rater for rater in judged["raters"] if not rater["unreliable"]]
+    others.sort(key=lambda rater: rater["pvalue"])
+    shown = flagged[:_MOST_RATERS_SHOWN] + others[: max(_LEAST_RATERS_SHOWN - len(flagged), 0)]
+    rows = [
+        [isolate(rater["name"]), f"{rater['n_rankings']:,}", _depth(rater), _verdict(rater)]
+        for rater in shown
+    ]
+    text = (
+        f"The column {isolate(judged['column'])} has {counted(judged['n_raters'], 'rater')}. A "
+        "rater's depth, shown with its standard error, says how well they agree with the others: "
+        "0.5 is chance, and ties earn nothing. "
+    )
+    if judged["typical_depth"] is not None:
+        text += f"A typical rater here has {judged['typical_depth']:.2f}. "
+    if flagged:
+        without = say.change(found["consensus"], judged["consensus_without"])
+        verb = "is" if len(flagged) == 1 else "are"
+        text += f"{counted(len(flagged), 'rater')} {verb} unreliable. Without them {without}"
+    else:
+        text += "None is shown to be unreliable."
+    blocks: list[Block] = [
+        Paragraph(text),
+        Table(["Least reliable", "Rankings", "Depth", "Verdict"], rows),
+    ]
+    return [*blocks, *map(Paragraph, _slot_bias(judged)), Figure("raters", _RATER_PLOT)]
+
+
+def _depth(rater: Findings) -> str:
+    if rater["standard_error"] is None:
+        return "unknown"
+    return f"{rater['depth']:.2f} ± {rater['standard_error']:.2f}"
+
+
+def _verdict(rater: Findings) -> str:
+    if rater["contrary"]:
+        return "contrary"
+    return "no better than chance" if rater["unreliable"] else ""
+
+
+def _slot_bias(judged: Findings) -> list[str]:
+    sentences = []
+    if lean := judged["panel_lean"]:
+        sentences.append(
+            f"The raters as a whole favour the item in the column {isolate(lean['slot'])} "
+            f"({pvalue(lean['pvalue'])})."
+        )
+    if biased := judged["slot_bias"]:
+        names = [f"{isolate(one['name'])} ({isolate(one['slot'])})" for one in biased]
+        sentences.append(
+            "These raters favour one side or slot, beyond what the items shown there explain: "
+            f"{listed(names, _MOST_RATERS_SHOWN)}."
+        )
+    return sentences

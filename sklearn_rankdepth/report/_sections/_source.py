@@ -1,0 +1,82 @@
+"""What a report says of its data: the overview, how it was read, and the notes."""
+
+import re
+from collections import defaultdict
+
+from ..._parsing.messages import as_flags
+from .._document import Block, Entries
+from .._findings import Findings
+from .._names import QUOTED, isolate, isolate_quoted
+from .._wording import Wording, counted, listed
+
+_LAYOUTS = {
+    "ranks": "a column of ranks for each item",
+    "scores": "a column of scores for each item, higher being better",
+    "orderings": "a column for each position",
+    "delimited": "one cell for each ranking",
+    "long": "a row for each respondent and item",
+    "long-scores": "a row for each scored item, higher being better",
+    "battles": "battles of two items",
+    "slots": "a few items shown in slots, each with its rank",
+    "slot-scores": "a few items shown in slots, each with its score",
+    "best-worst": "the best and the worst of a few items",
+    "marks": "a column of marks for each item and rank",
+    "preflib": "PrefLib orders",
+    "blt": "BLT ballots",
+    "debian": "a Debian tally sheet",
+    "array": "ranks, smaller being better",
+}
+_UNRANKED = {"last": "count as tied for last place", "ignore": "are not compared"}
+_MOST_LINES = 6
+_PARTICULARS = re.compile(rf"{QUOTED.pattern}|\d[\d,.]*")
+
+
+def overview(found: Findings, say: Wording) -> str:
+    sizes = f"{counted(found['n_rankings'], 'ranking')} of {len(found['items']):,} items"
+    layout = _LAYOUTS.get(found["layout"], found["layout"])
+    if found["reading"]["options"].get("transpose"):
+        layout = layout.replace("a column", "a row")
+    sentences = [f"{sizes}, read as {layout}."]
+    if found["n_dropped"]:
+        sentences.append(f"{found['n_dropped']:,} more could not be used; see the notes.")
+    if found["n_partial"] and (found["layout"], found["unranked"]) != ("battles", "ignore"):
+        sentences.append(
+            f"Unranked items, in {counted(found['n_partial'], 'ranking')}, "
+            f"{_UNRANKED[found['unranked']]} (--unranked {found['unranked']})."
+        )
+    if say.prefix:
+        sentences.append(f"Names are shown without their start, “{isolate(say.prefix.strip())}”.")
+    return " ".join(sentences)
+
+
+def reading(found: Findings, say: Wording) -> list[Block]:
+    first = found["reading"]
+    where = f"{'row' if found['layout'] == 'array' else 'line'} {first['line']}"
+    if first["id"] != str(first["line"]):
+        where = f"id {isolate(first['id'])}, {where}"
+    entries = [[f"The first ranking ({where}), best first:", say.order(first["ordering"])]]
+    if first["options"]:
+        entries.append(["To read it this way again:", isolate_quoted(as_flags(first["options"]))])
+    return [Entries(entries)]
+
+
+def notes(found: Findings, most: int) -> list[Block]:
+    """The notes, with those put together that differ only in a name or a number."""
+    alike = defaultdict(list)
+    for note in found["notes"]:
+        alike[note["kind"], _PARTICULARS.sub("", note["message"])].append(note)
+    sentences = [_merged(same) for same in alike.values()]
+    if len(sentences) > most:
+        sentences[most:] = [f"There are {len(sentences) - most:,} more notes; --json lists all."]
+    return [Entries([[sentence] for sentence in sentences])] if sentences else []
+
+
+def _merged(notes: list[Findings]) -> str:
+    first = notes[0]
+    text = first["kind"].capitalize()
+    if lines := list(dict.fromkeys(str(n["line"]) for n in notes if n["line"] is not None)):
+        text += f" {'line' if len(lines) == 1 else 'lines'} {listed(lines, _MOST_LINES)}"
+    text += f": {isolate_quoted(first['message'])}"
+    if n_others := len({note["message"] for note in notes}) - 1:
+        text += f" (And {n_others:,} more like it; --json lists all.)"
+    return text

@@ -1,0 +1,173 @@
+"""The rankings of a report, from any source, with the columns that label them."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.stats import rankdata
+
+from .._backend import Rule
+from .._backend._blocks import as_dense, blocks
+from .._backend._exact import is_whole
+from .._parsing.cells import key
+from .._parsing.messages import option, quote, quote_all
+from .._typing import Array, Rows
+from .._validation import check_rankings, check_weights, column_names, is_missing
+from ..io._read import read_stored
+
+
+@dataclass
+class Survey:
+    """What `read_rankings` returns, or the same for an array. Rows are as they were stored."""
+
+    X: Rows
+    weights: Array
+    items: Array
+    ids: Array
+    lines: Array
+    other_columns: dict[str, Array]
+    file: str | None
+    question: str | None
+    layout: str
+    unranked: str | None  # what the layout itself says of an absent item
+    options: dict[str, Any]
+    slots: Array | None
+    slot_names: list[str] | None
+    notes: list[dict[str, Any]]
+    n_dropped: int
+
+    @cached_property
+    def voters(self) -> Array:
+        """The voters behind each row. A row with a fractional weight is one voter."""
+        return self.weights if is_whole(self.weights) else 1.0 * (self.weights > 0)
+
+    def count(self, rows: Array | list[int] | slice = slice(None)) -> int:
+        return int(self.voters[rows].sum())
+
+    @cached_property
+    def lengths(self) -> Array:
+        """How many items each row ranks."""
+        if sparse.issparse(self.X):
+            return np.diff(self.X.indptr)
+        return np.count_nonzero(~np.isnan(self.X), axis=1)
+
+    def row(self, number: int) -> Array:
+        return as_dense(self.X[[number]])[0]
+
+    def ranked_cells(self) -> Iterator[tuple[slice, Array, Array]]:
+        """Blocks of rows, each with its cells' items and ranks in two arrays of one shape.
+
+        A NaN rank is no cell.
+        """
+        if not sparse.issparse(self.X):
+            for part in blocks(*self.X.shape):
+                ranks = self.X[part]
+                yield part, np.broadcast_to(np.arange(len(self.items)), ranks.shape), ranks
+            return
+        for part in blocks(len(self.lengths), self.lengths.max()):
+            block, lengths = self.X[part], self.lengths[part]
+            filled = np.arange(max(lengths.max(), 2)) < lengths[:, None]
+            items, ranks = np.zeros(filled.shape, dtype=np.intp), np.full(filled.shape, np.nan)
+            items[filled], ranks[filled] = block.indices, block.data
+            yield part, items, ranks
+
+    def labels(self, wanted: Any, argument: str) -> tuple[str, Array]:
+        """The name and the text of a column, which is given by its name or by its values."""
+        if isinstance(wanted, str):
+            return self._column(wanted, argument)
+        values = np.asarray(wanted, dtype=object)
+        if values.shape != self.weights.shape:
+            raise ValueError(
+                f"`{argument}` must name a column, or hold a label for each of the "
+                f"{len(self.weights):,} rankings that were read; it has shape {values.shape}."
+            )
+        texts = ["" if is_missing(value) else str(value) for value in values]
+        return str(getattr(wanted, "name", None) or argument), np.array(texts, dtype=object)
+
+    def _column(self, wanted: str, argument: str) -> tuple[str, Array]:
+        columns = self.named_columns
+        found = (
+            [name for name in columns if name == wanted]
+            or [name for name in columns if key(name) == key(wanted)]
+            or [name for name in self.other_columns if key(wanted) and key(wanted) in key(name)]
+        )
+        if len(found) == 1:
+            return found[0], columns[found[0]]
+        problem = "matches several columns" if found else "is no column beside the ranking"
+        remedy = f"Choose one of {quote_all(found or columns, 40)}." if columns else "Leave it out."
+        raise ValueError(f"{option(argument, wanted)} {problem}. {remedy}")
+
+    @property
+    def named_columns(self) -> dict[str, Array]:
+        """The columns beside the ranking, the ids among them."""
+        name = self.options.get("id_column", "none")
+        return self.other_columns if name == "none" else {str(name): self.ids, **self.other_columns}
+
+
+def load_survey(source: Any, sample_weight: Any, read_options: dict[str, Any]) -> Survey:
+    """Read a path, an open file or a data frame, or take rankings that are already ranks."""
+    is_path = isinstance(source, str | os.PathLike)
+    if is_path or hasattr(source, "read") or hasattr(source, "columns"):
+        if sample_weight is not None:
+            raise ValueError(
+                "sample_weight goes with an array of ranks. For a file or a data frame, name "
+                "the column of weights with weight_column."
+            )
+        name = source if is_path else getattr(source, "name", None)
+        file = Path(name).name if isinstance(name, str | os.PathLike) else None
+        return _from_ranks(read_stored(source, **{"sparse": "auto", **read_options}), file)
+    if read_options:
+        raise ValueError(
+            f"{quote_all(read_options)} can only be given with a file or a data frame, and these "
+            "rankings are already read. Pass the options to read_rankings, or leave them out."
+        )
+    given = dict(source) if isinstance(source, Mapping) else {"data": source}
+    if "data" not in given:
+        raise ValueError(
+            f"This mapping has no {quote('data')}. Pass a path, a data frame, an array of ranks "
+            "or what read_rankings returns."
+        )
+    if sample_weight is not None:
+        given["sample_weight"] = sample_weight
+    return _from_ranks(given, None)
+
+
+def _from_ranks(given: Mapping[str, Any], file: str | None) -> Survey:
+    X, names = given["data"], given.get("feature_names")
+    names = column_names(X) if names is None else names
+    if "layout" not in given or hasattr(X, "columns"):
+        X = _as_ranks(X)
+    n_rows, n_items = X.shape
+    weights = check_weights(given.get("sample_weight"), n_rows)
+    return Survey(
+        X=X,
+        weights=np.ones(n_rows) if weights is None else weights,
+        items=np.array(list(map(str, range(n_items) if names is None else names)), dtype=object),
+        ids=given["ids"] if "ids" in given else np.arange(n_rows).astype(str).astype(object),
+        lines=given.get("lines", np.arange(n_rows)),
+        other_columns=given.get("other_columns", {}),
+        file=file,
+        question=given.get("question"),
+        layout=given.get("layout", "array"),
+        unranked=given.get("unranked"),
+        options=dict(given.get("options", {})),
+        slots=given.get("slots"),
+        slot_names=given.get("slot_names"),
+        notes=list(given.get("notes", [])),
+        n_dropped=given.get("n_dropped", 0),
+    )
+
+
+def _as_ranks(X: Any) -> Rows:
+    """Checked rankings. Dense ones are numbered from 1, as the reader numbers them."""
+    X = check_rankings(X, Rule(unranked="last"), "source", allow_sparse=True)
+    if sparse.issparse(X):
+        return X
+    absent = np.isnan(X)
+    ranks = rankdata(np.where(absent, np.inf, X), method="min", axis=1)
+    return np.where(absent, np.nan, ranks)

@@ -1,0 +1,106 @@
+"""What a reader must know before trusting the consensus, worded from the findings."""
+
+from collections.abc import Iterator
+
+from ._findings import Findings
+from ._wording import Wording, counted, listed, percent, score
+
+_TOP = 3
+_MOST_MAJORITIES = 3
+_READINGS = {"last": "counted as last", "ignore": "not compared"}
+
+
+def warnings_for(found: Findings) -> list[str]:
+    say = Wording(found)
+    checks = _never_met, _overruled, _split, _other_reading, _column_order
+    return [sentence for check in checks for sentence in check(found, say)]
+
+
+def _never_met(found: Findings, say: Wording) -> Iterator[str]:
+    if not (groups := found["separate_groups"]):
+        return
+    linked = [say.items(group) for group in groups if len(group) > 1]
+    alone = [group[0] for group in groups if len(group) == 1]
+    sentences = []
+    if len(linked) == 2:
+        sentences.append(f"{linked[0]} never met {linked[1]}.")
+    elif len(linked) > 2:
+        examples = "; ".join(linked[:_TOP])
+        sentences.append(f"{len(linked):,} groups of items never met each other ({examples}).")
+    if alone:
+        sentences.append(f"{say.items(alone)} never met any other item.")
+    yield (
+        f"{' '.join(sentences)} The data can't order items that no chain of comparisons links, "
+        "so that part of the consensus is arbitrary."
+    )
+
+
+def _overruled(found: Findings, say: Wording) -> Iterator[str]:
+    if not (pairs := found["overruled"]):
+        return
+    majorities = listed(
+        (f"{say.item(p['prefers'])} beats {say.item(p['to'])} by {score(p)}" for p in pairs),
+        _MOST_MAJORITIES,
+    )
+    winner, untrimmed = found["head_to_head_winner"], found["untrimmed_consensus"]
+    if untrimmed != found["consensus"] and winner in (None, untrimmed[0]):
+        yield (
+            f"Trimming overrules a majority. With everyone counted, {majorities}. To count "
+            "everyone, use --trim 0."
+        )
+    else:
+        yield (
+            f"This order overrules a majority: {majorities}. {say.item(winner)} beats every other "
+            "item head to head, and comes first with --trim 0 --metric kendall --aggregator exact."
+        )
+
+
+def _split(found: Findings, say: Wording) -> Iterator[str]:
+    if not (split := found["split"]):
+        return
+    larger, smaller = split["sides"]
+    pair = f"{say.item(split['prefers'])} above {say.item(split['to'])}"
+    if split["bloc"]:
+        yield (
+            f"A tight bloc, {percent(smaller['share'])} of the rankings, answers almost "
+            f"identically: {say.order(smaller['consensus'])}. It may be a party, or copies of one "
+            "answer."
+        )
+    else:
+        yield (
+            f"Opinion is split. In one camp ({percent(larger['share'])} of the rankings), "
+            f"{percent(larger['share_preferring'])} put {pair}. In another "
+            f"({percent(smaller['share'])}), {percent(smaller['share_preferring'])} do. One "
+            "consensus may speak for only one side, or for neither."
+        )
+
+
+def _other_reading(found: Findings, say: Wording) -> Iterator[str]:
+    if not (other := found["other_reading"]):
+        return
+    ours, theirs = found["consensus"], other["consensus"]
+    if ours[:_TOP] == theirs[:_TOP]:
+        return
+    leader = ""
+    if ours[0] != theirs[0]:
+        leader = f", and {say.item(ours[0])} is in place {theirs.index(ours[0]) + 1:,}"
+    yield (
+        f"The top three depend on what a missing item means. Here it is "
+        f"{_READINGS[found['unranked']]}. If it is {_READINGS[other['unranked']]} (--unranked "
+        f"{other['unranked']}), they are {say.order(theirs[:_TOP])}{leader}. Use last if missing "
+        "means worse than the rest, and ignore if it means not tried."
+    )
+
+
+def _column_order(found: Findings, say: Wording) -> Iterator[str]:
+    if not (repeats := found["column_order"]):
+        return
+    text = (
+        f"{counted(repeats['n_rankings'], 'ranking')} "
+        f"({percent(repeats['n_rankings'] / found['n_rankings'])}) repeat the order in which the "
+        "items are listed, far more than give any order like it. People may have left the list "
+        "as it was shown."
+    )
+    if without := repeats["consensus_without"]:
+        text += f" Without them {say.change(found['consensus'], without)}"
+    yield text

@@ -1,0 +1,105 @@
+"""Small made-up files, in the shape of real ones, on which a report can mislead."""
+
+import re
+from html import unescape
+from pathlib import Path
+
+import pytest
+
+ANSWERS = Path(__file__).parent / "answers"
+
+
+@pytest.fixture
+def answer(run):
+    return lambda name, *flags: run(ANSWERS / name, *flags, "--json")
+
+
+def flagged_ids(found):
+    return [name for entry in found["least_deep"] if entry["outlier"] for name in entry["ids"]]
+
+
+def test_the_head_to_head_winner_comes_first(answer):
+    found = answer("head_to_head_winner.txt")
+    assert found["consensus"][0] == found["head_to_head_winner"] == "Dune"
+    assert found["overruled"] == [] and found["n_trimmed"] == 0
+
+
+def test_a_trim_that_overrules_a_majority_is_reported_with_the_counts(answer):
+    found = answer("head_to_head_winner.txt", "--trim", "0.3", "--ties", "half")
+    assert found["consensus"][0] == "Cedar"
+    assert found["overruled"][0] == {"prefers": "Dune", "to": "Cedar", "n_for": 75, "n_against": 60}
+    assert re.search("Trimming overrules.*Dune beats Cedar by 75 to 60", found["warnings"][0])
+
+
+def test_so_is_a_method_that_does(answer):
+    found = answer("majority_winner.txt", "--metric", "spearman")
+    assert found["consensus"][0] == "A" and found["overruled"] == []
+    found = answer("seven_tasks.csv", "--layout", "scores", "--trim", "0.3")
+    assert "Ash beats Elm by 4 to 3" in found["warnings"][0]
+
+
+def test_the_majority_wins_and_its_rivals_are_named_as_a_bloc(answer):
+    found = answer("majority_winner.txt")
+    (bloc,) = found["second_opinion"]["blocs"]
+    assert found["consensus"][0] == "A"
+    assert (bloc["share"], bloc["consensus"]) == (pytest.approx(0.4), list("BCDA"))
+    assert re.search("tight bloc, 40%.*B > C > D > A", found["warnings"][0])
+
+
+def test_the_winner_of_most_tasks_leads(answer):
+    assert answer("seven_tasks.csv", "--layout", "scores")["consensus"][0] == "Ash"
+
+
+def test_one_favourite_is_no_split(answer):
+    found = answer("one_favourite.csv")
+    assert found["warnings"] == [] and found["second_opinion"]["blocs"] == []
+
+
+def test_a_saturated_task_is_no_outlier(answer):
+    found = answer("saturated_task.csv", "--layout", "scores")
+    assert (found["n_outliers"], found["agreement"]) == (0, 1)
+
+
+def test_a_list_is_not_flagged_for_its_length(answer):
+    assert flagged_ids(answer("long_and_short_lists.txt")) == ["10"]
+
+
+def test_right_to_left_names_are_isolated(run, tmp_path):
+    pytest.importorskip("matplotlib")
+    text = run(ANSWERS / "right_to_left.csv", "--group", "g", "--html", tmp_path / "r.html")
+    page = unescape((tmp_path / "r.html").read_text(encoding="utf-8"))
+    for output, isolated in (page, "<bdi>.*?</bdi>"), (text, "\u2068.*?\u2069"):
+        assert "אאא" in output and "צפון" in output
+        assert not re.search("[א-ת]", re.sub(isolated, "", output))
+
+
+def test_one_of_three_judges_stands_out(answer):
+    found = answer("three_judges.csv")
+    assert flagged_ids(found) == ["j3"]
+    # j3 agrees with j1 on none of six pairs and with j2 on one; those two agree on five.
+    first = found["panel"][0]
+    assert (first["agreement"], first["others_agreement"]) == pytest.approx((1 / 12, 5 / 6))
+
+
+def test_one_upset_does_not_outweigh_a_record(answer):
+    found = answer("one_upset.csv")
+    assert (found["consensus"], found["aggregator"]) == (["Ash", "Elm", "Oak"], "strength")
+    assert found["n_outliers"] == 0
+
+
+def test_items_that_never_met(answer):
+    found = answer("never_compared.csv", "--unranked", "ignore")
+    assert found["warnings"][0].startswith("Ash and Elm never met Oak and Yew.")
+    spans = {one["item"]: (one["low"], one["high"]) for one in found["intervals"]}
+    assert spans == {"Ash": (1, 3), "Oak": (1, 3), "Elm": (2, 4), "Yew": (2, 4)}
+
+
+def test_rounds_by_rater(answer):
+    found = answer("rounds_by_rater.csv", "--rater", "rater")
+    assert found["n_rankings"] == 30 and found["raters"]["raters"][0]["name"] == "r5"
+    assert found["raters"]["consensus_without"] == ["Ash", "Elm", "Oak", "Yew"]
+
+
+def test_repeated_seeds_are_pooled(answer):
+    flags = "--layout long-scores --columns dataset model accuracy --repeats mean"
+    assert answer("repeated_seeds.csv", *flags.split())["consensus"] == ["Ash", "Elm", "Oak"]

@@ -1,0 +1,95 @@
+"""The report's own figures, against SciPy and their definitions."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.stats import binomtest, false_discovery_control, friedmanchisquare, rankdata
+
+from sklearn_rankdepth import RankingReport
+from sklearn_rankdepth.models import Mallows, PlackettLuce
+from sklearn_rankdepth.report._column_order import excess_in_column_order
+from sklearn_rankdepth.report._majorities import clearly_ahead, wins_by_rater
+
+RNG = np.random.default_rng(0)
+TIED = (RNG.integers(1, 5, (12, 5)) + np.arange(5) // 2).astype(float)
+PARTIAL = np.where((RNG.random(TIED.shape) < 0.3) & (np.arange(5) > 1), np.nan, TIED)
+COUNTS = RNG.integers(1, 4, 12)
+
+
+def stored_cells(X):
+    return sparse.csr_array(np.nan_to_num(X))
+
+
+def by_column(found, key):
+    return [one[key] for one in sorted(found["item_statistics"], key=lambda one: one["item"])]
+
+
+@pytest.mark.parametrize("store", [np.asarray, stored_cells])
+@pytest.mark.parametrize("X", [TIED, PARTIAL])
+def test_mean_ranks_first_places_and_kendalls_w(X, store):
+    found = RankingReport(store(X), sample_weight=COUNTS).to_dict()
+    ranks = rankdata(np.nan_to_num(np.repeat(X, COUNTS, axis=0), nan=99), axis=1)
+    first = ranks == ranks.min(axis=1, keepdims=True)
+    friedman = friedmanchisquare(*ranks.T)
+    assert by_column(found, "mean_rank") == pytest.approx(ranks.mean(axis=0))
+    assert by_column(found, "first_share") == pytest.approx((first.T / first.sum(1)).mean(axis=1))
+    assert found["concordance"] == pytest.approx(
+        {"w": friedman.statistic / (len(ranks) * 4), "pvalue": friedman.pvalue}
+    )
+
+
+@pytest.mark.parametrize("store", [np.asarray, stored_cells])
+def test_an_item_that_is_not_compared_has_no_rank_in_that_row(store):
+    found = RankingReport(store(PARTIAL), unranked="ignore").to_dict()
+    expected = np.nanmean(rankdata(PARTIAL, axis=1, nan_policy="omit"), axis=0)
+    assert by_column(found, "mean_rank") == pytest.approx(expected)
+    assert by_column(found, "n_ranked") == (~np.isnan(PARTIAL)).sum(axis=0).tolist()
+    assert found["concordance"] is None
+
+
+def test_agreement_is_over_the_pairs_that_a_ranking_orders():
+    X = [[1, 2, 3]] * 2 + [[1, np.nan, np.nan], [2, 1, np.nan], [1, 1, 1]]
+    assert RankingReport(X).to_dict()["agreement"] == pytest.approx((1 + 1 + 1 + 2 / 3) / 4)
+    halves = RankingReport(X, ties="half").to_dict()["agreement"]
+    assert halves == pytest.approx((1 + 1 + 2.5 / 3 + 2 / 3 + 0.5) / 5)
+
+
+def test_the_sign_tests_are_scipys():
+    wins = np.array([[0, 9, 15, 17], [8, 0, 13, 14], [2, 4, 0, 0], [0, 3, 0, 0]])
+    pairs = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3)]
+    pvalues = [binomtest(wins[i, j], wins[i, j] + wins[j, i]).pvalue for i, j in pairs]
+    clear = false_discovery_control(pvalues) <= 0.05
+    assert np.argwhere(clearly_ahead(wins)).tolist() == np.array(pairs)[clear].tolist()
+    assert clear.tolist() == [False, True, True, False, True]
+
+
+def test_a_rater_has_one_vote_on_a_pair():
+    X, raters = np.array([[1, 2], [2, 1], [1, 2], [2, 1]]), np.array([0, 0, 1, 2])
+    wins = wins_by_rater(X, np.array([1.0, 50, 1, 1]), raters, "last", np.array([1, 0]))
+    assert wins.tolist() == [[0, 2], [1, 0]]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        Mallows(range(6), 0.05),
+        Mallows(range(4), 0.5),
+        Mallows([3, 1, 2, 5, 4], 0.7),
+        PlackettLuce(np.exp(-2.0 * np.arange(6))),
+    ],
+)
+def test_a_popular_column_order_is_not_taken_for_an_untouched_list(model):
+    assert not any(
+        excess_in_column_order(model.sample(2000, seed), np.ones(2000)) for seed in range(5)
+    )
+
+
+def test_untouched_lists_are_counted_and_the_order_without_them_is_given():
+    honest = Mallows([2, 1, 3, 5, 4, 6], 0.9).sample(300, 0)
+    honest = honest[(honest != np.arange(1, 7)).any(axis=1)]
+    found = RankingReport(np.vstack([honest, np.tile(np.arange(6), (60, 1))])).to_dict()
+    assert found["column_order"]["n_rankings"] == 60
+    assert (
+        found["column_order"]["consensus_without"] == RankingReport(honest).to_dict()["consensus"]
+    )
+    assert any("left the list as it was shown" in warning for warning in found["warnings"])
