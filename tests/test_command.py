@@ -115,7 +115,7 @@ def test_users_text_stays_text(run, tmp_path):
     assert "<script" not in page and "<b>$a$" not in page and "&lt;script&gt;alert(1)" in page
     assert not re.search(r'(src|href)="(?!data:)', page)
     pictures = [base64.b64decode(code).decode() for code in re.findall(r'base64,([^"]+)', page)]
-    assert len(pictures) >= 4 and not any("<script" in picture for picture in pictures)
+    assert len(pictures) == 3 and not any("<script" in picture for picture in pictures)
     assert r"$\frac{x$</text>" in pictures[0]
 
     table = list(csv.DictReader((tmp_path / "o.csv").read_text(encoding="utf-8-sig").splitlines()))
@@ -165,7 +165,7 @@ def test_bad_options(run, survey, flags, message):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b"", "empty"), (b"\x00\x01\x02\xff" * 9, "not text"), (b"1,2,3\n2,3,1\n3,1,2\n", "--layout")],
+    [(b"", "empty"), (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00\x01", "not text"), (b"1,2,3\n2,3,1\n3,1,2\n", "--layout")],
 )
 def test_bad_files(run, tmp_path, content, message):
     (tmp_path / "bad.csv").write_bytes(content)

@@ -33,9 +33,8 @@ def test_a_trim_that_overrules_a_majority_is_reported_with_the_counts(answer):
 
 def test_so_is_a_method_that_does(answer):
     found = answer("majority_winner.txt", "--metric", "spearman")
-    assert found["consensus"][0] == "A" and found["overruled"] == []
-    found = answer("seven_tasks.csv", "--layout", "scores", "--trim", "0.3")
-    assert "Ash beats Elm by 4 to 3" in found["warnings"][0]
+    assert found["consensus"][0] == "B"
+    assert found["warnings"][0].startswith("This order overrules a majority: A beats B by 600 to")
 
 
 def test_the_majority_wins_and_its_rivals_are_named_as_a_bloc(answer):

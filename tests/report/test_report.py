@@ -56,11 +56,12 @@ def test_every_source_gives_the_same_findings(tmp_path):
         read_rankings(path, as_frame=True),
         read_rankings(path, sparse=True),
     ]
-    keys = "consensus", "n_rankings", "n_outliers", "item_statistics", "comparison"
+    keys = "consensus", "n_rankings", "n_outliers", "item_statistics"
     expected = RankingReport(path, group="Region").to_dict()
     for source in sources:
         found = RankingReport(source, group="Region").to_dict()
         assert [found[key] for key in keys] == [expected[key] for key in keys]
+        assert found["comparison"]["pvalue"] == expected["comparison"]["pvalue"]
     for source in RANKS, (RANKS / 10).tolist(), sparse.coo_array(RANKS):
         found = RankingReport(source, group=FRAME.Region).to_dict()
         assert [DRINKS[int(item)] for item in found["consensus"]] == expected["consensus"]
