@@ -1,45 +1,90 @@
 """Medians under a distance that is a sum over items: give each item a place, at least cost."""
 
+from typing import cast
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from .._backend import ItemSummary
+from .._backend._blocks import blocks
 from .._backend._memory import TooLargeError, check_memory
+from .._backend._metrics import ItemMetric
+from .._backend._ranks import ranks_of
 from .._typing import Array
 from ._interrupt import interruptibly
-from ._result import Found
+from ._result import Found, borda_ordering
 
-# At effort 1. The time grows with the cube of the number of items.
-_MAX_ITEMS = 4000
+# At effort 1. The time grows with the cube of the number of places.
+_MAX_PLACES = 5000
 # A smaller problem is over before Ctrl-C would be missed.
 _QUICK_CELLS = 500**2
+# Places are alike if their weights differ by less than this share of the whole range.
+_ROUNDING = 1e-13
+_REMEDY = "Use Borda's ranking or metric='kendall', which take any number of items."
 
 
 def by_assignment(summary: ItemSummary, effort: float, check_unique: bool = True) -> Found:
-    _check_size(summary, effort)
+    metric, n_items = cast(ItemMetric, summary.rule.metric), summary.n_items
+    n_places = _places_that_count(metric, n_items)
+    what = f"The exact {metric.name} median of {n_items:,} items"
+    if (needed := (n_places / _MAX_PLACES) ** 3) > max(effort, 1):
+        raise TooLargeError(
+            f"{what} could take many minutes. {_REMEDY} To wait for it, set "
+            f"effort={np.ceil(needed):.0f}."
+        )
+    check_memory(32 * n_places * min(n_items, n_places**2), what, _REMEDY)
+    if n_places < n_items:
+        return Found(_assign_top(summary, n_places), None)
+
     costs = summary.assignment_costs()
+    largest = costs.max()
+    if costs.size > _QUICK_CELLS and metric.by_difference and metric.exact:
+        costs = costs - _place_prices(costs, borda_ordering(summary))
     items, places = _assign(costs)
     if not check_unique:
         return Found(places + 1, None)
     # A penalty on the chosen places, too small to outweigh a real loss, brings out any rival.
+    penalty = 0.5 / n_items if summary.whole and metric.exact else 1e-10 * largest
     penalised = costs.astype(float)
-    penalised[items, places] += 0.5 / len(costs) if summary.whole else 1e-10 * costs.max()
+    penalised[items, places] += penalty
     return Found(places + 1, np.array_equal(_assign(penalised)[1], places))
+
+
+def _places_that_count(metric: ItemMetric, n_items: int) -> int:
+    """All places, but under RBO only those above the ones that rounding makes alike."""
+    places = np.arange(n_items)
+    scores = metric.place_scores(places, places + 1, n_items).astype(float)
+    steps = np.abs(np.diff(scores)) > _ROUNDING * np.ptp(scores)
+    return n_items if steps[-1] else int(np.flatnonzero(steps)[-1]) + 1
+
+
+def _place_prices(costs: Array, ordering: Array) -> Array:
+    """A price for each place, at which the item that `ordering` puts there has no wish to move.
+
+    Every assignment pays all the prices, so the best one stays the same. They are near the
+    solution of the dual problem, which makes the solver five to a hundred times faster.
+    """
+    items, places = ordering[:-1], np.arange(len(ordering) - 1)
+    return np.append(0, np.cumsum(costs[items, places + 1] - costs[items, places]))
+
+
+def _assign_top(summary: ItemSummary, n_places: int) -> Array:
+    """Fill the first places by assignment, and the others, which cost alike, by Borda's order."""
+    borda = borda_ordering(summary)
+    places = np.arange(n_places)
+    if_last = summary.assignment_costs(borda, np.array([len(borda) - 1]))
+    # Some best assignment gives each place one of the `n_places` items that suit it best.
+    is_candidate = np.zeros(len(borda), dtype=bool)
+    for part in blocks(n_places, len(borda)):
+        costs = summary.assignment_costs(borda, places[part]) - if_last
+        is_candidate[np.argpartition(costs, n_places - 1, axis=0)[:n_places]] = True
+    candidates = np.flatnonzero(is_candidate)
+    costs = summary.assignment_costs(borda[candidates], places) - if_last[candidates]
+    top = candidates[_assign(costs.T)[1]]
+    return ranks_of(np.concatenate([borda[top], np.delete(borda, top)]))
 
 
 def _assign(costs: Array) -> tuple[Array, Array]:
     if costs.size <= _QUICK_CELLS:
         return linear_sum_assignment(costs)
     return interruptibly(linear_sum_assignment, costs)
-
-
-def _check_size(summary: ItemSummary, effort: float) -> None:
-    n_items = summary.n_items
-    what = f"The exact {summary.rule.metric.name} median of {n_items:,} items"
-    remedy = "Use Borda's ranking, or metric='kendall' or 'rbo', which take any number of items."
-    check_memory(32 * n_items**2, what, remedy)
-    if (needed := (n_items / _MAX_ITEMS) ** 3) > max(effort, 1):
-        raise TooLargeError(
-            f"{what} could take many minutes. {remedy} To wait for it, set "
-            f"effort={np.ceil(needed):.0f}."
-        )

@@ -111,7 +111,7 @@ def bootstrap_ranks(
     items, groups = item_labels(names, n_items), item_groups(sample.X, unranked, sample.weights)
     warn_if_disconnected(groups, items)
 
-    ranks = recipe.ranks(sample)
+    ranks = recipe.ranks(sample).astype(np.intp)
     resample = partial(_resample, replace(recipe, effort=recipe.effort * _RESAMPLE_EFFORT), urn)
     seeds = zip(spawn_seeds(rng, n_resamples))
     found = run_tasks(resample, seeds, n_resamples, sample.n_jobs, sample.verbose, "Resampling")

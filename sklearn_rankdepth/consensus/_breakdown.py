@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._backend import Sample
-from .._backend._ranks import distinct
+from .._backend import Sample, summary_cost
+from .._backend._ranks import distinct, stack_rows
 from .._progress import progress
-from .._typing import Array, Integers
+from .._typing import Array, Integers, Rows
 from .._validation import (
     check_choice,
     check_count,
@@ -131,7 +131,7 @@ def breakdown(
     trimming = check_trimming(trim, threshold, recompute=False, strict=True)
     recipe = Recipe(rule, trimming, check_choice(aggregator, "aggregator", AGGREGATORS))
     compact = AGGREGATORS[aggregator].compact
-    sample = check_sample(X, rule, sample_weight)
+    sample = check_sample(X, rule, sample_weight, allow_sparse=True)
     rows, weights, _ = distinct(compact(sample.X, unranked), sample.weights)
     n_items = rows.shape[1]
     if check_count(delta, "delta") > (most := n_items * (n_items - 1) // 2):
@@ -143,7 +143,7 @@ def breakdown(
     if attack is None:
         attack = n_items + 1 - before
     attack = check_ranking(attack, rule, "attack", item_labels(column_names(X), n_items)).copy()
-    attacked = np.vstack([rows, compact(attack[None], unranked)])
+    attacked = stack_rows([rows, compact(attack[None], unranked)])
 
     def consensus(copies: int) -> Array:
         try:
@@ -164,9 +164,9 @@ def breakdown(
     return BreakdownResult(enough, share, attack, before, consensus(enough))
 
 
-def _resolution(rows: Array, aggregator: str) -> int:
+def _resolution(rows: Rows, aggregator: str) -> int:
     n_rows, n_items = rows.shape
-    cost = float(n_rows * n_items**2)
+    cost = float(n_rows * summary_cost(rows))
     if aggregator == "exact" and n_items > _SEARCH_ITEMS:
         cost += _SEARCH_COST
     return int(np.clip(_WORK / cost, 1, _FINEST_RESOLUTION))

@@ -1,15 +1,15 @@
 """Items that never met: the separate groups into which a sample's comparisons fall."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._backend import Summary
-from .._backend._ranks import blocks
-from .._typing import Array
+from .._backend import ListSummary, Summary
+from .._backend._blocks import row_blocks
+from .._backend._cells import as_sparse
+from .._typing import Array, Rows
 from ._warn import warn
 
 _NAMED_GROUPS = 3
@@ -30,7 +30,7 @@ class DisconnectedItemsWarning(UserWarning):
     """
 
 
-def item_groups(X: Any, unranked: str, weights: Array | None = None) -> Array:
+def item_groups(X: Rows, unranked: str, weights: Array | None = None) -> Array:
     """Each item's group, for checked ranks in memory, dense or sparse.
 
     Two items are in one group if a chain of rows with positive weight links them; a tie is a
@@ -51,6 +51,8 @@ def item_groups(X: Any, unranked: str, weights: Array | None = None) -> Array:
 
 def summary_groups(summary: Summary) -> Array:
     """As `item_groups`, from the summary of a sample."""
+    if isinstance(summary, ListSummary):
+        return item_groups(summary.rows, summary.rule.unranked)
     if summary.rule.unranked != "ignore" or (compared := summary.pairs.compared) is None:
         return np.zeros(summary.n_items, dtype=np.intp)
     return groups_of_pairs(*compared.nonzero(), summary.n_items)
@@ -61,20 +63,13 @@ def groups_of_pairs(first: Array, second: Array, n_items: int) -> Array:
     return _largest_first(_join(np.arange(n_items), first, second))
 
 
-def _ranked_cells(X: Any, weights: Array | None) -> Iterator[tuple[Array, Array]]:
+def _ranked_cells(X: Rows, weights: Array | None) -> Iterator[tuple[Array, Array]]:
     """For each block, the row and column of the cells that hold a rank, row by row."""
-    is_sparse = sparse.issparse(X)
-    X = sparse.csr_array(X) if is_sparse else X
-    row_cells = X.nnz // X.shape[0] if is_sparse else X.shape[1]
-    for part in blocks(X.shape[0], row_cells):
-        if is_sparse:
-            cells = X[part].tocoo()
-            ranked = ~np.isnan(cells.data)
-            rows, items = cells.row[ranked], cells.col[ranked]
-        else:
-            rows, items = np.nonzero(~np.isnan(X[part]))
+    for part in row_blocks(X):
+        cells = as_sparse(X[part])
+        rows = np.repeat(np.arange(cells.shape[0]), np.diff(cells.indptr))
         counted = slice(None) if weights is None else weights[part][rows] > 0
-        yield rows[counted], items[counted]
+        yield rows[counted], cells.indices[counted]
 
 
 def _join(groups: Array, first: Array, second: Array) -> Array:

@@ -10,30 +10,34 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._backend import Summary
 from .._backend._ranks import blocks, ranks_of
 from .._progress import progress
 from .._typing import Array
+from ._bounds import kendall_floor, majority_floor
 from ._insertion import move_items, neighbour_gains, respect_majorities
 from ._kemeny import is_unique, kemeny
 from ._kemeny_search import regret
-from ._margins import Margins, MatrixMargins
+from ._margins import Margins, MatrixMargins, margins_of
 from ._result import Found
 
 # The exact solver takes a matrix of margins of up to this many items: about 100 MB at its peak.
 MAX_MATRIX_ITEMS = 1000
 # At effort 1, in the unit of `Margins.cell_cost`.
-_SEARCH_WORK = 3e9
+_SEARCH_WORK = 2e9
 _GRAPH_WORK = 4e9
 # One bit for each pair of this many items is 112 MB.
 _MAX_GRAPH_ITEMS = 30_000
 _BLOCK_CELLS = 2**18
+_FIRST_LOOK = 128
 
 
-def kemeny_large(margins: Margins, start: Array, effort: float, verbose: int) -> Found:
+def kemeny_large(summary: Summary, start: Array, effort: float, verbose: int) -> Found:
     """The best ordering found, which is no worse than the ordering `start`."""
-    if not can_see_all_pairs(margins, effort):
+    margins = margins_of(summary)
+    if not _can_see_all_pairs(margins, effort):
         ordering = improve(margins, start, effort, verbose)
-        return Found(ranks_of(ordering), None, margins.distance_floor())
+        return Found(ranks_of(ordering), None, kendall_floor(summary))
 
     beaten_by, total = _majority_graph(margins, start, verbose)
     components = [start[places] for places in _strong_components(beaten_by)]
@@ -47,13 +51,22 @@ def kemeny_large(margins: Margins, start: Array, effort: float, verbose: int) ->
     ordering = np.concatenate([part.ordering for part in parts])
     if not all(part.proven for part in parts):
         least_regret = sum(part.least_regret for part in parts)
-        floor = margins.floor_from_total(total) + least_regret / margins.unit
+        floor = majority_floor(len(start), total / margins.unit) + least_regret / margins.unit
         return Found(ranks_of(ordering), None, floor)
     answers = [part.unique for part in parts]
     return Found(ranks_of(ordering), is_unique(answers, neighbour_gains(margins, ordering)))
 
 
-def can_see_all_pairs(margins: Margins, effort: float) -> bool:
+def may_be_median(summary: Summary, ordering: Array) -> bool:
+    """Whether `ordering` passes a quick test for a median, and `kemeny_large` can decide."""
+    top = ordering[:_FIRST_LOOK]
+    if summary.n_items > _MAX_GRAPH_ITEMS or summary.among(top).margins().diagonal(1).min() < 0:
+        return False
+    margins = margins_of(summary)
+    return _can_see_all_pairs(margins, 0.0) and bool(neighbour_gains(margins, ordering).min() >= 0)
+
+
+def _can_see_all_pairs(margins: Margins, effort: float) -> bool:
     work = margins.n_items**2 * margins.cell_cost
     return margins.n_items <= _MAX_GRAPH_ITEMS and work <= _GRAPH_WORK * max(effort, 1)
 

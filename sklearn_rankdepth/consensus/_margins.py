@@ -1,16 +1,22 @@
 """Pairwise margins on demand, for samples with too many items to hold all pairs at once."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._backend import Summary
-from .._backend._exact import TOLERANCE, is_whole
-from .._backend._ranks import blocks
+from .._backend import ListSummary, Summary
+from .._backend._blocks import blocks
+from .._backend._cells import Cells
+from .._backend._exact import TOLERANCE, shares
+from .._backend._memory import check_memory
 from .._typing import Array
 
 _CACHED_CELLS = 2**18
+# The pairs of a list are tabulated if it is at most this long, and the lists are not few.
+_SHORT_LIST = 256
+_FEW_LISTS = 32
 
 
 class Margins(ABC):
@@ -28,15 +34,30 @@ class Margins(ABC):
     def block(self, first: Array, second: Array) -> Array:
         """[a, b]: the gain with item first[a] before item second[b]. Neither repeats an item."""
 
-    @abstractmethod
-    def distance_floor(self) -> float:
-        """A lower bound on mean Kendall distance that costs no more than reading the data."""
 
-    def floor_from_total(self, total: float) -> float:
-        """The mean distance with every pair ordered by its majority, from the sum of all gains
-        that are positive."""
-        n_pairs = self.n_items * (self.n_items - 1) / 2
-        return max(0.0, float(n_pairs - total / self.unit) / 2)
+def margins_of(summary: Summary) -> Margins:
+    """The margins of a summary for Kendall depth, from their cheapest source."""
+    if not isinstance(summary, ListSummary):
+        pairs = summary.pairs
+        if pairs.compared is None:
+            return MatrixMargins(pairs.margins(), pairs.weight)
+        return MatrixMargins(shares(pairs.margins(), pairs.compared, 0.0), 1.0)
+    sizes = Cells(summary.rows).sizes
+    if summary.rule.unranked == "ignore":
+        many_pairs = sizes @ sizes > 8 * len(sizes) * summary.n_items
+        return _SharesOfRows(summary) if many_pairs else _TabulatedShares(summary)
+    short = sizes <= _SHORT_LIST
+    if short.sum() <= _FEW_LISTS:
+        parts: list[Margins] = [_VotesOfRows(summary)]
+    elif short.all():
+        parts = [_TabulatedVotes(summary)]
+    else:
+        parts = [_TabulatedVotes(_rows_of(summary, short)), _VotesOfRows(_rows_of(summary, ~short))]
+    return parts[0] if len(parts) == 1 and summary.whole else _Sum(parts, summary.slack)
+
+
+def _rows_of(summary: ListSummary, chosen: Array) -> ListSummary:
+    return replace(summary, rows=summary.rows[chosen], weights=summary.weights[chosen])
 
 
 class MatrixMargins(Margins):
@@ -50,93 +71,130 @@ class MatrixMargins(Margins):
             return self.gains[np.ix_(first, second)]
         return self.gains.take(first, axis=0).take(second, axis=1)
 
-    def distance_floor(self) -> float:
-        parts = blocks(self.n_items, self.n_items)
-        total = sum(np.maximum(self.gains[part], 0).sum(dtype=float) for part in parts)
-        return self.floor_from_total(total)
 
+class _Sum(Margins):
+    """The votes of the parts of a sample, added up and freed of rounding error."""
 
-class RowMargins(Margins):
-    """Margins counted from a few long rankings, given as doubled mid-ranks from 0."""
-
-    def __init__(self, rows: Array, weights: Array) -> None:
-        self.rows, self.n_items, self.unit = rows, rows.shape[1], float(weights.sum())
-        self.whole = is_whole(weights)
-        # Narrow integers add several times faster than floats.
-        dtype = np.min_scalar_type(-int(self.unit) - 1) if self.whole else np.dtype(float)
-        self.weights = weights.astype(dtype)
-        self.cell_cost = 2 + len(rows) * (0.25 + 0.1 * dtype.itemsize)
+    def __init__(self, parts: list[Margins], slack: float) -> None:
+        self.parts, self.slack, self.n_items = parts, slack, parts[0].n_items
+        self.unit = sum(part.unit for part in parts)
+        self.cell_cost = 2 + sum(part.cell_cost for part in parts)
 
     def block(self, first: Array, second: Array) -> Array:
-        gains = np.zeros((len(first), len(second)), dtype=self.weights.dtype)
-        for part in blocks(len(self.rows), gains.size, _CACHED_CELLS):
-            a = self.rows[part].take(first, axis=1)[:, :, None]
-            b = self.rows[part].take(second, axis=1)[:, None, :]
-            votes = (a < b).view(np.int8) - (a > b).view(np.int8)
-            weights = self.weights[part]
-            if len(weights) > 1:
-                gains += np.einsum("k,kab->ab", weights, votes)
-            else:
-                gains += votes[0] if weights[0] == 1 else weights[0] * votes[0]
-        if not self.whole:
-            gains[np.abs(gains) <= TOLERANCE * self.unit] = 0
+        gains = np.zeros((len(first), len(second)))
+        for part in self.parts:
+            gains += part.block(first, second)
+        gains[np.abs(gains) <= self.slack] = 0
         return gains
 
-    def distance_floor(self) -> float:
-        """The better of two bounds. A strict ranking pays half a swap for each tied pair, and
-        Kendall's distance is at least half the footrule (Diaconis and Graham; with ties, Fagin
-        and others), which is least with each item at its median rank."""
-        weights = self.weights / self.unit
-        footrule = 0.0
-        for items in blocks(self.n_items, len(self.rows), _CACHED_CELLS):
-            ranks = self.rows[:, items].T
-            order = np.argsort(ranks, axis=1, kind="stable")
-            middle = np.argmax(weights[order].cumsum(axis=1) >= 0.5, axis=1)[:, None]
-            medians = np.take_along_axis(ranks, np.take_along_axis(order, middle, axis=1), axis=1)
-            footrule += (np.abs(ranks - medians.astype(float)) @ weights).sum() / 2
-        tied_pairs = [sizes @ (sizes - 1) / 2 for sizes in map(np.bincount, self.rows)]
-        return float(max(footrule, weights @ tied_pairs) / 2)
+
+class _VotesOfRows(Margins):
+    """Margins counted anew from a few long rankings, with unranked items last."""
+
+    def __init__(self, summary: ListSummary) -> None:
+        self.n_items, self.unit = summary.n_items, summary.weight
+        self.ranks = dense_ranks(summary, absent=self.n_items)
+        # Narrow integers add several times faster than floats.
+        dtype = np.min_scalar_type(-int(self.unit) - 1) if summary.whole else np.dtype(float)
+        self.weights = summary.weights.astype(dtype)
+        self.cell_cost = 2 + len(self.weights) * (0.25 + 0.1 * dtype.itemsize)
+
+    def block(self, first: Array, second: Array) -> Array:
+        return _count_votes(self.ranks, self.weights, first, second)
 
 
-class SparseMargins(Margins):
-    """Margins of many short lists: ``listed[i] - listed[j] + within[i, j]``.
+class _SharesOfRows(Margins):
+    """The same with unranked items ignored: each margin is a share of those who rank both."""
 
-    With unranked items last, `listed` is the weight that ranks each item, and `within` holds
-    the margins among the lists that rank both. If they are ignored, `listed` is zero.
+    def __init__(self, summary: ListSummary) -> None:
+        self.n_items, self.unit, self.weights = summary.n_items, 1.0, summary.weights
+        self.ranks = dense_ranks(summary, absent=0).astype(np.float32)
+        self.ranks[self.ranks == 0] = np.nan
+        self.cell_cost = 8 + 1.5 * len(self.weights)
+
+    def block(self, first: Array, second: Array) -> Array:
+        a, b = (~np.isnan(self.ranks.take(items, axis=1)) for items in (first, second))
+        votes = _count_votes(self.ranks, self.weights, first, second)
+        return _as_shares(votes, (a.T * self.weights) @ b)
+
+
+class _TabulatedVotes(Margins):
+    """Margins of many short lists, with unranked items last.
+
+    A list that ranks only one of two items prefers that one. So a margin is the difference in
+    how often the two are listed, plus their margin in the few lists that hold both.
     """
 
-    def __init__(self, listed: Array, within: csr_array, unit: float, whole: bool) -> None:
-        self.listed, self.within, self.unit, self.whole = listed, within, unit, whole
-        self.n_items = len(listed)
-        self._column = np.full(self.n_items, -1)
+    def __init__(self, summary: ListSummary) -> None:
+        self.n_items, self.unit, self.listed = summary.n_items, summary.weight, summary.item_weights
+        first, second, ahead, behind, _ = summary.ranked_pairs()
+        self.table = _antisymmetric(first, second, ahead - behind, self.n_items)
 
     def block(self, first: Array, second: Array) -> Array:
-        gains = self.listed[first, None] - self.listed[second]
-        # SciPy's own indexing takes time in proportion to all items, however few are asked for.
-        starts = self.within.indptr[first]
-        lengths = self.within.indptr[first + 1] - starts
-        rows = np.repeat(np.arange(len(first)), lengths)
-        stored = np.arange(len(rows)) + (starts - np.cumsum(lengths) + lengths)[rows]
-        self._column[second] = np.arange(len(second))
-        columns = self._column[self.within.indices[stored]]
-        self._column[second] = -1
-        inside = columns >= 0
-        gains[rows[inside], columns[inside]] += self.within.data[stored[inside]]
-        if not self.whole:
-            gains[np.abs(gains) <= TOLERANCE * self.unit] = 0
-        return gains
-
-    def distance_floor(self) -> float:
-        """Every pair ordered by its majority: first as if no list held both, then corrected."""
-        total = np.sort(self.listed) @ np.arange(1.0 - self.n_items, self.n_items, 2)
-        row_cells = self.within.nnz // self.n_items
-        for part in blocks(self.n_items, row_cells):
-            pairs = self.within[part].tocoo()
-            apart = self.listed[part][pairs.row] - self.listed[pairs.col]
-            total += (np.abs(apart + pairs.data) - np.abs(apart)).sum() / 2
-        return self.floor_from_total(total)
+        return _add_from_table(
+            self.listed[first, None] - self.listed[second], self.table, first, second
+        )
 
 
-def margins_of(summary: Summary) -> Margins:
-    """The margins of a summary for Kendall depth."""
-    return MatrixMargins(summary.mean_margins(np.arange(summary.n_items)), 1.0)
+class _TabulatedShares(Margins):
+    """Margins of many short lists, with unranked items ignored."""
+
+    def __init__(self, summary: ListSummary) -> None:
+        self.n_items, self.unit = summary.n_items, 1.0
+        first, second, ahead, behind, tied = summary.ranked_pairs()
+        margins = _as_shares(ahead - behind, ahead + behind + tied)
+        self.table = _antisymmetric(first, second, margins, self.n_items)
+
+    def block(self, first: Array, second: Array) -> Array:
+        return _add_from_table(np.zeros((len(first), len(second))), self.table, first, second)
+
+
+def dense_ranks(summary: ListSummary, absent: int) -> Array:
+    """The rows as narrow integers from 1, where tied items share the last of their places."""
+    n_rows, n_items = summary.rows.shape
+    check_memory(
+        12 * n_rows * n_items,
+        f"The median of {n_rows:,} long lists of {n_items:,} items",
+        "Cut the lists to their top items, or use Borda's ranking.",
+    )
+    return Cells(summary.rows).dense(absent)
+
+
+def _count_votes(ranks: Array, weights: Array, first: Array, second: Array) -> Array:
+    """[a, b]: the weight that has first[a] before second[b], less that which has it after."""
+    gains = np.zeros((len(first), len(second)), dtype=weights.dtype)
+    for part in blocks(len(ranks), gains.size, _CACHED_CELLS):
+        a = ranks[part].take(first, axis=1)[:, :, None]
+        b = ranks[part].take(second, axis=1)[:, None, :]
+        votes = (a < b).view(np.int8) - (a > b).view(np.int8)
+        if len(votes) > 1:
+            gains += np.einsum("k,kab->ab", weights[part], votes)
+        else:  # A large block, on which einsum is slower.
+            gains += weights[part] * votes[0]
+    return gains
+
+
+def _as_shares(margins: Array, compared: Array) -> Array:
+    result = shares(margins, compared, 0.0)
+    result[np.abs(result) <= TOLERANCE] = 0
+    return result
+
+
+def _antisymmetric(first: Array, second: Array, values: Array, n_items: int) -> csr_array:
+    pairs = first.astype(np.int32), second.astype(np.int32)
+    upper = csr_array((values, pairs), shape=(n_items, n_items))
+    return upper - upper.T
+
+
+def _add_from_table(gains: Array, table: csr_array, first: Array, second: Array) -> Array:
+    """Add `table[first][:, second]`, which SciPy takes many times longer to give for few items."""
+    starts = table.indptr[first]
+    lengths = table.indptr[first + 1] - starts
+    rows = np.repeat(np.arange(len(first)), lengths)
+    stored = np.arange(len(rows)) + (starts - np.cumsum(lengths) + lengths)[rows]
+    column_of = np.zeros(table.shape[1], dtype=np.min_scalar_type(len(second)))
+    column_of[second] = np.arange(1, len(second) + 1)
+    columns = column_of[table.indices[stored]]
+    inside = columns > 0
+    gains[rows[inside], columns[inside] - 1] += table.data[stored[inside]]
+    return gains

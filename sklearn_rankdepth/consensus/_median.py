@@ -141,7 +141,10 @@ def _summarise(
     X: Any, metric: str | Metric, unranked: str, sample_weight: Any, verbose: int
 ) -> Summary:
     rule = check_rule(metric, unranked)
-    summary = check_sample(X, rule, sample_weight, verbose=verbose, allow_dask=True).summarise(rule)
+    sample = check_sample(
+        X, rule, sample_weight, verbose=verbose, allow_dask=True, allow_sparse=True
+    )
+    summary = sample.summarise(rule)
     check_total_weight(summary.weight)
     warn_if_disconnected(summary_groups(summary), item_labels(column_names(X), summary.n_items))
     return summary

@@ -57,6 +57,11 @@ class Found(NamedTuple):
     floor: float | None = None  # a lower bound on mean distance; None if `ranks` is proven
 
 
+def borda_ordering(summary: Summary) -> Array:
+    """The items by Borda score, best first, from which the solvers start."""
+    return np.argsort(-summary.borda_scores(), kind="stable")
+
+
 def result_for(summary: Summary, found: Found, names: Array | None) -> MedianResult:
     ranks = found.ranks.astype(np.intp)
     summary = summary.with_rule(max_reference=None)  # One ranking is cheap to score against all.

@@ -9,12 +9,12 @@ from .._backend import ItemSummary, RowSummary, Summary
 from .._backend._ranks import ranks_of
 from .._typing import Array
 from ._assignment import by_assignment
-from ._insertion import neighbour_gains
+from ._bounds import kendall_floor
 from ._kemeny import kemeny
-from ._kemeny_large import MAX_MATRIX_ITEMS, can_see_all_pairs, improve, kemeny_large
+from ._kemeny_large import MAX_MATRIX_ITEMS, improve, kemeny_large, may_be_median
 from ._kemeny_search import local_optimum
 from ._margins import margins_of
-from ._result import Found
+from ._result import Found, borda_ordering
 from ._search import deepest_by_listing, deepest_by_search, distance_floor
 
 # With less effort than this, `deepest_ranks` tries no proof on more than so many items.
@@ -51,19 +51,15 @@ def compare_with_deepest(summary: Summary, ranks: Array) -> Found:
     if isinstance(summary, ItemSummary):
         # By the triangle inequality, two rankings are at most as far apart as both from a third.
         return Found(ranks, None, summary.dispersion() * summary.max_distance / 2)
-    margins, ordering = margins_of(summary), np.argsort(ranks)
-    if can_see_all_pairs(margins, 0.0) and neighbour_gains(margins, ordering).min() >= 0:
-        return kemeny_large(margins, ordering, 0.0, 0)
-    return Found(ranks, None, margins.distance_floor())
-
-
-def _borda_ordering(summary: Summary) -> Array:
-    return np.argsort(-summary.borda_scores(), kind="stable")
+    ordering = np.argsort(ranks)
+    if may_be_median(summary, ordering):
+        return kemeny_large(summary, ordering, 0.0, 0)
+    return Found(ranks, None, kendall_floor(summary))
 
 
 def _by_margins(summary: Summary, effort: float, verbose: int) -> Found:
     if summary.n_items > MAX_MATRIX_ITEMS:
-        return kemeny_large(margins_of(summary), _borda_ordering(summary), effort, verbose)
+        return kemeny_large(summary, borda_ordering(summary), effort, verbose)
     pairs = summary.pairs
     gains = pairs.gains()
     solution = kemeny(gains, effort, verbose)
@@ -79,7 +75,7 @@ def _kemeny_ranks(summary: Summary, effort: float) -> Array:
     if effort >= _PROOF_EFFORT:
         return _by_margins(summary, effort, 0).ranks
     if summary.n_items > MAX_MATRIX_ITEMS:
-        return ranks_of(improve(margins_of(summary), _borda_ordering(summary), effort, 0))
+        return ranks_of(improve(margins_of(summary), borda_ordering(summary), effort, 0))
     gains = summary.pairs.gains()
     if summary.n_items > _QUICK_PROOF_ITEMS:
         return ranks_of(local_optimum(gains))
@@ -94,7 +90,7 @@ def _by_rows(summary: RowSummary, effort: float, verbose: int) -> Found:
         return Found(commonest // 2 + 1, True)
     if not summary.thinned and (listed := deepest_by_listing(summary, effort, verbose)):
         return Found(*listed)
-    starts = [ranks_of(_borda_ordering(summary))]
+    starts = [ranks_of(borda_ordering(summary))]
     if summary.n_items <= MAX_MATRIX_ITEMS:
         starts.append(ranks_of(kemeny(summary.pairs.gains(), 0.0).ordering))
     ranks = deepest_by_search(summary, starts, effort, verbose)

@@ -33,6 +33,7 @@ def test_the_median_is_the_deepest_of_all_rankings(metric, X):
 @pytest.mark.parametrize(
     "options", [{"metric": m, "unranked": "last"} for m in TIE_METRICS] + [{"unranked": "ignore"}]
 )
+@pytest.mark.filterwarnings("ignore:.*never compared")
 @given(X=samples(ties=True, unranked=True))
 def test_with_ties_and_unranked_items(options, X):
     assert_deepest(X, **options)
