@@ -12,7 +12,7 @@ from ._validation import check_number, check_raters, check_rule, check_sample
 from .consensus._panel import Panel, RowSums, make_panel
 
 # An honest rater is taken to beat chance by at least this share of what a typical one does.
-_HONEST_SHARE = 0.5
+_HONEST_SHARE = 2 / 3
 # A rater who is this many standard errors below chance has no say in the others' depths.
 _DISTRUST = 1.0
 # For weights: the prior standard deviation of a rater's skill, where 1 is typical.
@@ -38,11 +38,12 @@ class RaterDepthResult:
     standard_error : ndarray of shape (n_raters,)
         Of `depth`, with the others' opinion taken as given.
     pvalue : ndarray of shape (n_raters,)
-        For the null that the rater beats chance by at least half as much as a typical rater
-        would on the same items. It is not corrected for the number of raters.
+        For the null that the rater beats chance by at least two thirds as much as a
+        typical rater would on the same items. It is not corrected for the number of raters.
     unreliable : ndarray of bool of shape (n_raters,)
         The raters who are no better than chance: that null is rejected with the false
-        discovery rate controlled, and their depth is not significantly above 1/2.
+        discovery rate controlled, and their depth is not significantly above 1/2, though they
+        ranked enough for that.
     contrary : ndarray of bool of shape (n_raters,)
         Those of the unreliable raters whose depth is significantly below 1/2.
     typical_depth : float
@@ -76,8 +77,8 @@ class _Evidence(NamedTuple):
     agreement: Array
     gaps: Array
     squares: Array
-    variance: Array  # of `agreement`, from the rater's chance and from the others' error
-    given_ties: Array  # the same, given which pairs the rater tied
+    variance: Array  # of `agreement`, from chance, taste and the others' error
+    given_ties: Array  # the same for a rater without taste who tied the same pairs
 
     @property
     def judged(self) -> Array:
@@ -86,11 +87,10 @@ class _Evidence(NamedTuple):
     def ratio(self, top: Array | float, bottom: Array, otherwise: float = np.nan) -> Array:
         return np.divide(top, bottom, out=np.full(len(bottom), otherwise), where=self.judged)
 
-    def pvalue_below(self, level: Array | float, level_variance: Array | float = 0.0) -> Array:
-        """One-sided, with a continuity correction of one typical vote."""
-        shortfall = level - self.agreement - self.ratio(self.squares, self.gaps)
-        z = self.ratio(shortfall, np.sqrt(self.variance + level_variance), -np.inf)
-        return ndtr(-z)
+    def pvalue(self, difference: Array, extra_variance: Array | float = 0.0) -> Array:
+        """The chance of such a difference in agreement, less one typical vote for continuity."""
+        difference = difference - self.ratio(self.squares, self.gaps)
+        return ndtr(-self.ratio(difference, np.sqrt(self.variance + extra_variance), -np.inf))
 
     def z(self) -> Array:
         """The standard errors by which each rater beats chance."""
@@ -188,13 +188,18 @@ def _gather_evidence(panel: Panel) -> tuple[RowSums, _Evidence]:
 
 
 def _compare(panel: Panel, trusted: Array) -> tuple[RowSums, _Evidence]:
-    rows, from_others = panel.agreement(trusted)
+    opinions = panel.opinions(trusted)
+    rows, from_others = panel.row_sums(opinions), panel.error_variance(opinions)
+    agreement, gaps, squares = map(panel.by_rater, rows[:3])
+    slopes = np.divide(agreement, squares, out=np.zeros(panel.n_raters), where=squares > 0)
     chance = panel.variance_by_rater(rows.chance)
     untied = panel.variance_by_rater(rows.untied_chance)
     # A few ties must not pass for certainty: an honest rater ties as often as the panel.
     decided = chance.sum() / untied.sum() if untied.any() else 0.0
-    variance = np.maximum(chance, decided * untied) + from_others
-    return rows, _Evidence(*map(panel.by_rater, rows[:3]), variance, chance + from_others)
+    variance = (
+        np.maximum(chance, decided * untied) + from_others + panel.taste_variance(opinions, slopes)
+    )
+    return rows, _Evidence(agreement, gaps, squares, variance, chance + from_others)
 
 
 def _typical(values: Array, evidence: _Evidence) -> tuple[float, Array]:
@@ -220,12 +225,17 @@ def _verdicts(evidence: _Evidence, rate: float) -> tuple[Array, Array, Array, Ar
     typical = np.minimum(slope * evidence.squares, evidence.gaps)
     typical_variance = typical**2 * slope_variance / slope**2
 
-    pvalue = evidence.pvalue_below(_HONEST_SHARE * typical, _HONEST_SHARE**2 * typical_variance)
-    unreliable = _discoveries(pvalue, judged, rate) & (ndtr(-evidence.z()) > rate)
+    pvalue = evidence.pvalue(
+        _HONEST_SHARE * typical - evidence.agreement, _HONEST_SHARE**2 * typical_variance
+    )
+    beats_chance = ndtr(-evidence.z()) <= rate
+    # Not to beat chance means nothing if even perfect answers would not have.
+    could_beat_chance = evidence.pvalue(evidence.gaps) <= rate
+    unreliable = _discoveries(np.where(could_beat_chance & ~beats_chance, pvalue, 1), judged, rate)
     # Without an agreed majority there is nothing to depart from.
     if 2 * unreliable.sum() >= judged.sum() or ndtr(-slope / np.sqrt(slope_variance)) > rate:
         unreliable[:] = False
-    contrary = unreliable & _discoveries(evidence.pvalue_below(0.0), judged, rate)
+    contrary = unreliable & _discoveries(evidence.pvalue(-evidence.agreement), judged, rate)
 
     # Skill relative to the typical rater's, drawn towards 1 where the evidence is thin.
     skill = evidence.ratio(evidence.agreement, typical, 1.0)

@@ -54,9 +54,8 @@ def slot_bias(
     votes = Votes.of(sample.weights, sample.n_rows)
     panel = Panel(ranked_cells(sample.X), unranked, votes, codes, len(labels))
     ranks = _ranks_in_slots(panel, slots)
-    standing = np.zeros(slots.shape)
-    for opinion in panel.opinions(np.ones(len(labels), dtype=bool)):
-        standing[opinion.rows] = opinion.standing[slots[opinion.rows]]
+    opinions = panel.opinions(np.ones(len(labels), dtype=bool))
+    standing = opinions.standing[opinions.fold[codes, None], slots]
     counts, lean, variance, null = _leans(panel, slots, ranks, standing)
 
     # One result either way is the continuity correction.

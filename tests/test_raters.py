@@ -33,10 +33,12 @@ def test_row_sums_equal_their_definition(unranked):
     X[rng.random(X.shape) < rng.random((60, 1))] = nan
     raters, trusted = np.arange(60) % 3, np.ones(3, dtype=bool)
     made = make_panel(X, unranked, None, raters)
-    sums, from_others = made.agreement(trusted)
-    for opinion in made.opinions(trusted):
-        gap, net = opinion.standing[:, None] - opinion.standing, np.zeros(6)
-        for row in opinion.rows:
+    opinions = made.opinions(trusted)
+    sums, from_others = made.row_sums(opinions), made.error_variance(opinions)
+    for rater, fold in enumerate(opinions.fold):
+        standing = opinions.standing[fold]
+        gap, net = standing[:, None] - standing, np.zeros(6)
+        for row in np.flatnonzero(raters == rater):
             x, ranked = X[row], ~np.isnan(X[row])
             x = np.nan_to_num(x, nan=9) if unranked == "last" and ranked.any() else x
             last = (x == np.nanmax([*x, 0])) & (len(set(x[~np.isnan(x)])) > 1)
@@ -47,9 +49,9 @@ def test_row_sums_equal_their_definition(unranked):
             net += vote.sum(axis=1)
             if (used := ~np.isnan(x)).any():
                 shuffled = rng.permuted(np.tile(vote.sum(axis=1)[used], (5000, 1)), axis=1)
-                chance = np.var(shuffled @ opinion.standing[used])
+                chance = np.var(shuffled @ standing[used])
                 assert sums.chance[row] == pytest.approx(chance, rel=0.1, abs=1e-12)
-        assert from_others[raters[row]] == pytest.approx(net**2 @ opinion.variance)
+        assert from_others[rater] == pytest.approx(net**2 @ opinions.variance[fold])
 
 
 def test_each_kind_of_bad_rater_is_found_and_loses_its_weight():
@@ -93,6 +95,15 @@ def test_in_a_panel_of_three_the_contrary_one_does_not_drag_down_the_others(size
     found = rater_depth(ranks(sides, votes), raters, unranked="ignore")
     assert found.contrary.tolist() == found.unreliable.tolist() == [True, False, False]
     assert found.depth[1:].min() > 0.75
+
+
+def test_a_taste_like_those_of_the_others_is_no_fault():
+    # Every rater repeats one ranking of their own, so that 50 rows say no more than one.
+    orders = [[1, 2, 3, 4], [2, 1, 4, 3], [1, 3, 2, 4], [1, 4, 2, 3], [3, 1, 2, 4], [2, 4, 3, 1]]
+    found = rater_depth(np.repeat(orders, 50, axis=0), np.arange(300) // 50)
+    assert found.depth[5] < 0.5 and not found.unreliable.any()
+    alike = rater_depth(np.repeat(orders[:1] * 15 + orders[5:], 50, axis=0), np.arange(800) // 50)
+    assert np.flatnonzero(alike.unreliable).tolist() == [15]
 
 
 def test_one_ranking_each():

@@ -85,6 +85,9 @@ HONEST = {
     "the same, all leaning left": lambda rng: battles(rng, uneven(rng), lean=0.7),
     "the same, all items equal": lambda rng: battles(rng, uneven(rng), spread=0),
     "3 raters with 5,000, 20 and 20": lambda rng: battles(rng, [5000, 20, 20]),
+    "5 raters with 100, skill from half to double": lambda rng: battles(
+        rng, [100] * 5, skill=(0.5, 2)
+    ),
     "10 raters, strong tastes on 4 items": lambda rng: battles(rng, [200] * 10, 4, taste=1),
 }
 

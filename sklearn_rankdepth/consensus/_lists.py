@@ -27,6 +27,10 @@ class Lists:
     def take(self, lists: Array) -> "Lists":
         return Lists(*(a.take(lists, axis=1) for a in (self.items, self.filled, self.leads)))
 
+    def join(self, other: "Lists") -> "Lists":
+        pairs = (self.items, other.items), (self.filled, other.filled), (self.leads, other.leads)
+        return Lists(*map(np.hstack, pairs))
+
     @cached_property
     def start(self) -> Array:
         """The first place of each item's tied group."""
@@ -109,15 +113,24 @@ def _sort(cells: sparse.csr_array, rows: Array, lengths: Array) -> Lists:
     return Lists(np.where(filled, cells.indices[index], 0).astype(np.intp), filled, leads)
 
 
-def distinct_lists(lists: Lists, n_items: int) -> tuple[Lists, Array]:
-    """The distinct lists, and each list's index among them. Long lists are left as they are."""
-    n_places, n_lists = lists.items.shape
-    bits = (2 * n_items + 1).bit_length()
-    if bits * n_places > 63:
-        return lists, np.arange(n_lists)
-    codes = 2 * (lists.items + lists.filled) + lists.leads
-    keys = (codes << (bits * np.arange(n_places))[:, None]).sum(axis=0)
-    distinct, inverse = np.unique(keys, return_inverse=True)
-    example = np.empty(len(distinct), dtype=np.intp)
-    example[inverse] = np.arange(n_lists)
-    return lists.take(example), inverse
+def distinct_lists(cells: sparse.csr_array) -> list[tuple[Lists, Array, Array]]:
+    """Blocks in which equal short lists occur once, each with the rows that it stands for and
+    the index of the list of each of them."""
+    bits = (2 * cells.shape[1] + 1).bit_length()
+    found: list[tuple[Lists, Array, Array]] = []
+    for rows, lists in sorted_lists(cells):
+        n_places, list_of_row = len(lists.items), np.arange(len(rows))
+        if bits * n_places > 63:
+            found.append((lists, rows, list_of_row))
+            continue
+        if found and len(found[-1][0].items) == n_places and found[-1][0].items.size < _BLOCK_CELLS:
+            earlier, earlier_rows, earlier_lists = found.pop()
+            lists, rows = earlier.join(lists), np.concatenate([earlier_rows, rows])
+            list_of_row = np.concatenate([earlier_lists, earlier.items.shape[1] + list_of_row])
+        codes = 2 * (lists.items + lists.filled) + lists.leads
+        keys = (codes << (bits * np.arange(n_places))[:, None]).sum(axis=0)
+        distinct, inverse = np.unique(keys, return_inverse=True)
+        example = np.empty(len(distinct), dtype=np.intp)
+        example[inverse] = np.arange(len(keys))
+        found.append((lists.take(example), rows, inverse[list_of_row]))
+    return found

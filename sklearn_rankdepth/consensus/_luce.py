@@ -21,7 +21,7 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Rows
-from ._lists import Lists, distinct_lists, keep_cells, ranked_cells, row_of_cells, sorted_lists
+from ._lists import Lists, distinct_lists, keep_cells, ranked_cells, row_of_cells
 
 # Within this span of logarithms, plain sums of their exponentials lose nothing.
 _SAFE_SPAN = 600.0
@@ -48,10 +48,18 @@ class _Block:
 
     @cached_property
     def picked(self) -> Array:
-        """How much the pick at each place counts."""
+        """How much each entry counts as picked."""
         lists = self.lists
         picked = np.where(lists.in_last_group, 0.0, 1.0) * lists.filled
         return np.where(lists.is_draw, (1 - 1 / lists.lengths) * lists.filled, picked)
+
+    @cached_property
+    def picks(self) -> Array:
+        """The picks made at each place. Those of a draw are all from its whole pool."""
+        lists = self.lists
+        return np.where(
+            lists.is_draw, (lists.lengths - 1) * lists.leads * lists.filled, self.picked
+        )
 
     @cached_property
     def has_tail(self) -> Array:
@@ -59,10 +67,10 @@ class _Block:
 
     @cached_property
     def _ties(self) -> tuple[Array, Array, Array] | None:
-        """If any picked item is tied: flat indices of the place at which each group starts and
+        """If there is a tie above last place: flat indices of the place at which each group starts and
         of the place after it, and the share of the group that is still in the pool."""
         lists = self.lists
-        if not (self.picked > 0)[~lists.leads].any():
+        if (lists.leads | lists.in_last_group).all():
             return None
         n_places, n_lists = lists.items.shape
         left = (lists.stop - np.arange(n_places)[:, None]) / (lists.stop - lists.start)
@@ -95,22 +103,22 @@ class _Block:
         return total.reshape(start.shape)
 
     def log_likelihood(self, state: _State) -> Array:
-        return (self.picked * (state.own - state.pool)).sum(axis=0)
+        return (self.picked * state.own - self.picks * state.pool).sum(axis=0)
 
     def expected(self, state: _State) -> Array:
         """The sum of each entry's chances at all the picks that it was there for."""
-        mass = self._gather(self.picked * state.upper, self.picked * state.lower)
+        mass = self._gather(self.picks * state.upper, self.picks * state.lower)
         return np.exp(state.own + _log_cumsum(-state.below, mass))
 
     def overlap(self, state: _State) -> tuple[Array, Array]:
         """Over all picks, the sum of the products of the chances of an entry and of one below
         it is exp(own + own' + value). The values for a tied entry, and for a lower one."""
-        mixed, step = self.picked * state.upper * state.lower, np.ones(1)
+        mixed, step = self.picks * state.upper * state.lower, np.ones(1)
         if self._ties is not None:
             start, stop, _ = self._ties
             step = np.exp(state.below.take(stop) - state.below.take(start))
-        at_stop = self.picked * state.lower**2 + 2 * mixed * step
-        mass = self._gather(self.picked * state.upper**2, at_stop)
+        at_stop = self.picks * state.lower**2 + 2 * mixed * step
+        mass = self._gather(self.picks * state.upper**2, at_stop)
         tied = _log_cumsum(-2 * state.below, mass)
         if self._ties is None:
             return tied, tied
@@ -169,10 +177,7 @@ class Likelihood:
                 strong = 4 * np.bincount(cells.indices, minlength=self.n_items) >= n_voting
             self._in_tails = ~strong
             cells = _append_unranked(cells, strong)
-        self._blocks = []
-        for rows, lists in sorted_lists(cells):
-            distinct, list_of_row = distinct_lists(lists, self.n_items + 1)
-            self._blocks.append(_Block(distinct, rows, list_of_row, self.n_items))
+        self._blocks = [_Block(*found, self.n_items) for found in distinct_lists(cells)]
 
     @property
     def n_entries(self) -> int:

@@ -6,7 +6,6 @@ between the two standings. The sum of those votes is linear in the ranks, so it 
 than sorting them, and its variance under random ranks is known exactly.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit
 
+from .._backend._blocks import as_dense
 from .._typing import Array, Rows
 from ._lists import Lists, keep_cells, ranked_cells, row_of_cells, sorted_lists
 from ._luce import Likelihood
@@ -26,13 +26,15 @@ _TOLERANCE = 1e-4
 _OPPONENTS = 64
 # Every rater gets a fit of their own if that is quick. Otherwise they are left out in folds.
 _FEWEST_FOLDS, _MOST_FOLDS, _FOLD_ENTRIES = 10, 250, 2 * 10**6
+# Taste matters less the more items a rater has compared. Top-k lists of more items go without.
+_MAX_TASTE_ITEMS = 50
 
 
-class Opinion(NamedTuple):
-    """What the others think of the items, for the raters of one fold."""
+class Opinions(NamedTuple):
+    """For each fold of raters, what the raters outside it think of each item."""
 
-    rows: Array  # the rows of those raters
-    standing: Array
+    fold: Array  # of each rater
+    standing: Array  # of shape (n_folds, n_items)
     variance: Array  # of each standing
 
 
@@ -67,53 +69,102 @@ class Panel:
         """The variance of `by_rater`, given that of each row's value."""
         return self.by_rater(variances if self.votes.counted else variances * self.votes.weights)
 
-    def opinions(self, trusted: Array) -> Iterator[Opinion]:
-        """For each fold of raters, the opinion of the `trusted` raters outside it."""
+    def opinions(self, trusted: Array) -> Opinions:
+        """The opinions of the `trusted` raters."""
         likelihood = self._likelihood
         work = self.by_rater(np.maximum(np.diff(self.cells.indptr) - 1, 0))
         weights = self.votes.weights * _influence(work * trusted)[self.raters]
         start = maximise(likelihood, weights, _PENALTY, tolerance=_TOLERANCE)[0]
-        affordable = _FOLD_ENTRIES // (likelihood.n_entries + likelihood.n_rows // 10 + 1)
-        n_folds = min(self.n_raters, int(np.clip(affordable, _FEWEST_FOLDS, _MOST_FOLDS)))
-        fold_of_row = (np.argsort(np.argsort(work, kind="stable")) % n_folds)[self.raters]
+        cost = likelihood.n_entries + likelihood.n_rows // 10 + 5 * likelihood.n_items
+        n_folds = min(self.n_raters, max(_FEWEST_FOLDS, min(_FOLD_ENTRIES // cost, _MOST_FOLDS)))
+        folds = np.argsort(np.argsort(work, kind="stable")) % n_folds
+        standing, variance = np.empty((2, n_folds, likelihood.n_items))
         for fold in range(n_folds):
-            others = np.where(fold_of_row == fold, 0.0, weights)
+            others = weights * (folds != fold)[self.raters]
             scores = maximise(likelihood, others, _PENALTY, start, _TOLERANCE)[0]
             information = likelihood.information_diagonal(scores, likelihood.totals(others))
-            levels = (np.arange(_OPPONENTS) + 0.5) / _OPPONENTS
-            chances = expit(scores[:, None] - np.quantile(scores, levels))
-            slope = (chances * (1 - chances)).mean(axis=1)
-            # Rounding keeps the error of the search from passing for an opinion.
-            standing = np.round(chances.mean(axis=1) - 0.5, 5)
-            variance = slope**2 / (information + _PENALTY)
-            yield Opinion(np.flatnonzero(fold_of_row == fold), standing, variance)
+            standing[fold], slope = _standings(scores)
+            variance[fold] = slope**2 / (information + _PENALTY)
+        return Opinions(folds, standing, variance)
 
-    def agreement(self, trusted: Array) -> tuple[RowSums, Array]:
-        """Each row's sums, and for each rater the variance that the others' error adds."""
+    def row_sums(self, opinions: Opinions) -> RowSums:
+        """How each row compares with the opinion of the other raters."""
         sums = np.zeros((len(RowSums._fields), self.cells.shape[0]))
-        from_others = np.zeros(self.n_raters)
-        for opinion in self.opinions(trusted):
-            cells = self.cells[opinion.rows]
-            for rows, lists in sorted_lists(cells, shortest=1):
-                sums[:, opinion.rows[rows]] = _row_sums(lists, opinion.standing, self.unranked)
-            from_others += self._error_from_others(cells, opinion)
-        return RowSums(*sums), from_others
+        for rows, lists in sorted_lists(self.cells, shortest=1):
+            folds = opinions.fold[self.raters[rows]]
+            sums[:, rows] = _row_sums(lists, opinions.standing, folds, self.unranked)
+        return RowSums(*sums)
 
-    def _error_from_others(self, cells: sparse.csr_array, opinion: Opinion) -> Array:
-        """An error in an item's standing counts once for each of a rater's net votes for it."""
-        n_items, weights = cells.shape[1], self.votes.weights[opinion.rows]
-        raters = self.raters[opinion.rows]
+    def error_variance(self, opinions: Opinions) -> Array:
+        """The variance that errors in the others' opinion add to each rater's agreement.
+
+        An error in a standing counts once for each of the rater's net votes for that item.
+        """
+        n_items, weights = self.cells.shape[1], self.votes.weights
         votes = sparse.csr_array((self.n_raters, n_items))
-        shift = np.zeros(self.n_raters)  # to be taken from the votes for every item
-        for rows, lists in sorted_lists(cells, shortest=1):
-            cut = _is_cut(lists, n_items, self.unranked)
-            net = (net_votes(lists, n_items, self.unranked) + cut * lists.lengths) * weights[rows]
-            where = raters[rows][np.nonzero(lists.filled)[1]], lists.items[lists.filled]
+        against_all = np.zeros(self.n_raters)  # a top-k list gives k votes against every item
+        for rows, lists in sorted_lists(self.cells, shortest=1):
+            shift = _is_cut(lists, n_items, self.unranked) * lists.lengths
+            net = (_net_votes(lists, n_items, self.unranked) + shift) * weights[rows]
+            where = self.raters[rows][np.nonzero(lists.filled)[1]], lists.items[lists.filled]
             votes += sparse.csr_array((net[lists.filled], where), shape=votes.shape)
-            shift += np.bincount(raters[rows], cut * lists.lengths * weights[rows], self.n_raters)
-        variance = opinion.variance
-        spread = votes.power(2) @ variance - 2 * shift * (votes @ variance)
-        return np.maximum(spread + shift**2 * variance.sum(), 0)
+            against_all += np.bincount(self.raters[rows], shift * weights[rows], self.n_raters)
+        raters = row_of_cells(votes)
+        terms = votes.data * (votes.data - 2 * against_all[raters])
+        terms *= opinions.variance[opinions.fold[raters], votes.indices]
+        total = against_all**2 * opinions.variance.sum(axis=1)[opinions.fold]
+        return np.maximum(total + np.bincount(raters, terms, self.n_raters), 0)
+
+    def taste_variance(self, opinions: Opinions, slopes: Array) -> Array:
+        """The variance that tastes as strong as this panel's add to each rater's agreement.
+
+        A rater's votes follow the gaps at their own slope. Taste is what is left over for an
+        item again and again, so it shows in the products of residuals from different rows.
+        """
+        cells = self._comparisons(opinions)
+        if cells is None:
+            return np.zeros(self.n_raters)
+        rows, items, net, gaps, opponents = cells
+        raters, weights, n_items = self.raters[rows], self.votes.weights[rows], self.cells.shape[1]
+        keys, pair = np.unique(raters * n_items + items, return_inverse=True)
+
+        def squared_totals(values: Array) -> Array:
+            totals = np.bincount(pair, weights * values)
+            return np.bincount(keys // n_items, totals**2, self.n_raters)
+
+        def products(values: Array) -> Array:
+            own = (weights if self.votes.counted else weights**2) * values**2
+            return squared_totals(values) - np.bincount(raters, own, self.n_raters)
+
+        repeated, possible = products(net - slopes[raters] * gaps), products(opponents)
+        if not (known := possible > 1e-6).any():
+            return np.zeros(self.n_raters)
+        say = np.sqrt(possible[known])
+        taste = np.average(repeated[known] / possible[known], weights=say)
+        return max(taste, 0) * squared_totals(gaps)
+
+    def _comparisons(self, opinions: Opinions) -> list[Array] | None:
+        """For each compared cell: its row, its item, its net votes, the sum of its gaps to the
+        others in the row, and their number."""
+        cells, n_items = self.cells, self.cells.shape[1]
+        if self.unranked == "last" and n_items <= _MAX_TASTE_ITEMS:
+            ranks = as_dense(cells)
+            voted = np.diff(cells.indptr)[:, None] > 0
+            cells = ranked_cells(np.where(np.isnan(ranks) & voted, np.inf, ranks))
+        parts = []
+        for rows, lists in sorted_lists(cells):
+            used = lists.filled & ~_is_cut(lists, n_items, self.unranked)
+            standing = opinions.standing[opinions.fold[self.raters[rows]], lists.items] * used
+            gaps = lists.lengths * standing - standing.sum(axis=0)
+            columns = (
+                rows,
+                lists.items,
+                _net_votes(lists, n_items, "ignore"),
+                gaps,
+                lists.lengths - 1,
+            )
+            parts.append([np.broadcast_to(column, used.shape)[used] for column in columns])
+        return [np.concatenate(column) for column in zip(*parts, strict=True)] or None
 
 
 def make_panel(X: Rows, unranked: str, weights: Array | None, raters: Array) -> Panel:
@@ -139,12 +190,22 @@ def _influence(work: Array) -> Array:
     return np.divide(np.minimum(work, cap), work, out=np.zeros(len(work)), where=work > 0)
 
 
+def _standings(scores: Array) -> tuple[Array, Array]:
+    """Each item's chance of beating a random item, less 1/2, and its slope in the score."""
+    opponents = np.sort(scores)
+    if len(scores) > _OPPONENTS:
+        opponents = opponents[(2 * np.arange(_OPPONENTS) + 1) * len(scores) // (2 * _OPPONENTS)]
+    chances = expit(scores[:, None] - opponents)
+    # Rounding keeps the error of the search from passing for an opinion.
+    return np.round(chances.mean(axis=1) - 0.5, 5), (chances * (1 - chances)).mean(axis=1)
+
+
 def _is_cut(lists: Lists, n_items: int, unranked: str) -> Array:
     """Which lists leave out items that count as tied below them."""
     return (lists.lengths < n_items) & (unranked == "last")
 
 
-def net_votes(lists: Lists, n_items: int, unranked: str) -> Array:
+def _net_votes(lists: Lists, n_items: int, unranked: str) -> Array:
     """For each listed item, the number of items below it, less the number above."""
     n_places = len(lists.items)
     unlisted = _is_cut(lists, n_items, unranked) * (n_items - lists.lengths)
@@ -152,22 +213,22 @@ def net_votes(lists: Lists, n_items: int, unranked: str) -> Array:
     return (n_places - lists.stop + unlisted - above) * lists.filled
 
 
-def _row_sums(lists: Lists, standing: Array, unranked: str) -> RowSums:
+def _row_sums(lists: Lists, standing: Array, folds: Array, unranked: str) -> RowSums:
     """All pairs count but those within a tie for last place, which orders nothing."""
-    n_items, values = len(standing), standing[lists.items]
+    n_items, values = standing.shape[1], standing[folds, lists.items]
     cut = _is_cut(lists, n_items, unranked)
     tied_last = lists.in_last_group & ~lists.is_draw & ~cut
     listed = _moments(values, lists.filled)
-    every = np.array([n_items, standing.sum(), standing @ standing])[:, None]
+    every = _moments(standing.T, True)[:, folds]
     compared = np.where(cut, every, listed)
     last = np.where(cut, every - listed, _moments(values, tied_last))
 
-    net = net_votes(lists, n_items, unranked)
+    net = _net_votes(lists, n_items, unranked)
     agreement = (net * values).sum(axis=0) - cut * lists.lengths * last[1]
     gaps = _sum_of_gaps(values, lists.filled) - _sum_of_gaps(values, tied_last)
     if cut.any():
-        to_all = (_gaps_to_all(standing)[lists.items] * lists.filled).sum(axis=0)
-        gaps = np.where(cut, to_all - gaps, gaps)
+        to_all = np.apply_along_axis(_gaps_to_all, 1, standing)[folds, lists.items]
+        gaps = np.where(cut, (to_all * lists.filled).sum(axis=0) - gaps, gaps)
     size, squares = compared[0], _sum_of_squared_gaps(compared)
     spread = squares / np.maximum(size * (size - 1), 1)
     net_squares = (net.astype(float) ** 2).sum(axis=0) + cut * last[0] * lists.lengths**2.0
@@ -176,7 +237,7 @@ def _row_sums(lists: Lists, standing: Array, unranked: str) -> RowSums:
     return RowSums(agreement, gaps, squares, net_squares * spread, untied_squares * spread)
 
 
-def _moments(values: Array, chosen: Array) -> Array:
+def _moments(values: Array, chosen: Array | bool) -> Array:
     return np.array([(values**power * chosen).sum(axis=0) for power in (0, 1, 2)])
 
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import sparse
 
-from .._backend import PositionSummary, Rule, Sample, Summary, summarise
+from .._backend import Rule, Sample, Summary, summarise, summary_of_places
 from .._backend._ranks import all_rankings, as_dense, blocks, doubled_ranks
 from .._typing import Array, Floats, Integers, Rows, Seed
 from .._validation import (
@@ -182,9 +182,7 @@ class RankingModel(ABC):
         if kind == "pairs":
             return summary_of_matrix(self.pairwise_matrix(), rule)
         if kind == "items" and (shares := self._position_matrix()) is not None:
-            counts = np.zeros((self.n_items, 2 * self.n_items - 1))
-            counts[:, ::2] = shares
-            return PositionSummary(rule, summary_of_matrix(self.pairwise_matrix(), rule), counts)
+            return summary_of_places(summary_of_matrix(self.pairwise_matrix(), rule), shares)
         return summarise(rule, *self._listing(f"This model's {rule.metric.name} depth"))
 
     def _listing(self, purpose: str) -> tuple[Array, Array]:

@@ -35,7 +35,7 @@ def test_an_item_never_compared_leaves_the_median_open():
         result = PairwiseComparisons([("b", "a")], items=["a", "b", "c"]).median()
     assert result.unique is False and result.depth == 2 / 3
     shares = np.array([[0.5, 0.5, np.nan], [0.5, 0.5, np.nan], [np.nan] * 3])
-    with pytest.warns(DisconnectedItemsWarning, match="^2 was never compared"):
+    with pytest.warns(DisconnectedItemsWarning, match="2 was never compared"):
         PairwiseComparisons.from_matrix(shares).median()
 
 

@@ -81,6 +81,16 @@ def test_a_maximum_exists_exactly_where_wins_link_all_items(unranked):
     assert 10 < sum(outcomes) < 130
 
 
+def test_equal_lists_are_merged_across_blocks(monkeypatch):
+    X = rows_with_ties_and_gaps(np.random.default_rng(0), 2000, 3, 2)
+    scores = np.array([0.3, -1.0, 0.7])
+    monkeypatch.setattr("sklearn_rankdepth.consensus._lists._BLOCK_CELLS", 200)
+    model = Likelihood(X, "ignore")
+    expected = [by_definition(row, scores, "ignore") for row in X]
+    np.testing.assert_allclose(model.by_row(scores), expected, atol=1e-12)
+    assert model.n_entries < 100
+
+
 def test_strengths_that_span_more_than_a_float():
     model = Likelihood(np.arange(300.0)[None], "raise")
     scores, converged = maximise(model, np.array([1e7]), 0.1)

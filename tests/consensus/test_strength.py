@@ -131,7 +131,7 @@ def test_level_items_get_equal_scores_and_keep_their_order():
 
 def test_items_that_never_met_are_never_told_apart():
     X = battles([(0, 1)] * 50 + [(1, 2)] * 50 + [(3, 4)] * 50, 6)
-    with pytest.warns(DisconnectedItemsWarning, match="never compared with 3 and 4"):
+    with pytest.warns(DisconnectedItemsWarning, match="never compared with items 3 and 4"):
         found = strengths(X, unranked="ignore")
     assert np.argwhere(found.ahead()).tolist() == [[0, 1], [0, 2], [1, 2], [3, 4]]
     assert np.isfinite(found.low).tolist() == [True] * 3 + [False] * 3
