@@ -99,7 +99,7 @@ def test_each_route_lies_between_the_optimum_and_borda(route, unranked, monkeypa
 
 
 @pytest.mark.parametrize("effort", [0, 0.01])
-@pytest.mark.parametrize(("n_items", "graph_items"), [(60, 0), (1100, 0), (1100, 2000)])
+@pytest.mark.parametrize(("n_items", "graph_items"), [(200, 0), (1100, 0), (1100, 2000)])
 def test_head_to_head_winners_come_first_at_any_effort(n_items, graph_items, effort, monkeypatch):
     # Five of nine lists start with items 7 and 3, and the other four leave them out.
     monkeypatch.setattr(_kemeny_large, "_MAX_GRAPH_ITEMS", graph_items)
