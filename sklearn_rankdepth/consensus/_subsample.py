@@ -22,6 +22,7 @@ from ._mixture import Voters
 
 MAX_VOTERS = 2000
 MAX_ITEMS = 32
+_FEW_VOTERS = 5
 _HASH_BINS = 2**20
 
 
@@ -31,7 +32,7 @@ def subsample(sample: Sample, unranked: str) -> tuple[Array, Voters]:
     check_total_weight(weight)
     # Fractional weights don't count voters, but their rows do.
     size = n_rows if fractional else weight
-    items = _contested_items(sample, unranked)
+    items = _contested_items(sample, unranked, size)
     if size <= MAX_VOTERS:
         found = sample.fold(partial(_weighted_rows, items, unranked))
         return items, Voters(found.rows, found.weights * (size / weight), unranked)
@@ -98,14 +99,20 @@ def _hashes(rows: Array) -> Array:
     return (mixed * factors[-1] >> np.uint64(11)) / 2.0**53
 
 
-def _contested_items(sample: Sample, unranked: str) -> Array:
-    """The `MAX_ITEMS` items whose places vary most from ranking to ranking, in column order."""
+def _contested_items(sample: Sample, unranked: str, size: float) -> Array:
+    """`MAX_ITEMS` items whose places vary much from ranking to ranking, in column order.
+
+    Among few voters, the items that vary most are those on which one voter strays by chance.
+    So the fewer the voters, the further down the list the items are picked.
+    """
     if sample.n_items <= MAX_ITEMS:
         return np.arange(sample.n_items)
     weight, total, squares = sample.fold(partial(_score_sums, unranked))
     spread = squares - total**2 / np.where(weight > 0, weight, 1)
     spread = np.round(spread / max(squares.max(), 1e-300), 10)
-    return np.sort(np.argsort(-spread, kind="stable")[:MAX_ITEMS])
+    reach = np.clip(sample.n_items * _FEW_VOTERS / size, MAX_ITEMS, sample.n_items)
+    picks = np.rint(np.linspace(0, int(reach) - 1, MAX_ITEMS)).astype(np.intp)
+    return np.sort(np.argsort(-spread, kind="stable")[picks])
 
 
 def _score_sums(unranked: str, X: Rows, weights: Array | None) -> Array:
