@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse, stats
 
 from .._backend import Sample
+from .._backend._cells import as_sparse, ranked_counts
 from .._backend._exact import is_whole
 from .._backend._memory import check_memory
 from .._backend._ranks import distinct
@@ -71,16 +72,15 @@ class RankIntervals:
 
 
 class _Urn(NamedTuple):
-    """What resamples are drawn from. A *unit* is a rater, or else a row."""
+    """What resamples are drawn from. A *unit*, a rater or a voter, is drawn with all its rows."""
 
     rows: Rows
-    weights: Array  # of each row, for each time that its unit is drawn
-    units: Array  # of each row
+    holdings: sparse.csr_array  # [row, unit]: the weight that one draw of the unit gives the row
     counts: Array  # how often each unit is in the sample
 
     def draw(self, rng: np.random.Generator) -> tuple[Rows, Array]:
         drawn = rng.multinomial(int(self.counts.sum()), self.counts / self.counts.sum())
-        weights = drawn[self.units] * self.weights
+        weights = self.holdings @ drawn
         present = np.flatnonzero(weights)
         return self.rows[present], weights[present]
 
@@ -107,7 +107,7 @@ def bootstrap_ranks(
         urn = _urn_of_voters(rows, sample.weights)
     else:
         urn = _urn_of_raters(rows, sample.row_weights(), raters)
-        tail = _tail_for_raters(tail, np.bincount(urn.units, urn.weights))
+        tail = _tail_for_raters(tail, urn.holdings.sum(axis=0))
     items, groups = item_labels(names, n_items), item_groups(sample.X, unranked, sample.weights)
     warn_if_disconnected(groups, items)
 
@@ -132,7 +132,8 @@ def _urn_of_voters(rows: Rows, weights: Array | None) -> _Urn:
     else:
         counts = (weights > 0).astype(float)
     present = np.flatnonzero(counts)
-    return _Urn(rows[present], weights[present], np.arange(len(present)), counts[present])
+    holdings = sparse.diags_array(weights[present], format="csr")
+    return _Urn(_sparse_if_short(rows[present]), holdings, counts[present])
 
 
 def _urn_of_raters(rows: Rows, weights: Array, raters: Any) -> _Urn:
@@ -144,7 +145,16 @@ def _urn_of_raters(rows: Rows, weights: Array, raters: Any) -> _Urn:
             "All the rankings come from one rater, so they can't show how raters differ. For "
             "intervals about this rater's own opinion, leave out `raters`."
         )
-    return _Urn(rows[present], weights[present], units, np.ones(len(codes)))
+    rows, row_of = rows[present], np.arange(len(present))
+    if is_whole(weights):
+        rows, _, row_of = distinct(rows)
+    holdings = sparse.csr_array((weights[present], (row_of, units)))
+    return _Urn(_sparse_if_short(rows), holdings, np.ones(len(codes)))
+
+
+def _sparse_if_short(rows: Rows) -> Rows:
+    """Battles and other rows that rank few of the items are several times faster when sparse."""
+    return as_sparse(rows) if 10 * ranked_counts(rows).mean() <= rows.shape[1] else rows
 
 
 def _tail_for_raters(tail: float, rater_weights: Array) -> float:

@@ -38,14 +38,14 @@ def item_groups(X: Rows, unranked: str, weights: Array | None = None) -> Array:
     more than one, since otherwise every row compares all items.
     """
     n_items = X.shape[1]
-    groups = np.arange(n_items)
     if unranked != "ignore":
-        return np.zeros_like(groups)
+        return np.zeros(n_items, dtype=np.intp)
+    groups = np.arange(n_items)
     for rows, items in _ranked_cells(X, weights):
         same_row = rows[1:] == rows[:-1]
         groups = _join(groups, items[:-1][same_row], items[1:][same_row])
         if not groups.any():
-            break
+            return groups.astype(np.intp)
     return _largest_first(groups)
 
 
