@@ -155,9 +155,9 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         reference : array-like of shape (n_reference, n_items), optional
             Separate rankings in which the tested depths are taken.
         raters : array-like of shape (n_rankings,), optional
-            Who gave each ranking. If each rater is in one group, whole raters are permuted and
-            each counts once. If each is in several, their rankings are permuted among
-            themselves: the paired test. A mixture of the two is refused.
+            Who gave each ranking. If each rater is in one group, whole raters are permuted.
+            If each is in several, their rankings are permuted among themselves: the paired
+            test. A mixture of the two is refused.
 
         Returns
         -------
@@ -188,7 +188,7 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         self._summary = basis = merge_all(self._groups)
         self._compare_dispersions(voters, counted)
         if reference is not None:
-            reference = check_rankings(reference, rule, "reference", self._items)
+            reference = check_rankings(reference, rule, "reference", self._items, allow_sparse=True)
             basis = summarise(rule, reference)
         depth = voters.depth(basis)
 

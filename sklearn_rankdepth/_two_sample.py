@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ._backend import Metric
-from ._backend._ranks import compact
+from ._backend._ranks import compact, stack_rows
 from ._homogeneity import DepthHomogeneityTest
 from ._typing import Seed
 from ._validation import (
@@ -15,13 +15,25 @@ from ._validation import (
     column_names,
     item_labels,
 )
+from ._validation._raters import check_raters
 
 
 @dataclass(frozen=True)
 class HomogeneityResult:
     """The result of :func:`homogeneity_test`.
 
-    Each field is the attribute of :class:`DepthHomogeneityTest` with the same name.
+    Attributes
+    ----------
+    statistic : float
+        The smaller p-value of the two parts; for "wilcoxon", the first sample's Mann-Whitney U.
+    pvalue : float
+        The p-value of the test.
+    location_pvalue, spread_pvalue : float
+        The p-values of the two parts; NaN for "wilcoxon".
+    effect_size : float
+        The share of the variance in pairwise preferences that lies between the samples.
+    exact : bool
+        Whether all splits were gone through.
     """
 
     statistic: float
@@ -40,6 +52,7 @@ def homogeneity_test(
     alternative: str = "two-sided",
     n_resamples: int = 9999,
     reference: Any = None,
+    raters: tuple[Any, Any] | None = None,
     random_state: Seed = None,
     metric: str | Metric = "kendall",
     unranked: str = "raise",
@@ -49,14 +62,46 @@ def homogeneity_test(
 ) -> HomogeneityResult:
     """Test whether two samples of rankings come from one population.
 
+    This is :class:`DepthHomogeneityTest` for two samples. See :doc:`/groups`.
+
     Parameters
     ----------
-    first, second : array-like of shape (n_rankings, n_items)
+    first, second : {array-like, sparse matrix} of shape (n_rankings, n_items)
         Ranks. The samples may differ in size.
-    method, alternative, n_resamples, reference, random_state
-        As in :class:`DepthHomogeneityTest`.
-    metric, unranked, ties, n_jobs, verbose
-        As in :class:`DepthHomogeneityTest`.
+    method : {"permutation", "wilcoxon"}, default="permutation"
+        "wilcoxon" is the paper's rank-sum test of depths.
+    alternative : {"two-sided", "greater", "less"}, default="two-sided"
+        "greater": the first sample is deeper.
+    n_resamples : int, default=9999
+        Random permutations. If the splits are no more than this, all are used instead.
+    reference : array-like of shape (n_reference, n_items), optional
+        Separate rankings in which the tested depths are taken.
+    raters : pair of array-like, optional
+        Who gave each ranking of `first`, and who each of `second`. If the same people gave
+        both samples, the test is paired.
+    random_state : int, Generator or RandomState, optional
+        The seed of the permutations or of the split.
+    metric : str or metric object, default="kendall"
+        The distance behind the depths, as in :class:`RankingDepth`.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What NaN means: an error, tied below all ranked items, or not compared.
+    ties : {"half", "ignore"}, default="half"
+        How Kendall depth scores a tied pair.
+    n_jobs : int, optional
+        Workers for large input, through joblib. Results do not depend on it.
+    verbose : int, default=0
+        Show progress bars.
+
+    Returns
+    -------
+    HomogeneityResult
+        The fields `statistic`, `pvalue`, `location_pvalue`, `spread_pvalue`, `effect_size` and
+        `exact`, each the attribute of :class:`DepthHomogeneityTest` with that name.
+
+    References
+    ----------
+    - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
+      ranking distributions: definitions, statistical learning and applications. AISTATS.
 
     Examples
     --------
@@ -64,11 +109,11 @@ def homogeneity_test(
     0.0286
     """
     rule = check_rule(metric, unranked)
-    a = check_rankings(first, rule, "first")
+    a = check_rankings(first, rule, "first", allow_sparse=True)
     items = item_labels(column_names(first), a.shape[1])
-    b = check_rankings(second, rule, "second", items)
+    b = check_rankings(second, rule, "second", items, allow_sparse=True)
     if reference is not None:
-        reference = check_rankings(reference, rule, "reference", items)
+        reference = check_rankings(reference, rule, "reference", items, allow_sparse=True)
     test = DepthHomogeneityTest(
         method=method,
         alternative=alternative,
@@ -80,8 +125,23 @@ def homogeneity_test(
         n_jobs=n_jobs,
         verbose=verbose,
     )
-    X = np.vstack([compact(a, unranked), compact(b, unranked)])
-    test.fit(X, np.repeat([0, 1], [len(a), len(b)]), reference=reference)
+    X, sizes = stack_rows([compact(a, unranked), compact(b, unranked)]), (a.shape[0], b.shape[0])
+    labels = None if raters is None else _join_raters(raters, sizes)
+    test.fit(X, np.repeat([0, 1], sizes), reference=reference, raters=labels)
     return HomogeneityResult(
         *(getattr(test, f"{field.name}_") for field in fields(HomogeneityResult))
     )
+
+
+def _join_raters(raters: Any, sizes: tuple[int, int]) -> list[Any]:
+    is_pair = isinstance(raters, tuple | list) and len(raters) == 2
+    if not is_pair or min(map(np.ndim, raters)) == 0:
+        raise ValueError(
+            "raters must be a pair: the raters of `first` and those of `second`. For the same "
+            "people in the same order, pass raters=(people, people)."
+        )
+    joined = []
+    for part, size in zip(raters, sizes, strict=True):
+        labels, codes = check_raters(part, size)
+        joined += labels[codes].tolist()
+    return joined

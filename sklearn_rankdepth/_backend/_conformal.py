@@ -6,9 +6,12 @@ from math import ceil
 from typing import Self
 
 import numpy as np
+from scipy import sparse
 
-from .._typing import Array
-from ._ranks import blocks, compact, distinct, doubled_ranks
+from .._typing import Array, Rows
+from ._blocks import blocks, dense_blocks, row_cells
+from ._concordance import kendall_distances
+from ._ranks import compact, distinct, doubled_ranks
 from ._rows import RowSummary
 from ._rule import Rule
 from ._sample import Sample
@@ -23,7 +26,7 @@ class Calibration:
     Fitted detectors pickle this class, so its module, name and fields are a storage format.
     """
 
-    rows: Array
+    rows: Rows
     weights: Array
 
     @classmethod
@@ -60,8 +63,7 @@ class Calibration:
         rows, weights, _ = distinct(self.rows[self.weights > 0], self.weights[self.weights > 0])
         counter = _Refit if summary.rule.skips_pairs else _Update
         count = counter(summary, Sample(rows, weights, new.n_jobs, new.verbose))
-        cost = summary.row_cost + 8 * rows.size
-        return (1 + new.map(count, cost, "Testing")) / (summary.weight + 1)
+        return (1 + new.map(count, count.row_cost, "Testing")) / (summary.weight + 1)
 
 
 def _neighbours(summary: Summary, n_others: float) -> int:
@@ -78,6 +80,7 @@ class _Update:
 
     def __init__(self, summary: Summary, members: Sample) -> None:
         self.summary = summary
+        self.row_cost = summary.row_cost + 8 * members.X.size
         self.size = _neighbours(summary, summary.weight)
         # A member is its own nearest neighbour, so k - 1 others make k with itself.
         fewer = members.map(partial(self._totals, size=self.size), summary.row_cost, "Calibrating")
@@ -89,33 +92,42 @@ class _Update:
         self.rows, self.weights = members.X[order], members.weights[order]
         self.from_here = np.append(np.cumsum(self.weights[::-1])[::-1], 0)
 
-    def _totals(self, X: Array, size: int) -> Array:
+    def _totals(self, X: Rows, size: int) -> Array:
         """Total distance to the nearest `size` members, in units of the largest distance."""
         if isinstance(self.summary, RowSummary):
             total, full, _ = self.summary.nearest_totals(X, size)
             return total / full
         return (1 - self.summary.depth(X)) * size
 
-    def __call__(self, X: Array) -> Array:
-        metric = self.summary.rule.metric
+    def __call__(self, X: Rows) -> Array:
         # Near-equal scores count as equal, which can only raise a p-value.
         scores = self._totals(X, self.size) - 1e-11 * self.size
-        counts = np.empty(len(X))
+        counts = np.empty(len(scores))
         order = np.argsort(scores)
-        for part in blocks(len(X), 1, 64):
+        for part in blocks(len(scores), 1, 64):
             chosen = order[part]
             score = scores[chosen, None]
             # The newcomer adds between 0 and 1, so only members in that range are in doubt.
             low, high = np.searchsorted(self.fewer, [score[0, 0] - 1, score[-1, 0]])
             counts[chosen] = self.from_here[high]
-            for window in blocks(high - low, 64 + X.shape[1]):
+            for window in blocks(high - low, 64 + row_cells(self.rows)):
                 near = slice(low + window.start, low + window.stop)
-                members = np.ascontiguousarray(self.rows[near].T)
-                raw = metric.cross(doubled_ranks(X[chosen]), members)
-                joined = self.fewer[near] + metric.distance(raw) / self.summary.max_distance
+                joined = self.fewer[near] + self._distances(X[chosen], self.rows[near])
                 no_deeper = np.minimum(joined, self.ceiling[near]) >= score
                 counts[chosen] += no_deeper @ self.weights[near]
         return counts
+
+    def _distances(self, newcomers: Rows, members: Rows) -> Array:
+        """Between all rows of the two, as a share of the largest distance."""
+        metric = self.summary.rule.metric
+        if metric.sums_over == "pairs" and sparse.issparse(members):
+            raw = kendall_distances(newcomers, members)
+        elif sparse.issparse(members):
+            parts = [self._distances(newcomers, block) for _, block in dense_blocks(members)]
+            return np.hstack(parts)
+        else:
+            raw = metric.cross(doubled_ranks(newcomers), doubled_ranks(members))
+        return metric.distance(raw) / self.summary.max_distance
 
 
 @dataclass
@@ -125,9 +137,13 @@ class _Refit:
     summary: Summary
     members: Sample
 
-    def __call__(self, X: Array) -> Array:
+    @property
+    def row_cost(self) -> int:
+        return self.summary.row_cost * self.members.n_rows
+
+    def __call__(self, X: Rows) -> Array:
         newcomers, _, inverse = distinct(compact(X, self.summary.rule.unranked))
-        counts = np.empty(len(newcomers))
+        counts = np.empty(newcomers.shape[0])
         for k, depth in enumerate(self.summary.depth(newcomers)):
             joined = self.summary.merge(summarise(self.summary.rule, newcomers[k : k + 1]))
             scores = Sample(self.members.X).map(partial(joined.depth, leave_out=1))

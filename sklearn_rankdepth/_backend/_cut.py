@@ -6,14 +6,16 @@ with its party, so the cut is then lowered until it flags nobody for either.
 
 from dataclasses import dataclass, replace
 from functools import partial
+from math import comb
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
-from scipy.stats import norm
+from scipy.stats import norm, rankdata
 
 from .._typing import Array, Rows
-from ._exact import snap
+from ._cells import MANY_ITEMS, Cells
+from ._exact import shares, snap
 from ._levels import Levels, select, weighted_mean, weighted_median
 from ._ranks import order_codes, ordered_pairs
 from ._rule import Rule
@@ -96,18 +98,15 @@ def automatic_cut(sample: Sample, summary: Summary) -> Cut:
     return Cut(cut, tuple(reasons))
 
 
-def margin_floor(rule: Rule, n_items: int) -> float:
-    """The least distance below the typical depth at which a ranking may be flagged."""
-    return min(_FLOOR_SWAPS * rule.metric.swap_distance(n_items), _LARGEST_FLOOR)
-
-
 class _Search:
     """The steps of the search. Each reads the sample through folds, so that it may be on Dask."""
 
     def __init__(self, sample: Sample, summary: Summary) -> None:
         self.sample, self.summary, self.rule = sample, summary, summary.rule
         self.depth = sample.keep(sample.depth(summary))
-        self.floor = margin_floor(self.rule, summary.n_items)
+        self.floor = min(
+            _FLOOR_SWAPS * self.rule.metric.swap_distance(summary.n_items), _LARGEST_FLOOR
+        )
         self.median, self.plain_cut = _median_and_cut(sample, self.depth, self.floor)
         self.one_voter = 1.0 if summary.whole else summary.weight / sample.n_rows
         self.ignoring_ties = Rule(unranked=self.rule.unranked, ties="ignore")
@@ -118,30 +117,24 @@ class _Search:
         if self._share_below(cut) == 0:
             return cut
         length = sample.keep(sample.map(partial(ordered_pairs, unranked=self.rule.unranked)))
-        if _least(sample, length) == -_least(sample, -length):
+        shortest, longest = _least(sample, length), -_least(sample, -length)
+        complete = shortest == comb(self.summary.n_items, 2)
+        if complete or (shortest == longest and not self.rule.skips_pairs):
             return cut
-
-        agreement, floor = self._agreement()
-        band = np.floor(2 * np.log2(length + 1))  # each is 1.4 times as long as the last
-        tally = _Tally.of(sample, band, agreement)
-        common_cut = _median_and_cut(sample, agreement, floor)[1]
-        ordinary = agreement >= common_cut
-        for k in np.unique(tally.group):
-            own = tally.where(tally.group == k)
-            many = own.weight.sum() >= _VOTERS_OF_A_LENGTH * self.one_voter
-            if many and own.median() >= min(common_cut, _NEAR_CHANCE):
-                ordinary = ordinary | ((band == k) & (agreement >= own.cut(floor)))
+        ordinary = _ordinary(sample, self._agreement(), length, self.one_voter)
         least = _least(sample, np.where(ordinary, self.depth, np.inf))
         return min(cut, float(snap(least - 2e-12)))
 
-    def _agreement(self) -> tuple[Any, float]:
-        """A depth in which ties cost nothing, where there is one, and the floor of its margin."""
-        summary = self.summary
+    def _agreement(self) -> Any:
+        """Each ranking's agreement with the sample, on a scale where ties cost nothing."""
+        sample, summary = self.sample, self.summary
         if self.rule.ties == "ignore" or self.rule.locality < 1:
-            return self.depth, self.floor
+            return self.depth
+        if summary.n_items >= MANY_ITEMS and self.rule.unranked != "ignore":
+            # With so many items, depth without ties would cost far more than the fit itself.
+            return sample.keep(sample.map(partial(_correlation, rankdata(summary.borda_scores()))))
         pairwise = summary.pair_summary if isinstance(summary, ExtendedSummary) else summary
-        depth = self.sample.depth(replace(pairwise, rule=self.ignoring_ties))
-        return self.sample.keep(depth), margin_floor(self.ignoring_ties, summary.n_items)
+        return sample.keep(sample.depth(replace(pairwise, rule=self.ignoring_ties)))
 
     def below_parties(self, cut: float) -> float:
         """Lower the cut, as long as a party or a camp lies below it, to their own cut."""
@@ -200,6 +193,47 @@ class _Search:
 
     def _share_below(self, cut: float) -> float:
         return weighted_mean(self.sample, self.depth < cut)
+
+
+def _ordinary(sample: Sample, agreement: Any, length: Any, one_voter: float) -> Any:
+    """Which rankings are no outliers, either among all or among those of about their length.
+
+    A ranking's length is the number of pairs that it orders.
+    """
+    median, common_cut = _median_and_cut(sample, agreement, 0.0)
+    band = np.floor(2 * np.log2(length + 1))  # each is 1.4 times as long as the last
+    floor = np.minimum(_FLOOR_SWAPS / np.maximum(length, 1), _LARGEST_FLOOR) + 2e-12
+    ordinary = (agreement >= common_cut) | (agreement >= median - floor)
+
+    tally = _Tally.of(sample, band, agreement)
+    voters = np.bincount(tally.group, tally.weight) / one_voter
+    for k in np.flatnonzero(voters):
+        own = tally.where(tally.group == k)
+        if voters[k] >= _VOTERS_OF_A_LENGTH and own.median() >= min(common_cut, _NEAR_CHANCE):
+            ordinary = ordinary | ((band == k) & (agreement >= own.cut(0.0)))
+        elif voters[k] < _VOTERS_OF_A_LENGTH and k != voters.argmax():
+            # Too few to show what is usual for them: they may go half the way to chance.
+            ordinary = ordinary | ((band == k) & (agreement >= (median + 0.5) / 2))
+    return ordinary
+
+
+def _correlation(merit: Array, X: Rows) -> Array:
+    """Spearman's correlation of each row with `merit`, where higher is better.
+
+    It is scaled from 0 for the worst to 1 for the best ranking that has the row's pattern of
+    ties, and is 1/2 for a row that ties everything.
+    """
+    cells = Cells.of(X, "last")
+    ties, ranks = cells.tie_sizes(), cells.ranks.astype(np.int64)
+    # Twice the places by which an item is ahead of the unranked ones.
+    lead = cells.n_items + cells.spread(cells.sizes) - 2 * ranks + ties
+    extremes = []
+    for ordered in np.sort(merit), np.sort(merit)[::-1]:
+        through = np.append(0, np.cumsum(ordered))
+        extremes.append(cells.row_sums(lead * (through[ranks] - through[ranks - ties]) / ties))
+    worst, best = extremes
+    found = cells.row_sums(lead * merit[cells.items])
+    return np.clip(snap(shares(found - worst, best - worst, 0.5)), 0, 1)
 
 
 def first_choice(X: Rows) -> Array:

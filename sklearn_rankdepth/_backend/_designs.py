@@ -9,9 +9,11 @@ from collections.abc import Iterator
 from math import prod
 
 import numpy as np
+from scipy import sparse
 
-from .._typing import Array
-from ._ranks import blocks
+from .._typing import Array, Rows
+from ._blocks import blocks
+from ._rater_weights import rater_weights, sign_columns
 from ._splits import all_splits, count_splits, deal_counts, deal_voters, split_of
 
 # With more voters than this for each distinct ranking, drawing counts beats drawing voters.
@@ -23,7 +25,7 @@ class Design(ABC):
 
     row: Array  # the distinct ranking of each unit
     totals: Array  # the amount of each unit
-    sizes: Array  # the amount in each group, which is the same in every split
+    sizes: Array  # the amount in each group, on average over the splits
     observed: Array  # a split, of shape (n_groups - 1, 1, n_units)
     n_splits: int  # how many splits there are, counted up to one more than `n_resamples`
     n_resamples: int
@@ -39,6 +41,10 @@ class Design(ABC):
     def exact(self) -> bool:
         """Whether the splits are few enough to go through them all."""
         return self.n_splits <= self.n_resamples
+
+    def weights_for(self, values: Array) -> Array:
+        """The weight of each unit in a sum of these values, one for each distinct ranking."""
+        return self.totals
 
     @abstractmethod
     def draw(self, n_splits: int, rng: np.random.Generator) -> Array:
@@ -78,27 +84,31 @@ class FreeVoters(Design):
 class WholeRaters(Design):
     """Each rater is in one group, and changes group with all their rankings.
 
-    A rater's rankings share a weight of one, so the groups keep their sizes, and a few busy
-    raters do not drown the others.
+    The rankings are weighted so that every rater adds the same variance to the statistics.
     """
 
     whole = False
     deal_cost = 5.0
 
-    def __init__(
-        self, rater: Array, row: Array, group: Array, count: Array, n_resamples: int
-    ) -> None:
-        self.rater, self.row = rater, row
-        self.totals = count / np.bincount(rater, count)[rater]
-        self.sizes = np.bincount(group[np.unique(rater, return_index=True)[1]])
+    def __init__(self, rows: Rows, by_rater: Array, unranked: str, n_resamples: int) -> None:
+        self.rater, self.row, group, self.count = by_rater
+        self.given = sparse.csr_array((self.count.astype(float), (self.rater, self.row)))
+        weights = rater_weights(self.given, sign_columns(rows, unranked))
+        self.totals = self.count * weights[self.rater]
+        self.n_raters = np.bincount(group[np.unique(self.rater, return_index=True)[1]])
+        self.sizes = self.totals.sum() * self.n_raters / self.n_raters.sum()
         self.observed = split_of(group[None], len(self.sizes)) * self.totals
-        self.n_splits, self.n_resamples = count_splits(self.sizes, n_resamples), n_resamples
+        self.n_splits, self.n_resamples = count_splits(self.n_raters, n_resamples), n_resamples
+
+    def weights_for(self, values: Array) -> Array:
+        column = values[:, None], np.ones((len(values), 1), dtype=bool)
+        return self.count * rater_weights(self.given, [column])[self.rater]
 
     def draw(self, n_splits: int, rng: np.random.Generator) -> Array:
-        return deal_voters(self.sizes, n_splits, rng).take(self.rater, axis=2) * self.totals
+        return deal_voters(self.n_raters, n_splits, rng).take(self.rater, axis=2) * self.totals
 
     def listed(self, batch: int) -> Iterator[Array]:
-        for split in all_splits(self.sizes, batch):
+        for split in all_splits(self.n_raters, batch):
             yield split.take(self.rater, axis=2) * self.totals
 
 
@@ -108,10 +118,8 @@ class WithinRaters(Design):
     paired = True
     deal_cost = 20.0
 
-    def __init__(
-        self, rater: Array, row: Array, group: Array, count: Array, n_resamples: int
-    ) -> None:
-        rater, self.row, self.group = (np.repeat(column, count) for column in (rater, row, group))
+    def __init__(self, by_rater: Array, n_resamples: int) -> None:
+        rater, self.row, self.group = np.repeat(by_rater[:3], by_rater[3], axis=1)
         self.totals, self.sizes = np.ones_like(self.row), np.bincount(self.group)
         self.observed = split_of(self.group[None], len(self.sizes))
 
@@ -147,17 +155,3 @@ class WithinRaters(Design):
                 number, chosen = np.divmod(number, choice.shape[1])
                 split[:, :, start : start + choice.shape[2]] = choice[:, chosen]
             yield split
-
-
-def choose_design(table: Array, by_rater: Array | None, n_resamples: int) -> Design:
-    """The design of a sample.
-
-    `by_rater` has the rows rater, ranking, group and count, and is sorted in that order. Either
-    every rater is in one group, or every rater is in several.
-    """
-    if by_rater is None:
-        return FreeVoters(table, n_resamples)
-    rater, row, group, count = by_rater
-    if np.ptp(group[rater == 0]) == 0:
-        return WholeRaters(rater, row, group, count, n_resamples)
-    return WithinRaters(rater, row, group, count, n_resamples)

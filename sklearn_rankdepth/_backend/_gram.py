@@ -11,10 +11,12 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Rows
+from ._blocks import blocks
+from ._cells import MANY_ITEMS
+from ._concordance import kendall_gram
 from ._designs import Design
-from ._list_pairs import list_pairs
-from ._metrics import METRICS
-from ._ranks import blocks, doubled_ranks
+from ._pair_statistics import list_pairs
+from ._ranks import pair_signs
 
 
 class Gram(ABC):
@@ -30,9 +32,16 @@ class Gram(ABC):
 class DenseGram(Gram):
     """The matrix itself, for few rankings."""
 
-    def __init__(self, rows: Array) -> None:
-        concordant, discordant = concordance(rows)
-        self.matrix = np.subtract(concordant, discordant, out=concordant)
+    def __init__(self, rows: Rows) -> None:
+        n_rows, n_items = rows.shape
+        if n_items >= MANY_ITEMS:
+            self.matrix = kendall_gram(rows, "last").astype(float)
+        else:
+            self.matrix = np.zeros((n_rows, n_rows))
+            first, second = np.triu_indices(n_items, 1)
+            for pairs in blocks(len(first), n_rows, 2**23):
+                signs = pair_signs(rows, "last", first[pairs], second[pairs])[0].astype(np.float32)
+                self.matrix += signs.T @ signs
         self.diagonal = self.matrix.diagonal()
 
     def squares(self, amounts: Array) -> Array:
@@ -85,9 +94,9 @@ class GramStatistics:
         n_units = len(design.row)
         self.members = sparse.csr_array((np.ones(n_units), (design.row, np.arange(n_units))))
         self.totals = self._by_ranking(design.totals[None])[0]
-        self.expected = np.outer(self.sizes[:-1] / self.sizes.sum(), self.totals)
+        self.imbalance = np.zeros((len(self.sizes), 1))
         if design.imbalance is not None:
-            self.expected += self._by_ranking(design.imbalance[:-1])
+            self.imbalance = self._by_ranking(design.imbalance)
 
     def total_squares(self) -> float:
         """The squares of all signs around their pair's mean."""
@@ -105,24 +114,12 @@ class GramStatistics:
         return np.maximum((1 / self.sizes) @ np.array(squares) / 2, 0)[None]
 
     def _excess(self, amounts: Array, group: int) -> Array:
-        """How much more of each ranking a group holds than it does on average."""
-        excess = self._by_ranking(amounts) - self.expected[group]
+        """How much more of each ranking a group holds than a group of its size does on average."""
+        held = self._by_ranking(amounts)
+        share = held.sum(axis=1, keepdims=True) / self.totals.sum()
+        excess = held - share * self.totals - self.imbalance[group]
         excess[np.abs(excess) < 1e-12 * self.totals] = 0
         return excess
 
     def _by_ranking(self, amounts: Array) -> Array:
         return (self.members @ amounts.T).T
-
-
-def concordance(rows: Array) -> tuple[Array, Array]:
-    """[a, b]: the pairs that two rankings order alike, and those that they order oppositely."""
-    # Twice the Kendall distance is the pairs that a orders, plus those that b orders, less
-    # twice those that they order alike.
-    cross = METRICS["kendall"].cross
-    ranks = doubled_ranks(rows)
-    ordered = cross(ranks, np.zeros_like(ranks[:, :1])) / 2
-    concordant, discordant = (cross(ranks, other) / -2 for other in (ranks, ranks.max() - ranks))
-    for counts in concordant, discordant:
-        counts += ordered
-        counts += ordered.T
-    return concordant, discordant

@@ -5,23 +5,30 @@ the machine.
 """
 
 from collections.abc import Callable, Iterator
-from math import log2
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Rows
-from ._designs import Design
+from ._cells import MANY_ITEMS, Cells, ranked_counts
+from ._designs import Design, WholeRaters
 from ._gram import DenseGram, GramStatistics, ListGram
 from ._memory import WORKING_BYTES, check_memory, fits_in_memory
-from ._pair_statistics import AllPairs, ComparedPairs, PairStatistics, count_kinds
+from ._pair_statistics import (
+    AllPairs,
+    ComparedPairs,
+    PairStatistics,
+    RaterPairStatistics,
+    count_kinds,
+)
 
 _DENSE_PRODUCT = 0.05  # one multiplication and addition in BLAS
 _SPARSE_PRODUCT = 0.7  # the same with a sparse matrix
 _PAIR_IN_GROUP = 20  # the statistics of one pair in one group and one split
 _PAIR_IN_ROW = 5  # making the features of one pair in one ranking
 _PAIR_IN_LIST = 150  # the same in a short list
+_SHARED_ITEM = 40  # sorting one item that two long rankings share
 _BYTES_PER_PAIR = 48
 _BYTES_PER_PAIR_IN_LIST = 80
 
@@ -57,13 +64,14 @@ def _pair_methods(
     rows: Rows, design: Design, n_splits: int, n_kinds: int, unranked: str
 ) -> Iterator[Method]:
     n_groups, n_units, n_items = len(design.sizes), len(design.row), rows.shape[1]
+    statistics = RaterPairStatistics if isinstance(design, WholeRaters) else PairStatistics
     n_pairs = n_items * (n_items - 1) / 2
     product = (n_groups - 1) * n_units * n_kinds * _DENSE_PRODUCT
     cost = n_pairs * (n_splits * (product + n_groups * _PAIR_IN_GROUP) + n_units * _PAIR_IN_ROW)
     yield Method(
         cost / 1e9,
         _BYTES_PER_PAIR * n_pairs,
-        lambda: PairStatistics(AllPairs(rows, design, unranked), design),
+        lambda: statistics(AllPairs(rows, design, unranked), design),
     )
     if n_kinds == 3:
         in_lists = float(_pairs_in_lists(rows)[design.row].sum())
@@ -72,7 +80,7 @@ def _pair_methods(
         yield Method(
             (cost + in_lists * _PAIR_IN_LIST) / 1e9,
             _BYTES_PER_PAIR_IN_LIST * in_lists,
-            lambda: PairStatistics(ComparedPairs(_as_lists(rows), design), design),
+            lambda: statistics(ComparedPairs(Cells.of(rows, unranked).matrix, design), design),
         )
 
 
@@ -81,15 +89,17 @@ def _gram_methods(rows: Rows, design: Design, n_splits: int, unranked: str) -> I
     n_sums = n_splits * (1 if len(design.sizes) == 2 else len(design.sizes))
     gathering = n_sums * len(design.row) * 10 * _SPARSE_PRODUCT
     if 8 * n_rows**2 <= WORKING_BYTES:
-        length = 2 * rows.nnz / n_rows + 2 if sparse.issparse(rows) else n_items
-        product = min(length**2 * _DENSE_PRODUCT, 10 * length * log2(length))
-        cost = n_rows**2 * (product + 20 + n_sums * 2 * _DENSE_PRODUCT)
+        product = n_items**2 * _DENSE_PRODUCT / 4
+        if n_items >= MANY_ITEMS:
+            length = ranked_counts(rows).mean()
+            product = 50 + 2 * length + _SHARED_ITEM * length**2 / n_items
+        cost = n_rows**2 * (product + n_sums * _DENSE_PRODUCT)
         yield Method(
             (cost + gathering) / 1e9,
             16 * n_rows**2,
             lambda: GramStatistics(DenseGram(rows), design),
         )
-    if sparse.issparse(rows) and unranked == "last":
+    if sparse.issparse(rows) and unranked != "ignore":
         in_lists = float(_pairs_in_lists(rows).sum())
         cost = n_sums * (in_lists + 2 * rows.nnz + 5 * n_items) * _SPARSE_PRODUCT
         yield Method(
@@ -100,13 +110,5 @@ def _gram_methods(rows: Rows, design: Design, n_splits: int, unranked: str) -> I
 
 
 def _pairs_in_lists(rows: Rows) -> Array:
-    lengths = np.diff(rows.indptr) if sparse.issparse(rows) else (~np.isnan(rows)).sum(axis=1)
+    lengths = ranked_counts(rows)
     return lengths * (lengths - 1.0) / 2
-
-
-def _as_lists(rows: Rows) -> Rows:
-    """The ranked cells as a CSR array."""
-    if sparse.issparse(rows):
-        return rows
-    ranked = np.nonzero(~np.isnan(rows))
-    return sparse.csr_array((rows[ranked], ranked), shape=rows.shape)

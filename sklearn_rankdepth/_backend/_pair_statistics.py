@@ -11,9 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Rows
+from ._blocks import blocks
+from ._cells import Cells
 from ._designs import Design
-from ._list_pairs import list_pairs
-from ._ranks import blocks, order_codes, pair_signs, tied_rows
+from ._ranks import order_codes, pair_signs, tied_rows
 
 PAIRS_AT_ONCE = 512
 _UNITS_AT_ONCE = 2048
@@ -45,6 +46,7 @@ class AllPairs(PairFeatures):
 
     def __init__(self, rows: Rows, design: Design, unranked: str) -> None:
         self.rows, self.row, self.unranked = rows, design.row, unranked
+        self.is_sparse = sparse.issparse(rows)
         self.first, self.second = np.triu_indices(rows.shape[1], 1)
         self.parts = list(blocks(len(self.first), 1, PAIRS_AT_ONCE))
         self.n_kinds = count_kinds(rows, unranked)
@@ -68,9 +70,10 @@ class AllPairs(PairFeatures):
         if (part, units.start) in self.cache:
             return self.cache[part, units.start]
         pairs = self.first[self.parts[part]], self.second[self.parts[part]]
-        items, (first, second) = _renumber(*pairs)
-        block = dense_block(self.rows, self.row[units], items)
-        signs, compared = pair_signs(block, self.unranked, first, second)
+        items, places = np.unique(np.concatenate(pairs), return_inverse=True)
+        rows = self.row[units]
+        block = self.rows[rows][:, items] if self.is_sparse else self.rows[np.ix_(rows, items)]
+        signs, compared = pair_signs(block, self.unranked, *np.split(places, 2))
         kinds = [signs, signs != 0, np.ones_like(signs) if compared is None else compared]
         features = np.vstack(kinds[: self.n_kinds], dtype=self.dtype).T.copy()
         if self.keeps:
@@ -87,19 +90,19 @@ class ComparedPairs(PairFeatures):
         signs, self.first, self.second = list_pairs(lists)
         signs = signs[design.row].T.tocsr()
         self.parts = list(blocks(len(self.first), 1, PAIRS_AT_ONCE))
+        # For each part: the units that have any of its pairs, and their features.
         self.features = []
         for pairs in self.parts:
             sign = signs[pairs]
             compared = sign.copy()
             compared.data[:] = 1
-            self.features.append(sparse.vstack([sign, abs(sign), compared], format="csr"))
+            features = sparse.vstack([sign, abs(sign), compared], format="csr")
+            units = np.unique(features.indices)
+            self.features.append((units, features[:, units]))
 
     def sums(self, amounts: Array, part: int) -> Array:
-        features = self.features[part]
-        units, (columns,) = _renumber(features.indices)
-        shape = features.shape[0], len(units)
-        narrow = sparse.csr_array((features.data, columns, features.indptr), shape=shape)
-        return (narrow @ amounts.T[units].astype(float, order="C")).T
+        units, features = self.features[part]
+        return (features @ amounts.T[units].astype(float, order="C")).T
 
 
 class _Moments(NamedTuple):
@@ -108,6 +111,10 @@ class _Moments(NamedTuple):
     seen: Array
     mean: Array
     squares: Array
+
+    def variance(self) -> Array:
+        """The variance of the signs, or 1 where they are all alike."""
+        return np.where(self.squares > _NOTHING, _ratio(self.squares, self.seen), 1)
 
 
 class PairStatistics:
@@ -138,17 +145,17 @@ class PairStatistics:
 
     def _compare(self, split: Array, part: int) -> tuple[Array, Array]:
         sizes, pooled = self.design.sizes, self.pooled[part]
-        sums = self.features.sums(split.reshape(-1, split.shape[2]), part)
-        sums = sums.reshape(*split.shape[:2], -1)
-        sums = np.concatenate([sums, pooled - sums.sum(axis=0, keepdims=True)])
-        groups = self._moments(sums, sizes[:, None, None])
+        groups = self._moments(self._group_sums(split, part), sizes[:, None, None])
         overall = self._moments(pooled, sizes.sum())
         shift = groups.mean - overall.mean
         if self.design.imbalance is not None:
             shift -= _ratio(self._expected_shift(part, overall.mean)[:, None], groups.seen)
         between = (groups.seen * shift**2).sum(axis=0).sum(axis=1) / 2
-        variance = np.where(overall.squares > _NOTHING, _ratio(overall.squares, overall.seen), 1)
-        return between, _welch(groups.seen, shift, groups.squares, variance)
+        return between, _welch(groups.seen, shift, groups.squares, overall.variance())
+
+    def _group_sums(self, split: Array, part: int) -> Array:
+        sums = self.features.sums(split.reshape(-1, split.shape[2]), part)
+        return _with_last_group(sums.reshape(*split.shape[:2], -1), self.pooled[part])
 
     def _expected_shift(self, part: int, mean: Array) -> Array:
         """How far each group's sum of signs is from the pooled mean, on average over splits."""
@@ -166,30 +173,58 @@ class PairStatistics:
         return _Moments(seen, mean, ordered - signs * mean)
 
 
+class RaterPairStatistics(PairStatistics):
+    """The same for whole raters, whose groups hold more or fewer rankings from split to split.
+
+    Each group's excess of signs is scaled by its share of the raters, since every rater adds
+    the same variance, and not by the rankings that it happens to hold.
+    """
+
+    def _compare(self, split: Array, part: int) -> tuple[Array, Array]:
+        size = self.design.sizes.sum()
+        sizes = size  # Unused if the features count who compares each pair.
+        if self.features.n_kinds < 3:
+            sizes = _with_last_group(split.sum(axis=2, keepdims=True), size)
+        groups = self._moments(self._group_sums(split, part), sizes)
+        overall = self._moments(self.pooled[part], size)
+        excess = groups.seen * (groups.mean - overall.mean)
+        excess[np.abs(excess) < _NOTHING] = 0
+        squares = np.tensordot(size / self.design.sizes, excess**2, axes=1)
+        between = _ratio(squares, overall.seen)
+        return between.sum(axis=1) / 2, between / overall.variance()
+
+
+def list_pairs(lists: Rows) -> tuple[Rows, Array, Array]:
+    """The signs of the pairs that each row of a CSR array holds, and the items of each pair.
+
+    The signs are a CSR array with a column for each pair that occurs: 1 where the first item is
+    preferred, -1 where the second is, and a stored 0 for a tie.
+    """
+    n_rows, n_items = lists.shape
+    found = [np.empty((3, 0), dtype=np.int64)]
+    for rows, first, second, sign in Cells(lists).pairs():
+        keys = first * n_items + second
+        found.append(np.array([np.repeat(rows, sign.shape[1]), keys.ravel(), sign.ravel()]))
+    rows, keys, signs = np.hstack(found)
+    pairs, columns = np.unique(keys, return_inverse=True)
+    matrix = sparse.csr_array((signs.astype(float), (rows, columns)), shape=(n_rows, len(pairs)))
+    return matrix, *np.divmod(pairs, n_items)
+
+
 def count_kinds(rows: Rows, unranked: str) -> int:
     """1 for strict rankings, 2 with ties, and 3 if some pairs are not compared."""
     if sparse.issparse(rows):
-        return 3 if unranked == "ignore" else 2
+        partial = rows.nnz < rows.shape[0] * rows.shape[1]
+        return 3 if unranked == "ignore" and partial else 2
     if rows.dtype.kind == "f" and np.isnan(rows).any():
         return 3
     tied = any(tied_rows(order_codes(rows[part])).any() for part in blocks(*rows.shape))
     return 2 if tied else 1
 
 
-def dense_block(rows: Rows, chosen: Array, items: Array) -> Array:
-    """Some rows and columns as a dense array, with NaN for the absent cells of a sparse one."""
-    if not sparse.issparse(rows):
-        return rows[np.ix_(chosen, items)]
-    cells = rows[chosen][:, items].tocoo()
-    block = np.full(cells.shape, np.nan)
-    block[cells.row, cells.col] = cells.data
-    return block
-
-
-def _renumber(*indices: Array) -> tuple[Array, list[Array]]:
-    """The indices that occur, and each array as places among them."""
-    used, places = np.unique(np.concatenate(indices), return_inverse=True)
-    return used, np.split(places, len(indices))
+def _with_last_group(values: Array, total: Array) -> Array:
+    """Add along the first axis what the other groups leave of the total."""
+    return np.concatenate([values, total - values.sum(axis=0, keepdims=True)])
 
 
 def _ratio(total: Array, amount: Array) -> Array:

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array, Rows
+from ._blocks import as_dense
+from ._concordance import tally_columns
 from ._exact import is_whole
-from ._gram import concordance
-from ._pair_statistics import dense_block
+from ._ranks import order_codes
 
 SMALLEST_PANEL, LARGEST_PANEL = 3, 10
 # A member stands out if it is this many times as far from the others as they are from each
@@ -39,7 +40,7 @@ def judge_panel(X: Rows, unranked: str, weights: Array | None = None) -> Panel |
     if not is_whole(counts) or not SMALLEST_PANEL <= counts.sum() <= LARGEST_PANEL:
         return None
     row = np.repeat(np.arange(len(counts)), counts.astype(np.intp))
-    distance, noise = _compare_members(dense_block(X, row, np.arange(X.shape[1])), unranked)
+    distance, noise = _compare_members(as_dense(X[row]), unranked)
 
     own, others, own_noise = np.empty((3, len(row)))
     for member in range(len(row)):
@@ -75,7 +76,8 @@ def _compare_members(members: Array, unranked: str) -> tuple[Array, Array]:
         places = min(len(np.unique(ranking)) for ranking in both)
         if places < 2:
             continue
-        alike, opposite = (counts[0, 1] for counts in concordance(both))
+        codes = order_codes(both)
+        alike, opposite, *_ = np.ravel(tally_columns(codes[:, :1], codes[:, 1:]))
         distance[a, b] = distance[b, a] = opposite / (alike + opposite)
         # Kendall's variance for that many items; a little more for a list that ties the rest.
         size = places if places == both.shape[1] else places - 0.5

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array, Rows
-from ._designs import Design, choose_design
+from ._blocks import blocks
+from ._designs import Design, FreeVoters, WholeRaters, WithinRaters
 from ._location import Method, cheapest_method
 from ._pair_statistics import PAIRS_AT_ONCE, PairStatistics
-from ._ranks import blocks
 from ._sample import run_tasks
 
 # NumPy's hypergeometric sampler stops here.
@@ -65,13 +65,19 @@ class Permutations:
 
     rows: Rows  # the distinct rankings
     table: Array  # [ranking, group]: the voters
-    by_rater: Array | None  # as in `choose_design`
+    by_rater: Array | None  # four rows: rater, ranking, group and count, sorted in that order
     unranked: str
     n_resamples: int  # all splits are used if they are no more than this
     seed: int = 0
 
     def design(self) -> Design:
-        return choose_design(self.table, self.by_rater, self.n_resamples)
+        """The design. Either every rater is in one group, or every rater is in several."""
+        if self.by_rater is None:
+            return FreeVoters(self.table, self.n_resamples)
+        rater, _, group, _ = self.by_rater
+        if np.ptp(group[rater == 0]) == 0:
+            return WholeRaters(self.rows, self.by_rater, self.unranked, self.n_resamples)
+        return WithinRaters(self.by_rater, self.n_resamples)
 
     def test(self, design: Design, depth: Array, n_jobs: int | None, verbose: int) -> Outcome:
         """The statistics of the test, given the depth of each distinct ranking."""
@@ -140,10 +146,15 @@ class RankSums:
         self.sizes = design.sizes
         size = self.sizes.sum()
         # Twice the mid-rank of each depth, less its mean: whole numbers if the amounts are.
-        level = np.unique(depth, return_inverse=True)[1][design.row]
-        at_level = np.bincount(level, design.totals)
+        level = np.unique(depth, return_inverse=True)[1]
+        at_level = np.bincount(level[design.row], design.totals)
         through = np.cumsum(at_level)
-        self.ranks = (2 * through - at_level - through[-1])[level]
+        ranks = (2 * through - at_level - through[-1])[level]
+        self.ranks = ranks[design.row]
+        if not design.whole:
+            weights = design.weights_for(ranks)
+            self.ranks = (self.ranks - np.average(self.ranks, weights=weights)) * weights
+            self.ranks /= design.totals
         self.variance = float(design.totals @ self.ranks**2 / (size - 1)) or 1.0
         self.first_variance = self.variance * self.sizes[0] * (1 - self.sizes[0] / size)
         self.expected = np.zeros((len(self.sizes) - 1, 1))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._backend import Sample
+from .._backend._cells import MANY_ITEMS
 from .._backend._exact import is_whole
 from .._backend._ranks import compact, distinct
 from .._typing import Array, Rows
@@ -13,8 +14,6 @@ from ._raters import check_raters
 # Permuting within raters, like the rank-sum test, holds a number for each voter.
 MAX_LISTED_VOTERS = 10**7
 _MAX_CELLS = 2**26
-# A group of rankings of more items than this is not summarised by all its pairs unless it pays.
-_ITEMS_IN_PAIRS = 256
 
 
 class GroupTable(NamedTuple):
@@ -31,7 +30,7 @@ def tabulate_groups(
     present = np.flatnonzero(counts)
     rows, _, row = distinct(compact(sample.X, unranked)[present])
     group, counts, n_groups = group[present], counts[present], int(group.max()) + 1
-    if n_groups * max(rows.shape[0], min(sample.n_items, _ITEMS_IN_PAIRS) ** 2) > _MAX_CELLS:
+    if n_groups * max(rows.shape[0], min(sample.n_items, MANY_ITEMS) ** 2) > _MAX_CELLS:
         raise ValueError(
             f"y holds {n_groups:,} groups, too many for a sample of this size. Check that y "
             "holds groups rather than ids, or merge groups."
