@@ -4,6 +4,7 @@ import definitions as slow
 import numpy as np
 import pytest
 from definitions import METRICS, ranks, uniform
+from scipy import sparse
 from scipy.stats import false_discovery_control, median_abs_deviation
 from sklearn.metrics import roc_auc_score
 
@@ -164,3 +165,32 @@ def test_pvalues_say_what_they_do_not_support(options, size, weight, message):
     detector = DepthOutlierDetector(**options).fit(uniform(size, 5), sample_weight=[weight] * size)
     with pytest.raises(ValueError, match=f"not supported.*{message}"):
         detector.pvalues()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"ties": "ignore"}, {"unranked": "ignore"}, {"metric": "footrule"}, {"locality": 0.5}],
+    ids=str,
+)
+def test_sparse_input_gives_the_answers_of_the_dense(options):
+    X = Mallows(range(9), 0.5).sample(66, 0).astype(float)
+    X[:4] = 10 - X[:4]
+    X[np.resize([2, 4, 9], 66)[:, None] < X] = np.nan
+    found = []
+    for rows in X, sparse.csr_array(np.nan_to_num(X)):
+        detector = DepthOutlierDetector(**{"unranked": "last", **options}).fit(rows[:60])
+        answers = detector.decision_function(rows), detector.loo_depth(), detector.pvalues()
+        found.append(
+            np.concatenate([*answers, detector.pvalues(rows[60:]), detector.pvalues(X[:2])])
+        )
+    np.testing.assert_allclose(*found, atol=1e-10)
+
+
+@pytest.mark.parametrize("ties", ["half", "ignore"])
+def test_pvalues_of_short_lists_of_many_items_equal_refitting(ties):
+    X = Mallows(range(300), 0.8).sample(11, 0).astype(float)
+    X[np.resize([3, 8], 11)[:, None] < X] = np.nan
+    options = {"unranked": "last", "ties": ties}
+    joined = np.array([left_out(np.vstack([X[:9], x]), **options) for x in X[9:]])
+    expected = (joined <= joined[:, -1:] + 1e-11).mean(axis=1)
+    np.testing.assert_allclose(DepthOutlierDetector(**options).fit(X[:9]).pvalues(X[9:]), expected)

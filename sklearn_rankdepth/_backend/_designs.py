@@ -46,6 +46,10 @@ class Design(ABC):
         """The weight of each unit in a sum of these values, one for each distinct ranking."""
         return self.totals
 
+    def scales(self, split: Array) -> Array:
+        """[group, split]: what the squared excess of a group over its share is divided by."""
+        return self.sizes[:, None]
+
     @abstractmethod
     def draw(self, n_splits: int, rng: np.random.Generator) -> Array:
         """Splits drawn uniformly at random."""
@@ -103,6 +107,14 @@ class WholeRaters(Design):
     def weights_for(self, values: Array) -> Array:
         column = values[:, None], np.ones((len(values), 1), dtype=bool)
         return self.count * rater_weights(self.given, [column])[self.rater]
+
+    def scales(self, split: Array) -> Array:
+        # A group with the share `raters` of the raters and the share `held` of the weight has
+        # as its excess (1 - held) times its own sum, less `held` times that of the others.
+        size = self.sizes.sum()
+        raters, held = self.sizes[:, None] / size, split.sum(axis=2) / size
+        held = np.vstack([held, 1 - held.sum(axis=0)])
+        return size * ((1 - held) ** 2 * raters + held**2 * (1 - raters)) / (1 - raters)
 
     def draw(self, n_splits: int, rng: np.random.Generator) -> Array:
         return deal_voters(self.n_raters, n_splits, rng).take(self.rater, axis=2) * self.totals

@@ -90,7 +90,7 @@ class GramStatistics:
     """Turns splits into the location statistic."""
 
     def __init__(self, gram: Gram, design: Design) -> None:
-        self.gram, self.sizes = gram, design.sizes
+        self.gram, self.design, self.sizes = gram, design, design.sizes
         n_units = len(design.row)
         self.members = sparse.csr_array((np.ones(n_units), (design.row, np.arange(n_units))))
         self.totals = self._by_ranking(design.totals[None])[0]
@@ -111,7 +111,7 @@ class GramStatistics:
         squares.append(
             squares[0] if len(excess) == 1 else self.gram.squares(np.sum(excess, axis=0))
         )
-        return np.maximum((1 / self.sizes) @ np.array(squares) / 2, 0)[None]
+        return np.maximum((squares / self.design.scales(split)).sum(axis=0) / 2, 0)[None]
 
     def _excess(self, amounts: Array, group: int) -> Array:
         """How much more of each ranking a group holds than a group of its size does on average."""

@@ -5,6 +5,7 @@ for each pair its sign, whether it is ordered, and whether it is compared.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -132,16 +133,19 @@ class PairStatistics:
     def __call__(self, split: Array) -> Array:
         """Two rows with a value for each split: location, and the largest pair's statistic."""
         location, top_pair = np.zeros((2, split.shape[1]))
-        for part in range(len(self.pooled)):
-            between, by_pair = self._compare(split, part)
+        for between, by_pair in self._comparisons(split):
             location += between
             top_pair = np.maximum(top_pair, by_pair.max(axis=1))
         return np.array([location, top_pair])
 
     def observed_by_pair(self) -> Array:
         """Each pair's statistic in the observed split."""
-        parts = [self._compare(self.design.observed, k)[1][0] for k in range(len(self.pooled))]
+        parts = [by_pair[0] for _, by_pair in self._comparisons(self.design.observed)]
         return np.concatenate([np.empty(0), *parts])
+
+    def _comparisons(self, split: Array) -> Iterator[tuple[Array, Array]]:
+        """For each part of the pairs: its term of the location, and its pairs' statistics."""
+        return (self._compare(split, part) for part in range(len(self.pooled)))
 
     def _compare(self, split: Array, part: int) -> tuple[Array, Array]:
         sizes, pooled = self.design.sizes, self.pooled[part]
@@ -176,20 +180,21 @@ class PairStatistics:
 class RaterPairStatistics(PairStatistics):
     """The same for whole raters, whose groups hold more or fewer rankings from split to split.
 
-    Each group's excess of signs is scaled by its share of the raters, since every rater adds
-    the same variance, and not by the rankings that it happens to hold.
+    Each group's excess of signs is scaled by its variance, to which every rater adds as much.
     """
 
-    def _compare(self, split: Array, part: int) -> tuple[Array, Array]:
+    def _comparisons(self, split: Array) -> Iterator[tuple[Array, Array]]:
+        sizes = _with_last_group(split.sum(axis=2, keepdims=True), self.design.sizes.sum())
+        scales = self.design.scales(split)
+        return (self._score(split, part, sizes, scales) for part in range(len(self.pooled)))
+
+    def _score(self, split: Array, part: int, sizes: Array, scales: Array) -> tuple[Array, Array]:
         size = self.design.sizes.sum()
-        sizes = size  # Unused if the features count who compares each pair.
-        if self.features.n_kinds < 3:
-            sizes = _with_last_group(split.sum(axis=2, keepdims=True), size)
         groups = self._moments(self._group_sums(split, part), sizes)
         overall = self._moments(self.pooled[part], size)
         excess = groups.seen * (groups.mean - overall.mean)
         excess[np.abs(excess) < _NOTHING] = 0
-        squares = np.tensordot(size / self.design.sizes, excess**2, axes=1)
+        squares = np.einsum("gs,gsp->sp", size / scales, excess**2)
         between = _ratio(squares, overall.seen)
         return between.sum(axis=1) / 2, between / overall.variance()
 

@@ -120,3 +120,18 @@ def test_a_dask_array_gives_the_same_cut(ties):
     for X in mixed_ballots()[0], camps:
         lazy = da.from_array(X, chunks=(len(X) // 2, -1))
         assert detector.fit(lazy).offset_ == detector.fit(X).offset_
+
+
+@both_ties
+def test_long_lists_of_many_items_are_not_flagged_but_a_contrary_one_is(ties):
+    X = Mallows(range(300), 0.9).sample(41, 0).astype(float)
+    X[40] = 301 - X[40]
+    lengths = np.array([10] * 36 + [60, 100, 200, 300, 300])[:, None]
+    flagged = flags(np.where(lengths < X, np.nan, X), ties=ties)
+    assert flagged[36:].tolist() == [False] * 4 + [True]
+
+
+def test_a_short_list_is_not_flagged_for_one_swap():
+    X = np.full((21, 30), np.nan)
+    X[:, :3] = [[1, 2, 3]] * 20 + [[2, 1, 3]]
+    assert not flags(X, ties="ignore").any()

@@ -19,3 +19,9 @@ def test_every_split_is_equally_likely(sizes):
 def test_large_groups_get_their_sizes():
     split = deal_voters(np.array([3, 20_000, 700, 9000]), 20, np.random.default_rng(0))
     assert (split.sum(axis=2).T == [3, 20_000, 700]).all() and split.sum(axis=0).max() == 1
+
+
+@pytest.mark.parametrize("first", [166_667, 7_000])
+def test_counts_do_not_overflow_among_half_a_million(first):
+    split = deal_voters(np.array([first, 500_000 - first]), 4, np.random.default_rng(0))
+    assert (split.sum(axis=2) == first).all()
