@@ -4,8 +4,10 @@ import ast
 import doctest
 import importlib
 import pickle
+import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from inspect import ismodule
 from pathlib import Path
 
@@ -14,12 +16,16 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "sklearn_rankdepth"
+# From the bottom up. A module imports only from its own layer and those below it.
 LAYERS = [
-    {"_typing", "_optional", "_progress", "_files"},
+    {"_typing", "_optional", "_progress", "_files", "_version", "_warn"},
     {"_backend"},
-    {"consensus", "metrics", "_validation", "_parsing"},
-    None,  # everything else
+    {"metrics", "_validation", "_parsing"},
+    {"consensus"},
+    {"io"},
+    None,  # the estimators, models, regions and datasets
     {"plot"},
+    {"report"},
     {"_cli", "__main__", "__init__"},
 ]
 
@@ -35,25 +41,48 @@ def test_what_a_release_stored_still_answers(path):
             np.testing.assert_array_equal(found, expected)
 
 
-def layer(name):
+def layer(path):
+    name = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
     return next((k for k, names in enumerate(LAYERS) if name in (names or ())), LAYERS.index(None))
 
 
+def module_file(path):
+    return next((p for p in (path.with_suffix(".py"), path / "__init__.py") if p.is_file()), None)
+
+
+def imported_files(path):
+    """The package's files that a file imports anywhere, also for types only."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            assert not any(alias.name.startswith(PACKAGE.name) for alias in node.names), path
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            assert not node.module.startswith(PACKAGE.name), path
+        elif isinstance(node, ast.ImportFrom):
+            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            yield from (module_file(base / a.name) or module_file(base) for a in node.names)
+
+
+IMPORTS = {path: set(imported_files(path)) for path in PACKAGE.rglob("*.py")}
+
+
 def test_imports_run_one_way():
-    upward = []
-    for path in PACKAGE.rglob("*.py"):
-        parts = path.relative_to(PACKAGE).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                targets = (
-                    [node.module.split(".")[0]] if node.module else [a.name for a in node.names]
-                )
-                upward += [(parts, name) for name in targets if layer(name) > layer(parts[0])]
-    assert upward == []
+    pairs = [(path, other) for path, others in IMPORTS.items() for other in others]
+    assert len(pairs) > len(IMPORTS)
+    assert [(path, other) for path, other in pairs if layer(other) > layer(path)] == []
+
+
+def test_no_imports_run_in_a_circle():
+    assert len(list(TopologicalSorter(IMPORTS).static_order())) == len(IMPORTS)
+
+
+def test_formats_and_layouts_never_guess():
+    for path, others in IMPORTS.items():
+        if path.parent.name in ("_formats", "_layouts"):
+            assert not any(other.parent.name == "_detect" for other in others), path
 
 
 def test_no_extra_is_imported_before_it_is_used():
-    extras = {"matplotlib", "openpyxl", "tqdm", "dask"}
+    extras = {"matplotlib", "openpyxl", "python_calamine", "tqdm", "dask"}
     code = f"import sys, sklearn_rankdepth._cli; print(sorted({extras} & set(sys.modules)))"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
     assert done.stdout == "[]\n"
@@ -75,7 +104,10 @@ PAGES = [
 
 
 @pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
-def test_the_manual_runs(page):
+def test_the_manual_runs(page, tmp_path, monkeypatch):
+    if re.search(r">>> .*(plot|to_html)", page.read_text("utf-8")):
+        pytest.importorskip("matplotlib")
+    monkeypatch.chdir(tmp_path)
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     result = doctest.testfile(str(page), module_relative=False, optionflags=flags, encoding="utf-8")
     assert result.attempted and not result.failed
