@@ -58,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
     except RankingFileError as error:
-        return _fail(f"{args.file}: {error.render(flags=True)}")
+        return _fail(f"{printable(args.file)}: {error.render(flags=True)}")
     except OSError as error:
         return _fail(f"{error.filename or args.file}: {error.strerror or error}. Check the path.")
     except MemoryError:
@@ -69,7 +69,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, status: int = _BAD_INPUT) -> int:
-    print(f"rankdepth: {printable(message)}", file=sys.stderr)
+    print("rankdepth:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
     return status
 
 

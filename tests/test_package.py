@@ -5,6 +5,7 @@ import doctest
 import importlib
 import pickle
 import re
+import runpy
 import subprocess
 import sys
 from graphlib import TopologicalSorter
@@ -108,6 +109,9 @@ def test_the_manual_runs(page, tmp_path, monkeypatch):
     if re.search(r">>> .*(plot|to_html)", page.read_text("utf-8")):
         pytest.importorskip("matplotlib")
     monkeypatch.chdir(tmp_path)
+    if "python examples/generate_survey.py survey.csv" in page.read_text("utf-8"):
+        monkeypatch.setattr(sys, "argv", ["generate_survey.py", "survey.csv"])
+        runpy.run_path(str(ROOT / "examples/generate_survey.py"))
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     result = doctest.testfile(str(page), module_relative=False, optionflags=flags, encoding="utf-8")
     assert result.attempted and not result.failed

@@ -52,6 +52,7 @@ class Wording:
     def __init__(self, found: dict[str, Any]) -> None:
         self.prefix = shared_prefix(found["items"])
         self.layout = found["layout"]
+        self.row_noun = "row" if self.layout == "array" else "line"
 
     def item(self, name: str) -> str:
         return isolate(name.removeprefix(self.prefix))
@@ -88,13 +89,14 @@ class Wording:
             f"places, such as {listed(moves)}."
         )
 
-    def who(self, ids: Sequence[str], lines: Sequence[int], count: int = 1) -> str:
+    def who(self, ids: Sequence[str], lines: Sequence[int], count: int) -> str:
         """Those who gave a ranking. A row with no id goes by its line."""
         if self.layout in _TALLIED_LAYOUTS:
             return f"{counted(count, 'voter')} (line {lines[0]})"
-        shown = list(dict.fromkeys(ids[:3]))
-        noun = "row" if self.layout == "array" else "line"
+        noun, shown = self.row_noun, list(dict.fromkeys(ids[:3]))
         if list(ids[:3]) != [str(line) for line in lines[:3]]:
             noun, shown = "id", [isolate(name) for name in shown]
-        text = f"{noun}s {', '.join(shown)}" if len(shown) > 1 else f"{noun} {shown[0]}"
+        if len(shown) > 1:
+            noun += "s"
+        text = f"{noun} {', '.join(shown)}"
         return f"{text} and {count - len(shown):,} more" if count > len(shown) else text

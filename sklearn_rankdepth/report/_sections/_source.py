@@ -51,8 +51,10 @@ def overview(found: Findings, say: Wording) -> str:
 
 def reading(found: Findings, say: Wording) -> list[Block]:
     first = found["reading"]
-    where = f"{'row' if found['layout'] == 'array' else 'line'} {first['line']}"
-    if first["id"] != str(first["line"]):
+    where = f"{say.row_noun} {first['line']}"
+    if first["options"].get("transpose"):
+        where = f"the column {isolate(first['id'])}"
+    elif first["id"] != str(first["line"]):
         where = f"id {isolate(first['id'])}, {where}"
     entries = [[f"The first ranking ({where}), best first:", say.order(first["ordering"])]]
     if first["options"]:
