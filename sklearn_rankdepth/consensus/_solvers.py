@@ -77,6 +77,9 @@ def _kemeny_ranks(summary: Summary, effort: float) -> Array:
     if summary.n_items > MAX_MATRIX_ITEMS:
         return ranks_of(improve(margins_of(summary), borda_ordering(summary), effort, 0))
     gains = summary.pairs.gains()
+    losses = (gains < 0).sum(axis=1)
+    if len(np.unique(losses)) == len(losses):  # The majority relation is a strict order.
+        return losses + 1
     if summary.n_items > _QUICK_PROOF_ITEMS:
         return ranks_of(local_optimum(gains))
     return ranks_of(kemeny(gains, effort).ordering)

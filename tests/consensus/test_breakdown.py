@@ -1,6 +1,7 @@
 import definitions as slow
 import numpy as np
 import pytest
+from scipy import sparse
 
 from sklearn_rankdepth import DepthTrimmingMedian
 from sklearn_rankdepth.consensus import breakdown
@@ -34,3 +35,17 @@ def test_a_harmless_attack_and_an_impossible_delta():
     assert breakdown(X, attack=[1, 2, 3, 4, 5], max_rankings=20).n_rankings is None
     with pytest.raises(ValueError, match="at most 10 swaps"):
         breakdown(X, 11)
+
+
+@pytest.mark.parametrize("aggregator", ["borda", "exact", "strength"])
+def test_sparse_lists_break_down_as_dense_ones(aggregator):
+    top = np.where(X <= 2, X, 0)
+    options = {"unranked": "last", "aggregator": aggregator}
+    dense = breakdown(np.where(top, top, np.nan)[:20], **options)
+    stored = breakdown(sparse.csr_array(top[:20]), **options)
+    assert dense.n_rankings == stored.n_rankings > 0
+    np.testing.assert_array_equal(dense.after, stored.after)
+
+
+def test_longer_steps_on_many_items_still_find_where_the_rank_sums_cross():
+    assert breakdown([np.arange(20_000)], sample_weight=[20]).n_rankings == 21

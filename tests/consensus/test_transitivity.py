@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sklearn_rankdepth.consensus import global_monotonicity, transitivity
+from sklearn_rankdepth.consensus import _majority, global_monotonicity, transitivity
 from sklearn_rankdepth.models import Mallows
 
 
@@ -42,3 +42,25 @@ def test_mallows_is_strongly_transitive_but_misses_the_papers_condition():
 def test_bad_matrices(matrix):
     with pytest.raises(ValueError, match="pairwise matrix"):
         transitivity(matrix)
+
+
+def test_cycles_counted_by_bits_equal_the_trace_of_the_cube():
+    upper = np.triu(np.random.default_rng(0).choice([-1, 0, 1], (150, 150)), 1)
+    arcs = upper - upper.T > 0
+    expected = np.trace(np.linalg.matrix_power(arcs.astype(int), 3)) // 3
+    assert _majority._count_cycles_by_bits(arcs) == _majority.count_cycles(arcs) == expected
+
+
+def test_one_weak_link_among_many_items_is_found():
+    order = np.random.default_rng(0).permutation(1600)
+    places = np.argsort(order)
+    matrix = 0.5 + (places - places[:, None]) / 4000
+    assert transitivity(matrix).strong
+    i, j, k = order[1200:1203]
+    matrix[i, k], matrix[k, i] = 0.5001, 0.4999
+    assert transitivity(matrix).witness == (i, j, k)
+
+
+def test_a_matrix_too_large_to_check_is_refused_at_once():
+    with pytest.raises(ValueError, match="leading items"):
+        transitivity(np.broadcast_to(0.5, (10**6, 10**6)))

@@ -1,0 +1,119 @@
+"""Medians of thousands of items, and intervals for hundreds.
+
+The parts are medians, memory, real and resamples; name some to run only those. `real` reads
+each NAME.npz of top-k lists `X` in the folder --real. `resamples` races the checkout of
+version 0.1.0 in the folder --peer, if one is given.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from _common import header, peak_memory, race, row, uniform
+from many_items import mixed_lengths, top_ten
+from threadpoolctl import threadpool_limits
+
+import sklearn_rankdepth
+from sklearn_rankdepth.consensus import borda, median
+from sklearn_rankdepth.models import Mallows
+
+SAMPLES = {
+    "20×5,000, pure noise": partial(uniform, 20, 5000),
+    "32×11,470, mixed lengths": partial(mixed_lengths, 32, 11_470),
+    "6×22,953, mixed lengths": partial(mixed_lengths, 6, 22_953),
+    "5,000 top-10 lists of 4,412": partial(top_ten, 5000, 4412, skewed=True),
+    "10⁵ top-10 lists of 10⁵": partial(top_ten, 10**5, 10**5, skewed=True),
+    "5×10⁵, pure noise": partial(uniform, 5, 10**5),
+}
+
+# Run by either version. The fit of the sample itself is paid once, however many the resamples.
+TIME_RESAMPLES = """
+import sys, time, numpy as np
+from sklearn_rankdepth import DepthTrimmingMedian
+X, n_resamples = np.load(sys.argv[1]), int(sys.argv[2])
+for trim in (0, 0.3):
+    times = []
+    for count in (1, 1 + n_resamples):
+        start = time.process_time()
+        found = DepthTrimmingMedian(trim=trim).rank_intervals(X, n_resamples=count, random_state=0)
+        times.append(time.process_time() - start)
+    print(times[0] + (times[1] - times[0]) * 999 / n_resamples, np.mean(found.high - found.low + 1))
+"""
+
+
+def compare_with_borda(samples):
+    """Distances are given in swaps above the median's lower bound, which no ranking can pass."""
+    header("Sample", "Borda", "Kemeny", "RBO", "Lower bound", "Kemeny above it", "Borda above it")
+    for name, X in samples:
+        jobs = [borda, median, partial(median, metric="rbo")]
+        (by_rank, found, _), times = race(
+            *(partial(j, X, unranked="last") for j in jobs), repeats=1
+        )
+        above = [f"{r.mean_distance - found.lower_bound:,.1f}" for r in (found, by_rank)]
+        row(name, *(f"{time:.2g} s" for time in times), f"{found.lower_bound:,.0f}", *above)
+
+
+def medians(options):
+    compare_with_borda((name, make()) for name, make in SAMPLES.items())
+
+
+def memory(options):
+    """At a tenth of the effort, as tracing slows the search. Its memory does not grow with time."""
+    header("Sample", "Borda", "Kemeny")
+    for name, make in SAMPLES.items():
+        X, jobs = make(), [borda, partial(median, effort=0.1)]
+        row(name, *(f"{peak_memory(partial(job, X, unranked='last')):.0f} MiB" for job in jobs))
+
+
+def real(options):
+    if options.real is not None:
+        compare_with_borda((f.stem, np.load(f)["X"]) for f in sorted(options.real.glob("*.npz")))
+
+
+def time_resamples(checkout, X, n_resamples):
+    """For each trim: the seconds that 1,000 resamples take at this rate, and the mean width."""
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(Path(folder, "X.npy"), X)
+        command = [sys.executable, "-c", TIME_RESAMPLES, "X.npy", str(n_resamples)]
+        settings = {**os.environ, "PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}
+        printed = subprocess.check_output(command, cwd=folder, env=settings, text=True)
+    return np.loadtxt(printed.splitlines())
+
+
+def resamples(options):
+    header(
+        "1,000 resamples of 50×200", "`trim`", "Time", "Mean width", "0.1.0", "Width", "Speed-up"
+    )
+    ours = Path(sklearn_rankdepth.__file__).parents[1]
+    for name, X in [
+        ("Mallows, φ = 0.8", Mallows(range(200), 0.8).sample(50, 0)),
+        ("Mallows, φ = 0.95", Mallows(range(200), 0.95).sample(50, 0)),
+        ("Pure noise", uniform(50, 200)),
+    ]:
+        new = time_resamples(ours, X, options.resamples)
+        old = options.peer and time_resamples(options.peer.resolve(), X, options.resamples)
+        for k, trim in enumerate([0, 0.3]):
+            peer = ["", "", ""]
+            if old is not None:
+                peer = [f"{old[k, 0]:.3g} s", old[k, 1], f"{old[k, 0] / new[k, 0]:.1f}×"]
+            row(name, trim, f"{new[k, 0]:.3g} s", new[k, 1], *peer)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (medians, memory, real, resamples)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    parser.add_argument("--real", type=Path)
+    parser.add_argument("--peer", type=Path)
+    parser.add_argument("--resamples", type=int, default=100, help="how many to time")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"No part is called {', '.join(unknown)}.")
+    with threadpool_limits(1):
+        for name in options.parts or parts:
+            parts[name](options)
