@@ -15,7 +15,7 @@ from ._blocks import blocks, row_blocks
 
 # With fewer items than this, a table of all pairs or all places is always small and quick.
 MANY_ITEMS = 256
-_PAIRS_AT_ONCE = 2**20
+_PAIRS_AT_ONCE = 2**16
 
 
 class RowPairs(NamedTuple):

@@ -17,6 +17,8 @@ from ._memory import check_memory
 _CELLS_AT_ONCE = 2**18
 # Inversions inside runs of this length are counted by comparing every pair.
 _SHORT_RUN = 32
+# From this length on, merging two sorted runs is quicker than sorting them afresh.
+_LONG_RUN = 256
 
 
 class PairTally(NamedTuple):
@@ -169,8 +171,7 @@ def tally_pairs(sizes: Array, first: Array, second: Array) -> PairTally:
         seconds = padded & ((1 << bits) - 1)
         counts[0, runs] = _tied_pairs(padded, filled)
         counts[1, runs] = _tied_pairs(padded >> bits, filled)
-        counts[2, runs] = _inversions(seconds)
-        seconds.sort(axis=1)
+        counts[2, runs], seconds = _merge_sort(seconds)
         counts[3, runs] = _tied_pairs(seconds, filled)
     in_both, in_first, discordant, in_second = counts
     in_one = in_first + in_second - 2 * in_both
@@ -188,8 +189,11 @@ def _tied_pairs(ordered: Array, filled: Array) -> Array:
     return (places - tie_starts).sum(axis=1, dtype=np.int64)
 
 
-def _inversions(values: Array) -> Array:
-    """The pairs in strictly decreasing order in each row, whose length is a power of two."""
+def _merge_sort(values: Array) -> tuple[Array, Array]:
+    """The pairs in strictly decreasing order in each row, and the sorted rows.
+
+    The length of a row is a power of two.
+    """
     n_rows, length = values.shape
     half = min(length, _SHORT_RUN)
     runs = np.ascontiguousarray(values.reshape(-1, half).T)
@@ -198,14 +202,17 @@ def _inversions(values: Array) -> Array:
         inside[place:] += (runs[place - 1] > runs[place:]).view(np.uint8)
     count = inside.sum(axis=0, dtype=np.int32).reshape(n_rows, -1).sum(axis=1, dtype=np.int64)
 
-    doubled = values.astype(np.int32) << 1
+    merged = values.astype(np.int32) << 1
+    if half == length:
+        merged.sort(axis=1)
     while half < length:
         # Mark the right half of each run in the lowest bit, and see where sorting puts it.
+        merged = merged.reshape(-1, 2 * half)
+        merged[:, half:] |= 1
+        merged.sort(axis=1, kind="stable" if half >= _LONG_RUN else None)
         places: Array = np.arange(2 * half, dtype=np.int32 if half < 2**15 else np.int64)
-        merged = doubled.reshape(-1, 2 * half) | (places >= half).astype(np.int32)
-        merged.sort(axis=1)
-        merged &= 1
-        moved_left = places[half:].sum(dtype=np.int64) - np.einsum("rk,k->r", merged, places)
+        moved_left = places[half:].sum(dtype=np.int64) - np.einsum("rk,k->r", merged & 1, places)
         count += moved_left.reshape(n_rows, -1).sum(axis=1)
+        merged &= ~1
         half *= 2
-    return count
+    return count, merged.reshape(n_rows, length) >> 1

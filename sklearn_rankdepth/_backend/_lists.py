@@ -115,8 +115,9 @@ class ListSummary(Summary):
         """The pairs first < second that some row stores both of: the two items, and the weight
         of those rows that has the first ahead, behind and tied."""
         first, second, tallies = self._table.pairs()
-        behind, tied, ahead = tallies.T.astype(float)
-        return first, second, ahead, behind, tied
+        order = np.argsort(first * self.n_items + second)
+        behind, tied, ahead = tallies[order].T.astype(float)
+        return first[order], second[order], ahead, behind, tied
 
     def among(self, items: Array) -> PairSummary:
         rows = self._columns[:, items].tocsr()
@@ -243,7 +244,7 @@ class ListSummary(Summary):
         if not isinstance(table, PairTable):
             return costs_item_by_item(queries, table.counts_of_item, scoring)
         costs = np.empty(len(queries))
-        short = queries.sizes**2 <= min(max(len(table.keys), self.n_items), 2**22)
+        short = queries.sizes**2 <= min(max(table.n_slots, self.n_items), 2**22)
         if self.rule.unranked == "ignore":
             costs[short] = table.costs_of_ranked_pairs(queries[short], scoring)
         elif short.any():

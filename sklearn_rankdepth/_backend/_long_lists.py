@@ -27,8 +27,9 @@ class RankMatrix:
     @classmethod
     def of(cls, cells: Cells, weights: Array, unranked: str) -> RankMatrix:
         item_weights = cells.item_sums(cells.spread(weights))
-        if np.all(weights == 1):
-            weights = np.ones(len(weights), dtype=np.min_scalar_type(len(weights)))
+        if np.all(weights == 1):  # Narrow integers make every later step several times faster.
+            dtype = np.int16 if len(weights) < 2**13 else np.int32
+            weights, item_weights = weights.astype(dtype), item_weights.astype(dtype)
         return cls(unranked, _dense_ranks(cells), weights, item_weights)
 
     def counts_of_item(self, item: int) -> Counts:
@@ -114,6 +115,6 @@ def _dense_ranks(cells: Cells) -> Array:
 
 def _weigh(flags: Array, weights: Array) -> Array:
     """The weight of the true flags in each column. Weights of an integer type are all 1."""
-    if weights.dtype.kind == "u":
-        return flags.view(np.uint8).sum(axis=0, dtype=weights.dtype).astype(float)
+    if weights.dtype.kind == "i":
+        return flags.view(np.uint8).sum(axis=0, dtype=weights.dtype)
     return np.einsum("kj,k->j", flags, weights)

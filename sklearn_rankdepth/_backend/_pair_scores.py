@@ -7,7 +7,6 @@ import numpy as np
 
 from .._typing import Array
 from ._cells import Cells
-from ._exact import shares
 from ._rule import Rule
 
 
@@ -34,15 +33,15 @@ class PairScoring:
         """The cost of putting i before j."""
         wins, losses, seen = counts
         if self.rule.ties == "ignore":
-            return self._share(losses, wins + losses)
-        return self._share((seen - wins + losses) / 2, seen)
+            return self._half_share(2 * losses, wins + losses)
+        return self._half_share(seen - wins + losses, seen)
 
     def of_tie(self, counts: Counts) -> Array:
         """The cost of tying i and j."""
         wins, losses, seen = counts
         if self.rule.ties == "ignore":
             return np.zeros(np.shape(wins))
-        return self._share((wins + losses) / 2, seen)
+        return self._half_share(wins + losses, seen)
 
     def of_signs(self, counts: Counts, sign: Array) -> Array:
         """The cost of putting i before j where `sign` is 1, after it where -1, level where 0."""
@@ -51,9 +50,13 @@ class PairScoring:
         facing = Counts(np.where(ahead, wins, losses), np.where(ahead, losses, wins), seen)
         return np.where(sign == 0, self.of_tie(counts), self.of_order(facing))
 
-    def _share(self, part: Array, seen: Array | float) -> Array:
-        divisor = np.subtract(seen, self.leave_out)
-        return shares(part, divisor * (divisor > self.slack) if self.slack else divisor, 0.5)
+    def _half_share(self, part: Array, seen: Array | float) -> Array:
+        """Half of `part` as a share of the weight `seen`, or 1/2 if there is none."""
+        divisor = np.asarray(seen) - self.leave_out
+        known = divisor > self.slack if self.slack else divisor > 0
+        # Arithmetic on the flags is several times faster than a division with `where`.
+        unknown = ~known
+        return (part * known + unknown) / (2 * (divisor * known + unknown))
 
 
 def scored_pairs(cells: Cells, rule: Rule) -> Array:

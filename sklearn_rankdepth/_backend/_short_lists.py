@@ -11,10 +11,12 @@ from scipy import sparse
 
 from .._typing import Array
 from ._blocks import BLOCK_CELLS, blocks
-from ._cells import Cells, run_starts, sorted_with_order
+from ._cells import Cells
+from ._exact import is_whole
+from ._hashing import EMPTY, KeyTable
 from ._pair_scores import Counts, PairScoring
 
-BYTES_PER_RANKED_PAIR = 64
+BYTES_PER_RANKED_PAIR = 64  # Two slots, each of a key and three floats
 
 
 @dataclass(eq=False)
@@ -28,34 +30,36 @@ class PairTable:
     unranked: str
     weight: float
     item_weights: Array
-    keys: Array  # first * n_items + second, in increasing order, and then one that is no pair
-    tallies: Array  # (n_keys, 3): the weight with the first item behind, tied and ahead
+    slots: KeyTable  # of first * n_items + second
+    tallies: Array  # (n_slots, 3): the weight with the first item behind, tied and ahead
 
     @classmethod
     def of(cls, cells: Cells, weights: Array, unranked: str) -> PairTable:
-        unweighted = bool(np.all(weights == 1))
-        codes, mass = _coded_pairs(cells, None if unweighted else weights)
-        starts = run_starts(codes >> 2)
-        keys = np.append(codes[starts] >> 2, cells.n_items**2)
-        tallies = np.zeros((len(keys), 3), dtype=np.int32 if unweighted else float)
-        for part in blocks(len(starts), 1):
-            edges = np.append(starts[part.start : part.stop + 1], len(codes))
-            edges = edges[: part.stop - part.start + 1]
-            run = slice(edges[0], edges[-1])
-            slots = np.repeat(3 * np.arange(len(edges) - 1), np.diff(edges)) + (codes[run] & 3)
-            sums = np.bincount(slots, None if mass is None else mass[run], 3 * (len(edges) - 1))
-            tallies[part] = sums.reshape(-1, 3)
-        item_weights = cells.item_sums(cells.spread(weights))
-        return cls(unranked, float(weights.sum()), item_weights, keys, tallies)
+        n_items, item_weights = cells.n_items, cells.item_sums(cells.spread(weights))
+        slots = KeyTable(min(int(cells.sizes @ (cells.sizes - 1)), n_items**2) // 2)
+        dtype = np.dtype(float)
+        if is_whole(weights) and weights.min(initial=0) >= 0:
+            dtype = np.min_scalar_type(int(item_weights.max()))
+        tallies, mass = np.zeros((len(slots.keys), 3), dtype=dtype), weights.astype(dtype)
+        for rows, first, second, sign in cells.pairs():
+            places = 3 * slots.insert((first * n_items + second).ravel()) + (sign.ravel() + 1)
+            np.add.at(tallies.reshape(-1), places, np.repeat(mass[rows], first.shape[1]))
+        return cls(unranked, float(weights.sum()), item_weights, slots, tallies)
 
     @property
     def n_items(self) -> int:
         return len(self.item_weights)
 
+    @property
+    def n_slots(self) -> int:
+        return len(self.tallies)
+
     def pairs(self, part: slice = slice(None)) -> tuple[Array, Array, Array]:
-        """The first items, the second items and the tallies of a part of the table."""
-        first, second = np.divmod(self.keys[:-1][part], self.n_items)
-        return first, second, self.tallies[:-1][part]
+        """The first items, the second items and the tallies in a part of the table's slots."""
+        keys = self.slots.keys[part]
+        filled = np.flatnonzero(keys != EMPTY)
+        first, second = np.divmod(keys[filled], self.n_items)
+        return first, second, self.tallies[part].take(filled, axis=0)
 
     def counts(self, first: Array | int, second: Array | slice, tallies: Array) -> Counts:
         behind, tied, ahead = (tallies[..., k].astype(float) for k in range(3))
@@ -66,32 +70,25 @@ class PairTable:
 
     def look_up(self, first: Array, second: Array) -> Counts:
         """The counts of any pairs with first < second."""
-        # Searching in sorted order reads the table from one end to the other.
-        wanted, order = sorted_with_order((first * self.n_items + second).ravel())
-        low, high = np.searchsorted(self.keys, wanted[[0, -1]])
-        places = low + np.searchsorted(self.keys[low:high], wanted)
-        places[self.keys[places] != wanted] = len(self.keys) - 1
-        back = np.empty_like(order)
-        back[order] = np.arange(len(order))
-        tallies = self.tallies.take(places, axis=0).take(back, axis=0)
-        return self.counts(first, second, tallies.reshape(*first.shape, 3))
+        slots = self.slots.find((first * self.n_items + second).ravel())
+        return self.counts(first, second, self.tallies.take(slots, axis=0).reshape(*first.shape, 3))
 
     def counts_of_item(self, item: int) -> Counts:
         """The counts of one item against every item."""
         tallies = np.zeros((self.n_items, 3))
-        run = slice(*np.searchsorted(self.keys, np.array([item, item + 1]) * self.n_items))
-        tallies[self.keys[run] - item * self.n_items] = self.tallies[run]
-        run = slice(*self._by_second.indptr[item : item + 2])
-        tallies[self._by_second.indices[run]] = self.tallies[self._by_second.data[run], ::-1]
+        for index, step in zip(self._slots_by_item, (1, -1), strict=True):
+            run = slice(*index.indptr[item : item + 2])
+            tallies[index.indices[run]] = self.tallies[index.data[run], ::step]
         tallies[item, 1] = self.item_weights[item]
         return self.counts(item, slice(None), tallies)
 
     @cached_property
-    def _by_second(self) -> sparse.csc_array:
-        """Each pair's place in the table, in the column of its second item."""
-        first, second, _ = self.pairs()
-        shape = self.n_items, self.n_items
-        return sparse.csc_array((np.arange(len(first)), (first, second)), shape=shape)
+    def _slots_by_item(self) -> tuple[sparse.csr_array, sparse.csc_array]:
+        """Each pair's slot, in the row of its first item and in the column of its second."""
+        filled = np.flatnonzero(self.slots.keys != EMPTY)
+        items = np.divmod(self.slots.keys[filled], self.n_items)
+        slots = sparse.coo_array((filled, items), shape=(self.n_items, self.n_items))
+        return slots.tocsr(), slots.tocsc()
 
     def sums_by_item(self, value: Callable[[Counts], Array]) -> Array:
         """For each item i, the sum over all other items j of `value` of the counts of (i, j)."""
@@ -103,7 +100,7 @@ class PairTable:
         for part in blocks(len(levels), len(levels)):
             by_level[part] = value(self._apart(levels[part, None], levels)) @ n_at_level
         sums = (by_level - value(self._apart(levels, levels)))[level_of]
-        for part in blocks(len(self.keys) - 1, 1, max(BLOCK_CELLS, self.n_items)):
+        for part in blocks(self.n_slots, 1, max(BLOCK_CELLS, self.n_items)):
             first, second, tallies = self.pairs(part)
             together = self.counts(first, second, tallies)
             apart = self._apart(self.item_weights[first], self.item_weights[second])
@@ -147,7 +144,7 @@ class PairTable:
         ranks = query.dense(absent=self.n_items + 1)[0].astype(np.int64)
         ignores = self.unranked == "ignore"
         cost = n_pairs / 2 if ignores else self._cost_if_all_apart(ranks, scoring)
-        for part in blocks(len(self.keys) - 1, 1):
+        for part in blocks(self.n_slots, 1):
             first, second, tallies = self.pairs(part)
             sign = np.sign(ranks[second] - ranks[first])
             apart = self._apart(self.item_weights[first], self.item_weights[second])
@@ -167,21 +164,3 @@ class PairTable:
             at_level_before = np.append(0, np.cumsum(weights == level))[n_before]
             cost += scoring.of_order(self._apart(level, weights)) @ at_level_before
         return cost
-
-
-def _coded_pairs(cells: Cells, weights: Array | None) -> tuple[Array, Array | None]:
-    """Every ranked pair of every row, sorted, as its key and two bits of sign; and its weight."""
-    codes = np.empty(int((cells.sizes * (cells.sizes - 1) // 2).sum()), dtype=np.int64)
-    mass = np.empty(0 if weights is None else len(codes))
-    start = 0
-    for rows, first, second, sign in cells.pairs():
-        run = slice(start, start + first.size)
-        codes[run] = (((first * cells.n_items + second) << 2) + (sign + 1)).ravel()
-        if weights is not None:
-            mass[run] = np.repeat(weights[rows], first.shape[1])
-        start = run.stop
-    if weights is None:
-        codes.sort()
-        return codes, None
-    codes, order = sorted_with_order(codes)
-    return codes, mass[order]
