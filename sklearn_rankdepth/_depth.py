@@ -127,7 +127,7 @@ class RankingDepth(TransformerMixin, DepthEstimator):
         """The depth of each ranking, of shape (n_rankings,). Lazy, if `X` is a Dask array."""
         sample = self._new(X)
         measure = self._summary.depth if self.normalize else self._summary.raw_depth
-        return sample.map(measure, self._summary.row_cost, "Scoring")
+        return sample.score(self._summary, measure)
 
     def transform(self, X: Any) -> Any:
         """The depths as one column, of shape (n_rankings, 1)."""

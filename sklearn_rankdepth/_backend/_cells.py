@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from hashlib import sha256
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ _PAIRS_AT_ONCE = 2**16
 
 
 class RowPairs(NamedTuple):
-    """The pairs of ranked items, first < second, of some rows: (n_rows, n_pairs) each."""
+    """Pairs of items, first < second, that some rows rank both of."""
 
     rows: Array
     first: Array
@@ -74,13 +75,16 @@ class Cells:
         """A value for each row, repeated for each of its cells."""
         return np.repeat(values, self.sizes)
 
-    def row_sums(self, values: Array) -> Array:
+    def row_sums(self, values: Array, dtype: type | None = None) -> Array:
         """The sum over each row of a value for each cell."""
-        return run_sums(values, self.sizes)
+        return run_sums(values, self.sizes, dtype)
 
     def item_sums(self, values: Array) -> Array:
         """The sum over each item of a value for each cell."""
-        return np.bincount(self.items, values, minlength=self.n_items).astype(float)
+        sums = np.zeros(self.n_items)
+        for part in blocks(len(values), 1):
+            np.add.at(sums, self.items[part], values[part].astype(float))
+        return sums
 
     def tie_sizes(self) -> Array:
         """For each cell, the number of items in its row that share its rank."""
@@ -90,7 +94,7 @@ class Cells:
     def ordered_pairs(self, unranked: str) -> Array:
         """How many pairs of items each row puts in a strict order."""
         compared = self.sizes if unranked == "ignore" else self.n_items
-        return self.sizes * compared - self.row_sums(self.ranks.astype(np.int64))
+        return self.sizes * compared - self.row_sums(self.ranks, np.int64)
 
     def dense(self, absent: int) -> Array:
         """The ranks as an array of the narrowest type, with `absent` in the other cells."""
@@ -99,7 +103,7 @@ class Cells:
         return ranks
 
     def pairs(self) -> Iterator[RowPairs]:
-        """The pairs of items that a row ranks both of, for rows of one length at a time."""
+        """The ranked pairs of rows of one length at a time, as (n_rows, n_pairs) arrays."""
         for size, rows in groups_of(self.sizes):
             if size < 2:
                 continue
@@ -111,6 +115,20 @@ class Cells:
                 yield RowPairs(
                     rows[part], items.take(first, axis=1), items.take(second, axis=1), sign
                 )
+
+    def equals(self, other: Cells) -> bool:
+        return (
+            np.array_equal(self.sizes, other.sizes)
+            and np.array_equal(self.items, other.items)
+            and np.array_equal(self.ranks, other.ranks)
+        )
+
+    def digest(self) -> bytes:
+        """A hash of all the rows, in their order."""
+        digest = sha256(self.sizes.data)
+        for array in (self.items, self.ranks):
+            digest.update(np.ascontiguousarray(array, dtype=np.int32).data)
+        return digest.digest()
 
     def keys(self) -> Array:
         """A 128-bit hash of each row, as one sortable value."""
@@ -154,11 +172,11 @@ def run_starts(values: Array) -> Array:
     return np.flatnonzero(changes)
 
 
-def run_sums(values: Array, sizes: Array) -> Array:
+def run_sums(values: Array, sizes: Array, dtype: type | None = None) -> Array:
     """The sums of consecutive runs of these sizes, which may be 0."""
-    sums = np.zeros(len(sizes), dtype=values.dtype)
+    sums = np.zeros(len(sizes), dtype=dtype or values.dtype)
     filled = sizes > 0
-    sums[filled] = np.add.reduceat(values, (np.cumsum(sizes) - sizes)[filled])
+    sums[filled] = np.add.reduceat(values, (np.cumsum(sizes) - sizes)[filled], dtype=dtype)
     return sums
 
 

@@ -42,8 +42,12 @@ class DaskSample(Sample):
             ]
         return parts[0].compute()
 
-    def map(self, func: Callable[[Array], Array], cost: int = 0, label: str = "") -> Any:
-        return self.X.map_blocks(partial(_map_chunk, func, cost), drop_axis=1, dtype=float)
+    def map(
+        self, func: Callable[[Array], Array], cost: int = 0, label: str = "", least_rows: int = 0
+    ) -> Any:
+        return self.X.map_blocks(
+            partial(_map_chunk, func, cost, least_rows), drop_axis=1, dtype=float
+        )
 
     def keep(self, values: Any) -> Any:
         return values.persist()
@@ -62,8 +66,8 @@ def _fold_chunk(func: Callable[..., T], cost: int, X: Array, weights: Any, *alig
     return _refuse_gathering(Sample(X, weights, n_jobs=1).fold(func, *aligned, cost=cost))
 
 
-def _map_chunk(func: Callable[[Array], Array], cost: int, X: Array) -> Array:
-    return Sample(X, n_jobs=1).map(func, cost)
+def _map_chunk(func: Callable[[Array], Array], cost: int, least_rows: int, X: Array) -> Array:
+    return Sample(X, n_jobs=1).map(func, cost, least_rows=least_rows)
 
 
 def _merge(parts: list[T]) -> T:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from hashlib import blake2b
 from operator import attrgetter
 from typing import Any, NamedTuple, Self
 
@@ -13,17 +12,20 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Rows
-from ._blocks import blocks
+from ._blocks import blocks, row_cells
 from ._cells import Cells
 from ._concordance import concordant_pairs
 from ._exact import Totals, is_whole, shares
 from ._long_lists import RankMatrix, costs_item_by_item, pair_deficits
-from ._memory import check_memory, fits_in_memory, pairs_fit
+from ._memory import check_memory, pairs_fit
 from ._pair_scores import Counts, PairScoring, scored_pairs
 from ._ranks import distinct
 from ._rule import Rule
-from ._short_lists import BYTES_PER_RANKED_PAIR, PairTable
+from ._short_lists import ShortLists
 from ._summary import PairSummary, Summary
+
+_SECOND = 1e9
+_LARGEST_BLOCK = 2**24  # cells
 
 
 class Work(NamedTuple):
@@ -40,10 +42,9 @@ class Work(NamedTuple):
         sizes = np.concatenate([sample, queries]).astype(float)
         cells, query_cells = float(sample.sum()), float(queries.sum())
         gathered = min(len(sample) * query_cells, len(queries) * cells)
-        table_fits = fits_in_memory(BYTES_PER_RANKED_PAIR * float(sample @ sample) / 2)
         return cls(
             30 * n_items**2 + np.minimum(15 * sizes**2, 0.15 * n_items**2).sum(),
-            30 * (sizes @ sizes) if table_fits else np.inf,
+            40 * (sizes @ sizes),
             100 * len(sample) * len(queries) + 3 * gathered + 40 * cells * query_cells / n_items,
             n_items * (10 * n_items + 0.3 * cells + query_cells),
         )
@@ -59,7 +60,7 @@ def lists_are_cheaper(n_items: int, sizes: Array) -> bool:
 class ListSummary(Summary):
     """The ranked cells of the sample's rows, in the form of `Cells`, and their weights.
 
-    Depth comes from the distances to the rows if they are few, and from a table of the pairs
+    Depth comes from the distances to the rows if they are few, and from the pairs
     that occur together if they are short. A mean over some of the pairs is no mean of
     distances, so for long lists it is summed item by item.
     """
@@ -109,14 +110,21 @@ class ListSummary(Summary):
     @property
     def item_weights(self) -> Array:
         """The weight of the rows that store each item."""
-        return self._cells.item_sums(self._cells.spread(self.weights))
+        return self._as_short_lists.item_weights
 
     def ranked_pairs(self) -> tuple[Array, Array, Array, Array, Array]:
         """The pairs first < second that some row stores both of: the two items, and the weight
         of those rows that has the first ahead, behind and tied."""
-        first, second, tallies = self._table.pairs()
+        sizes = self._cells.sizes.astype(float)
+        check_memory(
+            64 * min(sizes @ sizes, self.n_items**2),
+            "The pairs of items that these lists rank together",
+            "Cut the lists to their top items, or use a subsample of them.",
+        )
+        parts = zip(*self._as_short_lists.ranked_pairs(), strict=True)
+        first, second, tallies = map(np.concatenate, parts)
         order = np.argsort(first * self.n_items + second)
-        behind, tied, ahead = tallies[order].T.astype(float)
+        behind, tied, ahead = tallies[order].T
         return first[order], second[order], ahead, behind, tied
 
     def among(self, items: Array) -> PairSummary:
@@ -160,7 +168,7 @@ class ListSummary(Summary):
         return pair_deficits(rankings, self._counts.counts_of_item, scoring)
 
     def _sums_by_item(self, value: Callable[[Counts], Array]) -> Array:
-        if isinstance(self._counts, PairTable):
+        if isinstance(self._counts, ShortLists):
             return self._counts.sums_by_item(value)
         rows = (value(self._counts.counts_of_item(item)) for item in range(self.n_items))
         return np.array([row.sum() - row[item] for item, row in enumerate(rows)])
@@ -168,13 +176,20 @@ class ListSummary(Summary):
     @property
     def row_cost(self) -> int:
         work = self._own_work
-        per_row = 10 * min(work.ranked_pairs, work.distances) / max(len(self.weights), 1)
-        if self._has_distances or work.ranked_pairs < work.item_by_item:
-            return int(per_row) + 1
-        return 2**8 * self.n_items  # Large blocks, since the rows of one share most of the work.
+        long_lists = work.distances if self._has_distances else work.item_by_item
+        return int(10 * min(work.ranked_pairs, long_lists) / max(len(self.weights), 1)) + 1
+
+    @property
+    def block_rows(self) -> int:
+        work = self._own_work
+        if self._has_distances and _SECOND < work.distances < work.ranked_pairs:
+            return 0
+        return min(len(self.weights), _LARGEST_BLOCK // row_cells(self.rows))
 
     def totals(self, X: Rows, leave_out: int) -> Totals:
         queries = Cells.of(X, self.rule.unranked)
+        if queries.equals(self._cells):
+            queries = self._cells
         n_pairs = scored_pairs(queries, self.rule)
         if self.weight == leave_out:  # Nothing is left, so no pair can be scored.
             return Totals.over_pairs(n_pairs, np.zeros_like(n_pairs), 1, exact=True)
@@ -201,65 +216,57 @@ class ListSummary(Summary):
 
     def _concordant(self, queries: Cells) -> Array:
         """The weighted sum over the rows of the pairs that a row orders as each query does."""
-        cells, weights = self._cells, self.weights
+        cells, weights, unranked = self._cells, self.weights, self.rule.unranked
+        short, short_rows = queries.sizes <= self._longest_short, cells.sizes <= self._longest_short
+        work = Work.of(self.n_items, cells.sizes[short_rows], queries.sizes[short])
+        if unranked == "ignore" or work.distances <= work.ranked_pairs:
+            return _concordant_by_distances(queries, cells, weights, unranked)
+        lists, wins = self._short_rows
         totals = np.zeros(len(queries))
-        short = queries.sizes <= self._longest_short
-        by_table = self._is_short
-        if not (short.any() and by_table.any() and self._table_pays(queries.sizes[short])):
-            return _concordant_by_distances(queries, cells, weights, self.rule.unranked)
-        table, wins = self._short_table
-        totals[short] = table.sums_over_orders(queries[short], attrgetter("wins"), wins)
-        for chosen, rows in ((short, ~by_table), (~short, np.ones_like(by_table))):
+        totals[short] = lists.sums_over_orders(queries[short], attrgetter("wins"), wins)
+        for chosen, rows in ((short, ~short_rows), (~short, np.ones_like(short_rows))):
             if chosen.any() and rows.any():
                 totals[chosen] += _concordant_by_distances(
-                    queries[chosen], cells[rows], weights[rows], self.rule.unranked
+                    queries[chosen], cells[rows], weights[rows], unranked
                 )
         return totals
 
-    def _table_pays(self, query_sizes: Array) -> bool:
-        # The table is made once, so it is judged as for scoring as many rows as it holds.
-        sizes = self._cells.sizes[self._is_short]
-        work = Work.of(self.n_items, sizes, sizes if len(query_sizes) > 16 else query_sizes)
-        return self.rule.unranked != "ignore" and work.ranked_pairs < work.distances
+    @cached_property
+    def _longest_short(self) -> int:
+        """Up to this length, going through a list's pairs beats comparing it with every row."""
+        return max(16, min(len(self.weights) // 8, 1024))
 
     @cached_property
-    def _longest_short(self) -> float:
-        """Up to this length, looking up a list's pairs is quicker than comparing it with all."""
-        return max(16, min(len(self.weights) // 4, 1024))
-
-    @cached_property
-    def _is_short(self) -> Array:
-        return self._cells.sizes <= self._longest_short
-
-    @cached_property
-    def _short_table(self) -> tuple[PairTable, Array]:
-        """The table of the short rows, and each item's wins in them over all other items."""
-        cells, weights = self._cells[self._is_short], self.weights[self._is_short]
-        table = self._table if self._is_short.all() else PairTable.of(cells, weights, "last")
-        return table, cells.item_sums(cells.spread(weights) * (self.n_items - cells.ranks))
+    def _short_rows(self) -> tuple[ShortLists, Array]:
+        """The short rows, and each item's wins in them over all other items."""
+        short = self._cells.sizes <= self._longest_short
+        cells, weights = self._cells[short], self.weights[short]
+        wins = cells.spread(weights)
+        wins *= self.n_items - cells.ranks
+        return ShortLists(cells, weights, "last"), cells.item_sums(wins)
 
     def _pair_costs(self, queries: Cells, n_pairs: Array, leave_out: int) -> Array:
         """Each query's cost over the pairs that it is scored on."""
-        scoring, table = PairScoring(self.rule, leave_out, self.slack), self._counts
-        if not isinstance(table, PairTable):
-            return costs_item_by_item(queries, table.counts_of_item, scoring)
+        scoring, lists = PairScoring(self.rule, leave_out, self.slack), self._counts
+        if not isinstance(lists, ShortLists):
+            return costs_item_by_item(queries, lists.counts_of_item, scoring)
         costs = np.empty(len(queries))
-        short = queries.sizes**2 <= min(max(table.n_slots, self.n_items), 2**22)
+        short = queries.sizes**2 <= max(self._cells.sizes @ self._cells.sizes, self.n_items)
         if self.rule.unranked == "ignore":
-            costs[short] = table.costs_of_ranked_pairs(queries[short], scoring)
+            costs[short] = lists.sums_over_ranked_pairs(queries[short], scoring.of_signs)
         elif short.any():
             if leave_out not in self._order_costs:
-                self._order_costs[leave_out] = table.sums_by_item(scoring.of_order)
+                self._order_costs[leave_out] = lists.sums_by_item(scoring.of_order)
             by_item = self._order_costs[leave_out]
-            costs[short] = table.sums_over_orders(queries[short], scoring.of_order, by_item)
-        for row in np.flatnonzero(~short):
-            costs[row] = table.cost_of_long_list(queries[row : row + 1], n_pairs[row], scoring)
+            costs[short] = lists.sums_over_orders(queries[short], scoring.of_order, by_item)
+        if not short.all():
+            costs[~short] = lists.costs_of_long_lists(queries[~short], n_pairs[~short], scoring)
         return costs
 
     def _remembered(self, score: Callable[..., Array], queries: Cells, *options: Any) -> Array:
         """`score(queries, *options)`. Estimators score their training rows when they fit and
         again when they predict, so results are kept, for a few times the sample's rows."""
-        key = score.__name__, options[-1:], blake2b(queries.keys().tobytes()).digest()
+        key = score.__name__, options[-1:], queries.digest()
         if key in self._scored:
             return self._scored[key]
         result = score(queries, *options)
@@ -296,25 +303,19 @@ class ListSummary(Summary):
         return Work.of(self.n_items, self._cells.sizes, self._cells.sizes)
 
     @cached_property
-    def _table(self) -> PairTable:
-        sizes = self._cells.sizes.astype(float)
-        check_memory(
-            BYTES_PER_RANKED_PAIR * (sizes @ sizes) / 2,
-            "The pairs of items that these lists rank together",
-            "Cut the lists to their top items, or use a subsample of them.",
-        )
-        return PairTable.of(self._cells, self.weights, self.rule.unranked)
+    def _as_short_lists(self) -> ShortLists:
+        return ShortLists(self._cells, self.weights, self.rule.unranked)
 
     @cached_property
-    def _counts(self) -> PairTable | RankMatrix:
+    def _counts(self) -> ShortLists | RankMatrix:
         """The cheaper source of the counts of any pair."""
-        if 4 * self._own_work.ranked_pairs < self._own_work.item_by_item:
-            return self._table
+        if 2 * self._own_work.ranked_pairs < self._own_work.item_by_item:
+            return self._as_short_lists
         return RankMatrix.of(self._cells, self.weights, self.rule.unranked)
 
 
 def _concordant_by_distances(queries: Cells, cells: Cells, weights: Array, unranked: str) -> Array:
-    if len(queries) == len(cells) <= 2**11 and np.array_equal(queries.keys(), cells.keys()):
+    if queries is cells and len(cells) <= 2**11:
         return concordant_pairs(cells, cells, unranked) @ weights
     totals = np.empty(len(queries))
     for part in blocks(len(queries), len(cells), 2**22):

@@ -59,10 +59,12 @@ class Sample:
         """
         return merge_all(self._run(func, (self.X, self.weights, *aligned), cost, label))
 
-    def map(self, func: Callable[[Array], Array], cost: int = 0, label: str = "") -> Any:
-        """A float for each row, from `func(rows)` on all blocks."""
+    def map(
+        self, func: Callable[[Array], Array], cost: int = 0, label: str = "", least_rows: int = 0
+    ) -> Any:
+        """A float for each row, from `func(rows)` on blocks of at least `least_rows`."""
         values, start = np.empty(self.n_rows), 0
-        for part in self._run(func, (self.X,), cost, label):
+        for part in self._run(func, (self.X,), cost, label, least_rows):
             values[start : start + len(part)] = part
             start += len(part)
         return values
@@ -77,10 +79,19 @@ class Sample:
         )
 
     def depth(self, summary: Summary) -> Any:
-        return self.map(summary.depth, summary.row_cost, "Scoring")
+        return self.score(summary, summary.depth)
+
+    def score(self, summary: Summary, measure: Callable[[Array], Array]) -> Any:
+        """`map` for a function that takes depths in `summary`, in the blocks that suit it."""
+        return self.map(measure, summary.row_cost, "Scoring", summary.block_rows)
 
     def _run(
-        self, func: Callable[..., T], arrays: tuple[Any, ...], cost: int, label: str
+        self,
+        func: Callable[..., T],
+        arrays: tuple[Any, ...],
+        cost: int,
+        label: str,
+        least_rows: int = 0,
     ) -> Iterator[T]:
         n_rows = self.n_rows
         if issparse(self.X):  # Lists are scored by their cells, whatever a full row would cost.
@@ -92,9 +103,10 @@ class Sample:
         if n_jobs != 1 and self.weights is None and (workers := effective_n_jobs(n_jobs)) > 1:
             largest = max(1, min(4 * size, _BLOCK_WORK // max(cost, 1)))
             size = ceil(n_rows / (workers * ceil(n_rows / largest / workers)))
+        size = max(size, least_rows)
         size += -size % 8 if size > 8 else 0
         parts = list(blocks(n_rows, 1, size)) or [slice(0)]
-        tasks = ([None if a is None else a[part] for a in arrays] for part in parts)
+        tasks = ([a if a is None or len(parts) == 1 else a[part] for a in arrays] for part in parts)
         return run_tasks(func, tasks, len(parts), n_jobs, self.verbose if label else 0, label)
 
 

@@ -97,6 +97,11 @@ class Summary(ABC):
         """Rough work to score one ranking, in comparisons of two bytes."""
         return self.n_items**2
 
+    @property
+    def block_rows(self) -> int:
+        """How many rankings should be scored at once, if they share much of the work."""
+        return 0
+
     def depth(self, X: Rows, leave_out: int = 0) -> Array:
         """Depth in [0, 1]. With `leave_out=1`, that of the sample's own rows in the rest."""
         total, full, exact = self.totals(X, leave_out)
