@@ -63,7 +63,7 @@ def study_opinion(X: Any, sample_weight: Any = None, **parameters: Any) -> Opini
         for side, phi in zip(sides_of(each_alone), classifier.mixture.phis, strict=True)
     ]
     split = None
-    if (division := find_division(camps)) is not None:
+    if (division := find_division(camps, classifier.items)) is not None:
         groups = np.array([~division.smaller, division.smaller])
         first, second = voters.rows[:, division.pair].T
         mass = groups @ camps.membership * voters.shares

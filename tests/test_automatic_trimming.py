@@ -169,6 +169,16 @@ def test_short_lists_dense_or_sparse(unranked):
         assert model.support_.tolist() == [False] * 90 + [True] * 210
 
 
+def test_copied_lists_among_short_lists_from_a_large_catalogue():
+    items = np.sort(uniform(500, 1000)[:, :5], axis=1)
+    items[:100] = [3, 50, 400, 401, 900]
+    order = np.vstack([[[1, 2, 3, 4, 5]] * 100, uniform(400, 5) + 1])
+    X = sparse.csr_array((order.ravel(), items.ravel(), np.arange(501) * 5), shape=(500, 1000))
+    model = auto(X, unranked="last", aggregator="borda")
+    assert not model.support_[:100].any() and model.support_[100:].mean() > 0.99
+    assert model.blocs_[0].ordering[:5].tolist() == [3, 50, 400, 401, 900]
+
+
 def test_new_rankings_are_judged_by_their_group_also_after_pickling():
     model = pickle.loads(pickle.dumps(auto(SURVEY.data)))
     np.testing.assert_array_equal(model.predict(SURVEY.data), SURVEY.target)

@@ -1,8 +1,8 @@
 """How far each way of trimming is from the right consensus, and what trim="auto" costs.
 
 Sections: `grid` (populations under attacks), `paper` (Mallows samples with a known centre),
-`splits` (how often opinion is called split) and `cost`. The grid takes real populations too, if
-the folder given by --data holds them.
+`splits` (how often opinion is called split), `files` (every file in the folder --files) and
+`cost`. The grid takes real populations too, if the folder --data holds them.
 """
 
 import argparse
@@ -177,6 +177,21 @@ def splits(args):
             row(name, *(f"{share:.0%}" for share in shares))
 
 
+def files(args):
+    found = []
+    for path in sorted(args.files.glob("*")):
+        survey = read_rankings(path)
+        X, weights = survey.data, survey.sample_weight
+        options = {"unranked": "last", "effort": 0.01, "path_steps": 0}
+        opinion = study_opinion(X, weights, **options)
+        winner = DepthTrimmingMedian(trim=0, **options).fit(X, sample_weight=weights).ordering_[0]
+        fixed = DepthTrimmingMedian(trim=0.3, **options).fit(X, sample_weight=weights)
+        changed = [model.ordering_[0] != winner for model in (fixed, opinion.robust)]
+        found.append([*changed, bool(opinion.robust.blocs_), opinion.split is not None])
+    header("Files", "New winner at 0.3", 'New winner at "auto"', "Something set aside", "Split")
+    row(len(found), *np.reshape(found, (-1, 4)).sum(axis=0))
+
+
 def cost(args):
     header("Sample", '`trim="auto"`, s', "`trim=0.3`, s", "Ratio")
     for size, n_items in (1000, 10), (10**6, 12):
@@ -188,10 +203,11 @@ def cost(args):
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (grid, paper, splits, cost)}
+    sections = {section.__name__: section for section in (grid, paper, splits, files, cost)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", default=[*sections], help=", ".join(sections))
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--files", type=Path, default=Path("../shared/data/preflib"))
     parser.add_argument("--repeats", type=int, default=4)
     args = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)

@@ -9,15 +9,15 @@ from .._typing import Array, Rows
 from ._camps import CLEAR_OVERLAP, Camps, Contrast, dispersion, is_tight
 from ._mixture import Mixture
 from ._pushed_item import PushedItem, find_pushed_item
-from ._subsample import map_restricted
+from ._subsample import BEST_OTHER, map_restricted
 
 MOST_SET_ASIDE = 0.495
 # A group of this share or more can sway the consensus. For a smaller one there is less reason to
 # risk dropping honest voters, so it may overlap the others less, down to half as much.
 _SWAYING_SHARE = 0.15
 # Two patterns are rare among honest parties, so a group that shows one may overlap more: it
-# reverses nearly all of the others' margins, or it is nearly unanimous on every pair.
-_REVERSED_MARGINS, _REVERSED_OVERLAP = 0.98, 0.35
+# reverses nearly all of the others' margins, on five items or more, or it is nearly unanimous.
+_REVERSED_MARGINS, _REVERSED_PAIRS, _REVERSED_OVERLAP = 0.98, 10, 0.35
 _UNANIMOUS_VOTE, _UNANIMOUS_OVERLAP = 0.92, 0.15
 # If no cluster has a majority, a second one of this share means there is no main population.
 _RIVAL_SHARE = 0.15
@@ -120,6 +120,8 @@ def find_blocs(camps: Camps, items: Array) -> BlocClassifier:
     clusters = np.array(camps.clusters(apart), dtype=bool).reshape(-1, len(apart))
     kept, pushed = apart @ camps.membership <= 0.5, []
     while item := find_pushed_item(voters, kept, MOST_SET_ASIDE - voters.shares @ ~kept):
+        if items[item.item] == BEST_OTHER:
+            break
         pushed.append(item)
         kept &= ~item.pushed_by(voters.rows)
     return BlocClassifier(items, voters.unranked, camps.mixture, clusters, tuple(pushed))
@@ -150,10 +152,11 @@ def _camps_apart(camps: Camps) -> Array:
 def _allowed_overlap(groups: Contrast) -> Array:
     margins = np.abs(groups.other_votes)
     reversed_margins = (margins * (groups.votes * groups.other_votes < 0)).sum(axis=1)
+    mirrors = reversed_margins >= _REVERSED_MARGINS * margins.sum(axis=1)
     return np.select(
         [
             groups.share < _SWAYING_SHARE,
-            reversed_margins >= _REVERSED_MARGINS * margins.sum(axis=1),
+            mirrors & (margins.shape[1] >= _REVERSED_PAIRS),
             np.abs(groups.votes).mean(axis=1) >= _UNANIMOUS_VOTE,
         ],
         [

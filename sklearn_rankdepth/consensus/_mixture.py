@@ -23,11 +23,12 @@ _CENTRE_EFFORT = 0.05
 _TABLE_CELLS = 2**22
 # A new camp is tried at this many rankings, with each of these dispersions.
 _N_CANDIDATES = 64
-_TRIAL_PHIS = (0.02, 0.3, 0.6)
+_TRIAL_PHIS = (0.02, 0.3, 0.6, 0.85)
 _TRIAL_SHARE = 0.1
-# While the mixture grows, a fit ends when the log-likelihood of the sample gains less than this.
-_GROWTH_GAIN = 0.2
-_GROWTH_ITERATIONS = 40
+# A fit ends when the log-likelihood of the whole sample gains less than this, or after so many
+# iterations: early while the mixture grows, and late for the last, whose shares must be right.
+_GROWTH_GAIN, _GROWTH_ITERATIONS = 0.2, 40
+_FINAL_GAIN, _FINAL_ITERATIONS = 0.005, 100
 
 
 class Mixture(NamedTuple):
@@ -204,6 +205,7 @@ def grow(voters: Voters) -> Mixture:
         if after >= before:
             break
         best = larger
+    best = improve(voters, best.mixture, _FINAL_ITERATIONS, _FINAL_GAIN / voters.size)
     return best.mixture.largest_first()
 
 

@@ -13,6 +13,7 @@ from scipy.optimize import minimize
 from .._typing import Array
 from ._camps import CLEAR_OVERLAP, Camps, dispersion, is_tight
 from ._mixture import Voters
+from ._subsample import BEST_OTHER
 
 _LEAST_VOTERS = 4
 # On some pair, each side has at least this mean vote for its own item: 60% against 40%.
@@ -32,7 +33,7 @@ class Division(NamedTuple):
     bloc: bool
 
 
-def find_division(camps: Camps) -> Division | None:
+def find_division(camps: Camps, items: Array) -> Division | None:
     """Of the divisions into two opposed sides, the one that explains most of the disagreement."""
     if len(camps.shares) == 1 or plackett_luce_bic(camps.voters) <= camps.bic:
         return None
@@ -40,6 +41,7 @@ def find_division(camps: Camps) -> Division | None:
     groups = groups[groups @ camps.shares <= ~groups @ camps.shares]
     share, overlap, votes, other_votes = camps.contrast(groups, ~groups)
     firmness = np.where(votes * other_votes < 0, np.minimum(abs(votes), abs(other_votes)), 0)
+    firmness[:, items[camps.voters.pairs[1]] == BEST_OTHER] = 0  # It can't be named.
     lengths = np.linalg.norm(votes, axis=1) * np.linalg.norm(other_votes, axis=1)
     cosine = (votes * other_votes).sum(axis=1) / np.maximum(lengths, 1e-300)
 

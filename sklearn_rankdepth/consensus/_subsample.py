@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from .._backend import Sample
-from .._backend._blocks import blocks
+from .._backend._blocks import as_dense, blocks
 from .._backend._cells import Cells
 from .._backend._exact import is_whole
 from .._backend._levels import cut_levels
@@ -22,6 +22,9 @@ from ._mixture import Voters
 
 MAX_VOTERS = 2000
 MAX_ITEMS = 32
+# Most short lists from a large catalogue name none of the chosen items, and would seem to have
+# no opinion. So a last item stands for whichever of the others a list prefers.
+BEST_OTHER = -1
 _FEW_VOTERS = 5
 _HASH_BINS = 2**20
 
@@ -48,7 +51,16 @@ def subsample(sample: Sample, unranked: str) -> tuple[Array, Voters]:
 
 def restrict(X: Rows, items: Array, unranked: str) -> Array:
     """The rankings of these items alone, as dense doubled mid-ranks."""
-    return dense_compact(X if len(items) == X.shape[1] else X[:, items], unranked)
+    if len(items) == X.shape[1]:
+        return dense_compact(X, unranked)
+    if items[-1] != BEST_OTHER:
+        return dense_compact(X[:, items], unranked)
+    cells = Cells.of(X, unranked)
+    other, ranks = ~np.isin(cells.items, items), cells.ranks.astype(float)
+    best_other = np.full(len(cells), np.nan)
+    np.fmin.at(best_other, cells.spread(np.arange(len(cells)))[other], ranks[other])
+    chosen = as_dense(cells.matrix[:, items[:-1]])
+    return dense_compact(np.column_stack([chosen, best_other]), unranked)
 
 
 def map_restricted(func: Callable[[Array], Array], items: Array, unranked: str, X: Rows) -> Array:
@@ -107,16 +119,20 @@ def _contested_items(sample: Sample, unranked: str, size: float) -> Array:
     """
     if sample.n_items <= MAX_ITEMS:
         return np.arange(sample.n_items)
-    weight, total, squares = sample.fold(partial(_score_sums, unranked))
+    weight, total, squares, listed = sample.fold(partial(_score_sums, unranked))
     spread = squares - total**2 / np.where(weight > 0, weight, 1)
     spread = np.round(spread / max(squares.max(), 1e-300), 10)
     reach = np.clip(sample.n_items * _FEW_VOTERS / size, MAX_ITEMS, sample.n_items)
     picks = np.rint(np.linspace(0, int(reach) - 1, MAX_ITEMS)).astype(np.intp)
-    return np.sort(np.argsort(-spread, kind="stable")[picks])
+    items = np.argsort(-spread, kind="stable")[picks]
+    if unranked == "last" and listed[items].sum() < weight[items].sum() / 2:
+        return np.append(np.sort(items[:-1]), BEST_OTHER)
+    return np.sort(items)
 
 
 def _score_sums(unranked: str, X: Rows, weights: Array | None) -> Array:
-    """[power, item]: sums of the powers 0, 1 and 2 of the item's losses less its wins in a row."""
+    """For each item: sums of the powers 0, 1 and 2 of its losses less its wins in a row, and
+    then the weight of the rows that list it."""
     cells = Cells.of(X, unranked)
     weights = np.ones(len(cells)) if weights is None else weights
     compared = cells.spread(cells.sizes) if unranked == "ignore" else cells.n_items
@@ -127,4 +143,4 @@ def _score_sums(unranked: str, X: Rows, weights: Array | None) -> Array:
         if_unranked = np.zeros(len(cells)) if unranked == "ignore" else cells.sizes ** float(power)
         gains = cells.spread(weights) * (scores**power - cells.spread(if_unranked))
         sums.append(weights @ if_unranked + cells.item_sums(gains))
-    return np.array(sums)
+    return np.array([*sums, cells.item_sums(cells.spread(weights))])

@@ -50,32 +50,31 @@ class Recipe:
 
         If no ranking passes a threshold, that is an error, or with `or_deepest` the deepest stay.
         """
+        aggregator = AGGREGATORS[self.aggregator]
         if self.trimming.keeps_everyone and self.weighting is None:
-            electorate = Electorate(sample, self._summarise(sample))
+            # An aggregator that reads the rows takes only the rule from the summary.
+            summarised = rows_of(sample, np.arange(0)) if aggregator.needs_rows else sample
+            electorate = Electorate(sample, summarised.summarise(self.rule))
         else:
             trimmed = self.trim(sample)
             if not or_deepest:
                 self.trimming.check_keeps_some(trimmed.cut)
             electorate = self.electorate(trimmed)
-        return AGGREGATORS[self.aggregator].ranks(*electorate, self.effort)
+        return aggregator.ranks(*electorate, self.effort)
 
     def trim(self, sample: Sample) -> Trimmed:
-        whole = kept = self._summarise(sample)
-        cut = self.trimming.cut(sample, whole)
-        if not self.trimming.keeps_everyone:
-            edges = [cut.level, np.inf]
-            (kept,) = summarise_bands(sample, self.rule, cut.key, edges, "Summarising the kept")
-        return Trimmed(sample, cut, whole, kept)
-
-    def _summarise(self, sample: Sample) -> Summary:
         if AGGREGATORS[self.aggregator].needs_rows and not sample.in_memory:
             raise ValueError(
                 f"aggregator={self.aggregator!r} is not supported on a Dask array, because it "
                 "reads the rankings many times. Pass X.compute(), or use another aggregator."
             )
-        summary = sample.summarise(self.rule)
-        check_total_weight(summary.weight)
-        return summary
+        whole = kept = sample.summarise(self.rule)
+        check_total_weight(whole.weight)
+        cut = self.trimming.cut(sample, whole)
+        if not self.trimming.keeps_everyone:
+            edges = [cut.level, np.inf]
+            (kept,) = summarise_bands(sample, self.rule, cut.key, edges, "Summarising the kept")
+        return Trimmed(sample, cut, whole, kept)
 
     def electorate(self, trimmed: Trimmed) -> Electorate:
         """The kept rankings, weighted by their depths if there is a `weighting`."""
