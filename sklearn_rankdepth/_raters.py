@@ -10,6 +10,7 @@ from scipy.stats import false_discovery_control
 from ._typing import Array
 from ._validation import check_number, check_raters, check_rule, check_sample
 from .consensus._panel import Panel, RowSums, make_panel
+from .consensus._warn import warn
 
 # An honest rater is taken to beat chance by at least this share of what a typical one does.
 _HONEST_SHARE = 2 / 3
@@ -134,6 +135,11 @@ def rater_depth(
     RaterDepthResult
         Each rater's depth and verdict, and weights for a consensus.
 
+    Warns
+    -----
+    UserWarning
+        If the raters form two opposed camps of equal size.
+
     References
     ----------
     - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
@@ -161,6 +167,12 @@ def rater_depth(
         )
     panel = make_panel(sample.X, unranked, sample.weights, codes)
     rows, evidence = _gather_evidence(panel)
+    if 2 * np.count_nonzero(evidence.z() < -2) >= max(evidence.judged.sum(), 1):
+        warn(
+            "Half of the raters oppose the other half, so which half seems deeper is arbitrary. "
+            "Analyse the two camps apart.",
+            UserWarning,
+        )
     edge = np.clip(evidence.ratio(evidence.agreement, evidence.gaps), -1, 1)
     pvalue, unreliable, contrary, factor = _verdicts(evidence, rate)
     return RaterDepthResult(

@@ -106,6 +106,13 @@ def test_a_taste_like_those_of_the_others_is_no_fault():
     assert np.flatnonzero(alike.unreliable).tolist() == [15]
 
 
+def test_two_equal_camps_give_a_warning_and_no_verdict():
+    X = np.repeat([[1, 2, 3, 4], [4, 3, 2, 1]], 30, axis=0)
+    with pytest.warns(UserWarning, match="Half of the raters oppose"):
+        found = rater_depth(X, np.arange(60) // 10)
+    assert not found.unreliable.any() and np.ptp(found.sample_weight) == 0
+
+
 def test_one_ranking_each():
     found = rater_depth([[1, 2, 3, 4], [2, 1, 3, 4], [4, 3, 2, 1]], ["j1", "j2", "j3"])
     assert found.depth[2] == 0 and found.depth[:2].min() > 0.9 and not found.unreliable.any()

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 from _battles import as_ranks, draw_sides, draw_votes, llmfao, run
 from _common import header, row
+from scipy.stats import kendalltau
 from sklearn.metrics import roc_auc_score
 
-from sklearn_rankdepth._raters import rater_depth
+from sklearn_rankdepth import rater_depth
 from sklearn_rankdepth._slot_bias import slot_bias
+from sklearn_rankdepth.consensus import strengths
 from sklearn_rankdepth.models import Mallows
 
 SPOILERS = {
@@ -60,6 +62,31 @@ def crowd_kit(options):
         row("crowd-kit's NoisyBradleyTerry", *plantings(options, by_crowd_kit))
     except ImportError:
         print("crowd-kit is not installed.")
+
+
+def weights(options):
+    """A fifth of the busy workers are spoiled, and the order is compared with the unspoiled one."""
+    sides, votes, workers, n_items = llmfao(options.data)
+    labels, counts = np.unique(workers, return_counts=True)
+
+    def scores(X, sample_weight=None):
+        return strengths(X, unranked="ignore", sample_weight=sample_weight).scores
+
+    clean = scores(as_ranks(sides, votes, n_items))
+    header("Tau with the unspoiled order", "Unweighted", "With sample_weight")
+    for name in ("random", "reversed"):
+        taus = []
+        for seed in range(options.repeats or 10):
+            rng = np.random.default_rng(seed)
+            bad = rng.choice(labels[counts >= 20], np.sum(counts >= 20) // 5, replace=False)
+            X = as_ranks(
+                sides, np.where(np.isin(workers, bad), SPOILERS[name](rng, votes), votes), n_items
+            )
+            found = rater_depth(X, workers, unranked="ignore")
+            taus.append(
+                [kendalltau(clean, scores(X, w)).statistic for w in (None, found.sample_weight)]
+            )
+        row(name, *np.mean(taus, axis=0))
 
 
 def battles(rng, sizes, n_items=20, spread=1.0, skill=(1, 1), taste=0.0, ties=(0, 0), lean=0.0):
@@ -150,5 +177,5 @@ def power(options):
 
 
 if __name__ == "__main__":
-    sections = (spoiled, crowd_kit, honest, honest_lists, honest_sides, power)
+    sections = (spoiled, crowd_kit, weights, honest, honest_lists, honest_sides, power)
     run({section.__name__: section for section in sections}, __doc__)

@@ -53,7 +53,9 @@ class Lists:
     @cached_property
     def in_last_group(self) -> Array:
         """Which items are in last place, alone or tied."""
-        return self.stop == len(self.items)
+        last = np.ones(self.items.shape, dtype=bool)
+        last[:-1] = np.logical_and.accumulate(~self.leads[:0:-1], axis=0)[::-1]
+        return last
 
     @cached_property
     def is_draw(self) -> Array:

@@ -57,6 +57,8 @@ class _Block:
     def picks(self) -> Array:
         """The picks made at each place. Those of a draw are all from its whole pool."""
         lists = self.lists
+        if not lists.is_draw.any():
+            return self.picked
         return np.where(
             lists.is_draw, (lists.lengths - 1) * lists.leads * lists.filled, self.picked
         )
@@ -67,8 +69,8 @@ class _Block:
 
     @cached_property
     def _ties(self) -> tuple[Array, Array, Array] | None:
-        """If there is a tie above last place: flat indices of the place at which each group starts and
-        of the place after it, and the share of the group that is still in the pool."""
+        """If there is a tie above last place: flat indices of the place at which each group
+        starts and of the place after it, and the share of the group that is still in the pool."""
         lists = self.lists
         if (lists.leads | lists.in_last_group).all():
             return None

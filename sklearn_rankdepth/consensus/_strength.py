@@ -9,8 +9,9 @@ from scipy.special import stdtr, stdtrit
 from sklearn.exceptions import ConvergenceWarning
 
 from .._backend._ranks import ranks_of
-from .._typing import Array, Rows
+from .._typing import Array, Booleans, Rows
 from .._validation import (
+    check_flag,
     check_number,
     check_raters,
     check_rule,
@@ -78,18 +79,23 @@ class StrengthResult:
     degrees_of_freedom: Array | None = None
     confidence_level: float | None = None
 
-    def ahead(self) -> Array:
+    def ahead(self, *, simultaneous: bool = True) -> Booleans:
         """Tell which items are clearly ahead of which.
 
-        Every pair of scores is compared by a t-test, with Holm's correction. So all the
-        statements hold together at `confidence_level`.
+        Every pair of scores is compared by a t-test, with Holm's correction.
+
+        Parameters
+        ----------
+        simultaneous : bool, default=True
+            If True, all the statements hold together at `confidence_level`. If False, those
+            in each row hold together: that tells more, when the question is about one item.
 
         Returns
         -------
         ndarray of bool of shape (n_items, n_items)
             [i, j] is True if item i is stronger than item j. If [j, i] is False too, the data
-            can't tell the two apart. The best rank that item j may have is
-            ``1 + ahead[:, j].sum()``.
+            can't tell the two apart. The worst rank that item i may have is
+            ``n_items - ahead[i].sum()``.
 
         References
         ----------
@@ -106,16 +112,37 @@ class StrengthResult:
         covariance, freedom, level = self.covariance, self.degrees_of_freedom, self.confidence_level
         if covariance is None or freedom is None or level is None:
             raise ValueError("These strengths have no intervals. Give a confidence_level.")
-        i, j = np.nonzero(np.triu(self.groups[:, None] == self.groups, 1))
-        gap = self.scores[i] - self.scores[j]
-        error = np.sqrt(covariance[i, i] + covariance[j, j] - 2 * covariance[i, j])
-        pvalues = 2 * stdtr(np.minimum(freedom[i], freedom[j]), -np.abs(gap) / error)
-        order = np.argsort(pvalues)
-        passes = pvalues[order] * np.arange(len(order), 0, -1) <= 1 - level
-        apart = order[np.logical_and.accumulate(passes)]
-        ahead = np.zeros(covariance.shape, dtype=bool)
-        ahead[np.where(gap > 0, i, j)[apart], np.where(gap > 0, j, i)[apart]] = True
-        return ahead
+        pvalues = _pairwise_pvalues(self.scores, covariance, freedom)
+        if check_flag(simultaneous, "simultaneous"):
+            pairs, apart = np.triu_indices(len(pvalues), 1), np.zeros(pvalues.shape, dtype=bool)
+            apart[pairs] = _holm(pvalues[pairs], 1 - level)
+            apart |= apart.T
+        else:
+            apart = np.array([_holm(row, 1 - level) for row in pvalues])
+        return apart & (self.scores[:, None] > self.scores)
+
+
+def _pairwise_pvalues(scores: Array, covariance: Array, freedom: Array) -> Array:
+    """Two-sided, for each pair of scores; NaN on the diagonal and where the covariance is."""
+    variance = covariance.diagonal()
+    both = variance[:, None] + variance
+    error = np.sqrt(np.maximum(both - 2 * covariance, 1e-12 * both))
+    np.fill_diagonal(error, np.nan)
+    # The score with the larger variance has the larger say in the degrees of freedom.
+    uncertainty = variance / freedom
+    with np.errstate(invalid="ignore"):  # An item that was never compared has no variance.
+        pair_freedom = both / (uncertainty[:, None] + uncertainty)
+    return 2 * stdtr(pair_freedom, -np.abs(scores[:, None] - scores) / error)
+
+
+def _holm(pvalues: Array, alpha: float) -> Array:
+    """Which nulls Holm's procedure rejects. NaN stands for no test."""
+    order = np.argsort(pvalues)[: np.count_nonzero(~np.isnan(pvalues))]
+    rejected = np.zeros(len(pvalues), dtype=bool)
+    rejected[order] = np.logical_and.accumulate(
+        pvalues[order] * np.arange(len(order), 0, -1) <= alpha
+    )
+    return rejected
 
 
 def strengths(

@@ -118,6 +118,14 @@ def test_intervals_cover_and_equal_items_are_not_told_apart():
     assert 0.92 < np.mean(covered) < 0.985 and np.mean(mistaken) < 0.08 and np.mean(seen) > 0.9
 
 
+def test_one_item_is_told_from_more_items_than_all_pairs_allow():
+    rng = np.random.default_rng(0)
+    found = strengths(battles(play(rng, np.linspace(1, -1, 20), 1500), 20), unranked="ignore")
+    together, by_row = found.ahead(), found.ahead(simultaneous=False)
+    assert (by_row >= together).all() and by_row.sum() > together.sum() + 5
+    assert not np.tril(by_row).any()
+
+
 def test_a_clean_sweep_is_finite_and_tells_only_if_it_is_long():
     sweeps = [strengths([[1, 2]], sample_weight=[n]) for n in (1, 3, 10, 1000)]
     assert [bool(found.ahead()[0, 1]) for found in sweeps] == [False, False, True, True]
@@ -129,6 +137,7 @@ def test_level_items_get_equal_scores_and_keep_their_order():
     assert found.scores[0] == found.scores[1] and found.ordering.tolist() == list("cab")
 
 
+@pytest.mark.filterwarnings("error")
 def test_items_that_never_met_are_never_told_apart():
     X = battles([(0, 1)] * 50 + [(1, 2)] * 50 + [(3, 4)] * 50, 6)
     with pytest.warns(DisconnectedItemsWarning, match="never compared with items 3 and 4"):
