@@ -31,6 +31,7 @@ def _as_marked(*words: str) -> frozenset[str]:
 # These mean unranked wherever they stand.
 UNRANKED_PHRASES = frozenset({
     "", "no opinion", "unranked", "not ranked", "no answer", "no selection", "no ranking",
+    "no rank",
     "no response", "not answered", "not applicable", "don't know", "#n/a", "<na>", "(blank)",
     "\\n", "$blank",
 }) | _as_marked("undervote", "under vote", "under-vote", "under_vote", "undervoted", "skipped")
@@ -53,6 +54,8 @@ _NO_ANSWER = UNRANKED_PHRASES | UNRANKED_WORDS | MISSING_CODES
 PLACE_WORD = "(?:choice|rank(?:ing|ed)?|pref(?:erence)?|place|pos(?:ition)?|priority|pick)"
 ORDINAL_SUFFIX = "(?:st|nd|rd|th)"
 
+# How a line break and a tab are typed after a flag.
+_TYPED = {"\\n": "\n", "\\t": "\t"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
 PLAIN_MARKS = str.maketrans("‘’“”−", "''\"\"-")
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?", re.ASCII)
@@ -192,7 +195,7 @@ class Conventions:
         return cls(
             items=None if source.items is None else _checked_items(source.items),
             codes=codes,
-            separator=separator,
+            separator=_TYPED.get(separator, separator),
             duplicates=source.duplicates,
             overvotes=source.overvotes,
             sparse=sparse,
@@ -214,7 +217,10 @@ class Conventions:
 
     def if_unranked(self, text: str) -> Remedy:
         """Propose to read one more cell as unranked."""
-        return remedy("If it means unranked", unranked_codes=[*self.all_codes(), text.strip()])
+        return remedy(
+            f"If {quote(text.strip(), 30)} means unranked",
+            unranked_codes=[*self.all_codes(), text.strip()],
+        )
 
 
 def _checked_items(items: Any) -> list[str]:

@@ -37,10 +37,13 @@ class _Trials:
         try:
             outcome = _describe(self._read(remedy.options))
         except RankingFileError as error:
-            for further in parts_of(error).remedies:
-                # Dropping rows would make a wrong layout seem to work.
-                if "bad_rows" not in further.options or "layout" not in remedy.options:
-                    yield from self.working(_both(remedy, further), steps - 1)
+            further = parts_of(error).remedies
+            if "layout" in remedy.options:
+                # With enough cells and rows left out, even a wrong layout would seem to work.
+                steps = min(steps, 2)
+                further = tuple(each for each in further if "bad_rows" not in each.options)
+            for each in further:
+                yield from self.working(_both(remedy, each), steps - 1)
         else:
             yield remedy._replace(outcome=outcome)
 

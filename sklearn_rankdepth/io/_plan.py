@@ -26,7 +26,8 @@ class Plan:
     """The user's options, with what they left unset filled in by `_detect`.
 
     Columns are counted from 0, and `columns` are in the order that the layout asks for. With
-    `transpose`, each of them is a ranking and `id_column` names the items.
+    `transpose`, each of them is a ranking and `id_column` names the items, with the help of
+    the column `qualifier` if some share a name.
     """
 
     header: Header
@@ -37,3 +38,4 @@ class Plan:
     id_column: int | None = None
     weight_column: int | None = None
     repeats: str = "raise"
+    qualifier: int | None = None

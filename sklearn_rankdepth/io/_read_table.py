@@ -42,8 +42,8 @@ def read_table(grid: Grid, options: Options, conventions: Conventions, log: Log)
 
 def _attach_columns(reading: Reading, table: Table, plan: Plan) -> dict[str, NDArray]:
     """Give the reading its ids and weights, and return the columns outside the ranking."""
-    if plan.transpose:
-        return {}
+    if reading.ids is not None:
+        return {"id": reading.ids}
     used = set(plan.columns) - set(LAYOUTS[plan.layout].keys(plan.columns)) - {plan.id_column}
     free = [index for index in range(len(table.columns)) if index not in used]
     columns = _by_ranking(reading, table, free)

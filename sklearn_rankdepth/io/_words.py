@@ -11,8 +11,9 @@ _PERSON = (
 )
 ID = re.compile(rf"^(?:(?:{_PERSON}) ?(?:id|no|number)|id|uuid|cast vote record|cvr ?number)$")
 PERSON = re.compile(rf"^(?:{_PERSON})$")
-NUMBERED_PERSON = re.compile(rf"^(?:{_PERSON}|taster|member|juror) ?(?:\d+|[a-z])$")
+NUMBERED_PERSON = re.compile(rf"^(?:{_PERSON}|taster|member|juror|faculty) ?(?:\d+|[a-z])$")
 LIKE_ID = re.compile(r"\bid$|^(?:name|full name|e ?mail|email address|username|#|no|nr)$")
+NUMBERING = re.compile(r"\w id$")
 INDEX = re.compile(r"^(?:|index|idx|row|row ?(?:number|no|id|names?)|#|no|nr|unnamed: \d+)$")
 COUNT = re.compile(
     r"^(?:counts?|n|freq|frequency|votes|voters|ballots|multiplicity|sample weights?"
@@ -30,9 +31,11 @@ ALSO_ITEM = re.compile(
     r"^(?:age|condition|class|status|progress|duration|time|feedback|weight|team|run|site)$"
 )
 FREE_TEXT = re.compile(r"please specify|\btext$|^comments?$")
-RANKING = re.compile(r"rank|\border|prefer|priorit|\brang|\bclassement|reihenfolge|\bballot$")
+RANKING = re.compile(
+    r"rank|\border(?! to\b)|prefer|priorit|\brang|\bclassement|reihenfolge|\bballot$"
+)
 RANK = re.compile(r"rank|\b(?:position|pos|place|order|preference|pref|priority|rang)\b")
-SCORE = re.compile(r"\b(?:scores?|ratings?|rate|points|stars|utility)\b")
+SCORE = re.compile(r"\b(?:scores?|ratings?|rate|points|stars|utility)(?:\b|\d)")
 ITEM = re.compile(
     r"\b(?:item|option|candidate|alternative|choice|product|object|feature|variable|film|movie)"
     r"|\b(?:model|classifier|method|algorithm|system|gene|country|driver|player|athlete)s?\b"
@@ -42,11 +45,13 @@ ONE_IS_WORST = re.compile(
 )
 BEST = re.compile(r"\b(?:best|most|top|pos)\b")
 WORST = re.compile(r"\b(?:worst|least|last|bottom|neg)\b")
-LIST = re.compile(r"\b(?:votes?|choices|top ?\d+|top (?:two|three|five|ten)|lists?|results)\b")
+LIST = re.compile(
+    r"\b(?:votes?|choices|top ?\d+|top (?:two|three|five|ten)|lists?|results|fav\w*)\b"
+)
 
 # Leaderboards and long tables.
 TASK = re.compile(r"^(?:data ?set|task|benchmark|query|race|contest|problem)(?: name)?$")
-ROUND = re.compile(r"\b(?:round|trial|session|wave|task|set|screen|prompt|block|page)\b")
+ROUND = re.compile(r"\b(?:round|trial|session|wave|task|set|screen|prompt|block|page|visit)\b")
 QUESTION = re.compile(r"^q$|question|criteri|contest|office|attribute|aspect|dimension|category")
 HIGHER_IS_BETTER = re.compile(
     r"^(?!.*(?:error|loss|time|↓)).*(?:\b(?:acc|accuracy|f1|em|exact match|bleu|rouge|ndcg|m?rr|auc"
@@ -56,7 +61,7 @@ SUMMARY = re.compile(
     r"\b(?:mean|average|avg|median|overall|totals?|sum|aggregate)\b|^(?:rank|ranking|score|elo)$"
 )
 ABOUT_ITEM = re.compile(
-    r"^#? ?(?:(?:n|num|number of|model) )?(?:param(?:eter)?s?|size|year|date|likes|downloads"
+    r"^#? ?(?:(?:n|num|number of|model) )?(?:param(?:eter)?s?|flops|size|year|date|likes|downloads"
     r"|context (?:length|window)|rank|position|place)\b(?: ?\(.*\))?$"
 )
 
@@ -72,12 +77,16 @@ SIDES = (
     ("white", "black"),
     ("red", "blue"),
 )
-WINNER = re.compile(r"\b(?:winner|winning|win|won|chosen|preferred|better|victor)\b")
-LOSER = re.compile(r"\b(?:loser|losing|lose|loss|lost|rejected|dispreferred|worse|defeated)\b")
+WINNER = re.compile(r"(?<!not )\b(?:winner|winning|win|won|chosen|preferred|selected|better)\b")
+LOSER = re.compile(
+    r"\b(?:loser|losing|lose|loss|lost|rejected|dispreferred|worse|defeated"
+    r"|not (?:chosen|preferred|selected))\b"
+)
 TIE = re.compile(r"\b(?:ties?|tied|draws?|drawn)\b")
 COUNTS_WINS = re.compile(r"\b(?:wins?|winner|won)(?:\b|\d)")
+# A long heading is a survey's question, whatever words it has.
 OUTCOME = re.compile(
-    r"\b(?:winner|wins?|won|loser|results?|outcome|verdict|chosen|choice|selected|prefer(?:red|ence)?"
+    r"^(?=.{,40}$).*\b(?:winner|wins?|won|loser|results?|outcome|verdict|chosen|choice|selected|prefer(?:red|ence)?"
     r"|better|best|vote|label|judge?ment|decision|ftr)\b"
 )
 SLOT = re.compile(
@@ -113,3 +122,8 @@ def own_words(labels: list[str]) -> list[tuple[str, ...]]:
 def names_rows(label: str) -> bool:
     """Whether a heading is that of an id or an index."""
     return says(ID, label) or says(INDEX, label) or says(PERSON, label)
+
+
+def words_besides(pattern: re.Pattern[str], label: str) -> frozenset[str]:
+    """Give the words of a heading other than those that `pattern` finds."""
+    return frozenset(words_of(pattern.sub(" ", _spaced(label))))

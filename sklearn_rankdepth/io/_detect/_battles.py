@@ -7,11 +7,12 @@ import numpy as np
 from ..._parsing.messages import quote
 from .._layouts._battles import FIRST, SECOND, YES_OR_NO, outcomes
 from .._layouts._slots import NO_ANSWER, UNCLEAR, slot_of_item
-from .._words import COUNTS_WINS, LOSER, OUTCOME, TIE, WINNER, own_words, says, words_of
+from .._words import COUNTS_WINS, LOSER, OUTCOME, SIDES, TIE, WINNER, own_words, says, words_of
 from ._profile import Candidate, Profile
-from ._slots import Series, all_series, item_series, show_items
+from ._slots import Series, all_series, headed_with, item_series, show_items
 
-_NAMING = {"name", "team", "player", "model", "item", "system"}
+_PLAIN_RESULTS = (("winner",), ("result",), ("outcome",))
+_NAMING = {"name", "team", "player", "model", "item", "system", "candidate", "option", "id"}
 
 
 def find_battles(profile: Profile) -> list[Candidate]:
@@ -21,8 +22,7 @@ def find_battles(profile: Profile) -> list[Candidate]:
     if decided := _winner_and_loser(profile, usable):
         return decided
     results = [column for column in usable if says(OUTCOME, labels[column])]
-    series = [each for each in all_series(profile) if len(each) == 2]
-    for sides in _contestants(profile, series, bool(results)):
+    for sides in _contestants(profile, all_series(profile), bool(results)):
         others = [column for column in usable if column not in sides]
         if found := _with_counts(profile, sides, others) or _with_outcome(profile, sides, others):
             return found
@@ -31,27 +31,20 @@ def find_battles(profile: Profile) -> list[Candidate]:
 
 def _winner_and_loser(profile: Profile, usable: list[int]) -> list[Candidate]:
     """Pair headings such as `winner_name` and `loser_name`, in either order."""
-    winners, losers = (
-        {
-            column: {
-                word for word in words_of(profile.headings[column].label) if not says(pattern, word)
-            }
-            for column in usable
-            if says(pattern, profile.headings[column].label)
-        }
-        for pattern in (WINNER, LOSER)
+    winners, losers = (headed_with(profile, pattern) for pattern in (WINNER, LOSER))
+    alike = [[won, lost] for won, lost in product(winners, losers) if winners[won] == losers[lost]]
+    pairs = [pair for pair in alike if show_items(profile, pair)]
+    named = [pair for pair in pairs if winners[pair[0]] <= _NAMING]
+    if not named and len(alike) == 1:
+        named = [
+            pair for pair in pairs if _meet(profile, pair) and profile.kinds[pair[0]] == "text"
+        ]
+    if not named:
+        return []
+    names = min(
+        named, key=lambda pair: ("id" in winners[pair[0]], profile.kinds[pair[0]] != "text")
     )
-    pairs = [
-        [won, lost]
-        for won, lost in product(winners, losers)
-        if won != lost and winners[won] == losers[lost]
-    ]
-    for kinds in (_NAMING, _NAMING | {"id"}):
-        named = [pair for pair in pairs if winners[pair[0]] <= kinds and show_items(profile, pair)]
-        if named:
-            named.sort(key=lambda pair: profile.kinds[pair[0]] != "text")
-            return [Candidate("battles", named[0] + _draws(profile, usable))]
-    return []
+    return [Candidate("battles", names + _draws(profile, usable))]
 
 
 def _draws(profile: Profile, usable: list[int]) -> list[int]:
@@ -66,10 +59,14 @@ def _draws(profile: Profile, usable: list[int]) -> list[int]:
 
 def _contestants(profile: Profile, series: list[Series], has_result: bool) -> list[list[int]]:
     """Give the pairs that may be contestants: names before ids, and like headings first."""
-    pairs = [list(each.values()) for each in item_series(profile, series)]
-    if has_result or len(profile.headings) <= 8:
-        neighbours = map(list, pairwise(profile.of_kind("text")))
-        pairs += [pair for pair in neighbours if pair not in pairs and _meet(profile, pair)]
+    if not has_result and len(profile.headings) > 12:
+        return []
+    twos = item_series(profile, [each for each in series if len(each) == 2])
+    pairs = [list(each.values()) for each in twos]
+    in_series = {column for each in series for column in each.values()}
+    for pair in map(list, pairwise(profile.of_kind("text"))):
+        if in_series.isdisjoint(pair) and _meet(profile, pair):
+            pairs.append(pair)
     # Long texts, such as the answers that were judged, seldom recur as contestants do.
     return sorted(
         pairs, key=lambda pair: (profile.kinds[pair[0]] != "text", not _meet(profile, pair))
@@ -78,7 +75,7 @@ def _contestants(profile: Profile, series: list[Series], has_result: bool) -> li
 
 def _meet(profile: Profile, pair: list[int]) -> bool:
     first, second = map(profile.names, pair)
-    return 4 * len(first & second) >= min(len(first), len(second)) > 0 and show_items(profile, pair)
+    return 2 * len(first & second) >= min(len(first), len(second)) > 0 and show_items(profile, pair)
 
 
 def _with_counts(profile: Profile, sides: list[int], others: list[int]) -> list[Candidate]:
@@ -107,11 +104,7 @@ def _counts(profile: Profile, column: int) -> bool:
 def _with_outcome(profile: Profile, sides: list[int], others: list[int]) -> list[Candidate]:
     """Find the columns that give a result. One headed just `winner` hides the others."""
     results = [column for column in others if _gives_results(profile, sides, column)]
-    plain = [
-        c
-        for c in results
-        if words_of(profile.headings[c].label) in (("winner",), ("result",), ("outcome",))
-    ]
+    plain = [c for c in results if words_of(profile.headings[c].label) in _PLAIN_RESULTS]
     return [found for column in plain[:1] or results for found in _oriented(profile, sides, column)]
 
 
@@ -120,11 +113,20 @@ def _gives_results(profile: Profile, sides: list[int], column: int) -> bool:
     label, cells = profile.headings[column].label, [profile.columns[c] for c in (*sides, column)]
     if says(TIE, label) and not says(WINNER, label):
         return False
-    if not says(OUTCOME, label) and not _names_both_sides(profile, sides, column):
+    announced = (
+        says(OUTCOME, label) if _are_alike(profile, sides) else words_of(label) in _PLAIN_RESULTS
+    )
+    if not announced and not _names_both_sides(profile, sides, column):
         return False
     outcome = outcomes(cells, profile.table.labels([*sides, column]), profile.conventions)
     decided, answered = np.isin(outcome, (FIRST, SECOND)).sum(), (outcome != NO_ANSWER).sum()
     return bool(decided and (outcome == UNCLEAR).sum() <= 0.2 * answered)
+
+
+def _are_alike(profile: Profile, sides: list[int]) -> bool:
+    """Whether two headings share a word, or name the two sides."""
+    first, second = (set(words_of(label)) for label in profile.table.labels(sides))
+    return bool(first & second) or any({*pair} <= first | second for pair in SIDES)
 
 
 def _names_both_sides(profile: Profile, sides: list[int], column: int) -> bool:
@@ -144,10 +146,10 @@ def _oriented(profile: Profile, sides: list[int], result: int) -> list[Candidate
     found = Candidate("battles", [*sides, result], condition=f"For {quote(label)}")
     if not says(OUTCOME, label):
         doubt = f"{quote(label)} names one of {profile.describe(sides)}, but may not be the winner."
-        return [found._replace(doubt=doubt, condition="If it is the winner")]
+        return [found._replace(sure=False, doubt=doubt, condition="If it is the winner")]
     if not _says_yes_or_no(answers, own) or _names_contestants(profile, sides, result):
         return [found]
-    named = [set(words) <= set(words_of(label)) for words in own]
+    named = [bool(words) and set(words) <= set(words_of(label)) for words in own]
     if named[0] != named[1]:
         return [found if named[0] else found._replace(columns=[*sides[::-1], result])]
     yes = next((word for word in sorted(answers) if YES_OR_NO.get(word) == FIRST), "1")

@@ -75,14 +75,10 @@ def _refuse_ties_at_the_top(reading: Reading, plan: Plan) -> None:
     ranks = ranks[highest[:, 0] > 1]
     first = (ranks == 1).sum(axis=1)
     last = (ranks == highest[highest > 1][:, None]).sum(axis=1)
-    large = (first >= 3).sum() >= max(2, 0.1 * len(ranks)) or (first >= 2).sum() >= max(
-        8, 0.4 * len(ranks)
+    common = (first > 1).sum() >= max(5, 0.25 * len(ranks)) and (first - 1).sum() >= max(
+        10, 0.4 * len(ranks)
     )
-    if (
-        large
-        and (first > 1).sum() >= max(3, 0.25 * len(ranks))
-        and 5 * (last - 1).sum() <= (first - 1).sum()
-    ):
+    if common and 8 * (last - 1).sum() <= (first - 1).sum():
         scores = "scores" if plan.layout == "ranks" else "long-scores"
         transposed = {"transpose": True} if plan.transpose else {}
         raise refusal(

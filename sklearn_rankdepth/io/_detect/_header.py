@@ -106,10 +106,23 @@ def _end_of_header(grid: Grid, first: int, conventions: Conventions) -> int:
     if first + 2 >= len(grid.lines):
         return first + 1
     upper, lower = grid.row(first), grid.row(first + 1)
+    if _completes(upper, lower) and grid.row(first + 2)[0].strip():
+        return first + 2
     coded = any(re.search(r"\d", cell) or names_rows(cell) for cell in upper + lower[:1])
     # Under a full row of headings, numbers are answers, however unlike the others they are.
     possible = _is_grouping(upper, lower) or (coded and not has_numbers(lower))
     return first + 1 + (possible and Body(grid, first + 1, conventions).is_second_header(lower))
+
+
+def _completes(upper: list[str], lower: list[str]) -> bool:
+    """Whether a row has no first cell, but words wherever the row above it has a gap."""
+    gaps = set(range(extent(upper))) - set(filled(upper))
+    named = (
+        len(gaps) > 1
+        and gaps <= set(filled(lower))
+        and not has_numbers([lower[gap] for gap in gaps])
+    )
+    return named and bool(upper[0].strip()) and not lower[0].strip()
 
 
 def _marked_end(grid: Grid, first: int) -> int | None:

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from ..._parsing.guess import by_position, could_be_ids, guess_layout
-from ..._parsing.likeness import best_fit
 from ..._parsing.messages import RankingFileError, Remedy, option, quote, refusal
+from ..._typing import Floats
+from .._advice import MOST_OFFERS
 from .._columns import select
 from .._layouts import LAYOUTS
 from .._options import Options
@@ -16,6 +19,7 @@ from ._marks import find_marks
 from ._numbers import is_series, judge, number_blocks
 from ._positions import find_positions, repeat_share
 from ._profile import Candidate, Profile
+from ._rank_doubts import surprise
 from ._ranks import find_ranks
 from ._slots import find_slots
 from ._summaries import without_summaries
@@ -24,8 +28,8 @@ from ._transposed import transposed_offers
 # The finders of the layouts that their headings give away. Such a finding needs no other search.
 HEADED_FINDERS: tuple[Callable[[Profile], list[Candidate]], ...] = (
     find_marks,
-    find_slots,
     find_battles,
+    find_slots,
 )
 
 
@@ -91,7 +95,7 @@ def _in_named_layout(profile: Profile, layout: str) -> list[Candidate]:
         found = find_positions(profile) or _clear_ranks(profile)
         found = [each._replace(doubt="") for each in found]
     else:
-        found = [each for each in _headed(profile) if each.layout == layout]
+        found = [each for find in HEADED_FINDERS for each in find(profile) if each.layout == layout]
     columns = profile.answers("text", "number")
     if found or len(columns) < 2 or not LAYOUTS[layout].fits(len(columns)):
         return found
@@ -101,10 +105,14 @@ def _in_named_layout(profile: Profile, layout: str) -> list[Candidate]:
 
 
 def _headed(profile: Profile) -> list[Candidate]:
-    """Give what the first finder to see anything sees."""
-    if not profile.table.has_header:
-        return []
-    return next(filter(None, (find(profile) for find in HEADED_FINDERS)), [])
+    """Give the findings of the first finder that is sure, or else those of all."""
+    found: list[Candidate] = []
+    for find in HEADED_FINDERS if profile.table.has_header else ():
+        own = find(profile)
+        if any(each.sure for each in own):
+            return own
+        found += own
+    return found
 
 
 def _in_any_layout(profile: Profile, ids: int | None) -> list[Candidate]:
@@ -112,6 +120,11 @@ def _in_any_layout(profile: Profile, ids: int | None) -> list[Candidate]:
     if any(found.sure for found in headed):
         return headed
     positions, ranks = find_positions(profile), find_ranks(profile)
+    if positions:
+        # In two or three rows, any grid of ratings may look as sure as the names do.
+        ranks = [
+            each._replace(sure=each.sure and surprise(profile, each.columns) > 8) for each in ranks
+        ]
     taken = {column for found in positions + headed for column in found.columns}
     others = ranks + find_delimited(profile, forced=False)
     found = [each for each in others if taken.isdisjoint(each.columns)] + positions + headed
@@ -127,17 +140,26 @@ def _long_beside(profile: Profile, ranks: list[Candidate], ids: int | None) -> l
 
 
 def _clear_ranks(profile: Profile) -> list[Candidate]:
-    """Give the plain rankings among the columns of numbers, for a user who says there is one.
+    """Give the rankings among the columns of numbers, for a user who says that there is one.
 
-    A doubt remains only where rankings with no ties have a neighbour that would bring some.
+    Give none if all the numbers together are the likelier ranking.
     """
     found = [each for each in find_ranks(profile) if each.layout == "ranks"]
     if plain := [each for each in found if each.sure and not each.doubt]:
         return plain
-    strict = [best_fit(profile.values[:, each.columns]).strict for each in found if each.doubt]
-    if profile.table.has_header and 1 in strict and min(strict) < 0.5:
-        return [each for each in found if each.doubt]
-    return []
+    numbers = profile.answers("number")
+    if not profile.table.has_header or (numbers and _fill_the_range(profile.values[:, numbers])):
+        return []
+    # With one candidate, the only doubt was whether it holds ranks at all.
+    return [found[0]._replace(doubt="")] if len(found) == 1 else found
+
+
+def _fill_the_range(values: Floats) -> bool:
+    """Whether many rows reach the number of columns, as they would not without every column."""
+    highest = np.fmax.reduce(values, axis=1)
+    return bool(
+        (highest == values.shape[1]).mean() >= 0.3 and not (highest > values.shape[1]).any()
+    )
 
 
 def _only_one(profile: Profile, found: list[Candidate], layout: str) -> Candidate:
@@ -172,7 +194,7 @@ def _offers(profile: Profile, found: list[Candidate], layout: str) -> list[Remed
             each.layout if layout == "auto" else layout,
             each.columns,
         )
-        for each in found[:8]
+        for each in found[:MOST_OFFERS]
     ]
 
 
@@ -182,7 +204,7 @@ def _nothing_found(
     if doubtful:
         offers = _offers(profile, doubtful + usable, layout)
         if layout == "auto" and doubtful[0].layout in ("ranks", "orderings"):
-            offers += transposed_offers(profile)
+            offers = transposed_offers(profile) + offers
         return refusal(doubtful[0].doubt, *offers)
     blocks = number_blocks(profile) if layout == "auto" else []
     if blocks:

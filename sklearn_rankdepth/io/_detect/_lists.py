@@ -48,17 +48,32 @@ def _by_order(
     alone = profile.answers("text", "number") in ([], [column])
     varied = share_out_of_order(lists)
     same_items = len(set(map(frozenset, lists))) == 1
+    few = profile.counts[column].n_words < 8
     if arrows or same_items:
-        sure = said or varied > 0 or (arrows and alone)
+        sure = varied > 0 or (arrows and (said or alone)) or (said and (few or len(lists[0]) > 2))
         return Candidate("delimited", [column]) if sure else _doubtful(column, label)
-    if said and (varied >= FIXED_ORDER or len(lists) < 8):
+    if said and (varied >= FIXED_ORDER or few):
         return Candidate("delimited", [column])
-    # Some forms list the boxes in the order in which they were ticked.
-    if varied >= FIXED_ORDER and (alone or says(LIST, label) or not profile.table.has_header):
+    if varied >= FIXED_ORDER and not _may_be_in_ticking_order(profile, column):
         return Candidate(
             "delimited", [column], False, f"The lists in {quote(label)} were read as best first."
         )
     return _doubtful(column, label)
+
+
+def _may_be_in_ticking_order(profile: Profile, column: int) -> bool:
+    """Whether lists are from a survey, whose tool may keep the order in which boxes were ticked.
+
+    Microsoft Forms does, and ends each list with a semicolon.
+    """
+    if says(LIST, profile.headings[column].label) or not profile.table.has_header:
+        return False
+    closed = all(text.endswith(";") for text in profile.columns[column].texts if text)
+    return (
+        closed
+        or len(profile.answers("text", "number")) > 4
+        or "?" in profile.headings[column].label
+    )
 
 
 def _doubtful(column: int, label: str) -> Candidate:

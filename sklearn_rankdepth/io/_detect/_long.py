@@ -34,6 +34,7 @@ class _Merit(NamedTuple):
     n_named: int
     holds_ranks: bool
     items_are_text: bool
+    holds_no_ties: bool
 
 
 class _Search:
@@ -71,7 +72,8 @@ class _Search:
             if ranked or (said and person) or (self.forced and len(self.headings) <= 5):
                 for item, named in self._items(who, rank, said and person):
                     text = self.profile.kinds[item] == "text"
-                    yield _Merit(said + person + named, ranked, text), [who, item, rank]
+                    strict = ranked and _is_strict_within(self.groups[who], values)
+                    yield _Merit(said + person + named, ranked, text, strict), [who, item, rank]
 
     def _names_rankings(self, column: int) -> bool:
         heading = self.headings[column]
@@ -89,10 +91,11 @@ class _Search:
 
     def _items(self, who: int, rank: int, expected: bool) -> Iterator[tuple[int, bool]]:
         """Give the columns that seldom repeat for a respondent, and whether they are so headed."""
-        fewest = (1 if expected else 1.5) * (self.groups[who].max() + 1)
+        n_rankings = self.groups[who].max() + 1
         for item in sorted(set(self.groups) - {who, rank}):
             named = says(ITEM, self.headings[item])
             needed = (0 if expected else 0.5) if named else 0.9
+            fewest = n_rankings if expected or named else 1.5 * n_rankings
             n_pairs = _n_pairs(self.groups[who], self.groups[item])
             if n_pairs >= needed * len(self.groups[who]) and n_pairs > fewest:
                 yield item, named
@@ -164,24 +167,18 @@ def _candidates(search: _Search, triple: list[int], merit: _Merit, layout: str) 
 
 
 def _has_evidence(search: _Search, found: Candidate, merit: _Merit) -> bool:
-    """Ask for ranks that count 1, 2, 3, unless the headings explain the columns."""
-    who, _, rank = found.columns
+    """Ask for ranks of named things, unless the headings explain the columns."""
+    heading = search.headings[found.columns[2]]
+    narrow = len(search.headings) <= 4
     if found.layout == "long-scores":
-        return merit.n_named == 3 or (merit.n_named == 2 and len(search.headings) <= 5)
-    if says(RANK, search.headings[rank]) and merit.n_named >= 2:
-        return True
-    groups, values = search.groups[who], search.values(rank)
-    if says(RANK, search.headings[rank]) or len(search.headings) == 3:
-        return merit.holds_ranks
-    return _is_strict_within(groups, values) and not _counts_rows(
-        groups, values, search.headings[rank]
-    )
-
-
-def _counts_rows(groups: Integers, values: Floats, heading: str) -> bool:
-    """Whether the numbers may only count each respondent's visits or trials."""
-    return says(ROUND, heading) or (
-        bool(heading) and bool((np.diff(values)[np.diff(groups) == 0] > 0).all())
+        return merit.n_named + (merit.items_are_text or narrow) >= 3
+    if says(RANK, heading):
+        return merit.n_named >= 2 or merit.holds_ranks
+    # Numbers that count each respondent's trials look like ranks.
+    return (
+        merit.holds_ranks
+        and not says(ROUND, heading)
+        and (merit.items_are_text or narrow or merit.n_named >= 2)
     )
 
 
@@ -252,6 +249,8 @@ def _ranks_within(groups: Integers, values: Floats) -> bool:
     np.fmin.at(lowest, groups, values)
     np.fmax.at(highest, groups, values)
     answered = ~np.isnan(lowest)
+    if (values % 0.5 > 0).mean() > 0.1:
+        return False
     fitting = (lowest <= 1.5) & (highest <= np.bincount(groups))
     sizes = np.bincount(groups, values > 0)
     fitting &= (highest >= 0.3 * sizes) | (sizes == 0)

@@ -16,7 +16,12 @@ from ._header import find_header
 from ._ids_and_weights import find_counts, find_ids
 from ._layout import candidates, choose_layout
 from ._profile import Profile, is_background
-from ._transposed import choose_transposed, find_item_column, has_rankings_in_columns
+from ._transposed import (
+    choose_transposed,
+    find_item_column,
+    find_qualifier,
+    has_rankings_in_columns,
+)
 
 
 def make_plan(
@@ -38,7 +43,9 @@ def make_plan(
         layout, columns = choose_layout(profile, options, _named(table, options, "id_column"))
     plan = Plan(header, layout, columns, conventions, transpose, ids, weights, options.repeats)
     _check_options(plan)
-    if not transpose:
+    if transpose:
+        plan = replace(plan, qualifier=find_qualifier(table, plan))
+    else:
         plan = _with_ids_and_weights(plan, table, options, excluded)
     return replace(plan, conventions=find_conventions(table, plan, options))
 

@@ -4,9 +4,12 @@ import re
 from collections import Counter, defaultdict
 from itertools import groupby
 
+import numpy as np
+
 from ..._parsing.cells import OVERVOTE_MARKS, key
 from ..._parsing.guess import place_of
 from ..._parsing.messages import quote, refusal
+from ..._typing import Floats
 from .._words import BEST, LIST, SLOT, WINNER, WORST, says
 from ._lists import FIXED_ORDER, share_out_of_order
 from ._profile import Candidate, Profile
@@ -23,7 +26,33 @@ def find_positions(profile: Profile) -> list[Candidate]:
             found.append(_unheaded(profile, columns))
         elif len(inside) == 1 and set(inside[0]) < set(columns) and inside[0] == sorted(inside[0]):
             headed[headed.index(inside[0])] = _widened(profile, inside[0], columns)
-    return [Candidate("orderings", columns) for columns in headed] + found
+    return [_headed(profile, columns) for columns in headed] + found
+
+
+def _headed(profile: Profile, columns: list[int]) -> Candidate:
+    """Take columns headed `1st, 2nd` for an ordering, unless they count each item's votes."""
+    found = Candidate("orderings", columns)
+    if any(profile.counts[column].n_words for column in columns) or not _are_totals(
+        profile.values[:, columns]
+    ):
+        return found
+    doubt = (
+        f"No ranking was found. {profile.describe(columns)} seem to count how often each row was "
+        "put in each place, and the rankings cannot be recovered from such totals."
+    )
+    return found._replace(sure=False, doubt=doubt, condition="If the numbers are the ids of items")
+
+
+def _are_totals(values: Floats) -> bool:
+    """Whether every place has the same sum, or blanks often come before numbers."""
+    blank, sums = np.isnan(values), np.nansum(values, axis=0)
+    same_items = not np.ptp(np.sort(np.nan_to_num(values), axis=1), axis=0).any()
+    if len(values) < 3 or same_items:
+        return False
+    return bool(
+        (len(sums) > 2 and not np.ptp(sums))
+        or (blank[:, :-1] & ~blank[:, 1:]).any(axis=1).mean() > 0.4
+    )
 
 
 def _widened(profile: Profile, headed: list[int], sharing: list[int]) -> list[int]:
@@ -115,17 +144,17 @@ def _shares_names(profile: Profile, columns: list[int]) -> bool:
 
 def _unheaded(profile: Profile, columns: list[int]) -> Candidate:
     """Judge columns that share names, under headings that name no positions."""
-    shown = profile.describe(columns)
-    if doubt := _doubt(profile, columns):
-        return Candidate(
-            "orderings",
-            columns,
-            False,
-            "",
-            f"{shown} {doubt}",
-            "If each row lists items, best first",
-        )
+    if lists_in_columns(profile, columns):
+        return _doubted(profile, columns, "may each be a list, as no item comes twice in a column.")
     columns = _in_numbered_order(profile, _with_unanimous(profile, columns))
+    shown = profile.describe(columns)
+    if profile.table.has_header and not profile.speaks_of_ranking(columns):
+        if _may_be_slots(profile, columns):
+            return _doubted(
+                profile, columns, "hold items, but nothing says which one was preferred."
+            )
+        if _follow_one_order(profile, columns):
+            return _doubted(profile, columns, "nearly always follow one order, as ticked boxes do.")
     labels = profile.table.labels(columns)
     if says(WORST, labels[0]) and not says(WORST, labels[-1]):
         raise refusal(
@@ -137,35 +166,31 @@ def _unheaded(profile: Profile, columns: list[int]) -> Candidate:
     return Candidate("orderings", columns, profile.speaks_of_ranking(columns), remark)
 
 
-def _doubt(profile: Profile, columns: list[int]) -> str:
-    """Say what else such columns may be, unless their wording or their content rules it out."""
-    if lists_in_columns(profile, columns):
-        return "may each be a list, as no item comes twice in a column."
+def _doubted(profile: Profile, columns: list[int], why: str) -> Candidate:
+    doubt = f"{profile.describe(columns)} {why}"
+    return Candidate("orderings", columns, False, "", doubt, "If each row lists items, best first")
+
+
+def _may_be_slots(profile: Profile, columns: list[int]) -> bool:
+    """Whether the columns may only say which items were shown, or which two met."""
     labels = profile.table.labels(columns)
-    if not profile.table.has_header or profile.speaks_of_ranking(columns):
-        return ""
-    rows = _rows(profile, columns)
-    complete = len(set().union(*rows)) <= len(columns) + 1
-    worded = says(BEST, labels[0]) or all(says(LIST, label) for label in labels)
-    shown = (len(columns) == 2 and not says(WORST, labels[0])) or all(
-        says(SLOT, label) for label in labels
-    )
     if (
-        shown
-        and not worded
-        and (not complete or len(columns) == 2)
-        and not _are_numbered_places(labels)
+        says(BEST, labels[0])
+        or says(WORST, labels[0])
+        or all(says(LIST, label) for label in labels)
     ):
-        return "hold items, but nothing says that their order is a ranking, or which item won."
-    distinct = list(map(list, dict.fromkeys(map(tuple, rows))))
-    if len(distinct) >= 8 and share_out_of_order(distinct) < FIXED_ORDER:
-        return "nearly always follow one order, as ticked boxes do."
-    return ""
+        return False
+    complete = len(set().union(*_rows(profile, columns))) <= len(columns)
+    if len(columns) > 2:
+        return not complete and all(says(SLOT, label) for label in labels)
+    # Headings such as `Q3_1` and `Q3_2` are the positions of one question.
+    numbered = r".*\d" if complete else r"[qQ]\d*[_.]\d+"
+    return not all(re.fullmatch(numbered, label) for label in labels)
 
 
-def _are_numbered_places(labels: list[str]) -> bool:
-    """Whether headings run `Q3_1, Q3_2`, as the positions of one question do."""
-    return all(re.fullmatch(r"[qQ]\d*[_.]\d+", label) for label in labels)
+def _follow_one_order(profile: Profile, columns: list[int]) -> bool:
+    distinct = list(map(list, dict.fromkeys(map(tuple, _rows(profile, columns)))))
+    return len(distinct) >= 8 and share_out_of_order(distinct) < FIXED_ORDER
 
 
 def _in_numbered_order(profile: Profile, columns: list[int]) -> list[int]:
@@ -182,6 +207,13 @@ def _in_numbered_order(profile: Profile, columns: list[int]) -> list[int]:
 def _with_unanimous(profile: Profile, columns: list[int]) -> list[int]:
     """Add a neighbour that shares no name, as when everyone puts the same item first."""
     text = set(profile.of_kind("text"))
+    if profile.table.has_header:
+        # Late positions may hold little but the 0 that pads a short ballot.
+        text |= {
+            c
+            for c in profile.of_kind("number")
+            if profile.names(c) - profile.counts[c].words <= {"0", "-1"}
+        }
     for step, edge in ((-1, 0), (1, -1)):
         while (beside := columns[edge] + step) in text and _belongs(profile, beside, columns):
             columns = sorted([*columns, beside])

@@ -16,7 +16,7 @@ from ..._typing import Floats
 from .._columns import spell_columns
 from .._layouts import LAYOUTS
 from .._table import Table
-from .._words import BACKGROUND, COUNT, FREE_TEXT, RANKING, WEIGHT, names_rows, says
+from .._words import BACKGROUND, COUNT, FREE_TEXT, NUMBERING, RANKING, WEIGHT, names_rows, says
 
 # Below this, the share of rows that look like ranks says little.
 FEW_ROWS = 20
@@ -160,4 +160,6 @@ def _kind(cells: Census, stray: set[str]) -> str:
 
 def is_background(heading: str) -> bool:
     """Whether a heading is one that usually describes the respondent."""
-    return any(says(pattern, heading) for pattern in (BACKGROUND, COUNT, WEIGHT, FREE_TEXT))
+    return any(
+        says(pattern, heading) for pattern in (BACKGROUND, COUNT, WEIGHT, FREE_TEXT, NUMBERING)
+    )

@@ -2,8 +2,6 @@
 
 from math import lgamma, log
 
-import numpy as np
-
 from ..._parsing.likeness import Fit, best_fit
 from .._words import ALSO_ITEM, says
 from ._numbers import all_rank, is_aside, is_series
@@ -30,6 +28,8 @@ def weigh(
         return [run]
     taken = {c for each in runs if each.sure or each is run or not run.sure for c in each.columns}
     rest = [column for column in small if column not in taken and not is_aside(profile, column)]
+    if len(small) > len(columns) and is_series(profile, small) and surprise(profile, columns) < 30:
+        return _either(profile, small, columns, sure=False)
     return _rivals(profile, run, rest, taken) or [run]
 
 
@@ -61,46 +61,53 @@ def _either(profile: Profile, wider: list[int], narrower: list[int], sure: bool)
 
 
 def _are_status_codes(profile: Profile, columns: list[int]) -> bool:
-    """Whether two columns are headed like `Finished` and `Status`, or never vary."""
+    """Whether columns are dummies, or two lie far apart, are headed like `Status` or never vary."""
+    n_flags = sum(_is_flag(profile, column) for column in columns)
+    if n_flags >= max(2, len(columns) - 1) and len(profile.of_kind("number", "text")) > len(
+        columns
+    ):
+        return True
     if len(columns) > 2:
         return False
-    if all(is_background(profile.headings[column].item) for column in columns):
+    if columns[1] - columns[0] > 3 or all(
+        is_background(profile.headings[column].item) for column in columns
+    ):
         return True
     constant = all(len(profile.names(column)) <= 1 for column in columns)
     return constant and len(profile.values) >= 5 and not _stand_alone(profile, columns)
 
 
+def _is_flag(profile: Profile, column: int) -> bool:
+    return profile.names(column) in ({"0"}, {"0", "1"})
+
+
 def _may_be_flags(profile: Profile, columns: list[int]) -> bool:
-    """Whether columns among other answers hold only 0 and 1, or two levels in a long survey."""
-    if _stand_alone(profile, columns):
-        return False
+    """Whether columns hold only 0 and 1, or only 1 and are among other answers."""
     values = profile.values[:, columns]
-    levels = np.unique(values[~np.isnan(values)])
-    headed = profile.headings[columns[0]].question is not None
-    long_survey = len(profile.answers("number", "text")) > len(columns) + 6
-    return bool(levels.max(initial=0) < 2) or (len(levels) == 2 and long_survey and not headed)
+    if (values > 1).any():
+        return False
+    return not _stand_alone(profile, columns) or all(
+        _is_flag(profile, column) for column in columns
+    )
 
 
 def _stand_alone(profile: Profile, columns: list[int]) -> bool:
-    return set(profile.answers("number", "text")) <= set(columns)
+    return len(set(profile.answers("number", "text")) - set(columns)) <= 1
 
 
 def _is_part_of_a_grid(profile: Profile, run: Candidate, rest: list[int]) -> bool:
-    """Whether the other numbers continue the run, or chance could have made it of ratings."""
-    fit, width = best_fit(profile.values[:, run.columns]), len(run.columns)
-    # A row of ratings from 1 to k is a permutation with probability k! / k ** k.
-    surprise = fit.spaced * fit.n_rows * (width * log(width) - lgamma(width + 1))
-    wider = sorted(run.columns + rest)
-    if is_series(profile, wider) and surprise < 30:
-        return True
+    """Whether chance could have made the run of ratings, or it holds only a ranking's top items."""
     if len(rest) < 2:
         return False
-    return not run.sure or surprise < log(100 * len(rest)) or _ranks_as_well(profile, wider)
+    by_chance = not run.sure or surprise(profile, run.columns) < log(100 * len(rest))
+    return by_chance or best_fit(profile.values[:, sorted(run.columns + rest)]).strict >= 0.5
 
 
-def _ranks_as_well(profile: Profile, wider: list[int]) -> bool:
-    """Whether the wider set holds whole rankings, of which the run has only the top items."""
-    return best_fit(profile.values[:, wider]).strict >= 0.5
+def surprise(profile: Profile, columns: list[int]) -> float:
+    """Give minus the log of the chance that ratings would hold so many rankings."""
+    fit, width = best_fit(profile.values[:, columns]), len(columns)
+    # A row of ratings from 1 to k is a permutation with probability k! / k ** k.
+    return fit.spaced * fit.n_rows * (width * log(width) - lgamma(width + 1))
 
 
 def _neighbours(profile: Profile, columns: list[int], taken: set[int]) -> list[int]:
@@ -136,6 +143,12 @@ def _fits_without_edge(profile: Profile, columns: list[int], narrower: list[int]
     if len(narrower) < 2:
         return False
     fit, (edge,) = best_fit(profile.values[:, columns]), set(columns) - set(narrower)
+    # A count or a flag beside the items would make their ranks seem to start at 0.
+    only_zeros = (profile.values[:, columns] == 0).any(axis=0).sum() == 1 and 0 in profile.values[
+        :, edge
+    ]
+    if only_zeros and fit.strict < 1 and not is_series(profile, columns):
+        return best_fit(profile.values[:, narrower]).valid == 1
     if says(ALSO_ITEM, profile.headings[edge].item) and fit.strict < 1:
         return best_fit(profile.values[:, narrower]).strict == 1
     if (

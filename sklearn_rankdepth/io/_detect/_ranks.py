@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from ..._parsing.cells import number
 from ..._parsing.likeness import Fit, best_fit, one_based, rank_fit, rank_patterns
 from ..._typing import Floats
 from .._words import ALSO_ITEM, says
@@ -32,7 +33,7 @@ def find_ranks(profile: Profile) -> list[Candidate]:
     found = [Candidate("ranks", columns, sure) for columns, sure in verdicts if sure is not None]
     free = [c for c in profile.of_kind("number") if profile.headings[c].question is None]
     room = len(free) + len(profile.of_kind("blank"))
-    small = [c for c in free if 2 * (profile.values[:, c] > room).sum() <= _answers(profile, c)]
+    small = [column for column in free if _is_small(profile, column, room)]
     runs = _few_tied_rows(profile, free) or _search(profile, small)
     return [each for run in found + runs for each in weigh(profile, run, small, runs)]
 
@@ -65,8 +66,11 @@ def _run(profile: Profile, columns: list[int], sure: bool) -> Candidate:
     return Candidate("ranks", whole, sure, left_out(profile, whole))
 
 
-def _answers(profile: Profile, column: int) -> int:
-    return int(np.count_nonzero(~np.isnan(profile.values[:, column])))
+def _is_small(profile: Profile, column: int, room: int) -> bool:
+    """Whether most numbers could be ranks among `room` items. A few negative ones are codes."""
+    values = profile.values[:, column]
+    negative = {text for text in profile.columns[column].texts if (number(text) or 0) < 0}
+    return len(negative) <= 2 and bool(2 * (values > room).sum() <= (~np.isnan(values)).sum())
 
 
 def _score(fit: Fit) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from ..._parsing.cells import Column, Conventions, key, number, plain_number
 from ..._parsing.guess import Census, census, place_of
 from ..._parsing.numbers import distinct_numbers
+from ..._parsing.splitting import are_spaced_names
 from .._grid import Grid
 from .._headings import PLACEHOLDERS
 from .._words import names_rows
@@ -32,7 +33,15 @@ class Body:
         self.conventions, self.columns = conventions, [column.take(rows) for column in grid.columns]
         self.kinds = [census([column], conventions) for column in self.columns]
         words = set().union(*(kind.words for kind in self.kinds))
-        self.seen = _pieces("\n".join(words), conventions)
+        self.spaced = len(self.kinds) == 1 and are_spaced_names(
+            [word for word in words if " " in word]
+        )
+        self.seen = self._pieces("\n".join(words))
+
+    def _pieces(self, text: str) -> set[str]:
+        """Give the names in a cell, at whatever may separate them."""
+        text = text.replace(self.conventions.separator or (" " if self.spaced else ";"), ";")
+        return set(map(key, set(re.split(r"->|[;,|>=~\n→≻\[\]{}]", text)))) - {""}
 
     def evidence(self, row: list[str]) -> Evidence:
         odd_numbers = numbers = odd_words = words = 0
@@ -60,11 +69,7 @@ class Body:
 
     def _is_like_answers(self, cell: str, below: Census) -> bool:
         is_ballot = ">" in cell and all(">" in word for word in below.words)
-        return (
-            is_ballot
-            or number(cell) is not None
-            or bool(_pieces(cell, self.conventions) & self.seen)
-        )
+        return is_ballot or number(cell) is not None or bool(self._pieces(cell) & self.seen)
 
     def is_header(self, row: list[str]) -> bool:
         odd_numbers, numbers, odd_words, words = self.evidence(row)
@@ -77,13 +82,21 @@ class Body:
         odd_numbers, numbers, _, words = self.evidence(row)
         cells = [key(row[index]) for index in filled(row)]
         names = [cell for cell in cells if cell not in PLACEHOLDERS]
+        new = set(names) - self.seen
+        if sum(map(bool, map(place_of, new))) >= 2 + numbers and self._are_above_words(row):
+            return True
         if numbers or 2 * len(set(names)) <= len(names):
             return False
-        new = set(names) - self.seen
         names_ids = (
             not words and cells[:1] != ["no"] and any(map(names_rows, new.intersection(cells[:1])))
         )
-        return odd_numbers >= 2 or names_ids or sum(map(bool, map(place_of, new))) >= 2
+        return odd_numbers >= 2 or names_ids
+
+    def _are_above_words(self, row: list[str]) -> bool:
+        """Whether cells such as `Rank 1` stand above names, and so are no ranks in words."""
+        return any(
+            place_of(cell) and not kind.numeric for cell, kind in zip(row, self.kinds, strict=True)
+        )
 
     def _is_numbered(self, row: list[str]) -> bool:
         """Whether the row is `id, 1, 2, 3` or, as pandas writes it, `0, 1, 2`."""
@@ -117,11 +130,6 @@ def _answers_below(grid: Grid, above: int) -> list[int]:
         [column.codes[rows] == column.codes[above] for column in grid.columns]
     )
     return np.array(rows, dtype=np.intp)[~same].tolist() or rows
-
-
-def _pieces(text: str, conventions: Conventions) -> set[str]:
-    text = text.replace(conventions.separator or ";", ";")
-    return set(map(key, set(re.split(r"->|[;,|>=~\n→≻\[\]{}]", text)))) - {""}
 
 
 def _fits_numbers(cell: str, column: Column) -> bool:

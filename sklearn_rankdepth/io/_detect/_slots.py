@@ -1,5 +1,6 @@
 """Finding `item1 ... itemK` beside `rank1 ... rankK`, or beside a best and a worst."""
 
+import re
 from collections import defaultdict
 from itertools import product
 
@@ -8,7 +9,17 @@ import numpy as np
 from ..._parsing.guess import place_of
 from ..._parsing.likeness import best_fit
 from .._layouts._slots import NO_ANSWER, picked_slots
-from .._words import BEST, HIGHER_IS_BETTER, RANK, SCORE, SIDES, WORST, says, words_of
+from .._words import (
+    BEST,
+    HIGHER_IS_BETTER,
+    RANK,
+    SCORE,
+    SIDES,
+    WORST,
+    says,
+    words_besides,
+    words_of,
+)
 from ._positions import repeat_share
 from ._profile import Candidate, Profile
 
@@ -27,7 +38,7 @@ def find_slots(profile: Profile) -> list[Candidate]:
         ranked = [_with_numbers(profile, shown, other) for other in series if other != shown]
         found += _best_and_worst(profile, columns) or filter(None, ranked)
     # A rank says more than a score, which may be a rating from before the contest.
-    return [each for each in found if each.layout != "slot-scores"] or found
+    return [each for each in found if each.layout != "slot-scores" and each.sure] or found
 
 
 def all_series(profile: Profile) -> list[Series]:
@@ -70,6 +81,7 @@ def _is_score(label: str) -> bool:
 
 
 def _with_numbers(profile: Profile, shown: Series, other: Series) -> Candidate | None:
+    """Judge whether another series gives the rank or the score of each slot."""
     if set(other) != set(shown) or not set(other.values()) <= set(
         profile.of_kind("number", "blank")
     ):
@@ -79,16 +91,36 @@ def _with_numbers(profile: Profile, shown: Series, other: Series) -> Candidate |
     if not _mix(profile, items):
         return None
     if all(says(RANK, label) for label in labels):
-        ranks = best_fit(profile.values[:, numbers]).valid >= 0.5 or np.nanmax(
-            profile.values[:, numbers], initial=0
-        ) <= len(items)
-        return Candidate("slots", items + numbers) if ranks else None
-    if not all(map(_is_score, labels)):
-        return None
-    remark = f"{profile.describe(numbers)} were read as the scores of {profile.describe(items)}."
+        return _with_ranks(profile, items, numbers)
     # "Choice 1" beside "Score 1" is as likely an ordering, with a rating of each choice.
-    sure = not all(map(place_of, profile.table.labels(items)))
-    return Candidate("slot-scores", items + numbers, sure, remark) if sure else None
+    if not all(map(_is_score, labels)) or all(map(place_of, profile.table.labels(items))):
+        return None
+    found = Candidate(
+        "slot-scores", items + numbers, remark=f"Items were ranked by {profile.describe(numbers)}."
+    )
+    if "rating" in words_of(labels[0]) and len(items) == 2:
+        doubt = f"{profile.describe(numbers)} may be ratings from before the contest."
+        return found._replace(doubt=doubt, condition="If the higher one wins")
+    return found
+
+
+def _with_ranks(profile: Profile, items: list[int], numbers: list[int]) -> Candidate | None:
+    """Ranks above the number of slots may come from a longer ranking, or from a league table."""
+    values = profile.values[:, numbers]
+    highest = np.nanmax(values, initial=0)
+    if highest <= len(items) or best_fit(values).valid >= 0.8:
+        return Candidate("slots", items + numbers)
+    remark = f"Items were ranked by {profile.describe(numbers)}."
+    return Candidate("slots", items + numbers, False, remark) if highest <= 10 else None
+
+
+def headed_with(profile: Profile, pattern: re.Pattern[str]) -> dict[int, frozenset[str]]:
+    """Give the columns whose headings have `pattern`, each with its other words."""
+    return {
+        column: words_besides(pattern, heading.label)
+        for column, heading in enumerate(profile.headings)
+        if says(pattern, heading.label) and column not in profile.aside
+    }
 
 
 def _mix(profile: Profile, columns: list[int]) -> bool:
@@ -101,17 +133,11 @@ def _best_and_worst(profile: Profile, shown: list[int]) -> list[Candidate]:
     """Pair each column that picks a best slot with the like-named one that picks a worst."""
     if len(shown) < 3:
         return []
-    best, worst = (
-        {
-            column: [word for word in words_of(heading.label) if not says(pattern, word)]
-            for column, heading in enumerate(profile.headings)
-            if says(pattern, heading.label)
-            and column not in profile.aside
-            and _picks(profile, column, shown)
-        }
-        for pattern in (BEST, WORST)
-    )
-    pairs = [pair for pair in product(best, worst) if pair[0] != pair[1]]
+    best, worst = headed_with(profile, BEST), headed_with(profile, WORST)
+    picking = {
+        column for column in best | worst if column not in shown and _picks(profile, column, shown)
+    }
+    pairs = [pair for pair in product(best, worst) if len(picking.intersection(pair)) == 2]
     alike = [(first, last) for first, last in pairs if best[first] == worst[last]]
     return [
         Candidate("best-worst", [*shown, *pair], condition=f"For {profile.describe(list(pair))}")

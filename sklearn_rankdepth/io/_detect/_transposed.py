@@ -4,12 +4,16 @@ import re
 
 import numpy as np
 
-from ..._parsing.guess import rough_values
+from ..._parsing.guess import census, rough_values
 from ..._parsing.likeness import best_fit, has_ties, one_based, rank_patterns
 from ..._parsing.messages import RankingFileError, Remedy, option, quote_all, refusal, remedy
+from ..._parsing.numbers import distinct_numbers
 from ..._typing import Floats
 from .._columns import select
+from .._layouts._groups import row_groups
 from .._options import Options
+from .._plan import Plan
+from .._table import Table
 from .._words import (
     ABOUT_ITEM,
     HIGHER_IS_BETTER,
@@ -22,7 +26,7 @@ from .._words import (
     says,
 )
 from ._numbers import all_rank, is_series
-from ._profile import Candidate, Profile
+from ._profile import Candidate, Profile, is_background
 from ._summaries import without_summaries
 
 
@@ -32,18 +36,31 @@ def has_rankings_in_columns(profile: Profile) -> bool:
     if not judges:
         return False
     values = _numbers(profile, judges)
-    if len(values) > len(profile.values) and not (values == 1).any(axis=0).all():
-        return False
     named = all(says(NUMBERED_PERSON, label) for label in profile.table.labels(judges))
-    # Ties that skip no rank look like ratings, unless the headings name judges.
-    if not rank_patterns(values.T)[2 if named else 1].all():
+    if (len(values) < 3 and not named) or not _are_rankings(one_based(values.T), named):
         return False
     if named or not (best_fit(values).spaced == 1 or all_rank(values)):
         return True
     # The rows are rankings too, so the columns win only if they alone have no ties.
-    corner = profile.headings[0].item
     stricter = has_ties(values) and not has_ties(values.T)
-    return stricter and not says(LIKE_ID, corner) and not is_series(profile, judges)
+    return (
+        stricter and not says(LIKE_ID, profile.headings[0].item) and not is_series(profile, judges)
+    )
+
+
+def _are_rankings(values: Floats, of_judges: bool) -> bool:
+    """Ties that skip no rank look like ratings, unless the rankings are plainly judges'."""
+    _, spaced, valid, _ = rank_patterns(values)
+    if spaced.all() or (of_judges and valid.mean() >= 0.8):
+        return True
+    # Long lists need not count exactly: each judge may have ranked items that the table lacks.
+    whole = not (values % 1 > 0).any() and (values == 1).any(axis=1).all()
+    return bool(
+        values.shape[1] >= 10
+        and whole
+        and not has_ties(values)
+        and np.nanmax(values) <= 2 * values.shape[1]
+    )
 
 
 def _judges(profile: Profile) -> list[int]:
@@ -55,14 +72,18 @@ def _judges(profile: Profile) -> list[int]:
         for column in range(len(table.columns))
         if column not in {*names[:1], *profile.excluded}
     ]
-    if not table.has_header or len(table.lines) < 3 or len(judges) < 2 or table.log.faults:
+    if len(table.lines) < 2 or len(judges) < 2 or table.log.faults:
         return []
     if not names or says(PERSON, corner) or says(ID, corner):
         return []
     numeric = all(
         profile.counts[column].n_numbers and not profile.counts[column].n_words for column in judges
     )
-    return judges if numeric else []
+    return (
+        judges
+        if numeric and distinct_numbers(table.cells(judges[:1])).min() <= len(table.lines)
+        else []
+    )
 
 
 def _item_columns(profile: Profile, share: float = 1.0) -> list[int]:
@@ -100,6 +121,24 @@ def find_item_column(profile: Profile, options: Options) -> int | None:
     worded = [column for column in names if says(ITEM, profile.headings[column].item)]
     first = [0] if 0 not in used and says(ITEM, profile.headings[0].item) else []
     return next(iter(worded + names + first), None)
+
+
+def find_qualifier(table: Table, plan: Plan) -> int | None:
+    """Find a column of words that tells apart the items with one name, such as a variant."""
+    names = plan.id_column
+    if (
+        names is None
+        or plan.repeats != "raise"
+        or len(table.columns[names].texts) == len(table.lines)
+    ):
+        return None
+    for column in sorted(set(range(len(table.columns))) - {names, *plan.columns}):
+        words = not census([table.columns[column]], plan.conventions).numeric and not is_background(
+            table.headings[column].item
+        )
+        if words and len(row_groups(*table.cells([names, column]))[1]) == len(table.lines):
+            return column
+    return None
 
 
 def _holds_lists(profile: Profile, options: Options) -> bool:

@@ -1,5 +1,7 @@
 """Ranks and scores, with a column for each item or, transposed, a row for each."""
 
+from collections import Counter
+
 import numpy as np
 
 from ..._parsing.assemble import Ranks
@@ -38,18 +40,27 @@ def read_wide_down(table: Table, plan: Plan, log: Log) -> Reading:
     values = read_matrix(
         table.cells(plan.columns), table.labels(plan.columns), plan.conventions, log
     )
-    if plan.id_column is None:
-        names = _item_names(None, len(values), plan.conventions.items)
-    else:
-        names = list(map(clean, table.columns[plan.id_column].stripped()))
-    for row, name in enumerate(names):
+    names = _row_names(table, plan)
+    if not names[-1]:
+        log.skipped("The last row names no item, and was passed over as a total.", len(names) - 1)
+    for row, name in enumerate(names[:-1]):
         if not name:
             log.fault("The row names no item. Fill it in.", row)
-    sound = [row for row in range(len(names)) if row not in log.faults]
+    sound = [row for row, name in enumerate(names) if name and row not in log.faults]
     values, names = _one_row_each(values[sound], [names[row] for row in sound], sound, plan)
     found = Log()
     ranks = _ranks(values.T, names, plan, found)
     return by_column(ranks, plan.conventions.items or names, found, table, plan, log)
+
+
+def _row_names(table: Table, plan: Plan) -> list[str]:
+    if plan.id_column is None:
+        return _item_names(None, len(table.lines), plan.conventions.items)
+    names = list(map(clean, table.columns[plan.id_column].stripped()))
+    if plan.qualifier is None:
+        return names
+    pairs, uses = zip(names, table.columns[plan.qualifier].stripped(), strict=True), Counter(names)
+    return [f"{name} ({detail})" if name and uses[name] > 1 else name for name, detail in pairs]
 
 
 def by_column(
