@@ -266,8 +266,8 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         >>> model.predict([[1, 2, 3], [3, 2, 1]])
         array([ 1, -1])
         """
-        kept = self._new(X).map(self._selector.keeps, self._selector.row_cost, "Scoring")
-        return np.where(kept, 1, -1)
+        sample = self._new(X)
+        return np.where(self._selector.select(sample), 1, -1)
 
     def _depth_and_cut(self, X: Any) -> tuple[Any, float | None]:
         sample, selector = self._new(X), self._selector

@@ -81,6 +81,13 @@ def test_two_blocs_are_listed_largest_first_and_are_the_steps_of_the_path():
     assert model.path_.n_kept.tolist() == [500, 375, 300]
 
 
+def test_a_few_reversed_answers_among_a_few_random_ones():
+    camps = [Mallows(TEN[:7], 0.45), Mallows(8 - TEN[:7], 0.3), Mallows(TEN[:7], 1)]
+    survey = make_mixture(camps, [275, 15, 10], random_state=0)
+    kept = auto(survey.data).support_
+    assert kept[survey.target == 0].all() and not kept[survey.target == 1].any()
+
+
 def test_noise_is_called_scattered():
     survey = make_contaminated(400, 100, phi=0.2, outliers="random", random_state=0)
     (noise,) = auto(survey.data).blocs_

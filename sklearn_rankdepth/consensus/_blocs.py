@@ -1,10 +1,11 @@
 """The groups of rankings that stand clearly apart from the main population."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._backend import Sample
 from .._typing import Array, Rows
 from ._camps import CLEAR_OVERLAP, Camps, Contrast, dispersion, is_tight
 from ._mixture import Mixture
@@ -85,8 +86,9 @@ class BlocClassifier:
     def row_cost(self) -> int:
         return len(self.mixture.shares) * len(self.items) ** 2 if self.n_blocs else 0
 
-    def keeps(self, X: Rows) -> Array:
-        return self.labels(X) == self.n_blocs
+    def select(self, sample: Sample) -> Any:
+        """1 for each ranking of the main population, and 0 for the others."""
+        return sample.map(self.labels, self.row_cost, "Scoring") == self.n_blocs
 
     def labels(self, X: Rows) -> Array:
         if not self.n_blocs:
@@ -153,19 +155,16 @@ def _allowed_overlap(groups: Contrast) -> Array:
     margins = np.abs(groups.other_votes)
     reversed_margins = (margins * (groups.votes * groups.other_votes < 0)).sum(axis=1)
     mirrors = reversed_margins >= _REVERSED_MARGINS * margins.sum(axis=1)
-    return np.select(
+    allowed = np.select(
         [
-            groups.share < _SWAYING_SHARE,
             mirrors & (margins.shape[1] >= _REVERSED_PAIRS),
-            np.abs(groups.votes).mean(axis=1) >= _UNANIMOUS_VOTE,
+            (np.abs(groups.votes).mean(axis=1) >= _UNANIMOUS_VOTE)
+            & (groups.share >= _SWAYING_SHARE),
         ],
-        [
-            CLEAR_OVERLAP * np.maximum(groups.share / _SWAYING_SHARE, 0.5),
-            _REVERSED_OVERLAP,
-            _UNANIMOUS_OVERLAP,
-        ],
+        [_REVERSED_OVERLAP, _UNANIMOUS_OVERLAP],
         default=CLEAR_OVERLAP,
     )
+    return allowed * np.clip(groups.share / _SWAYING_SHARE, 0.5, 1)
 
 
 def characterise(classifier: BlocClassifier, camps: Camps) -> list[Character]:

@@ -42,11 +42,11 @@ class DepthSelector:
     level: float
     exceptions: Rows
 
-    @property
-    def row_cost(self) -> int:
-        return self.basis.row_cost
+    def select(self, sample: Sample) -> Any:
+        """1 for each ranking that is kept, and 0 for the others."""
+        return sample.score(self.basis, self._keeps)
 
-    def keeps(self, X: Rows) -> Array:
+    def _keeps(self, X: Rows) -> Array:
         kept = self.basis.depth(X) >= self.level
         if self.exceptions.shape[0]:
             kept &= ~isin_rows(X, self.exceptions, self.basis.rule.unranked)
