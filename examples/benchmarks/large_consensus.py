@@ -15,19 +15,37 @@ from pathlib import Path
 
 import numpy as np
 from _common import header, peak_memory, race, row, uniform
-from many_items import mixed_lengths, top_ten
+from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
 import sklearn_rankdepth
 from sklearn_rankdepth.consensus import borda, median
 from sklearn_rankdepth.models import Mallows
 
+
+def mixed_lengths(n_lists, n_items):
+    """Lists of 20 items up to all of them, by a common score with as much noise again."""
+    rng = np.random.default_rng(0)
+    scores = rng.normal(size=n_items) + rng.normal(size=(n_lists, n_items))
+    ranks = scores.argsort(axis=1).argsort(axis=1) + 1
+    return np.where(ranks <= np.geomspace(20, n_items, n_lists).round()[:, None], ranks, np.nan)
+
+
+def top_ten(n_lists, n_items):
+    """Sparse lists of the first ten different items in draws that favour popular ones."""
+    popularity = np.arange(1, n_items + 1) ** -0.8
+    draws = np.random.default_rng(0).choice(n_items, (n_lists, 30), p=popularity / popularity.sum())
+    items = np.ravel([list(dict.fromkeys(drawn))[:10] for drawn in draws.tolist()])
+    ranks, starts = np.tile(np.arange(1, 11), n_lists), 10 * np.arange(n_lists + 1)
+    return csr_array((ranks, items, starts), shape=(n_lists, n_items))
+
+
 SAMPLES = {
     "20×5,000, pure noise": partial(uniform, 20, 5000),
     "32×11,470, mixed lengths": partial(mixed_lengths, 32, 11_470),
     "6×22,953, mixed lengths": partial(mixed_lengths, 6, 22_953),
-    "5,000 top-10 lists of 4,412": partial(top_ten, 5000, 4412, skewed=True),
-    "10⁵ top-10 lists of 10⁵": partial(top_ten, 10**5, 10**5, skewed=True),
+    "5,000 top-10 lists of 4,412": partial(top_ten, 5000, 4412),
+    "10⁵ top-10 lists of 10⁵": partial(top_ten, 10**5, 10**5),
     "5×10⁵, pure noise": partial(uniform, 5, 10**5),
 }
 

@@ -1,6 +1,7 @@
 """Pairwise margins on demand, for samples with too many items to hold all pairs at once."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +12,14 @@ from .._backend._blocks import blocks
 from .._backend._cells import Cells
 from .._backend._exact import TOLERANCE, shares
 from .._backend._memory import check_memory
+from .._backend._merge import merge_all
 from .._typing import Array
 
 _CACHED_CELLS = 2**18
 # The pairs of a list are tabulated if it is at most this long, and the lists are not few.
 _SHORT_LIST = 256
 _FEW_LISTS = 32
+_BYTES_PER_PAIR = 64
 
 
 class Margins(ABC):
@@ -94,10 +97,8 @@ class _VotesOfRows(Margins):
     def __init__(self, summary: ListSummary) -> None:
         self.n_items, self.unit = summary.n_items, summary.weight
         self.ranks = dense_ranks(summary, absent=self.n_items)
-        # Narrow integers add several times faster than floats.
-        dtype = np.min_scalar_type(-int(self.unit) - 1) if summary.whole else np.dtype(float)
-        self.weights = summary.weights.astype(dtype)
-        self.cell_cost = 2 + len(self.weights) * (0.25 + 0.1 * dtype.itemsize)
+        self.weights = summary.weights.astype(_sum_type(summary))
+        self.cell_cost = 2 + len(self.weights) * (0.25 + 0.1 * self.weights.itemsize)
 
     def block(self, first: Array, second: Array) -> Array:
         return _count_votes(self.ranks, self.weights, first, second)
@@ -115,7 +116,9 @@ class _SharesOfRows(Margins):
     def block(self, first: Array, second: Array) -> Array:
         a, b = (~np.isnan(self.ranks.take(items, axis=1)) for items in (first, second))
         votes = _count_votes(self.ranks, self.weights, first, second)
-        return _as_shares(votes, (a.T * self.weights) @ b)
+        margins = shares(votes, (a.T * self.weights) @ b, 0.0)
+        margins[np.abs(margins) <= TOLERANCE] = 0
+        return margins
 
 
 class _TabulatedVotes(Margins):
@@ -127,8 +130,8 @@ class _TabulatedVotes(Margins):
 
     def __init__(self, summary: ListSummary) -> None:
         self.n_items, self.unit, self.listed = summary.n_items, summary.weight, summary.item_weights
-        first, second, ahead, behind, _ = summary.ranked_pairs()
-        self.table = _antisymmetric(first, second, ahead - behind, self.n_items)
+        upper = _tabulate(summary, np.positive)
+        self.table = upper - upper.T
 
     def block(self, first: Array, second: Array) -> Array:
         return _add_from_table(
@@ -141,9 +144,10 @@ class _TabulatedShares(Margins):
 
     def __init__(self, summary: ListSummary) -> None:
         self.n_items, self.unit = summary.n_items, 1.0
-        first, second, ahead, behind, tied = summary.ranked_pairs()
-        margins = _as_shares(ahead - behind, ahead + behind + tied)
-        self.table = _antisymmetric(first, second, margins, self.n_items)
+        margins = _tabulate(summary, np.positive).astype(float)
+        upper = margins.multiply(_tabulate(summary, np.ones_like).astype(float).power(-1))
+        upper.data[np.abs(upper.data) <= TOLERANCE] = 0
+        self.table = upper - upper.T
 
     def block(self, first: Array, second: Array) -> Array:
         return _add_from_table(np.zeros((len(first), len(second))), self.table, first, second)
@@ -174,16 +178,32 @@ def _count_votes(ranks: Array, weights: Array, first: Array, second: Array) -> A
     return gains
 
 
-def _as_shares(margins: Array, compared: Array) -> Array:
-    result = shares(margins, compared, 0.0)
-    result[np.abs(result) <= TOLERANCE] = 0
-    return result
+def _tabulate(summary: ListSummary, value: Callable[[Array], Array]) -> csr_array:
+    """[i, j], for i < j: the weighted sum of `value(vote)` over the rows that rank both items.
+
+    A vote is 1 for i, -1 for j, and 0 for a tie.
+    """
+    cells, shape = Cells(summary.rows), (summary.n_items, summary.n_items)
+    check_memory(
+        _BYTES_PER_PAIR * min(cells.sizes @ cells.sizes, summary.n_items**2) / 2,
+        "Kemeny's median counts the pairs of items that these lists rank together, which",
+        "Use Borda's ranking, or cut the lists to their top items.",
+    )
+    weights = summary.weights.astype(_sum_type(summary))
+
+    def tables() -> Iterator[csr_array]:
+        yield csr_array(shape, dtype=weights.dtype)
+        for rows, first, second, votes in cells.pairs():
+            pairs = first.ravel().astype(np.int32), second.ravel().astype(np.int32)
+            values = value(votes).astype(weights.dtype) * weights[rows, None]
+            yield csr_array((values.ravel(), pairs), shape=shape)
+
+    return merge_all(tables())
 
 
-def _antisymmetric(first: Array, second: Array, values: Array, n_items: int) -> csr_array:
-    pairs = first.astype(np.int32), second.astype(np.int32)
-    upper = csr_array((values, pairs), shape=(n_items, n_items))
-    return upper - upper.T
+def _sum_type(summary: ListSummary) -> np.dtype:
+    """The narrowest type for sums of weights. Narrow integers add several times faster."""
+    return np.min_scalar_type(-int(summary.weight) - 1) if summary.whole else np.dtype(float)
 
 
 def _add_from_table(gains: Array, table: csr_array, first: Array, second: Array) -> Array:
