@@ -8,14 +8,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._backend import ListSummary, Summary
-from .._backend._blocks import blocks
 from .._backend._cells import Cells
 from .._backend._exact import TOLERANCE, shares
 from .._backend._memory import check_memory
 from .._backend._merge import merge_all
 from .._typing import Array
 
-_CACHED_CELLS = 2**18
+# Up to this size, a block is counted in all rows at once.
+_FEW_CELLS = 2**13
 # The pairs of a list are tabulated if it is at most this long, and the lists are not few.
 _SHORT_LIST = 256
 _FEW_LISTS = 32
@@ -167,14 +167,16 @@ def dense_ranks(summary: ListSummary, absent: int) -> Array:
 def _count_votes(ranks: Array, weights: Array, first: Array, second: Array) -> Array:
     """[a, b]: the weight that has first[a] before second[b], less that which has it after."""
     gains = np.zeros((len(first), len(second)), dtype=weights.dtype)
-    for part in blocks(len(ranks), gains.size, _CACHED_CELLS):
-        a = ranks[part].take(first, axis=1)[:, :, None]
-        b = ranks[part].take(second, axis=1)[:, None, :]
-        votes = (a < b).view(np.int8) - (a > b).view(np.int8)
-        if len(votes) > 1:
-            gains += np.einsum("k,kab->ab", weights[part], votes)
-        else:  # A large block, on which einsum is slower.
-            gains += weights[part] * votes[0]
+    A, B = ranks.take(first, axis=1)[:, :, None], ranks.take(second, axis=1)[:, None, :]
+    if gains.size <= _FEW_CELLS:
+        votes = (A < B).view(np.int8) - (A > B).view(np.int8)
+        return np.einsum("k,kab->ab", weights, votes)
+    # One buffer serves all rows, since fresh memory can cost more than the comparison.
+    flags = np.empty(gains.shape, dtype=np.int8)
+    for a, b, weight in zip(A, B, weights, strict=True):
+        for compare, count in ((np.less, np.add), (np.greater, np.subtract)):
+            compare(a, b, out=flags.view(bool))
+            count(gains, flags if weight == 1 else weight * flags, out=gains)
     return gains
 
 
