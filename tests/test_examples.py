@@ -1,5 +1,6 @@
-"""Every example runs, at a small size, and draws something."""
+"""Every example runs, at a small size, prints the right result and draws something."""
 
+import re
 import runpy
 import sys
 from pathlib import Path
@@ -14,15 +15,28 @@ plt = pytest.importorskip("matplotlib.pyplot")
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 SCRIPTS = sorted([*EXAMPLES.glob("plot_*.py"), *EXAMPLES.glob("paper/[!_]*.py")])
-# What each must print, where that does not depend on the number of repeats.
+# What each must print, as a pattern. It follows from how the example's data is generated.
 EXPECTED = {
-    "plot_grid_search": "Tuned median: 0 swaps",
-    "plot_judges": "Skater I costs",
-    "plot_trimming_12_items": "trim=0.3: 0 swaps off",
-    "plot_dd": "(b) Spread: the test names ('spread',)",
-    "netflix": "Default: right in 2 of 2",
-    "students": "After: 0 swaps",
-    "sushi": "As ranks of items, permutation: p = 0.000",
+    "plot_battles": r"contrary",
+    "plot_camps": r"4\d% with phi 0\.[34]\d around \[10  9  8  7  6  5  4  3  2  1\]",
+    "plot_feature_importances": r"p = 0\.00\d+; the forests differ in \('",
+    "plot_grid_search": r"Plain median: \d\d swaps.*\nTuned median: 0 swaps",
+    "plot_judges": r"Skater I costs.*\nSkater K costs",
+    "plot_model_ranking": r"(Linear|Ridge|Lasso) > .* > Neighbours > Tree > Mean",
+    "plot_outliers": r"Flagged 1\d, of which 1[2-5] are random\nFlagged \d\d, of which [0-3] are",
+    "plot_pipeline": r"Accuracy: 0\.9\d",
+    "plot_dd": r"\(a\) Location: the test names \('location',\)\n\(b\) Spread: .*\('spread',\)",
+    "plot_depth_against_distance": r"6 … 1: 5\.10% of comparisons out of order",
+    "plot_location_test": r"Swaps 17: mean p 0\.000 \(Wilcoxon\), 0\.00\d \(permutation\)",
+    "plot_outlier_mixtures": r"\(35, 215\): threshold 0\.\d+, [0-2] mistakes",
+    "plot_plackett_luce_test": r"γ 0\.5: mean p 0\.000(?s:.*)γ 1: mean p 0\.[1-9]",
+    "plot_scale_test": r"Gap 1: mean p 0\.000 \(Wilcoxon\), 0\.00\d \(permutation\)",
+    "plot_trimming_8_items": r"centre: [1-9]\.\d\d before trimming, [1-9]\.\d\d after",
+    "plot_trimming_12_items": r"trim=0: 3\d swaps off(?s:.*)trim=0\.3: 0 swaps off",
+    "dots": r"Median: 1 > 2 > 3 > 4(?s:.*)Default: right in 2 of 2",
+    "netflix": r"Median: 1 > 2 > 3 > 4(?s:.*)Default: right in 2 of 2",
+    "students": r"After: 0 swaps",
+    "sushi": r"As ranks of items, permutation: p = 0\.000",
 }
 
 
@@ -59,5 +73,5 @@ def test_example(script, tmp_path, monkeypatch, capsys):
     runpy.run_path(str(script), run_name="__main__")
     printed, axes = capsys.readouterr().out, plt.gcf().axes
     plt.close("all")
-    assert printed and EXPECTED.get(script.stem, "") in printed
+    assert re.search(EXPECTED[script.stem], printed)
     assert any(ax.has_data() for ax in axes)

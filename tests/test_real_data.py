@@ -40,3 +40,32 @@ def test_students_before_and_after_class():
 @pytest.mark.parametrize("name", ["00046-00000003.soc", "00011-00000001.soc"])
 def test_hundreds_of_items_are_solved_exactly(name):
     assert consensus.median(read_rankings(SHARED / "data/preflib" / name).data).optimal
+
+
+def head_to_head_winner(election):
+    ranks = np.nan_to_num(election.data, nan=np.inf)
+    for item, own in zip(election.feature_names, ranks.T, strict=True):
+        margins = election.sample_weight @ (1.0 * (own[:, None] < ranks) - (own[:, None] > ranks))
+        if np.count_nonzero(margins > 0) == len(margins) - 1:
+            return item
+    return None
+
+
+@pytest.mark.parametrize("path", sorted(SHARED.glob("data/preflib/*")), ids=lambda path: path.name)
+def test_the_command_names_the_head_to_head_winner_first(path, run, monkeypatch):
+    # The parts beside the headline take most of the time.
+    monkeypatch.setattr("sklearn_rankdepth.report._analysis.MAX_ITEMS_FOR_INTERVALS", 0)
+    monkeypatch.setattr("sklearn_rankdepth.report._analysis.MAX_ITEMS_FOR_CAMPS", 0)
+    winner, found = head_to_head_winner(read_rankings(path, compress=True)), run(path, "--json")
+    assert winner in (None, found["consensus"][0]) and found["overruled"] == []
+
+
+def test_leaderboards_in_one_command(run):
+    boards = SHARED / "data/leaderboards"
+    battles = run(boards / "llmfao-battles.csv", "--rater", "worker", "--json")
+    assert (battles["consensus"][0], battles["raters"]["n_raters"]) == ("GPT 4", 124)
+    helm = run(boards / "helm.tsv", "--transpose", "--json")
+    assert (helm["n_rankings"], helm["other_reading"]["consensus"][0]) == (16, "Llama 2 (70B)")
+    flags = "--layout long-scores --columns dataset_name classifier_name accuracy --repeats mean"
+    nets = run(boards / "ucr-deep-nets.csv", *flags.split(), "--json")
+    assert (nets["n_rankings"], nets["consensus"][:2]) == (128, ["resnet", "fcn"])
