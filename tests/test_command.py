@@ -165,7 +165,11 @@ def test_bad_options(run, survey, flags, message):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b"", "empty"), (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00\x01", "not a text file"), (b"1,2,3\n2,3,1\n3,1,2\n", "--layout")],
+    [
+        (b"", "empty"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00\x01", "not a text file"),
+        (b"1,2,3\n2,3,1\n3,1,2\n", "--layout"),
+    ],
 )
 def test_bad_files(run, tmp_path, content, message):
     (tmp_path / "bad.csv").write_bytes(content)

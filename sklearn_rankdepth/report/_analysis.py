@@ -39,6 +39,8 @@ LEAST_VOTERS_FOR_CAMPS = 20
 N_RESAMPLES = 400
 # The medians beside the headline get this share of its limit on work.
 _SIDE_EFFORT = 0.1
+_MANY_ITEMS = 10
+_BALLOT_LAYOUTS = ("blt", "debian", "marks")
 _SCORE_LAYOUTS = ("scores", "long-scores")
 
 
@@ -125,7 +127,8 @@ class Analysis:
         if self.raters is None:
             return None
         X, weights, unranked = self.survey.X, self.survey.weights, self.settings.unranked
-        return rater_depth(X, self.raters.values, unranked=unranked, sample_weight=weights)
+        with _recorded(self.warnings):
+            return rater_depth(X, self.raters.values, unranked=unranked, sample_weight=weights)
 
     @cached_property
     def item_groups(self) -> Array:
@@ -181,11 +184,10 @@ class Analysis:
             opinion = study_opinion(
                 survey.X, survey.weights, aggregator=self.settings.aggregator, **self.options
             )
-        if opinion.n_used < survey.count() or opinion.n_items_used < len(survey.items):
-            self.limits.append(
-                f"Blocs and camps are looked for in {opinion.n_used:,} of the rankings, on "
-                f"{opinion.n_items_used:,} items."
-            )
+        if opinion.n_used < survey.count():
+            self.limits.append(f"Camps are found from a subsample of {opinion.n_used:,} rankings.")
+        if opinion.n_items_used < len(survey.items):
+            self.limits.append(f"Camps are found from {opinion.n_items_used:,} of the items.")
         return opinion
 
     @cached_property
@@ -193,9 +195,10 @@ class Analysis:
         """The consensus under the other meaning of an absent item, where either is plausible."""
         survey, n_items = self.survey, len(self.survey.items)
         missing_scores = survey.layout in _SCORE_LAYOUTS and survey.lengths.min() < n_items
-        few_of_many = survey.lengths.max() <= n_items / 2
+        few_of_many = n_items >= _MANY_ITEMS and survey.lengths.max() <= n_items / 2
         kendall = self.settings.metric.sums_over == "pairs"
-        if survey.unranked is not None or not kendall or not (missing_scores or few_of_many):
+        settled = survey.unranked is not None or survey.layout in _BALLOT_LAYOUTS
+        if settled or not kendall or not (missing_scores or few_of_many):
             return None
         other = "last" if self.settings.unranked == "ignore" else "ignore"
         return self.median(survey.weights, unranked=other)
@@ -225,7 +228,7 @@ class Analysis:
             )
             return None
         if self.strengths is not None:
-            return self.strengths.ahead()[np.ix_(order, order)]
+            return self.strengths.ahead(simultaneous=False)[np.ix_(order, order)]
         unranked = self.settings.unranked
         if self.raters is None:
             wins = summarise(self.everyone.rule, survey.X, survey.voters).among(order).wins

@@ -62,8 +62,8 @@ def _split(found: Findings, say: Wording) -> Iterator[str]:
     pair = f"{say.item(split['prefers'])} above {say.item(split['to'])}"
     if split["bloc"]:
         yield (
-            f"A tight bloc, {percent(smaller['share'])} of the rankings, answers almost "
-            f"identically: {say.order(smaller['consensus'])}. It may be a party, or copies of one "
+            f"A tight bloc, {percent(smaller['share'])} of the rankings, keeps close to one "
+            f"order: {say.order(smaller['consensus'])}. It may be a party, or copies of one "
             "answer."
         )
     else:

@@ -111,7 +111,7 @@ def test_the_second_opinion_names_the_bloc_and_the_order_without_it():
     report, truth = RankingReport(survey), [str(item) for item in np.argsort(survey.center)]
     found = report.to_dict()
     assert found["second_opinion"]["consensus"] == truth != found["consensus"]
-    assert "33% of the rankings answer almost identically" in words(report)
+    assert "33% of the rankings form a tight bloc" in words(report)
     assert f"Without them (--trim auto) the order is {' > '.join(truth)}." in words(report)
     assert RankingReport(survey, trim="auto").to_dict()["consensus"] == truth
 

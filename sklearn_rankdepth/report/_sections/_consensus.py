@@ -14,7 +14,7 @@ _METHODS = {
     "chance to win.",
 }
 _BLOCS = {
-    "bloc": "answer almost identically",
+    "bloc": "form a tight bloc around this order",
     "camp": "hold an opinion of their own",
     "scattered": "answer almost at random",
     "promotes": "put {item} far higher than the rest do",
@@ -74,12 +74,20 @@ def _table(found: Findings, say: Wording, most_items: int) -> Table:
         columns["Mean rank"] = ["" if rank is None else f"{rank:,.2f}" for rank in ranks]
         columns["First"] = shown
     if close := found["not_told_apart"]:
-        columns["Too close to"] = [_range(one["places"]) for one in close[:most_items]]
+        columns["Too close to"] = [_run(k, one["places"]) for k, one in enumerate(close, 1)]
     return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=False)])
 
 
-def _range(places: list[int]) -> str:
-    return span(places[0], places[-1]) if places else "none"
+def _run(place: int, close: list[int]) -> str:
+    """The unbroken run of places, round an item's own, that can't be told apart from it."""
+    low, high, places = place, place, set(close)
+    while low - 1 in places:
+        low -= 1
+    while high + 1 in places:
+        high += 1
+    if low == high:
+        return "none"
+    return span(low + 1 if low == place else low, high - 1 if high == place else high)
 
 
 def _strength(one: Findings) -> str:
@@ -123,15 +131,17 @@ def _close_neighbours(found: Findings) -> str:
     if not (close := found["not_told_apart"]):
         return ""
     n_close = sum(place + 1 in one["places"] for place, one in enumerate(close, start=1))
-    test = "tests of strength, with Holm's correction"
+    test = "tests of strength, with Holm's correction for each item"
     if not found["strengths"]:
         test = "sign tests, at a false discovery rate of 5%"
+    if not n_close:
+        return f"Each item is clearly ahead of the next ({test})."
     text = (
-        f"Of {counted(len(close) - 1, 'pair')} of neighbours, the data can't tell {n_close:,} "
-        f"apart. An item differs clearly from all places outside its “Too close to” ({test})."
+        f"“Too close to” gives the neighbours that the data can't tell from an item ({test}). "
+        f"That is so at {n_close:,} of the {counted(len(close) - 1, 'step')} down the list."
     )
     if found["intervals"]:
-        text += " That is stricter than “Place”, as it allows for the many comparisons."
+        text += " It is stricter than “Place”, as it allows for the many comparisons."
     return text
 
 
