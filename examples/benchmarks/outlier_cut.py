@@ -64,9 +64,12 @@ def planted():
         ("5% random, φ = 0.5", 0.5, 50, lambda rng: Mallows(center, 1)),
         ("20% random, φ = 0.5", 0.5, 200, lambda rng: Mallows(center, 1)),
         ("10% random, φ = 0.7", 0.7, 100, lambda rng: Mallows(center, 1)),
+        ("A reversed bloc of 5%, φ = 0.7", 0.7, 50, lambda rng: Mallows(-center, 0.3)),
         ("A reversed bloc of 10%, φ = 0.7", 0.7, 100, lambda rng: Mallows(-center, 0.3)),
         ("A bloc of 5% anywhere, φ = 0.5", 0.5, 50, lambda rng: Mallows(rng.permutation(10), 0.3)),
-        ("An opposed camp of 15%, φ = 0.5", 0.5, 150, lambda rng: Mallows(-center, 0.5)),
+        ("A reversed bloc of 15%, φ = 0.5", 0.5, 150, lambda rng: Mallows(-center, 0.5)),
+        ("A reversed bloc of 15%, φ = 0.7", 0.7, 150, lambda rng: Mallows(-center, 0.7)),
+        ("An opposed camp of 20%, φ = 0.5", 0.5, 200, lambda rng: Mallows(-center, 0.5)),
         ("An opposed camp of 30%, φ = 0.5", 0.5, 300, lambda rng: Mallows(-center, 0.5)),
     ]:
         rng, rates = np.random.default_rng(0), []

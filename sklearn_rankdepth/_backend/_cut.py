@@ -35,10 +35,15 @@ _NEAR_CHANCE = 0.55
 
 # A party: flagged voters with one first choice, at least this share of all voters.
 _SMALLEST_PARTY = 0.01
-# Up to this share it stays flagged if it is a bloc: if between it and the median voter the
-# density of depths falls below this fraction of that at the party.
+# Up to this share it stays flagged if a valley sets it apart: if somewhere between it and the
+# median voter the density of depths falls below this fraction of that at the party.
 _LARGEST_BLOC = 0.1
 _VALLEY = 0.6
+# Up to this larger share, the flagged voters stay flagged if the valley is all but empty, or if
+# they lie this many margins below the median. In elections, voters mix the parties too much.
+_LARGEST_REMOTE_BLOC = 1 / 6
+_GAP = 0.1
+_REMOTE_MARGINS = 3
 # A camp: more flagged voters than the largest bloc and the ordinary tail together, who agree
 # with each other on this share of the pairs that they order.
 _SMALLEST_CAMP = 0.12
@@ -104,9 +109,8 @@ class _Search:
     def __init__(self, sample: Sample, summary: Summary) -> None:
         self.sample, self.summary, self.rule = sample, summary, summary.rule
         self.depth = sample.keep(sample.depth(summary))
-        self.floor = min(
-            _FLOOR_SWAPS * self.rule.metric.swap_distance(summary.n_items), _LARGEST_FLOOR
-        )
+        self.swap = self.rule.metric.swap_distance(summary.n_items)
+        self.floor = min(_FLOOR_SWAPS * self.swap, _LARGEST_FLOOR)
         self.median, self.plain_cut = _median_and_cut(sample, self.depth, self.floor)
         self.one_voter = 1.0 if summary.whole else summary.weight / sample.n_rows
         self.ignoring_ties = Rule(unranked=self.rule.unranked, ties="ignore")
@@ -141,18 +145,26 @@ class _Search:
         if self._share_below(cut) < _SMALLEST_PARTY:
             return cut
         tally = _Tally.of(self.sample, self.sample.map(first_choice) + 1, self.depth)
-        while True:
-            flagged = tally.where(tally.depth < cut)
-            spared = [
-                party
-                for party in self._parties(flagged)
-                if not self._is_bloc(party, tally, flagged)
-            ]
-            if not spared and self._is_camp(flagged, cut):
-                spared = [flagged]
-            if not spared:
-                return cut
+        while spared := self._to_spare(tally, cut):
             cut = min(voters.cut(self.floor) for voters in spared)
+        return cut
+
+    def _to_spare(self, everyone: _Tally, cut: float) -> list[_Tally]:
+        """The parties below the cut, or else all voters below it if they are a camp."""
+        flagged = everyone.where(everyone.depth < cut)
+        share = self._share(flagged)
+        if share < _SMALLEST_PARTY:
+            return []
+        if _LARGEST_BLOC < share <= _LARGEST_REMOTE_BLOC and self._is_remote(flagged, everyone):
+            return []
+        parties = self._parties(flagged)
+        if share > _SMALLEST_CAMP:
+            return [flagged] if not parties and self._is_camp(flagged, cut) else parties
+        return [
+            party
+            for party in parties
+            if self._share(party) > _LARGEST_BLOC or self._valley(party, everyone) >= _VALLEY
+        ]
 
     def _parties(self, flagged: _Tally) -> list[_Tally]:
         """Flagged voters who share a first choice far more often than random voters would."""
@@ -162,34 +174,32 @@ class _Search:
         many = by_item - background >= np.maximum(chance, _SMALLEST_PARTY * self.summary.weight)
         return [flagged.where(flagged.group == item + 1) for item in np.flatnonzero(many)]
 
-    def _is_bloc(self, party: _Tally, everyone: _Tally, flagged: _Tally) -> bool:
-        """Whether a party is small, and stands apart from the other voters."""
-        total = self.summary.weight
-        if (
-            party.weight.sum() > _LARGEST_BLOC * total
-            or flagged.weight.sum() > _SMALLEST_CAMP * total
-        ):
-            return False
-        reach = (self.median - self.plain_cut) / 3
+    def _is_remote(self, voters: _Tally, everyone: _Tally) -> bool:
+        far = self.median - voters.median() >= _REMOTE_MARGINS * (self.median - self.plain_cut)
+        return far or self._valley(voters, everyone) < _GAP
+
+    def _valley(self, voters: _Tally, everyone: _Tally) -> float:
+        """The least density of depths between some voters and the median, relative to theirs."""
+        # Less than a swap either way could find a gap where no ranking can be.
+        reach = max((self.median - self.plain_cut) / 3, self.swap)
         density = [
             everyone.weight @ (np.abs(everyone.depth - depth) <= reach)
-            for depth in np.linspace(party.median(), self.median, 30)
+            for depth in np.linspace(voters.median(), self.median, 30)
         ]
-        return bool(min(density) < _VALLEY * density[0])
+        return float(min(density) / density[0])
 
     def _is_camp(self, flagged: _Tally, cut: float) -> bool:
-        """Whether the flagged voters are many, and agree with each other."""
-        weight = flagged.weight.sum()
-        if (
-            weight <= _SMALLEST_CAMP * self.summary.weight
-            or weight < _VOTERS_OF_A_CAMP * self.one_voter
-        ):
+        """Whether the flagged voters are more than a few, and agree with each other."""
+        if flagged.weight.sum() < _VOTERS_OF_A_CAMP * self.one_voter:
             return False
         weights = 1.0 if self.sample.weights is None else self.sample.weights / self.one_voter
         camp = replace(self.sample, weights=(self.depth < cut) * weights)
         own = camp.summarise(self.ignoring_ties)
         agreement = camp.map(partial(own.depth, leave_out=int(own.whole)), own.row_cost)
         return weighted_mean(camp, agreement) >= _CAMP_AGREEMENT
+
+    def _share(self, voters: _Tally) -> float:
+        return float(voters.weight.sum() / self.summary.weight)
 
     def _share_below(self, cut: float) -> float:
         return weighted_mean(self.sample, self.depth < cut)

@@ -23,10 +23,11 @@ from ._pair_statistics import (
     count_kinds,
 )
 
+LARGEST_BATCH_CELLS = 2**25
 _DENSE_PRODUCT = 0.05  # one multiplication and addition in BLAS
 _SPARSE_PRODUCT = 0.7  # the same with a sparse matrix
 _PAIR_IN_GROUP = 20  # the statistics of one pair in one group and one split
-_PAIR_IN_ROW = 5  # making the features of one pair in one ranking
+_PAIR_IN_ROW = 2  # making the features of one pair in one ranking
 _PAIR_IN_LIST = 150  # the same in a short list
 _SHARED_ITEM = 40  # sorting one item that two long rankings share
 _BYTES_PER_PAIR = 48
@@ -67,7 +68,10 @@ def _pair_methods(
     statistics = RaterPairStatistics if isinstance(design, WholeRaters) else PairStatistics
     n_pairs = n_items * (n_items - 1) / 2
     product = (n_groups - 1) * n_units * n_kinds * _DENSE_PRODUCT
-    cost = n_pairs * (n_splits * (product + n_groups * _PAIR_IN_GROUP) + n_units * _PAIR_IN_ROW)
+    # A large sample has its features made anew for each batch of splits.
+    passes = 1 + n_splits * (n_groups - 1) * n_units / LARGEST_BATCH_CELLS
+    cost = n_pairs * n_splits * (product + n_groups * _PAIR_IN_GROUP)
+    cost += n_pairs * passes * n_units * _PAIR_IN_ROW
     yield Method(
         cost / 1e9,
         _BYTES_PER_PAIR * n_pairs,

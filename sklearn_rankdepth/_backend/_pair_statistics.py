@@ -47,7 +47,6 @@ class AllPairs(PairFeatures):
 
     def __init__(self, rows: Rows, design: Design, unranked: str) -> None:
         self.rows, self.row, self.unranked = rows, design.row, unranked
-        self.is_sparse = sparse.issparse(rows)
         self.first, self.second = np.triu_indices(rows.shape[1], 1)
         self.parts = list(blocks(len(self.first), 1, PAIRS_AT_ONCE))
         self.n_kinds = count_kinds(rows, unranked)
@@ -73,12 +72,15 @@ class AllPairs(PairFeatures):
         pairs = self.first[self.parts[part]], self.second[self.parts[part]]
         items, places = np.unique(np.concatenate(pairs), return_inverse=True)
         rows = self.row[units]
-        block = self.rows[rows][:, items] if self.is_sparse else self.rows[np.ix_(rows, items)]
+        if sparse.issparse(self.rows):
+            block = self.rows[rows][:, items]
+        else:
+            block = self.rows.take(rows, axis=0).take(items, axis=1)
         signs, compared = pair_signs(block, self.unranked, *np.split(places, 2))
         kinds = [signs, signs != 0, np.ones_like(signs) if compared is None else compared]
-        features = np.vstack(kinds[: self.n_kinds], dtype=self.dtype).T.copy()
+        features = np.vstack(kinds[: self.n_kinds], dtype=self.dtype).T
         if self.keeps:
-            self.cache[part, units.start] = features
+            self.cache[part, units.start] = features = features.copy()
         return features
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from .._typing import Array, Rows
 from ._blocks import blocks
 from ._designs import Design, FreeVoters, WholeRaters, WithinRaters
-from ._location import Method, cheapest_method
+from ._location import LARGEST_BATCH_CELLS, Method, cheapest_method
 from ._pair_statistics import PAIRS_AT_ONCE, PairStatistics
 from ._sample import run_tasks
 
@@ -134,7 +134,7 @@ class Permutations:
         n_groups, n_items = len(design.sizes), self.rows.shape[1]
         split_cells = len(design.row) * (n_groups - 1)
         # A large sample still takes up to 64, to pay for each pass over its rankings.
-        for_splits = max(_BATCH_CELLS // split_cells, min(64, 8 * _BATCH_CELLS // split_cells))
+        for_splits = max(_BATCH_CELLS // split_cells, min(64, LARGEST_BATCH_CELLS // split_cells))
         for_sums = 2**18 // (n_groups * min(n_items * (n_items - 1) // 2, PAIRS_AT_ONCE))
         return max(1, min(for_splits, for_sums, 1024))
 

@@ -5,6 +5,7 @@ import pytest
 from definitions import ranks, uniform
 
 from sklearn_rankdepth import DepthOutlierDetector
+from sklearn_rankdepth.datasets import make_mixture, make_shifted_ranking
 from sklearn_rankdepth.models import Mallows
 
 both_ties = pytest.mark.parametrize("ties", ["half", "ignore"])
@@ -61,7 +62,7 @@ def test_of_long_and_short_lists_only_the_contrary_one_is_flagged(ties):
 
 
 @both_ties
-@pytest.mark.parametrize("size", [150, 300, 450])
+@pytest.mark.parametrize("size", [200, 300, 450])
 def test_an_opposed_camp_is_not_flagged(size, ties):
     X = np.vstack(
         [Mallows(CENTER, 0.5).sample(1000 - size, 0), Mallows(-CENTER, 0.5).sample(size, 1)]
@@ -94,6 +95,18 @@ def test_noise_is_flagged_however_much_there_is():
 def test_a_bloc_of_a_tenth_that_stands_apart_is_flagged():
     X = np.vstack([Mallows(CENTER, 0.6).sample(900, 0), Mallows(-CENTER, 0.3).sample(100, 1)])
     assert flags(X)[900:].all()
+
+
+def test_the_papers_35_distant_rankings_among_250_are_flagged():
+    centers = make_shifted_ranking(CENTER, 15, random_state=0), CENTER
+    models = list(map(Mallows, centers, np.exp([-0.5, -2.5])))
+    sample = make_mixture(models, [35, 215], random_state=0)
+    assert np.sum(flags(sample.data) != (sample.target == 0)) <= 1
+
+
+def test_a_party_among_three_candidates_is_not_set_apart_by_the_gaps_between_rankings():
+    X = ranks("ABC", "ACB", "BAC", "BCA", "CBA")
+    assert not flags(X, [600, 100, 100, 60, 140]).any()
 
 
 def test_a_few_dissenters_are_outliers_and_many_are_a_party():
