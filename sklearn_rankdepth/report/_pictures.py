@@ -58,7 +58,7 @@ def pictures(analysis: Analysis) -> dict[str, str]:
 def _dd_plot(survey: Survey, test: DepthHomogeneityTest, groups: Array) -> str:
     """The two largest groups."""
     sizes = [survey.count(groups == name) for name in test.classes_]
-    largest = test.classes_[np.sort(np.argsort(sizes, kind="stable")[-2:])]
+    largest = test.classes_[np.sort(np.argsort(sizes, kind="stable")[-2:])].tolist()
     rows = np.flatnonzero(np.isin(groups, largest))
     X, y, weights = survey.X[rows], groups[rows], survey.weights[rows]
     from_test = partial(plot.DDDisplay.from_estimator, classes=largest, sample_weight=weights)

@@ -51,7 +51,7 @@ class Wording:
 
     def __init__(self, found: dict[str, Any]) -> None:
         self.prefix = shared_prefix(found["items"])
-        self.layout = found["layout"]
+        self.layout: str = found["layout"]
         self.row_noun = "row" if self.layout == "array" else "line"
 
     def item(self, name: str) -> str:

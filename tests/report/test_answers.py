@@ -96,7 +96,7 @@ def test_items_that_never_met(answer):
 def test_rounds_by_rater(answer):
     found = answer("rounds_by_rater.csv", "--rater", "rater")
     assert found["n_rankings"] == 30 and found["raters"]["raters"][0]["name"] == "r5"
-    assert found["raters"]["consensus_without"] == ["Ash", "Elm", "Oak", "Yew"]
+    assert [rater["depth"] for rater in found["raters"]["raters"]] == [0, 1, 1, 1, 1]
 
 
 def test_repeated_seeds_are_pooled(answer):

@@ -33,7 +33,7 @@ _PARTICULARS = re.compile(rf"{QUOTED.pattern}|\d[\d,.]*")
 
 def overview(found: Findings, say: Wording) -> str:
     sizes = f"{counted(found['n_rankings'], 'ranking')} of {len(found['items']):,} items"
-    layout = _LAYOUTS.get(found["layout"], found["layout"])
+    layout = _LAYOUTS.get(say.layout, say.layout)
     if found["reading"]["options"].get("transpose"):
         layout = layout.replace("a column", "a row")
     sentences = [f"{sizes}, read as {layout}."]
