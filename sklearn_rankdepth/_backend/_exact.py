@@ -48,6 +48,13 @@ def is_whole(weights: Array | None) -> bool:
     return bool(np.all(weights == np.rint(weights)) and np.abs(weights).sum() < 2**53)
 
 
+def exact_type(bound: float) -> np.dtype:
+    """The quickest type for a product of matrices whose sums are whole and below `bound`."""
+    if bound < 2**53:
+        return np.dtype(np.float32 if bound < 2**24 else np.float64)
+    return np.dtype(np.int64)
+
+
 def grid_scale(bound: float, bits: int = 61) -> float:
     """The largest power of two that keeps `bound` times itself below 2**bits."""
     return 2.0 ** (bits - frexp(bound)[1])

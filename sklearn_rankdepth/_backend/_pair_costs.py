@@ -11,8 +11,8 @@ from scipy.sparse import issparse
 from .._typing import Array, Rows
 from ._blocks import dense_blocks
 from ._cells import Cells
-from ._exact import Totals, grid_scale, on_grid, shares
-from ._pair_counts import comparisons, is_short
+from ._exact import Totals, exact_type, grid_scale, on_grid, shares
+from ._pair_counts import TILE_CELLS, comparisons, comparisons_by_row, has_few_rows, is_short
 from ._ranks import order_codes, ordered_pairs, ranked_mask, tied_rows
 
 
@@ -32,6 +32,11 @@ class PairCosts:
         """Each pair is estimated from the weight `seen` that compares it, ties included."""
         # A row is at distance 0 from itself, so leaving it out changes only the divisor.
         divisor = seen - leave_out
+        if whole and divisor.ndim == 0 and 0 < divisor < 2**29 // len(wins):
+            base, unit = wins.astype(np.int32), int(divisor)  # The usual case, in fewer passes.
+            slope = int(seen) - 2 * base
+            np.fill_diagonal(slope, 0)
+            return cls(base, slope, unit, True)
         (base, pair), unit, exact = _in_one_unit([wins, seen], divisor, whole)
         slope = pair - 2 * base
         base = np.where(divisor > 0, base, unit // 2)
@@ -78,20 +83,56 @@ class PairCosts:
 
     def _of_dense(self, X: Array, unranked: str) -> Totals:
         codes, ranked = order_codes(X), ranked_mask(X, unranked)
-        n_items = len(codes)
-        strict = ranked is None and not tied_rows(codes).any()
-        start, slope = self._for_strict_rows if strict else (self._base_sum, self.slope)
-        total = np.full(len(X), start if ranked is None else 0, dtype=np.int64)
-        for i, others, before in comparisons(codes, ranked, strict):
-            total += np.einsum("j,jk->k", slope[i, others], before)
-            if ranked is not None and not self.skips_ties:
-                total += np.einsum("j,jk->k", self.base[i], ranked.view(np.uint8)) * ranked[i]
+        n_items, strict = len(codes), False
+        if ranked is not None:
+            total = self._sum_of_slopes(codes, ranked, self.slope, strict=False)
+            if not self.skips_ties:
+                for base, has_item in zip(self.base, ranked, strict=True):
+                    total += np.einsum("j,jk->k", base, ranked.view(np.uint8)) * has_item
+        elif has_few_rows(codes):
+            total = np.full(len(X), self._base_sum)
+            for rows, before in comparisons_by_row(codes, self._flat_slope.dtype):
+                total[rows] += (before @ self._flat_slope).astype(np.int64)
+        else:
+            strict = not tied_rows(codes).any()
+            start, slope = self._for_strict_rows if strict else (self._base_sum, self.slope)
+            total = start + self._sum_of_slopes(codes, None, slope, strict)
         if self.skips_ties and not strict:
             return Totals.over_pairs(total, ordered_pairs(X, unranked), self.unit, self.exact)
         if ranked is None:
             return Totals(total, self.unit * n_items * (n_items - 1), self.exact)
         size = ranked.sum(axis=0)
         return Totals.over_pairs(total, size * (size - 1) // 2, self.unit, self.exact)
+
+    def _sum_of_slopes(
+        self, codes: Array, ranked: Array | None, slope: Array, strict: bool
+    ) -> Array:
+        """The sum of `slope` over the (i, j) that each ranking puts in this order."""
+        slope, n_rows = slope.reshape(-1), codes.shape[1]
+        total = np.zeros(n_rows, dtype=np.int64)
+        # Where it is exact, BLAS in single precision is quicker than a sum of integers.
+        tile = max(1, TILE_CELLS // max(n_rows, 1))
+        by_blas = tile >= 16 and exact_type(min(tile, len(codes)) * self._steepest) == np.float32
+        floats = np.empty((min(tile, len(codes)) if by_blas else 0, n_rows), dtype=np.float32)
+        for pairs, before in comparisons(codes, ranked, strict):
+            if not by_blas:
+                total += np.einsum("j,jk->k", slope[pairs], before)
+                continue
+            slopes = slope[pairs].astype(np.float32)
+            for start in range(0, len(before), tile):
+                part = before[start : start + tile]
+                floats[: len(part)] = part
+                total += (slopes[start : start + tile] @ floats[: len(part)]).astype(np.int32)
+        return total
+
+    @cached_property
+    def _steepest(self) -> float:
+        """A bound on any slope, even from `_for_strict_rows`."""
+        return float(self.slope.max()) - float(self.slope.min())
+
+    @cached_property
+    def _flat_slope(self) -> Array:
+        return self.slope.astype(exact_type(np.abs(self.slope).sum(dtype=float))).ravel()
 
     @cached_property
     def _base_sum(self) -> int:
@@ -107,7 +148,9 @@ class PairCosts:
 
         Without ties, j before i is the opposite of i before j, which halves the work.
         """
-        return self._base_sum + int(np.tril(self.slope).sum()), self.slope - self.slope.T
+        return self._base_sum + int(np.tril(self.slope).sum()), np.subtract(
+            self.slope, self.slope.T, order="C"
+        )
 
 
 def _in_one_unit(parts: list[Array], divisor: Array, whole: bool) -> tuple[list[Array], int, bool]:

@@ -6,9 +6,13 @@ import numpy as np
 from scipy.sparse import issparse
 
 from .._typing import Array, Rows
-from ._blocks import dense_blocks
+from ._blocks import blocks, dense_blocks
 from ._cells import Cells
+from ._exact import exact_type, is_whole
 from ._ranks import order_codes, ranked_mask, tied_rows
+
+# Comparisons that stay in the processor's cache when they are turned into floats.
+TILE_CELLS = 2**18
 
 
 def count_pairs(X: Rows, weights: Array | None, unranked: str) -> tuple[Array, Array | None]:
@@ -58,6 +62,13 @@ def _count_dense(X: Array, weights: Array | None, unranked: str) -> tuple[Array,
     codes, ranked = order_codes(X), ranked_mask(X, unranked)
     n_items = len(codes)
     weight = float(len(X) if weights is None else weights.sum())
+    if ranked is None and has_few_rows(codes):
+        mass = np.ones(len(X)) if weights is None else weights
+        mass = mass.astype(exact_type(np.abs(mass).sum()) if is_whole(mass) else float)
+        wins = np.zeros(n_items**2)
+        for rows, before in comparisons_by_row(codes, mass.dtype):
+            wins += mass[rows] @ before
+        return wins.reshape(n_items, n_items), None
     strict = ranked is None and not tied_rows(codes).any()
     compared = None
     if ranked is not None:
@@ -67,28 +78,44 @@ def _count_dense(X: Array, weights: Array | None, unranked: str) -> tuple[Array,
         ranked = None if ranked is None else _pad(ranked)
 
     wins = np.zeros((n_items, n_items))
-    for i, others, before in comparisons(codes, ranked, strict):
-        wins[i, others] = _weigh(before, weights)
-        if strict:
-            wins[others, i] = weight - wins[i, others]
+    for pairs, before in comparisons(codes, ranked, strict):
+        wins.reshape(-1)[pairs] = _weigh(before, weights)
+    if strict:
+        wins += np.tril(weight - wins.T, -1)
     return wins, compared
 
 
-def comparisons(
-    codes: Array, ranked: Array | None, strict: bool
-) -> Iterator[tuple[int, slice, Array]]:
-    """For each item: the others, and bytes that say where it is strictly before each.
+def has_few_rows(codes: Array) -> bool:
+    """Whether a block has so few rankings that a loop over its items would be mostly overhead."""
+    n_items, n_rows = codes.shape
+    return n_items <= 1024 and n_rows * (100 + n_items) < 50 * (1000 + n_items)
 
-    Without ties only the later items are needed. An unranked item is before none and after
-    none. One buffer serves all items, since fresh memory can cost more than the comparison.
+
+def comparisons_by_row(codes: Array, dtype: np.dtype) -> Iterator[tuple[slice, Array]]:
+    """For some rankings at a time: 1 for each (i, j) that they put in this order, else 0."""
+    rankings = np.ascontiguousarray(codes.T)
+    for rows in blocks(len(rankings), len(codes) ** 2, TILE_CELLS):
+        before = rankings[rows, :, None] < rankings[rows, None, :]
+        yield rows, before.view(np.uint8).reshape(len(before), -1).astype(dtype)
+
+
+def comparisons(codes: Array, ranked: Array | None, strict: bool) -> Iterator[tuple[slice, Array]]:
+    """For each diagonal of a table of pairs (i, j): its slice of the flattened table, and
+    bytes that say which rankings put i strictly before j.
+
+    A diagonal compares two contiguous arrays, which is quicker than one item against the rest.
+    Without ties only the upper diagonals are needed. An unranked item is before none and after
+    none. One buffer serves them all, since fresh memory can cost more than the comparison.
     """
-    buffer = np.empty(codes.shape, dtype=bool)
-    for item in range(len(codes) - 1 if strict else len(codes)):
-        others = slice(item + 1 if strict else 0, None)
-        before = np.less(codes[item], codes[others], out=buffer[others])
-        if ranked is not None:
-            before &= ranked[others]
-        yield item, others, before.view(np.uint8)
+    n_items, buffer = len(codes), np.empty(codes.shape, dtype=bool)
+    for offset in range(1, n_items):
+        length = n_items - offset
+        for i, j in [(0, offset)] if strict else [(0, offset), (offset, 0)]:
+            before = np.less(codes[i : i + length], codes[j : j + length], out=buffer[:length])
+            if ranked is not None:
+                before &= ranked[j : j + length]
+            start = i * n_items + j
+            yield slice(start, start + length * (n_items + 1), n_items + 1), before.view(np.uint8)
 
 
 def _pad(block: Array) -> Array:

@@ -25,6 +25,11 @@ _FEW_ITEMS = 32
 def order_codes(X: Rows) -> Array:
     """Item-major unsigned codes with the order of each row; NaN comes last."""
     X = as_dense(X)
+    if X.dtype.kind in "iu" and X.dtype.isnative:
+        # Read as unsigned, a negative number is huge, so one pass checks both bounds.
+        high = int(X.view(f"u{X.itemsize}").max(initial=0))
+        if high < min(2**16, np.iinfo(X.dtype).max + 1):
+            return X.astype(np.min_scalar_type(high), copy=False).T.copy()
     low, high = X.min(initial=0), X.max(initial=0)
     if high != high:
         low, high = np.fmin.reduce(X, None, initial=0), np.fmax.reduce(X, None, initial=0)

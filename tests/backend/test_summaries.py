@@ -45,6 +45,11 @@ few = settings(max_examples=10, deadline=None)
 def kendall_summaries(rule, X, weights):
     """The summary of each kind, made to use each of its methods."""
     yield PairSummary.of(rule, X, weights)
+    with (
+        mock.patch.object(_pair_counts, "has_few_rows", return_value=False),
+        mock.patch.object(_pair_costs, "has_few_rows", return_value=False),
+    ):
+        yield PairSummary.of(rule, X, None if np.all(weights == 1) else weights)
     for longest in (2, 100):
         short = mock.Mock(side_effect=lambda cells, longest=longest: cells.sizes <= longest)
         with (
@@ -205,3 +210,15 @@ def test_the_training_rows_are_compared_once():
     with mock.patch.object(_lists, "concordant_pairs", wraps=_lists.concordant_pairs) as compare:
         assert_array_equal(fitted.score_samples(X), fitted.score_samples(X + 1))
     assert compare.call_count == 1
+
+
+@pytest.mark.parametrize("weight", [1, 10**4, 10**9])
+@pytest.mark.parametrize("n_rows", [20, 3000])
+def test_sums_stay_exact_under_heavy_weights(n_rows, weight):
+    X = np.sort(uniform(n_rows, 40) // 3, axis=1) + uniform(n_rows, 40, seed=1) % 2
+    before = (X[:, :, None] < X[:, None, :]).reshape(n_rows, -1).astype(np.int64)
+    wins = before.sum(axis=0)
+    doubled = before @ (n_rows - wins) + (1 - before) @ wins
+    full = n_rows * 40 * 39
+    found = summarise(Rule(), X, np.full(n_rows, float(weight))).depth(X)
+    assert_array_equal(found, (full - doubled) / full)
