@@ -169,3 +169,45 @@ def test_round_trip(layout, rows, separator):
 def test_a_masked_cell_is_decoded_as_unranked():
     encoder = RankingEncoder().fit(["a > b > c"])
     assert encoder.inverse_transform(np.ma.masked_equal([[1, 2, 0]], 0)) == ["a > b"]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"A": [1, 2, 1], "B": [2, None, 1], "C": [3.0, 1.0, 2.0]},
+        {"2nd": ["B", "A", None], "1st": ["A", "C", "A=B"], "3rd": ["C", None, "C"]},
+        {"ballot": [["A", "B", "C"], ["C", "A"], ["A|B", "C"]]},
+    ],
+)
+def test_pyarrow_table(columns):
+    table = pytest.importorskip("pyarrow").table(columns)
+    encoder = RankingEncoder().fit(table)
+    assert_array_equal(encoder.transform(table), RANKS)
+    assert list(encoder.get_feature_names_out()) == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize("X", [["A > B > C", "C > A", "A = B > C"], RANKS])
+def test_sparse_output(X):
+    encoder = RankingEncoder(sparse_output=True)
+    ranks = encoder.fit_transform(X)
+    assert (ranks.format, ranks.nnz) == ("csr", 8)
+    assert_array_equal(ranks.toarray(), np.nan_to_num(RANKS))
+    assert_array_equal(encoder.inverse_transform(ranks), X)
+
+
+def test_lists_too_many_to_be_dense():
+    lists = [[k, k + 20_000] for k in range(20_000)]
+    encoder = RankingEncoder(layout="orderings", unranked_codes=[]).fit(lists)
+    with pytest.raises(ValueError, match="`sparse_output=True`"):
+        encoder.transform(lists)
+    ranks = encoder.set_params(sparse_output=True).transform(lists)
+    assert encoder.inverse_transform(ranks) == lists
+
+
+def test_minus_99_among_scores():
+    scores = [[5, -99, 1]]
+    assert_array_equal(RankingEncoder(layout="scores").fit_transform(scores), [[1, nan, 2]])
+    literal = RankingEncoder(layout="scores", unranked_codes=[])
+    assert_array_equal(literal.fit_transform(scores), [[1, 3, 2]])
+    negative = RankingEncoder(layout="scores").fit([[-120.5, -80, -101]])
+    assert_array_equal(negative.transform(scores), [[1, 3, 2]])

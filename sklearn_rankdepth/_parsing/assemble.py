@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, issparse
 from scipy.stats import rankdata
 from sklearn.utils import gen_batches
 
-from .._backend._ranks import distinct
+from .._backend._ranks import compact, distinct
 from .._typing import Floats, Integers
 from .cells import Conventions
 from .messages import Log, quote, refusal, remedy
@@ -54,10 +54,15 @@ def wants_sparse(sparse: bool | str, n_ranked: int, n_cells: int) -> bool:
     return bool(sparse)
 
 
+def count_true(marks: NDArray[np.bool_]) -> Integers:
+    """Count the marks in each row. On short rows this is much faster than `sum`."""
+    return np.einsum("ij->i", marks.view(np.uint8), dtype=np.int32)
+
+
 def count_ranked(ranks: Ranks) -> Integers:
     """Count the items that each row ranks."""
     if isinstance(ranks, np.ndarray):
-        return ranks.shape[1] - np.isnan(ranks).sum(axis=1)
+        return ranks.shape[1] - count_true(np.isnan(ranks))
     return np.diff(ranks.indptr)
 
 
@@ -143,22 +148,15 @@ def to_ranks(values: Floats) -> Floats:
     return ranks
 
 
-def whole_rows(ranks: Ranks) -> NDArray[np.int32]:
-    """Give rows of integers that are equal exactly where the rankings are."""
-    if isinstance(ranks, np.ndarray):
-        return np.nan_to_num(ranks).astype(np.int32)
-    rows, items, places = to_entries(ranks)
-    packed = np.zeros((ranks.shape[0], count_ranked(ranks).max(), 2), dtype=np.int32)
-    packed[rows, np.arange(len(rows)) - run_starts(rows)] = np.column_stack([items, places])
-    return packed.reshape(len(packed), -1)
-
-
-def first_equal_rows(rows: NDArray[np.int32]) -> Integers:
-    """For each row, give the first row that equals it."""
-    kinds, _, kind_of_row = distinct(rows)
-    first = np.full(len(kinds), len(rows))
-    np.minimum.at(first, kind_of_row, np.arange(len(rows)))
-    return first[kind_of_row]
+def first_equal_rows(ranks: Ranks, beside: Integers | None = None) -> Integers:
+    """For each ranking, give the first that equals it, and has an equal row `beside` it."""
+    rows = compact(ranks, "ignore") if issparse(ranks) else np.nan_to_num(ranks).astype(np.int32)
+    kinds = distinct(rows)[2]
+    if beside is not None:
+        kinds = distinct(np.column_stack([kinds, beside]))[2]
+    first = np.full(len(kinds), len(kinds))
+    np.minimum.at(first, kinds, np.arange(len(kinds)))
+    return first[kinds]
 
 
 def tied_groups(ranks: Floats) -> list[list[int]]:

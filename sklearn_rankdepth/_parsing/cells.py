@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import count
+from itertools import compress, count
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -58,6 +58,7 @@ ORDINAL_SUFFIX = "(?:st|nd|rd|th)"
 _TYPED = {"\\n": "\n", "\\t": "\t"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
 PLAIN_MARKS = str.maketrans("‘’“”−", "''\"\"-")
+_WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ ,.'])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _WORDED = re.compile(
@@ -81,7 +82,7 @@ def key(text: str) -> str:
     text = clean(text)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(PLAIN_MARKS)
-    whole = re.fullmatch(r"(-?\d+)[.,]0+", text)
+    whole = _WHOLE.fullmatch(text)
     return whole[1] if whole else text.casefold()
 
 
@@ -141,7 +142,7 @@ class Column(NamedTuple):
     def take(self, rows: Any) -> "Column":
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.texts)) > 0
-        texts = [self.texts[code] for code in np.flatnonzero(used).tolist()]
+        texts = list(compress(self.texts, used.tolist()))
         return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], texts)
 
     def tally(self) -> list[tuple[Any, int]]:
@@ -159,7 +160,7 @@ class Column(NamedTuple):
         return Column(spelled.codes[self.codes], spelled.texts)
 
     def stripped(self) -> NDArray:
-        return self.spread([text.strip() for text in self.texts], object)
+        return self.spread(list(map(str.strip, self.texts)), object)
 
 
 @dataclass(frozen=True)

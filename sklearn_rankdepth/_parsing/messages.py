@@ -98,7 +98,9 @@ def refusal(
     cause: str, *remedies: Remedy, row: SupportsInt | None = None, line: Any = None
 ) -> RankingFileError:
     """Make an error. Code that sees only cells gives the `row`, and its caller finds the line."""
-    error = RankingFileError(" ".join([cause, *(each.sentence() for each in remedies)]), line)
+    # Remedies that tell what they gave are long, so each has a line of its own.
+    joint = "\n" if remedies and remedies[0].outcome else " "
+    error = RankingFileError(joint.join([cause, *(each.sentence() for each in remedies)]), line)
     error._note = Note("fault", None if row is None else int(row), cause, remedies)
     error.suggestions = [each.options for each in remedies]
     return error

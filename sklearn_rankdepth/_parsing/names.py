@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
 from difflib import get_close_matches
 from functools import cache
-from itertools import count
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -124,19 +124,20 @@ def rank_mentions(
 
 def _mentions(column: Column, cells: list[Groups], start: int, index: dict[str, int]) -> Entries:
     """List what each row of a column names, as numbers that `index` gives to spellings."""
-    spellings: list[int] = []
-    places: list[int] = []
-    bounds = [0]
-    for groups in cells:
-        for place, group in enumerate(groups, start):
-            for name in filter(None, group):
-                spellings.append(index[name])
-                places.append(place)
-        bounds.append(len(spellings))
-    sizes = np.diff(bounds)[column.codes]
-    rows = np.repeat(np.arange(len(sizes)), sizes)
-    source = np.array(bounds)[column.codes][rows] + np.arange(len(rows)) - run_starts(rows)
-    return Entries(rows, np.array(spellings, np.intp)[source], np.array(places, np.intp)[source])
+    groups = list(chain.from_iterable(cells))
+    spellings = np.fromiter(map(index.__getitem__, chain.from_iterable(groups)), np.intp)
+    cell_of_group = np.repeat(np.arange(len(cells)), list(map(len, cells)))
+    group_of_name = np.repeat(np.arange(len(groups)), np.fromiter(map(len, groups), np.intp))
+    named = spellings != index[""]
+    spellings, group_of_name = spellings[named], group_of_name[named]
+    places = start + group_of_name - run_starts(cell_of_group)[group_of_name]
+    # Each distinct cell is now a stretch of names, which is copied for each row that holds it.
+    sizes = np.bincount(cell_of_group[group_of_name], minlength=len(cells))
+    rows = np.repeat(np.arange(len(column.codes)), sizes[column.codes])
+    source = (
+        (np.cumsum(sizes) - sizes)[column.codes][rows] + np.arange(len(rows)) - run_starts(rows)
+    )
+    return Entries(rows, spellings[source], places[source])
 
 
 def identify(

@@ -1,14 +1,15 @@
 """Trying the remedies of a refusal, so that only those that read the file are offered."""
 
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any
 
 from .._backend._exact import is_whole
 from .._parsing.messages import RankingFileError, Remedy, parts_of, quote_all, refusal
 from ._result import RankingData
 
-MOST_TRIALS = 24
-MOST_OFFERS = 6
+MOST_TRIALS = 16
+MOST_OFFERS = 4
 # A remedy may lead to another refusal, whose remedies are then tried together with it.
 _MOST_STEPS = 3
 
@@ -19,8 +20,8 @@ def with_tried_advice(
     """Give the same refusal with the remedies that work. `read` takes the options to add."""
     _, _, cause, remedies = parts_of(error)
     trials = _Trials(read)
-    offers = [offer for remedy in remedies for offer in trials.working(remedy, _MOST_STEPS)]
-    return refusal(cause, *offers[:MOST_OFFERS], line=error.line)
+    offers = (offer for remedy in remedies for offer in trials.working(remedy, _MOST_STEPS))
+    return refusal(cause, *islice(offers, MOST_OFFERS), line=error.line)
 
 
 class _Trials:
@@ -57,4 +58,4 @@ def _describe(result: RankingData) -> str:
     weights, names = result.sample_weight, result.feature_names
     n_rankings = int(weights.sum()) if is_whole(weights) else len(weights)
     rankings = "1 ranking" if n_rankings == 1 else f"{n_rankings:,} rankings"
-    return f"{rankings} of {quote_all(names, 4)}"
+    return f"{rankings} of {quote_all(names, 3)}"

@@ -34,7 +34,8 @@ class Grid:
 
     The other fields are what a format knows beyond the cells: the `options` that select this
     grid, its `merged` cells, the line and column of each formula that is `uncomputed`, and a
-    data frame's `header_line` and the column made from its `index`.
+    data frame's `header_line` and the column made from its `index`. Lines such as ``12: A > B``
+    have no header, so the format has `made_up` one.
     """
 
     columns: list[Column]
@@ -46,6 +47,7 @@ class Grid:
     uncomputed: dict[tuple[int, int], str] = field(default_factory=dict)
     header_line: int | str | None = None
     index: int | None = None
+    made_up: bool = False
 
     def row(self, index: int) -> list[str]:
         return [column.texts[column.codes[index]] for column in self.columns]
@@ -83,12 +85,14 @@ def make_grid(records: Iterable[Record]) -> Grid:
 def _filled(records: Iterable[Record], blank_lines: list[int]) -> Iterator[Record]:
     """Pass over empty lines and ruled ones, and list those that hold only delimiters."""
     for record in records:
-        content = "".join(record[1]).strip()
-        if not content:
-            if len(record[1]) > 1:
-                blank_lines.append(record[0])
-        elif not (content[0] in "-=:" and _RULE.fullmatch(content) and _is_ruled(record[1])):
+        cells = record[1]
+        if cells and cells[0][:1].isalnum():
             yield record
+        elif content := "".join(cells).strip():
+            if not (_RULE.fullmatch(content) and content[0] != "+" and _is_ruled(cells)):
+                yield record
+        elif len(cells) > 1:
+            blank_lines.append(record[0])
 
 
 def _is_ruled(cells: list[str]) -> bool:

@@ -1,6 +1,6 @@
 """The options of `read_rankings`, as the user gave them."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 
@@ -28,11 +28,11 @@ class Options:
 
     def given(self) -> dict[str, Any]:
         """Give the options that differ from their defaults."""
-        values = ((field, getattr(self, field.name)) for field in fields(self))
         return {
-            field.name: value
-            for field, value in values
-            if value is not None and (field.default is None or value != field.default)
+            name: value
+            for name, value in vars(self).items()
+            if value is not None
+            and not (isinstance(value, str) and value == getattr(Options, name))
         }
 
 

@@ -1,7 +1,6 @@
 """`read_rankings`: source, grid, Plan, layout, result."""
 
-from dataclasses import fields, replace
-from functools import partial
+from dataclasses import fields
 from typing import Any, Literal
 
 from .._optional import require
@@ -178,13 +177,12 @@ def read_stored(path: SourceLike, **options: Any) -> RankingData:
 
     Takes the options of `read_rankings` other than `compress` and `as_frame`.
     """
-    _checked(**options)
-    source = Source(path)
+    checked, source = _checked(**options), Source(path)
     try:
-        return _read(source, options, {})
+        return _read(source, *checked)
     except RankingFileError as error:
         refused = error.with_traceback(None)
-    raise with_tried_advice(refused, partial(_read, source, options))
+    raise with_tried_advice(refused, lambda added: _read(source, *_checked(**options | added)))
 
 
 def _checked(sparse: Any = False, **given: Any) -> tuple[Options, Conventions]:
@@ -199,8 +197,7 @@ def _checked(sparse: Any = False, **given: Any) -> tuple[Options, Conventions]:
     return options, Conventions.of(options, sparse)
 
 
-def _read(source: Source, given: dict[str, Any], added: dict[str, Any]) -> RankingData:
-    options, conventions = _checked(**given | added)
+def _read(source: Source, options: Options, conventions: Conventions) -> RankingData:
     log = Log()
     content = format_of(source, options).read(source, options, conventions, log)
     if isinstance(content, Stored):
@@ -210,17 +207,12 @@ def _read(source: Source, given: dict[str, Any], added: dict[str, Any]) -> Ranki
         grid = _choose_sheet(content, options, conventions, log)
         stored = read_table(grid, options, conventions, log)
     log.notes[:0] = source.notes
-    stored.options = _repeating(stored.options | source.options, options)
-    return usable_rankings(stored, options.bad_rows, log)
-
-
-def _repeating(found: dict[str, Any], options: Options) -> dict[str, Any]:
-    """Add the user's options to those that were found. `columns` makes `exclude` needless."""
-    return found | {
-        name: value
-        for name, value in replace(options, exclude=None).given().items()
-        if name not in found
+    found = stored.options | source.options
+    stored.options = found | {
+        name: value for name, value in options.given().items() if name not in found
     }
+    stored.options.pop("exclude", None)  # `columns` already leaves them out
+    return usable_rankings(stored, options.bad_rows, log)
 
 
 def _choose_sheet(grids: list[Grid], options: Options, conventions: Conventions, log: Log) -> Grid:

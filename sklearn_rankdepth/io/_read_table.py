@@ -34,7 +34,7 @@ def read_table(grid: Grid, options: Options, conventions: Conventions, log: Log)
         _, row, cause, remedies = parts_of(error)
         line = error.line if row is None else table.lines[row]
         raise refusal(cause, *remedies, line=line) from None
-    reading.question = reading.question or table.title
+    reading.question = table.title if grid.made_up else reading.question or table.title
     chosen = _spelled(plan, grid, table, reading.names) | grid.options
     blank_lines = [] if plan.transpose else table.blank_lines
     return Stored(reading, plan.layout, table.lines, table.log, others, blank_lines, chosen)

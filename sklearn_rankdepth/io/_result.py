@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, issparse
 from sklearn.utils import Bunch
 
 from .._backend._exact import is_whole
-from .._parsing.assemble import MAX_CELLS, count_ranked, first_equal_rows, whole_rows
+from .._parsing.assemble import MAX_CELLS, count_ranked, count_true, first_equal_rows
 from .._parsing.messages import Log, RankingFileError, quote_all, refusal, remedy
 from .._typing import Integers
 from ._stored import Reading, Stored
@@ -178,7 +178,9 @@ def _note_all_tied(reading: Reading, lines: Integers, log: Log) -> None:
     """Point out the rows that tie every item, as a form's untouched defaults do."""
     if reading.unranked is not None:
         return
-    rows = np.flatnonzero((reading.ranks == 1).sum(axis=1) == len(reading.names))
+    first = reading.ranks == 1
+    n_first = first.sum(axis=1) if issparse(first) else count_true(first)
+    rows = np.flatnonzero(n_first == len(reading.names))
     if len(rows):
         message = (
             f"Rows that tie all the items were kept: {len(rows):,}, of which this is the first."
@@ -187,8 +189,9 @@ def _note_all_tied(reading: Reading, lines: Integers, log: Log) -> None:
 
 
 def _ids(given: NDArray | None, lines: Integers) -> NDArray:
-    ids = np.full(len(lines), "", dtype=object) if given is None else given.copy()
-    blank = ids == ""
+    if given is None:
+        return np.array(list(map(str, lines.tolist())), dtype=object)
+    ids, blank = given.copy(), given == ""
     ids[blank] = list(map(str, lines[blank].tolist()))
     return ids
 
@@ -231,10 +234,7 @@ def expanded(result: RankingData) -> RankingData:
 
 def compressed(result: RankingData) -> RankingData:
     """Merge equal rankings into the first of them, if they were also shown in the same slots."""
-    rows = whole_rows(result.data)
-    if result.slots is not None:
-        rows = np.hstack([rows, result.slots.astype(rows.dtype)])
-    leaders = first_equal_rows(rows)
+    leaders = first_equal_rows(result.data, result.slots)
     lost = [name for name, cells in result.other_columns.items() if (cells != cells[leaders]).any()]
     for name in lost:
         del result.other_columns[name]

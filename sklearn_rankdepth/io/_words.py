@@ -97,6 +97,7 @@ SLOT = re.compile(
 CHECKBOXES = re.compile(r"all that apply|(?:select|check|tick|choose|mark) (?:all|any)")
 
 
+@lru_cache(maxsize=2**14)
 def says(pattern: re.Pattern[str], label: str | None) -> bool:
     """Look for `pattern` in a heading, whatever its case and however it joins its words."""
     return bool(pattern.search(_spaced(label or "")))

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from .._backend import Rule
 from .._backend._exact import is_whole
 from .._files import atomic_write
-from .._parsing.assemble import first_equal_rows, tied_groups, to_ranks, whole_rows
+from .._parsing.assemble import first_equal_rows, tied_groups, to_ranks
 from .._parsing.cells import first_repeat
+from .._parsing.inputs import frame_columns, is_frame
 from .._typing import Floats
 from .._validation import check_rankings
 from ._formats._preflib import ORDER_TYPES
@@ -41,7 +42,7 @@ def write_preflib(
         The file. PrefLib asks for the narrowest type that fits the data: soc, soi, toc or toi.
         That extension is added to a path with none, such as ``survey_v1.2``, and another of the
         four is refused.
-    X : array-like of shape (n_rankings, n_items)
+    X : array-like or sparse array of shape (n_rankings, n_items)
         Ranks, not orderings: smaller is preferred, equal values are ties and NaN is unranked.
     feature_names : list of str, optional
         The items. By default a frame's column names, or else "1", "2" and so on.
@@ -73,7 +74,8 @@ def write_preflib(
     ('drinks.toc', ['2: 3,1,2', '1: {1,2},3'])
     """
     values = check_rankings(X, Rule(unranked="last")).astype(float)
-    names = _names(getattr(X, "columns", None) if feature_names is None else feature_names, values)
+    headed = frame_columns(X)[0] if is_frame(X) else None
+    names = _names(headed if feature_names is None else feature_names, values)
     ranks, counts = _distinct(to_ranks(values), _counts(sample_weight, len(values)))
     tied = (np.diff(np.sort(ranks, axis=1), axis=1) == 0).any()
     data_type = ("to" if tied else "so") + ("i" if np.isnan(ranks).any() else "c")
@@ -114,7 +116,7 @@ def _distinct(ranks: Floats, counts: Floats) -> tuple[Floats, list[int]]:
     empty = np.isnan(ranks).all(axis=1) & (counts > 0)
     if empty.any():
         raise ValueError(f"Row {empty.argmax()} ranks nothing, which PrefLib cannot hold. Drop it.")
-    totals = np.bincount(first_equal_rows(whole_rows(ranks)), counts, len(ranks))
+    totals = np.bincount(first_equal_rows(ranks), counts, len(ranks))
     rows = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)]
     return ranks[rows], [int(total) for total in totals[rows]]
 

@@ -5,7 +5,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from ..._parsing.messages import quote
-from .._layouts._battles import FIRST, SECOND, YES_OR_NO, outcomes
+from .._layouts._battles import FIRST, SECOND, YES_OR_NO, answers_yes_or_no, outcomes
 from .._layouts._slots import NO_ANSWER, UNCLEAR, slot_of_item
 from .._words import COUNTS_WINS, LOSER, OUTCOME, SIDES, TIE, WINNER, own_words, says, words_of
 from ._profile import Candidate, Profile
@@ -163,10 +163,8 @@ def _oriented(profile: Profile, sides: list[int], result: int) -> list[Candidate
 
 
 def _says_yes_or_no(answers: set[str], own: list[tuple[str, ...]]) -> bool:
-    """Whether the results are such as 0 and 1, and those are not the sides' own numbers."""
-    numbered = ("0",) in own or "2" in answers
-    words = answers & {"w", "l", "win", "won", "loss", "lose", "lost"}
-    return bool(answers & set(YES_OR_NO)) and not numbered and not words
+    """Whether the results are such as 0 and 1. "Win" and "loss" speak for the first side."""
+    return answers_yes_or_no(answers - {"w", "l", "win", "won", "loss", "lose", "lost"}, own)
 
 
 def _names_contestants(profile: Profile, sides: list[int], result: int) -> bool:

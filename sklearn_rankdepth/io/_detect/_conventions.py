@@ -1,6 +1,5 @@
 """Settling the separator, and which cells mean unranked, once the columns are known."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -28,8 +27,6 @@ from .._options import Options
 from .._plan import Plan
 from .._table import Table
 
-_DOUBTFUL = "|".join(map(re.escape, DOUBTFUL_NAMES))
-_DOUBTFUL_IN_LIST = re.compile(rf"(?<!\w)(?:{_DOUBTFUL})(?!\w)")
 _MOST_CELLS = 20_000_000
 
 
@@ -61,7 +58,7 @@ def _for_names(table: Table, plan: Plan) -> Conventions:
         conventions = replace(conventions, separator=choose_separator(cells[0], conventions))
     if conventions.codes is not None or conventions.items is not None:
         return conventions
-    rows = _rows_with_doubtful_names(cells, delimited)
+    rows = _rows_with_doubtful_names(cells, conventions.separator if delimited else None)
     if not len(rows):
         return conventions
     if plan.transpose:
@@ -96,15 +93,29 @@ def _in_rows(rows: Integers) -> Iterator[None]:
         raise refusal(cause, *remedies, row=None if row is None else rows[row]) from None
 
 
-def _rows_with_doubtful_names(cells: list[Column], delimited: bool) -> Integers:
+def _rows_with_doubtful_names(cells: list[Column], separator: str | None) -> Integers:
     doubtful = np.zeros(len(cells[0].codes), dtype=bool)
     for column in cells:
-        if delimited:
-            marks = [bool(_DOUBTFUL_IN_LIST.search(text.lower())) for text in column.texts]
+        if separator is not None:
+            marks = _lists_with_doubtful_names(column.texts, separator)
         else:
             marks = [key(text) in DOUBTFUL_NAMES for text in column.texts]
         doubtful |= column.spread(marks, bool)
     return np.flatnonzero(doubtful)
+
+
+def _lists_with_doubtful_names(texts: list[str], separator: str) -> list[bool]:
+    """Search without parsing, by cutting at every mark that may end a name."""
+    ends = str.maketrans(dict.fromkeys("\n,=~{}[]'\"", "\t"))
+    cut = "\x00".join(texts).replace(separator, "\t").translate(ends)
+    doubtful = {
+        piece
+        for piece in set(cut.replace("\x00", "\t").split("\t"))
+        if key(piece) in DOUBTFUL_NAMES
+    }
+    if not doubtful:
+        return [False] * len(texts)
+    return [not doubtful.isdisjoint(text.split("\t")) for text in cut.split("\x00")]
 
 
 def _for_numbers(table: Table, plan: Plan, columns: list[int]) -> Conventions:

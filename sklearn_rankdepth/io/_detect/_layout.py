@@ -11,7 +11,7 @@ from .._advice import MOST_OFFERS
 from .._columns import select
 from .._layouts import LAYOUTS
 from .._options import Options
-from .._words import FREE_TEXT, ONE_IS_WORST, RANKING, SCORE, says
+from .._words import FREE_TEXT, ITEM, ONE_IS_WORST, RANKING, SCORE, says
 from ._battles import find_battles
 from ._lists import find_delimited, refuse_listed_ranks
 from ._long import find_long, layout_of_triple
@@ -173,7 +173,7 @@ def _only_one(profile: Profile, found: list[Candidate], layout: str) -> Candidat
         )
     if len(best) > 1:
         raise refusal(
-            f"The file has {len(best)} possible rankings. Choose one with `columns`.",
+            f"The file has {len(best)} possible rankings.{_listed(profile, best[MOST_OFFERS:])}",
             *_offers(profile, best, layout),
         )
     log = profile.table.log
@@ -187,6 +187,16 @@ def _only_one(profile: Profile, found: list[Candidate], layout: str) -> Candidat
     return best[0]
 
 
+def _listed(profile: Profile, found: list[Candidate]) -> str:
+    """Name the candidates for which there is no room among the offers."""
+    named = "; ".join(profile.describe(each.columns) for each in found[:8])
+    return (
+        f" Choose one with `columns`, from those below or from {named}."
+        if found
+        else " Choose one."
+    )
+
+
 def _offers(profile: Profile, found: list[Candidate], layout: str) -> list[Remedy]:
     return [
         profile.offer(
@@ -195,6 +205,7 @@ def _offers(profile: Profile, found: list[Candidate], layout: str) -> list[Remed
             each.columns,
         )
         for each in found[:MOST_OFFERS]
+        if each.condition or not each.doubt
     ]
 
 
@@ -222,14 +233,15 @@ def _nothing_found(
 
 def _unclear_numbers(profile: Profile, blocks: list[list[int]]) -> RankingFileError:
     columns = blocks[0]
-    offers = profile.offer_both(columns)
-    offers += transposed_offers(profile)
+    offers, down = profile.offer_both(columns)[::-1], transposed_offers(profile)
+    # Under a heading such as `Model`, the rows are surely the items.
+    offers = down + offers[:1] if down and says(ITEM, profile.headings[0].item) else offers + down
     values = profile.values[:, columns]
     if could_be_ids(values) and not profile.table.has_header:
         offers.append(
             profile.offer("If they are the ids of items, best first", "orderings", columns)
         )
-    for other in blocks[1:]:
+    for other in blocks[1:MOST_OFFERS]:
         offers.append(
             profile.offer(f"For the scores in {profile.describe(other)}", "scores", other)
         )

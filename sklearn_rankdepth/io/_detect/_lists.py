@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
 
 from ..._parsing.cells import key
 from ..._parsing.messages import quote, refusal
@@ -93,6 +93,8 @@ def _lists_items(lists: list[list[str]], expected: bool) -> bool:
     names = [name for cell in lists for name in cell]
     if not long or 2 * sum(len(set(cell)) < len(cell) for cell in long) > len(long) + 1:
         return False
+    if sum(len(set(cell)) for cell in long) < 0.5 * sum(map(len, long)):
+        return False
     if expected and len(lists) < 5:
         return True
     return len(set(names)) <= (0.9 if expected else 0.6) * len(names)
@@ -100,12 +102,12 @@ def _lists_items(lists: list[list[str]], expected: bool) -> bool:
 
 def share_out_of_order(lists: list[list[str]]) -> float:
     """Give the share of the lists that order some pair of items as no majority of them does."""
-    pairs = [list(combinations(names[:12], 2)) + list(pairwise(names[11:])) for names in lists]
-    counts = Counter(pair for each in pairs for pair in each)
-    contrary = [
-        any(counts[b, a] >= counts[a, b] for a, b in each if a != b) for each in pairs if each
+    pairs = [
+        {*combinations(names[:8], 2), *pairwise(names[7:])} for names in lists if len(names) > 1
     ]
-    return sum(contrary) / max(1, len(contrary))
+    counts = Counter(chain.from_iterable(pairs))
+    contrary = {(a, b) for (a, b), n in counts.items() if a != b and counts[b, a] >= n}
+    return sum(not contrary.isdisjoint(each) for each in pairs) / max(1, len(pairs))
 
 
 def refuse_listed_ranks(profile: Profile, column: int) -> None:

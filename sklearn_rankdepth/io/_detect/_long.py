@@ -141,7 +141,13 @@ def find_long(profile: Profile, layout: str, respondent: int | None) -> list[Can
         return []
     best = max(merit for merit, _ in found)
     triples = search.distinct([triple for merit, triple in found if merit == best])
-    return [each for triple in triples for each in _candidates(search, triple, best, layout)]
+    readings = [_candidates(search, triple, best, layout) for triple in triples]
+    if not readings[0][0].doubt:
+        return [each for reading in readings for each in reading]
+    # One doubt is enough, where the others differ only in the measure.
+    others = profile.table.labels(sorted({triple[2] for triple in triples} - {triples[0][2]}))
+    more = f" In `columns`, {quote_all(others)} may take the last place." if others else ""
+    return [each._replace(doubt=each.doubt + more) for each in readings[0]]
 
 
 def _candidates(search: _Search, triple: list[int], merit: _Merit, layout: str) -> list[Candidate]:
@@ -198,7 +204,7 @@ def _with_rounds(search: _Search, found: Candidate, column: int, forced: bool) -
         return [found]
     doubt = (
         f"The ranks or scores start afresh for each {quote(heading)}, so the file may hold several "
-        "questions or runs. Keep one question in the file."
+        "questions or runs."
     )
     return [
         rounds._replace(doubt=doubt, condition=f"For a ranking for {each}"),

@@ -28,12 +28,11 @@ def make_plan(
     grid: Grid, header: Header, table: Table, options: Options, conventions: Conventions
 ) -> Plan:
     """Say how to read a table, or refuse if the evidence does not."""
-    ids, weights = _named(table, options, "id_column"), _named(table, options, "weight_column")
+    ids, weights = _known_ids_and_weights(grid, table, options)
     excluded = _excluded(table, options)
-    _refuse_uncomputed(grid, header, table, options, excluded)
-    if options.id_column is None:
-        ids = grid.index
-    profile = Profile(table, conventions, {ids, weights, *excluded} - {None}, excluded)
+    uncomputed = _uncomputed_columns(grid, header, table, options, excluded)
+    aside = {ids, weights, *excluded, *uncomputed} - {None}
+    profile = Profile(table, conventions, aside, excluded)
     transpose = _is_transposed(profile, options)
     if transpose:
         if options.id_column is None and ids is None:
@@ -69,6 +68,18 @@ def may_hold_ranking(grid: Grid, options: Options, conventions: Conventions) -> 
         return any(not found.doubt for found in candidates(profile, options.layout, None))
     except RankingFileError:
         return not options.transpose
+
+
+def _known_ids_and_weights(
+    grid: Grid, table: Table, options: Options
+) -> tuple[int | None, int | None]:
+    """Give the columns that the user names, or else that the format knows."""
+    ids, weights = _named(table, options, "id_column"), _named(table, options, "weight_column")
+    if options.id_column is None:
+        ids = grid.index
+    if options.weight_column is None and grid.made_up and table.headings[0].label == "count":
+        weights = 0
+    return ids, weights
 
 
 def _named(table: Table, options: Options, name: str) -> int | None:
@@ -121,31 +132,33 @@ def _with_ids_and_weights(plan: Plan, table: Table, options: Options, excluded: 
         plan = replace(plan, id_column=keys[0])
     elif plan.id_column is None and options.id_column is None:
         plan = replace(plan, id_column=find_ids(table, free, pooled=plan.repeats != "raise"))
-    if options.weight_column is None:
+    if options.weight_column is None and plan.weight_column is None:
         plan = replace(plan, weight_column=find_counts(table, free, keys))
     return plan
 
 
-def _refuse_uncomputed(
+def _uncomputed_columns(
     grid: Grid, header: Header, table: Table, options: Options, excluded: set[int]
-) -> None:
-    """Refuse formulas with no value, which would read as blank or 0, unless they can't matter."""
+) -> set[int]:
+    """Give the columns with formulas that have no value, and refuse any that may hold ranks."""
     if not grid.uncomputed:
-        return
-    columns = set(range(len(table.headings))) - excluded
-    if options.columns is None:
-        items = {column: table.headings[column].item for column in columns}
-        columns = {c for c in columns if not (says(SUMMARY, items[c]) or is_background(items[c]))}
-    else:
-        columns &= set(select(table.headings, options.columns)[0])
+        return set()
     lines = {*table.lines.tolist(), *grid.lines[list(header.rows)].tolist()}
-    cells = [
-        (line, column) for line, column in grid.uncomputed if line in lines and column in columns
-    ]
-    if cells:
-        raise refusal(
-            f"The formula in {grid.uncomputed[cells[0]]} has no saved value, on the sheet "
-            f"{quote(grid.options['sheet'])}. Open the file in a spreadsheet program, and save it. "
-            "If its column is no part of the ranking, name it in `exclude`.",
-            line=cells[0][0],
-        )
+    cells = [cell for cell in grid.uncomputed if cell[0] in lines]
+    needed = _may_be_needed(table, options) - excluded
+    for line, column in cells:
+        if column in needed:
+            raise refusal(
+                f"The formula in {grid.uncomputed[line, column]} has no saved value, on the sheet "
+                f"{quote(grid.options['sheet'])}. Open the file in a spreadsheet program, and save "
+                "it. If its column is no part of the ranking, name it in `exclude`.",
+                line=line,
+            )
+    return {column for _, column in cells}
+
+
+def _may_be_needed(table: Table, options: Options) -> set[int]:
+    if options.columns is not None:
+        return set(select(table.headings, options.columns)[0])
+    items = enumerate(heading.item for heading in table.headings)
+    return {column for column, item in items if not (says(SUMMARY, item) or is_background(item))}

@@ -12,7 +12,7 @@ from ..._parsing.messages import quote, refusal
 from ..._typing import Floats
 from .._words import BEST, LIST, SLOT, WINNER, WORST, says
 from ._lists import FIXED_ORDER, share_out_of_order
-from ._profile import Candidate, Profile
+from ._profile import FEW_ROWS, Candidate, Profile
 from ._transposed import lists_in_columns
 
 
@@ -40,7 +40,7 @@ def _headed(profile: Profile, columns: list[int]) -> Candidate:
         f"No ranking was found. {profile.describe(columns)} seem to count how often each row was "
         "put in each place, and the rankings cannot be recovered from such totals."
     )
-    return found._replace(sure=False, doubt=doubt, condition="If the numbers are the ids of items")
+    return found._replace(sure=False, doubt=doubt)
 
 
 def _are_totals(values: Floats) -> bool:
@@ -145,7 +145,10 @@ def _shares_names(profile: Profile, columns: list[int]) -> bool:
 def _unheaded(profile: Profile, columns: list[int]) -> Candidate:
     """Judge columns that share names, under headings that name no positions."""
     if lists_in_columns(profile, columns):
-        return _doubted(profile, columns, "may each be a list, as no item comes twice in a column.")
+        found = _doubted(
+            profile, columns, "may each be a list, as no item comes twice in a column."
+        )
+        return found if len(profile.values) < FEW_ROWS else found._replace(condition="")
     columns = _in_numbered_order(profile, _with_unanimous(profile, columns))
     shown = profile.describe(columns)
     if profile.table.has_header and not profile.speaks_of_ranking(columns):

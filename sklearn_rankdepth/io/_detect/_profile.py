@@ -1,7 +1,7 @@
 """A sample of a table, on which the finders work, and the candidates that they propose."""
 
 import re
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import takewhile
 from typing import Any, NamedTuple
 
@@ -26,7 +26,7 @@ class Candidate(NamedTuple):
     """Columns that look like a ranking. One that is not `sure` gives way to one that is.
 
     `remark` becomes a note if it is chosen. One with a `doubt` is never chosen, only offered:
-    the doubt says what else it may be, and `condition` when it is right. If it is also
+    the doubt says what else it may be, and `condition` when, if ever, it is right. If it is also
     `sure`, a ranking is there, and no other candidate may be chosen in its place.
     """
 
@@ -158,6 +158,7 @@ def _kind(cells: Census, stray: set[str]) -> str:
     return "blank" if cells.words <= stray else "text"
 
 
+@lru_cache(maxsize=2**12)
 def is_background(heading: str) -> bool:
     """Whether a heading is one that usually describes the respondent."""
     return any(

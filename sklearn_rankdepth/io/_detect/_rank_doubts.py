@@ -147,7 +147,11 @@ def _fits_without_edge(profile: Profile, columns: list[int], narrower: list[int]
     only_zeros = (profile.values[:, columns] == 0).any(axis=0).sum() == 1 and 0 in profile.values[
         :, edge
     ]
-    if only_zeros and fit.strict < 1 and not is_series(profile, columns):
+    if (
+        only_zeros
+        and (fit.strict < 1 or fit.n_rows >= FEW_ROWS)
+        and not is_series(profile, columns)
+    ):
         return best_fit(profile.values[:, narrower]).valid == 1
     if says(ALSO_ITEM, profile.headings[edge].item) and fit.strict < 1:
         return best_fit(profile.values[:, narrower]).strict == 1

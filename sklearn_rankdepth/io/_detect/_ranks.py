@@ -8,7 +8,7 @@ import numpy as np
 from ..._parsing.cells import number
 from ..._parsing.likeness import Fit, best_fit, one_based, rank_fit, rank_patterns
 from ..._typing import Floats
-from .._words import ALSO_ITEM, says
+from .._words import ALSO_ITEM, SUMMARY, says
 from ._numbers import (
     all_rank,
     is_aside,
@@ -18,7 +18,7 @@ from ._numbers import (
     question_columns,
     with_unranked_items,
 )
-from ._profile import FEW_ROWS, Candidate, Profile
+from ._profile import FEW_ROWS, Candidate, Profile, is_background
 from ._rank_doubts import weigh
 
 # Dropping an item that few people rank barely changes the fit, so a wider run wins a near tie.
@@ -69,6 +69,10 @@ def _run(profile: Profile, columns: list[int], sure: bool) -> Candidate:
 def _is_small(profile: Profile, column: int, room: int) -> bool:
     """Whether most numbers could be ranks among `room` items. A few negative ones are codes."""
     values = profile.values[:, column]
+    heading = profile.headings[column].item
+    # A flag that is never set would pass for the best item, in ranks that start at 0.
+    if not np.nan_to_num(values).any() and (is_background(heading) or says(SUMMARY, heading)):
+        return False
     negative = {text for text in profile.columns[column].texts if (number(text) or 0) < 0}
     return len(negative) <= 2 and bool(2 * (values > room).sum() <= (~np.isnan(values)).sum())
 

@@ -23,6 +23,7 @@ from .._words import (
     NUMBERED_PERSON,
     PERSON,
     RANK,
+    TASK,
     says,
 )
 from ._numbers import all_rank, is_series
@@ -228,11 +229,13 @@ def transposed_offers(profile: Profile) -> list[Remedy]:
         return [
             remedy("If each column lists the items, best first", transpose=True, layout="orderings")
         ]
-    names = _item_columns(profile)
+    names = _item_columns(profile, 0.4)
     if not names or len(profile.of_kind("number")) < max(2, len(profile.of_kind("text"))):
         return []
     heading = profile.headings[names[0]].item
-    if says(PERSON, heading) or says(ID, heading) or re.search("time|date|mail", heading, re.I):
+    if any(says(pattern, heading) for pattern in (PERSON, ID, TASK)) or re.search(
+        "time|date|mail", heading, re.I
+    ):
         return []
     return [
         remedy(

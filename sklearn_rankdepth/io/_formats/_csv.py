@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice
 
 from ..._parsing.cells import Conventions
@@ -65,7 +66,7 @@ def _split(source: Source, encoding: str | None, delimiter: str | None) -> Grid:
     if delimiter is None:
         sample = list(islice(filter(str.strip, lines), 200))
         if ballots := tagged_ballots(lines, sample):
-            return make_grid(ballots)
+            return replace(make_grid(ballots), made_up=True)
         delimiter = _sniff(sample)
     with _long_cells():
         grid = make_grid(_records(lines, delimiter))

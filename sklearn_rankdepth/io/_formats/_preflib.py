@@ -31,6 +31,11 @@ _KEY = re.compile(r"^\s?#\s*(ALTERNATIVE NAME|NUMBER ALTERNATIVES|DATA TYPE)", r
 _LEGACY_START = re.compile(r"\s*(\d{1,9})[ \t]*\n\s*[01][ \t]*,")
 _TOTALS = re.compile(r"\s*(\d{1,18}) *, *(\d{1,18}) *, *(\d{1,18})[ \t]*(?:\n|$)")
 _NAME_LINE = re.compile(r"\s*(\d{1,9})[ \t]*,(.*)\n")
+_TOTAL_KEYS = {
+    "NUMBER ALTERNATIVES": "n_items",
+    "NUMBER VOTERS": "n_voters",
+    "NUMBER UNIQUE ORDERS": "n_orders",
+}
 _COMMENT = re.compile(r"\s*#(.*)(?:\n|$)")
 
 
@@ -77,7 +82,8 @@ def read_preflib(source: Source, options: Options, conventions: Conventions, log
     if not blocks:
         raise RankingFileError("The file has a PrefLib header but no orders.", first_line)
     found = Log()
-    blocks.append(_malformed_rows(blocks, body, legacy, found))
+    if any(len(block.malformed) for block in blocks):
+        blocks.append(_malformed_rows(blocks, body, legacy, found))
     lines = np.concatenate([block.lines for block in blocks]) + first_line
     counts = np.concatenate([block.counts for block in blocks]).astype(np.float64)
     ranks, names = _ranks(blocks, header, conventions, found)
@@ -119,12 +125,8 @@ def _take_key(header: _Header, key: str, value: str) -> None:
         header.title = value or None
     elif key == "DATA TYPE" and value:
         header.data_type = value.lower()
-    elif key == "NUMBER ALTERNATIVES" and value:
-        header.n_items = _whole(value)
-    elif key == "NUMBER VOTERS" and value:
-        header.n_voters = _whole(value)
-    elif key == "NUMBER UNIQUE ORDERS" and value:
-        header.n_orders = _whole(value)
+    elif key in _TOTAL_KEYS and value:
+        setattr(header, _TOTAL_KEYS[key], _whole(value))
 
 
 def _whole(text: str) -> int:
@@ -230,6 +232,8 @@ def _declare_missing_ids(blocks: list[Orders], header: _Header, log: Log) -> Non
 def distinct_names(names: dict[int, str], log: Log) -> list[str]:
     """Tell apart, by their ids, the items that have no name or share one."""
     uses = Counter(names.values())
+    if len(uses) == len(names) and "" not in uses:
+        return list(names.values())
     distinct = []
     for item, name in names.items():
         if not name or uses[name] > 1:
@@ -264,7 +268,7 @@ def _note_empty_groups(body: str, line: int, log: Log) -> None:
 def _malformed_rows(blocks: list[Orders], body: str, legacy: bool, log: Log) -> Orders:
     """Give each line that did not parse an empty, faulty row of its own, after the others."""
     lines = np.concatenate([block.malformed for block in blocks])
-    texts = body.split("\n") if len(lines) else []
+    texts = body.split("\n")
     example = "7,2,{1,4},3" if legacy else "7: 2,{1,4},3"
     for row, line in enumerate(lines.tolist(), start=sum(len(block.lines) for block in blocks)):
         log.fault(

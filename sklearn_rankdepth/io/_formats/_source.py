@@ -189,7 +189,7 @@ def _as_western(text: str, log: Log) -> str:
     if 2 * sum(map(len, unlikely)) > sum(map(len, runs)):
         raise refusal(
             f"The file is not UTF-8, and in the Western code page it would read {around}. Save it "
-            "as UTF-8, or name its `encoding`.",
+            "as UTF-8, or name its `encoding`, such as one of " + ", ".join(_CODE_PAGES) + ".",
             *(remedy(f"For {script}", encoding=name) for name, script in _CODE_PAGES.items()),
             line=line,
         )

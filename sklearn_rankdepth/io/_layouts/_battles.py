@@ -5,11 +5,12 @@ may count each side's wins, and one more the ties.
 """
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
-from ..._parsing.cells import Column, Conventions, key, plain_number
+from ..._parsing.cells import Column, Conventions, key
 from ..._parsing.messages import Log, quote
 from ..._parsing.numbers import read_matrix
 from ..._typing import Floats, Integers
@@ -27,8 +28,15 @@ _TIE = re.compile(
     r"(?:tie[ds]?|tievote|draw|drawn|both|bothbad|neither|equal(?:ly)?|same|about the same"
     r"|no preference|no difference)\b.*|=|a ?= ?b|1/2(?:-1/2)?|½(?:-½)?|0[.,]5(?:-0[.,]5)?|[dtx]"
 )
-_SYMBOLS = {"1-0": FIRST, "0-1": SECOND, ">": FIRST, "<": SECOND, "*": NO_ANSWER}
-_SYMBOLS |= {"a>b": FIRST, "a>>b": FIRST, "b>a": SECOND, "b>>a": SECOND}
+_SYMBOLS = {">": FIRST, "<": SECOND, "*": NO_ANSWER}
+_SCORE_LINES = {
+    "1-0": FIRST,
+    "0-1": SECOND,
+    "a>b": FIRST,
+    "a>>b": FIRST,
+    "b>a": SECOND,
+    "b>>a": SECOND,
+}
 # These tell whether the first side won.
 YES_OR_NO = dict.fromkeys(["1", "true", "yes", "w", "win", "won"], FIRST)
 YES_OR_NO |= dict.fromkeys(["0", "-1", "false", "no", "l", "loss", "lose", "lost"], SECOND)
@@ -126,22 +134,43 @@ def _without_winner(word: str, conventions: Conventions) -> int:
 
 
 def side_words(labels: list[str], results: list[str]) -> dict[str, int]:
-    """Give the outcome that each result means, where it names a side."""
+    """Give the outcome that each result means, where it names a side or says yes or no."""
     own = own_words(labels)
     shared = set(words_of(labels[0])) - set(own[0])
-    named = _names_of_sides(own)
-    meanings = {}
-    for result in results:
-        words = tuple(w for w in words_of(result) if w not in shared and not _FILLER.fullmatch(w))
-        side = _SYMBOLS.get(result.replace(" ", ""), named.get(words))
-        if side is not None and (plain_number(result) or 0) >= 0:
-            meanings[result] = side
-    return _yes_or_no(results, meanings) | meanings
-
-
-def _names_of_sides(own: list[tuple[str, ...]]) -> dict[tuple[str, ...], int]:
-    """Name the sides by their headings, their initials, and the usual pairs of words."""
+    # The user may name the right side first.
     swapped = any(second in own[0] and first in own[1] for first, second in SIDES)
+    named = _names_of_sides(own, swapped)
+    meanings = {result: _side(result, shared, named, swapped) for result in results}
+    sides = {result: side for result, side in meanings.items() if side is not None}
+    if not answers_yes_or_no(results, own):
+        return sides
+    numbers = {"1": FIRST, "0": TIED if "-1" in results else SECOND, "-1": SECOND}
+    return YES_OR_NO | sides | numbers
+
+
+def answers_yes_or_no(results: Collection[str], own: list[tuple[str, ...]]) -> bool:
+    """Whether 1 and 0 tell if the first side won, and are not the numbers of the sides.
+
+    Beside 1 and 2, a 0 may be a tie or no answer, and so has no meaning.
+    """
+    return "2" not in results and ("0",) not in own and not set(results).isdisjoint(YES_OR_NO)
+
+
+def _side(
+    result: str, shared: set[str], named: dict[tuple[str, ...], int], swapped: bool
+) -> int | None:
+    symbol = result.replace(" ", "")
+    if symbol in _SCORE_LINES:
+        return _SCORE_LINES[symbol] ^ swapped
+    if symbol in _SYMBOLS or symbol.startswith("-"):
+        return _SYMBOLS.get(symbol)
+    return named.get(
+        tuple(w for w in words_of(result) if w not in shared and not _FILLER.fullmatch(w))
+    )
+
+
+def _names_of_sides(own: list[tuple[str, ...]], swapped: bool) -> dict[tuple[str, ...], int]:
+    """Name the sides by their headings, their initials, and the usual pairs of words."""
     usual = [
         ("left", "right"),
         ("leftvote", "rightvote"),
@@ -153,10 +182,3 @@ def _names_of_sides(own: list[tuple[str, ...]]) -> dict[tuple[str, ...], int]:
     if all(own) and own[0][0][0] != own[1][0][0]:
         named |= {(words[0][0],): side for side, words in enumerate(own)}
     return named | {words: side for side, words in enumerate(own) if words}
-
-
-def _yes_or_no(results: list[str], sides: dict[str, int]) -> dict[str, int]:
-    """Read 1 and 0, or 1, 0 and -1. Beside 1 and 2, a 0 may be a tie or no answer."""
-    if "2" in sides:
-        return {}
-    return YES_OR_NO | {"0": TIED} if "-1" in results else YES_OR_NO
