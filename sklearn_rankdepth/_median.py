@@ -215,12 +215,12 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         return self
 
     def _aggregate(self, recipe: Recipe, electorate: Electorate) -> None:
-        aggregator = AGGREGATORS[recipe.aggregator]
+        aggregator: Any = AGGREGATORS[recipe.aggregator]
         if recipe.aggregator == "strength":
             self.strengths_ = aggregator.scores(*electorate)
             result = result_from_scores(electorate.summary, self.strengths_, self._items)
         else:
-            vars(self).pop("strengths_", None)
+            self.__dict__.pop("strengths_", None)  # from an earlier fit
             result = aggregator.median(*electorate, recipe.effort, self._items, self.verbose)
         self.median_, self.ordering_ = result.ranks, result.ordering
         self.optimal_, self.unique_ = result.optimal, result.unique

@@ -35,7 +35,7 @@ class Side(NamedTuple):
 class Split(NamedTuple):
     """Two sides that oppose each other, the larger first."""
 
-    sides: tuple[Side, Side]
+    sides: tuple[Side, ...]
     pair: tuple[int, int]  # two columns, of which the larger side prefers the first
     prefer_first: tuple[float, float]  # of each side's voters who order the two items
     bloc: bool  # whether the smaller side is a tight bloc

@@ -104,6 +104,13 @@ def test_a_pushed_item(item, place, kind):
     assert slow.distance(model.median_, TEN) == 0 < slow.distance(consensus.median(X).ranks, TEN)
 
 
+def test_a_winners_voters_are_no_minority():
+    X = Mallows(TEN, 0.9).sample(49, 0)
+    X[:, 0] = np.where(np.arange(49) < 23, 0, 11)
+    X[23:, 0] -= np.arange(26) % 6
+    assert not any(bloc.kind == "promotes" for bloc in auto(X).blocs_)
+
+
 @pytest.mark.parametrize("scale", [1, 20])
 def test_weights_equal_repeats_in_any_order(scale):
     counts = np.arange(300) % 4 * scale

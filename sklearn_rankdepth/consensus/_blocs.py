@@ -29,7 +29,7 @@ _SCATTERED, _LEAST_MEMBERS = 0.4, 3
 class Bloc:
     """A group of rankings that ``trim="auto"`` set aside.
 
-    Attributes
+    Parameters
     ----------
     share : float
         Its share of the sample's weight.
@@ -121,7 +121,7 @@ def find_blocs(camps: Camps, items: Array) -> BlocClassifier:
     apart = _camps_apart(camps)
     clusters = np.array(camps.clusters(apart), dtype=bool).reshape(-1, len(apart))
     kept, pushed = apart @ camps.membership <= 0.5, []
-    while item := find_pushed_item(voters, kept, MOST_SET_ASIDE - voters.shares @ ~kept):
+    while item := find_pushed_item(voters, kept, MOST_SET_ASIDE - voters.shares[~kept].sum()):
         if items[item.item] == BEST_OTHER:
             break
         pushed.append(item)

@@ -50,8 +50,15 @@ def find_pushed_item(voters: Voters, kept: Array, most: float) -> PushedItem | N
             own, others = counts * (places[:, item] == 0), counts * (places[:, item] > 0)
             # Of the m - 1 places that are left to it, the doubled middle one is m.
             beyond_middle = np.nansum(others * (places[:, item] - _lengths(voters.rows))) > 0
-            minority = _LEAST_SHARE <= own.sum() / voters.size < most and own.sum() < others.sum()
-            if minority and beyond_middle and _agree_on_the_rest(voters, own, others, item):
+            # By more than a standard error, or they may be the voters of an honest winner.
+            minority = others.sum() - own.sum() > np.sqrt(others.sum() + own.sum())
+            sizeable = _LEAST_SHARE <= own.sum() / voters.size < most
+            if (
+                minority
+                and sizeable
+                and beyond_middle
+                and _agree_on_rest(voters, own, others, item)
+            ):
                 return PushedItem(item, to_top)
     return None
 
@@ -66,7 +73,7 @@ def _spikes(places: Array, counts: Array) -> list[int]:
     return [int(item) for item in np.argsort(second - first, kind="stable") if spikes[item]]
 
 
-def _agree_on_the_rest(voters: Voters, own: Array, others: Array, item: int) -> bool:
+def _agree_on_rest(voters: Voters, own: Array, others: Array, item: int) -> bool:
     """Whether two sets of voters differ on nothing but this item, as parties seldom do."""
     first, second = voters.pairs
     own_votes, other_votes = voters.votes @ own / own.sum(), voters.votes @ others / others.sum()

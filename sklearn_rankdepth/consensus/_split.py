@@ -94,7 +94,7 @@ def plackett_luce_bic(voters: Voters) -> float:
         left = np.where(compared, weights[:, ::-1].cumsum(axis=1)[:, ::-1], 1.0)
         expected = weights * (chosen / left).cumsum(axis=1)
         loss = np.sum(chosen * np.log(left)) - wins @ log_weights
-        return loss, np.bincount(orderings.ravel(), expected.ravel(), n_items) - wins
+        return float(loss), np.bincount(orderings.ravel(), expected.ravel(), n_items) - wins
 
     best = minimize(loss_and_slope, np.zeros(n_items), jac=True, bounds=[(-100, 100)] * n_items)
     return float(2 * voters.size * (best.fun - log_orders) + (n_items - 1) * np.log(voters.size))

@@ -171,7 +171,7 @@ class UntilTransitive(ByDepth):
             )
         else:
             return
-        warn(f"{problem} Consider a share instead, such as trim=0.3.", UserWarning)
+        warn(f"{problem} Consider trim='auto' instead, or a share.", UserWarning)
 
 
 @dataclass(frozen=True)
