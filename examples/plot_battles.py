@@ -19,12 +19,12 @@ from sklearn_rankdepth.io import read_rankings
 from sklearn_rankdepth.plot import RaterDepthDisplay
 
 # %%
-# The votes. Model A is truly the best and H the worst. As in most crowds, some judges do far
+# The votes. Model A is truly the best, H the worst, and C and D are equal. Some judges do far
 # more work than others, and the last has only three battles.
 
 rng = np.random.default_rng(0)
 models = np.array([f"Model {letter}" for letter in "ABCDEFGH"])
-quality = np.array([1.5, 1.1, 0.5, 0.4, -0.2, -0.6, -1.1, -1.6])
+quality = np.array([1.5, 1.1, 0.45, 0.45, -0.2, -0.6, -1.1, -1.6])
 workloads = [600, 1500, 600, 600, *rng.integers(40, 300, 25), 3]
 judge = np.repeat(np.arange(1, 31), workloads)
 left, right = rng.random((len(judge), 8)).argsort(axis=1)[:, :2].T

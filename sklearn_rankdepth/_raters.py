@@ -231,7 +231,8 @@ def _verdicts(evidence: _Evidence, rate: float) -> tuple[Array, Array, Array, Ar
     # A rater's mean vote on a pair grows with its gap, at a slope that measures skill.
     slope, weights = _typical(evidence.ratio(evidence.agreement, evidence.squares), evidence)
     if not slope > 0:
-        return np.ones(n_raters), *np.zeros((2, n_raters), dtype=bool), np.ones(n_raters)
+        nobody = np.zeros(n_raters, dtype=bool)
+        return np.ones(n_raters), nobody, nobody.copy(), np.ones(n_raters)
     each = evidence.variance[judged] / evidence.squares[judged] ** 2
     slope_variance = np.pi / 2 * weights**2 @ each  # that of a median
     typical = np.minimum(slope * evidence.squares, evidence.gaps)

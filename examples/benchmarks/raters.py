@@ -119,21 +119,26 @@ HONEST = {
 }
 
 
-def honest(options):
-    header("Honest panel", "Anyone unreliable")
-    repeats = options.repeats or 100
+def false_alarms(options, title, flags):
+    header("Honest panel", title)
     for name, draw in HONEST.items():
-        rng, flagged = np.random.default_rng(0), 0
-        for _ in range(repeats):
+        rng, flagged = np.random.default_rng(0), []
+        for _ in range(options.repeats or 200):
             sides, votes, raters = draw(rng)
-            X = as_ranks(sides, votes, sides.max() + 1)
-            flagged += rater_depth(X, raters, unranked="ignore").unreliable.any()
-        row(name, flagged / repeats)
+            flagged.append(flags(as_ranks(sides, votes, sides.max() + 1), raters, sides).any())
+        row(name, np.mean(flagged))
+
+
+def honest(options):
+    def flags(X, raters, sides):
+        return rater_depth(X, raters, unranked="ignore").unreliable
+
+    false_alarms(options, "Anyone unreliable", flags)
 
 
 def honest_lists(options):
     header("Honest panel, Mallows at 0.8 on 10 items", "Anyone unreliable")
-    repeats = options.repeats or 100
+    repeats = options.repeats or 200
     for name, n_raters, each, top in [
         ("5 raters with one ranking each", 5, 1, 10),
         ("30 raters with one ranking each", 30, 1, 10),
@@ -149,16 +154,7 @@ def honest_lists(options):
 
 
 def honest_sides(options):
-    header("Honest panel", "Anyone said to favour a side")
-    repeats = options.repeats or 100
-    for name, draw in HONEST.items():
-        rng, flagged = np.random.default_rng(0), 0
-        for _ in range(repeats):
-            sides, votes, raters = draw(rng)
-            flagged += slot_bias(
-                as_ranks(sides, votes, sides.max() + 1), raters, sides
-            ).biased.any()
-        row(name, flagged / repeats)
+    false_alarms(options, "Anyone said to favour a side", lambda *data: slot_bias(*data).biased)
 
 
 def power(options):

@@ -1,6 +1,5 @@
 """Items by their Plackett-Luce strength, which on battles is Bradley and Terry's."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +24,7 @@ from ._luce import Likelihood
 from ._maximise import maximise
 from ._sandwich import Votes, sandwich
 from ._unbeaten import check_maximum_exists
+from ._warn import warn
 
 WEAK_PENALTY = 0.1
 MAX_INTERVAL_ITEMS = 2500
@@ -253,7 +253,7 @@ def fit_scores(likelihood: Likelihood, weights: Array, penalty: float) -> Array:
     scores, converged = maximise(likelihood, weights, penalty)
     if not converged:
         message = "The Plackett-Luce strengths have not converged. Use a larger `penalty`."
-        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+        warn(message, ConvergenceWarning)
     return scores
 
 
