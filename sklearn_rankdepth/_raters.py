@@ -27,7 +27,7 @@ _NEGLIGIBLE = 1e-9
 class RaterDepthResult:
     """What :func:`rater_depth` found. All arrays but `sample_weight` follow `raters`.
 
-    Attributes
+    Parameters
     ----------
     raters : ndarray of shape (n_raters,)
         The raters' labels, sorted.

@@ -15,7 +15,7 @@ from scipy.stats import false_discovery_control
 
 from ._typing import Array
 from ._validation import check_raters, check_rule, check_sample
-from .consensus._lists import ranked_cells
+from .consensus._lists import add_up, ranked_cells
 from .consensus._panel import Panel
 from .consensus._sandwich import Votes
 
@@ -129,7 +129,7 @@ def _uneven_exposure(panel: Panel, slots: Array, shown: Array, n_others: Array) 
     for slot in range(slots.shape[1]):
         turns = np.where(np.arange(slots.shape[1]) == slot, 1.0, -1 / n_others)
         turns *= (panel.votes.weights * shown[:, slot])[:, None]
-        sums.append(sparse.csr_array((turns[shown], where), shape=shape).power(2).sum(axis=1))
+        sums.append(add_up(turns[shown], where, shape).power(2).sum(axis=1))
     return np.column_stack(sums)
 
 

@@ -123,7 +123,7 @@ def false_alarms(options, title, flags):
     header("Honest panel", title)
     for name, draw in HONEST.items():
         rng, flagged = np.random.default_rng(0), []
-        for _ in range(options.repeats or 200):
+        for _ in range(options.repeats or 100):
             sides, votes, raters = draw(rng)
             flagged.append(flags(as_ranks(sides, votes, sides.max() + 1), raters, sides).any())
         row(name, np.mean(flagged))
@@ -138,7 +138,7 @@ def honest(options):
 
 def honest_lists(options):
     header("Honest panel, Mallows at 0.8 on 10 items", "Anyone unreliable")
-    repeats = options.repeats or 200
+    repeats = options.repeats or 100
     for name, n_raters, each, top in [
         ("5 raters with one ranking each", 5, 1, 10),
         ("30 raters with one ranking each", 30, 1, 10),

@@ -102,6 +102,7 @@ SAMPLES = {
     "15 Mallows rankings": (lambda rng, scale: mallows(rng, 15 * scale), "last"),
     "200 Mallows top-3 lists": (lambda rng, scale: mallows(rng, 200 * scale, 3), "last"),
     "200 Mallows, 30% reversed": (lambda rng, scale: mallows(rng, 200 * scale, 8, 0.3), "last"),
+    "3 raters with tastes": (lambda rng, scale: panel(rng, [200] * 3 * scale), "ignore"),
     "5 raters with tastes": (lambda rng, scale: panel(rng, [100] * 5 * scale), "ignore"),
     "30 raters with 5 to 500 battles": (
         lambda rng, scale: panel(rng, np.tile(uneven(rng), scale)),

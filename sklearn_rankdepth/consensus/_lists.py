@@ -78,6 +78,12 @@ def ranked_cells(X: Rows) -> sparse.csr_array:
     return sparse.csr_array((np.concatenate(ranks), np.concatenate(items), ends), shape=X.shape)
 
 
+def add_up(values: Array, where: tuple[Array, Array], shape: tuple[int, int]) -> sparse.csr_array:
+    """A matrix of the totals of `values` at each (row, column)."""
+    # In SciPy 1.13.0, csr_array itself would keep the repeats of a cell apart.
+    return sparse.coo_array((values, where), shape=shape).tocsr()
+
+
 def keep_cells(cells: sparse.csr_array, kept: Array) -> sparse.csr_array:
     """`cells`, with only those stored cells that are `kept`."""
     if kept.all():

@@ -15,7 +15,7 @@ from scipy.special import expit
 
 from .._backend._blocks import as_dense
 from .._typing import Array, Rows
-from ._lists import Lists, keep_cells, ranked_cells, row_of_cells, sorted_lists
+from ._lists import Lists, add_up, keep_cells, ranked_cells, row_of_cells, sorted_lists
 from ._luce import Likelihood
 from ._maximise import maximise
 from ._sandwich import Votes
@@ -107,7 +107,7 @@ class Panel:
             shift = _is_cut(lists, n_items, self.unranked) * lists.lengths
             net = (_net_votes(lists, n_items, self.unranked) + shift) * weights[rows]
             where = self.raters[rows][np.nonzero(lists.filled)[1]], lists.items[lists.filled]
-            votes += sparse.csr_array((net[lists.filled], where), shape=votes.shape)
+            votes += add_up(net[lists.filled], where, votes.shape)
             against_all += np.bincount(self.raters[rows], shift * weights[rows], self.n_raters)
         raters = row_of_cells(votes)
         terms = votes.data * (votes.data - 2 * against_all[raters])
@@ -174,10 +174,8 @@ def make_panel(X: Rows, unranked: str, weights: Array | None, raters: Array) -> 
     if unranked == "ignore":
         rows = row_of_cells(cells)
         compared = (votes.weights > 0)[rows] & (np.diff(cells.indptr) > 1)[rows]
-        seen = sparse.csr_array(
-            (compared[compared], (cells.indices[compared], raters[rows[compared]])),
-            shape=(cells.shape[1], n_raters),
-        )
+        where = cells.indices[compared], raters[rows[compared]]
+        seen = add_up(compared[compared], where, (cells.shape[1], n_raters))
         cells = keep_cells(cells, (np.diff(seen.indptr) > 1)[cells.indices])
     return Panel(cells, unranked, votes, raters, n_raters)
 

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from .._backend._exact import is_whole
 from .._typing import Array
+from ._lists import add_up
 from ._luce import Likelihood
 
 _LARGEST_LEVERAGE = 0.75
@@ -46,13 +47,13 @@ def sandwich(
 ) -> tuple[Array, Array]:
     """The covariance of the scores, centred in each of `groups`, and their degrees of freedom."""
     list_of_row, gradients, variances = likelihood.residuals(scores)
+    rows, copies = _units(list_of_row, gradients.shape[0], votes._replace(raters=None))
+    n_rows = _effective_number(rows @ variances, copies)
     units, copies = _units(list_of_row, gradients.shape[0], votes)
     gradients, variances = units @ gradients, units @ variances
-    per_item = copies @ variances
-    leverage = variances @ sparse.diags_array(1 / (per_item + penalty))
-    squares = copies @ variances.power(2)
-    n_units = np.divide(per_item**2, squares, out=np.ones(len(scores)), where=squares > 0)
+    n_units, per_item = _effective_number(variances, copies), copies @ variances
 
+    leverage = variances @ sparse.diags_array(1 / (per_item + penalty))
     leverage.data = 1 / np.sqrt(1 - np.minimum(leverage.data, _LARGEST_LEVERAGE)) - 1
     gradients = sparse.diags_array(np.sqrt(copies)) @ (gradients + gradients * leverage)
     information = likelihood.information(scores, likelihood.totals(votes.weights))
@@ -65,7 +66,17 @@ def sandwich(
     scale = information.diagonal().mean() + 1
     bread = np.linalg.inv(information + prior + scale * level) - level / (penalty + scale)
     covariance = bread @ filling @ bread
-    return (covariance + covariance.T) / 2, np.maximum(n_units - 1, 1)
+
+    # The model's variance is known, and holds as far as units are single rows. So is the prior's.
+    freedom = np.maximum(n_units - 1 + _MODEL_UNITS * n_units / n_rows, 1)
+    freedom *= (1 + penalty / np.maximum(per_item, 1e-3)) ** 2
+    return (covariance + covariance.T) / 2, freedom
+
+
+def _effective_number(variances: sparse.csr_array, copies: Array) -> Array:
+    """For each item, the number of equal units that its unequal ones are worth."""
+    totals, squares = copies @ variances, copies @ variances.power(2)
+    return np.divide(totals**2, squares, out=np.ones(len(totals)), where=squares > 0)
 
 
 def _units(list_of_row: Array, n_lists: int, votes: Votes) -> tuple[sparse.csr_array, Array]:
@@ -74,7 +85,7 @@ def _units(list_of_row: Array, n_lists: int, votes: Votes) -> tuple[sparse.csr_a
     lists, weights, raters = list_of_row[used], votes.weights[used], votes.raters
     if raters is not None:
         shape = raters.max() + 1, n_lists
-        return sparse.csr_array((weights, (raters[used], lists)), shape=shape), np.ones(shape[0])
+        return add_up(weights, (raters[used], lists), shape), np.ones(shape[0])
     total = np.bincount(lists, weights, n_lists)
     squares = total if votes.counted else np.bincount(lists, weights**2, n_lists)
     each = np.divide(squares, total, out=np.ones(n_lists), where=squares > 0)

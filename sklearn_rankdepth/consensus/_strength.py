@@ -37,7 +37,7 @@ _DECIMALS = 7
 class StrengthResult:
     """The strengths of the items, as :func:`strengths` gives them.
 
-    Attributes
+    Parameters
     ----------
     items : ndarray of shape (n_items,)
         The item names, or else the column numbers. The other arrays follow this order.
@@ -57,7 +57,7 @@ class StrengthResult:
     covariance : ndarray of shape (n_items, n_items) or None
         The covariance of the scores, with NaN between different groups.
     degrees_of_freedom : ndarray of shape (n_items,) or None
-        The effective number of raters or voters behind each score, less one.
+        Of each score's variance: about the effective number of raters or voters behind it.
     confidence_level : float or None
         The level that was asked for.
 

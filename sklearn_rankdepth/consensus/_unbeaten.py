@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .._typing import Array
+from ._lists import add_up
 from ._luce import Likelihood
 
 _NAMED_ITEMS = 10
@@ -17,8 +18,7 @@ def check_maximum_exists(
     """The likelihood has a maximum only if a chain of wins leads from any item to any other."""
     cells, n_items = cells[np.flatnonzero(weights)], len(items)
     winners, losers = Likelihood(cells, unranked, _possibly_unbeaten(cells)).wins()
-    edges = np.ones(len(winners), dtype=bool), (winners, losers)
-    graph = sparse.csr_array(edges, shape=(n_items + 1, n_items + 1))
+    graph = add_up(np.ones(len(winners), dtype=bool), (winners, losers), (n_items + 1, n_items + 1))
     label = connected_components(graph, connection="strong")[1]
     of_item = label[:n_items]
     if (of_item == of_item[0]).all():

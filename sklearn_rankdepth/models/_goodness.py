@@ -32,7 +32,7 @@ Fitter = Callable[[Array], RankingModel]
 class GoodnessOfFitResult:
     """The result of :func:`goodness_of_fit`.
 
-    Attributes
+    Parameters
     ----------
     statistic : float
         The smaller p-value of the two parts.

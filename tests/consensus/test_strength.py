@@ -132,6 +132,13 @@ def test_a_clean_sweep_is_finite_and_tells_only_if_it_is_long():
     assert np.isfinite([found.high for found in sweeps]).all()
 
 
+@pytest.mark.parametrize("raters", [None, np.arange(41) % 8])
+def test_one_battle_leaves_an_item_no_more_uncertain_than_the_prior(raters):
+    X = battles([(0, 1), (1, 0)] * 20 + [(2, 0)], 3)
+    found = strengths(X, unranked="ignore", raters=raters)
+    assert 2 < found.high[2] - found.scores[2] < 1.96 / np.sqrt(0.1) and not found.ahead().any()
+
+
 def test_level_items_get_equal_scores_and_keep_their_order():
     found = strengths(pd.DataFrame([[2, 3, 1], [3, 2, 1]], columns=list("abc")))
     assert found.scores[0] == found.scores[1] and found.ordering.tolist() == list("cab")
