@@ -82,7 +82,8 @@ class StoredEstimator(BaseEstimator):
     def __dir__(self) -> Iterable[str]:
         # Tools that read every attribute, such as a notebook's display, must not compute them.
         known = vars(self).keys() | vars(self).get(_CACHE, {}).keys()
-        return [name for name in super().__dir__() if name in known or not _is_computed(self, name)]
+        names = [n for n in object.__dir__(self) if n in known or not _is_computed(self, n)]
+        return [name for name in names if hasattr(self, name)]  # As `BaseEstimator` does.
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in super().__getstate__().items() if name != _CACHE}
@@ -148,13 +149,13 @@ class DepthEstimator(RankingEstimator):
 
         Parameters
         ----------
-        X : array-like of shape (n_rankings, n_items)
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
             Ranks.
 
         Returns
         -------
         ndarray of shape (n_rankings,)
-            Lazy, if `X` is a Dask array.
+            The depths. Lazy, if `X` is a Dask array.
         """
         return self._new(X).depth(self._summary)
 
@@ -165,7 +166,7 @@ class DepthEstimator(RankingEstimator):
     def explain(self, ranking: Any, baseline: Any = None) -> Explanation:
         """The items and pairs that cost one ranking depth, on the scale of 0 to 1.
 
-        Kendall depth splits by pair and by item, footrule and Hamming depth by item.
+        Kendall depth splits by pair and by item, and footrule, Hamming and RBO depth by item.
 
         Parameters
         ----------
@@ -179,6 +180,13 @@ class DepthEstimator(RankingEstimator):
         Returns
         -------
         Explanation
+            The deficit of depth, and each item's and pair's part in it.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import RankingDepth
+        >>> RankingDepth().fit([[1, 2, 3, 4]]).explain([2, 1, 3, 4]).top_pairs()
+        [(1, 0, 0.166...)]
         """
         check_is_fitted(self)
         rule, items = self._summary.rule, self._items

@@ -20,10 +20,13 @@ class RankingDepth(TransformerMixin, DepthEstimator):
 
     Parameters
     ----------
-    metric : {"kendall", "footrule", "hamming", "spearman", "cayley", "ulam"}, default="kendall"
-        The distance between rankings.
+    metric : str or RBO, default="kendall"
+        The distance between rankings: "kendall", "footrule", "hamming", "spearman", "cayley",
+        "ulam" or "rbo". For "rbo" with another weight, pass
+        :class:`~sklearn_rankdepth.metrics.RBO`.
     unranked : {"raise", "last", "ignore"}, default="raise"
-        What NaN means: an error, tied below all ranked items, or not compared.
+        What NaN, or a cell that a sparse `X` does not store, means: an error, tied below all
+        ranked items, or not compared.
     ties : {"half", "ignore"}, default="half"
         How Kendall depth scores a pair that a ranking ties, or leaves unranked under "last":
         as half a disagreement with each ranking that orders it, or not at all. Use "ignore"
@@ -44,7 +47,7 @@ class RankingDepth(TransformerMixin, DepthEstimator):
     Attributes
     ----------
     pairwise_matrix_ : ndarray of shape (n_items, n_items)
-        [i, j] is the share that prefers i to j, a tie counting 1/2.
+        [i, j] is the share that prefers i to j, a tie counting 1/2. Computed when read.
     max_distance_ : float
         The largest distance between two rankings.
     n_features_in_ : int
@@ -52,12 +55,20 @@ class RankingDepth(TransformerMixin, DepthEstimator):
     feature_names_in_ : ndarray of shape (n_items,)
         The item names, if `X` had them.
 
+    References
+    ----------
+    - M. Goibert, S. Clémençon, E. Irurozki and P. Mozharovskyi (2022). Statistical depth
+      functions for ranking distributions: definitions, statistical learning and applications.
+      AISTATS.
+
     Examples
     --------
     >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
     >>> RankingDepth().fit(X).score_samples([[1, 2, 3], [2, 1, 3], [3, 2, 1]])
     array([0.8, 0.6, 0.2])
     """
+
+    max_distance_: float
 
     _takes_sparse = True
 
@@ -88,19 +99,39 @@ class RankingDepth(TransformerMixin, DepthEstimator):
 
         Parameters
         ----------
-        X : array-like or Dask array of shape (n_rankings, n_items)
+        X : {array-like, sparse array, Dask array} of shape (n_rankings, n_items)
             Ranks.
         y : None
             Ignored.
         sample_weight : array-like of shape (n_rankings,), optional
             A whole-number weight equals repeating the row.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
         """
         rule = self._rule()
         return self._adopt(self._sample(X, rule, sample_weight, reset=True).summarise(rule))
 
     @all_or_nothing
     def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Add rankings to the sample. The result equals one `fit` on all of them."""
+        """Add rankings to the sample. The result equals one `fit` on all of them.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array, Dask array} of shape (n_rankings, n_items)
+            Ranks.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_rankings,), optional
+            A whole-number weight equals repeating the row.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         if not hasattr(self, "_summary"):
             return self.fit(X, sample_weight=sample_weight)
         rule = self._rule()
@@ -123,23 +154,71 @@ class RankingDepth(TransformerMixin, DepthEstimator):
         """[i, j] is the share that prefers i to j, a tie counting 1/2."""
         return self._summary.pairs.matrix()
 
-    def score_samples(self, X: Any) -> Any:
-        """The depth of each ranking, of shape (n_rankings,). Lazy, if `X` is a Dask array."""
+    def score_samples(self, X: Any) -> Floats:
+        """The depth of each ranking: higher is more central.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array, Dask array} of shape (n_rankings, n_items)
+            Ranks.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,)
+            The depths. Lazy, if `X` is a Dask array.
+        """
         sample = self._new(X)
         measure = self._summary.depth if self.normalize else self._summary.raw_depth
         return sample.score(self._summary, measure)
 
-    def transform(self, X: Any) -> Any:
-        """The depths as one column, of shape (n_rankings, 1)."""
+    def transform(self, X: Any) -> Floats:
+        """The depths as one column.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array, Dask array} of shape (n_rankings, n_items)
+            Ranks.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings, 1)
+            The depths. Lazy, if `X` is a Dask array.
+        """
         return self.score_samples(X)[:, None]
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """The mean depth of the rankings in `X`."""
+        """The mean depth of the rankings in `X`.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array, Dask array} of shape (n_rankings, n_items)
+            Ranks.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_rankings,), optional
+            A whole-number weight equals repeating the row.
+
+        Returns
+        -------
+        float
+            The weighted mean of :meth:`score_samples`.
+        """
         sample = self._new(X, sample_weight)
         mean = weighted_mean(sample, sample.depth(self._summary))
         return mean if self.normalize else mean * self.max_distance_
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """The name of the one output column, "depth"."""
+        """The name of the one output column.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            The item names, which are only checked against those of `fit`.
+
+        Returns
+        -------
+        ndarray of shape (1,)
+            The name "depth".
+        """
         check_is_fitted(self)
         return output_names(self, input_features, ["depth"])

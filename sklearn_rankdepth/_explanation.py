@@ -21,7 +21,9 @@ _KEPT_PAIRS = 20
 class Explanation:
     """A ranking's deficit of depth, split into parts that add up to it.
 
-    Attributes
+    The `explain` method of an estimator returns it, with these attributes.
+
+    Parameters
     ----------
     ranking : ndarray of shape (n_items,)
         The ranks that are explained.
@@ -35,6 +37,14 @@ class Explanation:
         Each item's part of the deficit. Two items share the cost of their pair equally.
     pair_costs : ndarray of shape (n_items, n_items) or None
         Symmetric; one triangle adds up to the deficit. None unless the metric is Kendall.
+        With hundreds of items it may be computed when it is first read.
+
+    Examples
+    --------
+    >>> from sklearn_rankdepth import RankingDepth
+    >>> reasons = RankingDepth().fit([[1, 2, 3, 4, 5]]).explain([5, 1, 2, 3, 4])
+    >>> reasons.depth, reasons.top_items(1)
+    (0.6, [(0, 0.2)])
     """
 
     ranking: Array
@@ -45,12 +55,34 @@ class Explanation:
     pair_costs: Array | None
 
     def top_items(self, n: int = 3) -> list[tuple[Any, float]]:
-        """Up to `n` of (item, cost), costliest first."""
+        """The items that cost the most depth.
+
+        Parameters
+        ----------
+        n : int, default=3
+            The most items to list.
+
+        Returns
+        -------
+        list of tuple
+            (item, cost), costliest first. Items that cost nothing are left out.
+        """
         chosen = _costliest(self.item_costs, n)
         return list(zip(self.items[chosen].tolist(), self.item_costs[chosen].tolist(), strict=True))
 
     def top_pairs(self, n: int = 3) -> list[tuple[Any, Any, float]]:
-        """Up to `n` of (item, item, cost), costliest first. The ranking prefers the first."""
+        """The pairs of items that cost the most depth, under Kendall.
+
+        Parameters
+        ----------
+        n : int, default=3
+            The most pairs to list.
+
+        Returns
+        -------
+        list of tuple
+            (item, item, cost), costliest first. The ranking prefers the first item, or ties them.
+        """
         if self.pair_costs is None:
             raise ValueError("Only Kendall depth splits by pair. Use top_items.")
         order = np.argsort(self.ranking, kind="stable")

@@ -4,23 +4,25 @@ Rankings are rank vectors throughout: a cell is the rank of the column's item, s
 preferred, equal values are ties and NaN is unranked. See :doc:`/rankings`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
+from scipy.sparse import issparse
+from sklearn.frozen import FrozenEstimator
 from sklearn.metrics import make_scorer
 from sklearn.pipeline import Pipeline
 from sklearn.utils.metadata_routing import MetadataRequest
 
 from ._backend import RBO, Metric, Rule
-from ._backend._distances import kendall_on_shared_pairs
 from ._backend._levels import closeness_to_nearest
-from ._backend._ranks import blocks, compact, doubled_ranks
-from ._typing import Array
+from ._backend._row_distances import all_distances, row_distances
+from ._typing import Floats, Rows
 from ._validation import (
     as_rows,
     check_count,
+    check_metric,
     check_number,
     check_ranking,
     check_rankings,
@@ -45,15 +47,43 @@ __all__ = [
 
 
 def max_distance(n_items: int, *, metric: str | Metric = "kendall") -> float:
-    """The largest distance between two rankings of `n_items` items.
+    """The largest distance between two rankings.
+
+    Parameters
+    ----------
+    n_items : int
+        The number of items.
+    metric : str or RBO, default="kendall"
+        The distance, as in :func:`paired_distances`.
+
+    Returns
+    -------
+    float
+        The distance by which ``normalize=True`` divides.
 
     Examples
     --------
     >>> max_distance(4), max_distance(4, metric="footrule")
     (6.0, 8.0)
     """
-    rule = check_rule(metric, "raise")
-    return rule.metric.max_distance(check_count(n_items, "n_items", 2))
+    return check_metric(metric).max_distance(check_count(n_items, "n_items", 2))
+
+
+@overload
+def paired_distances(
+    X: Sequence[float],
+    Y: Sequence[float],
+    *,
+    metric: str | Metric = ...,
+    unranked: str = ...,
+    normalize: bool = ...,
+) -> float: ...
+
+
+@overload
+def paired_distances(
+    X: Any, Y: Any, *, metric: str | Metric = ..., unranked: str = ..., normalize: bool = ...
+) -> Floats: ...
 
 
 def paired_distances(
@@ -63,24 +93,31 @@ def paired_distances(
     metric: str | Metric = "kendall",
     unranked: str = "raise",
     normalize: bool = False,
-) -> Any:
-    """Distances between rankings, row by row.
+) -> Floats | float:
+    """Measure the distances between rankings, row by row.
 
     Parameters
     ----------
-    X, Y : array-like of shape (n_rankings, n_items) or (n_items,)
+    X, Y : {array-like, sparse array} of shape (n_rankings, n_items) or (n_items,)
         Ranks. A single ranking is compared with every row of the other argument.
-    metric : {"kendall", "footrule", "hamming", "spearman", "cayley", "ulam"}
-        The distance.
-    unranked : {"raise", "last", "ignore"}
-        What NaN means. Under "ignore" the share of discord among the pairs that both
-        rank (1/2 if there is none) is scaled up to all pairs.
-    normalize : bool
-        Divide by the largest distance.
+    metric : str or RBO, default="kendall"
+        The distance: "kendall", "footrule", "hamming", "spearman", "cayley", "ulam" or "rbo".
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What an unranked item means. Under "ignore" the share of discord among the pairs that
+        both rank (1/2 if there is none) is scaled up to all pairs.
+    normalize : bool, default=False
+        Whether to divide by the largest distance.
 
     Returns
     -------
-    ndarray of shape (n_rankings,), or a float if both arguments are vectors
+    ndarray of shape (n_rankings,) or float
+        The distances; a float if both arguments are vectors.
+
+    References
+    ----------
+    - P. Diaconis (1988). Group Representations in Probability and Statistics, chapter 6.
+    - W. R. Knight (1966). A computer method for calculating Kendall's tau with ungrouped data.
+      Journal of the American Statistical Association 61(314).
 
     Examples
     --------
@@ -91,19 +128,15 @@ def paired_distances(
     """
     rule = check_rule(metric, unranked)
     A, B = _check_both(X, Y, rule)
-    if len(A) != len(B) and 1 not in (len(A), len(B)):
+    if 1 in (A.shape[0], B.shape[0]) and (issparse(A) or issparse(B)):
+        distances = all_distances(A, B, rule).ravel()
+    elif A.shape[0] == B.shape[0] or 1 in (A.shape[0], B.shape[0]):
+        distances = row_distances(A, B, rule)
+    else:
         raise ValueError(
-            f"X has {len(A)} rankings and Y has {len(B)}. Give both the same number, or use "
-            "pairwise_distances for all combinations."
+            f"X has {A.shape[0]} rankings and Y has {B.shape[0]}. Give both the same number, or "
+            "use pairwise_distances for all combinations."
         )
-    A, B = np.broadcast_arrays(A, B)
-    distances = np.empty(len(A))
-    for part in blocks(*A.shape):
-        if unranked == "ignore":
-            distances[part] = _on_shared_pairs(A[part], B[part], rule, cross=False)
-        else:
-            raw = rule.metric.paired(doubled_ranks(A[part]), doubled_ranks(B[part]))
-            distances[part] = rule.metric.distance(raw)
     if normalize:
         distances /= rule.metric.max_distance(A.shape[1])
     return float(distances[0]) if np.ndim(X) == np.ndim(Y) == 1 else distances
@@ -116,15 +149,26 @@ def pairwise_distances(
     metric: str | Metric = "kendall",
     unranked: str = "raise",
     normalize: bool = False,
-) -> Array:
-    """Distances between all rankings of `X` and all rankings of `Y` (default: `X`).
+) -> Floats:
+    """Measure the distances between all rankings of `X` and all rankings of `Y`.
 
-    The parameters are those of :func:`paired_distances`. The result suits any estimator
-    that takes ``metric="precomputed"``.
+    Parameters
+    ----------
+    X : {array-like, sparse array} of shape (n_rankings_X, n_items)
+        Ranks.
+    Y : {array-like, sparse array} of shape (n_rankings_Y, n_items), optional
+        Ranks. By default, `X` itself.
+    metric : str or RBO, default="kendall"
+        The distance, as in :func:`paired_distances`.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What an unranked item means.
+    normalize : bool, default=False
+        Whether to divide by the largest distance.
 
     Returns
     -------
     ndarray of shape (n_rankings_X, n_rankings_Y)
+        The distances. They suit any estimator that takes ``metric="precomputed"``.
 
     Examples
     --------
@@ -134,17 +178,9 @@ def pairwise_distances(
     """
     rule = check_rule(metric, unranked)
     A, B = _check_both(X, X if Y is None else Y, rule)
-    distances = np.empty((len(A), len(B)))
-    if unranked == "ignore":
-        for part in blocks(len(A), B.size):
-            distances[part] = _on_shared_pairs(A[part], B, rule, cross=True)
-        if Y is None:  # A row with no pair is still itself.
-            np.fill_diagonal(distances, 0.0)
-    else:
-        columns = np.ascontiguousarray(compact(B, unranked).T)
-        for part in blocks(len(A), max(B.shape)):
-            raw = rule.metric.cross(doubled_ranks(A[part]), columns)
-            distances[part] = rule.metric.distance(raw)
+    distances = all_distances(A, B, rule)
+    if Y is None:  # Under "ignore", a row with no pair is still itself.
+        np.fill_diagonal(distances, 0.0)
     if normalize:
         distances /= rule.metric.max_distance(A.shape[1])
     return distances
@@ -160,6 +196,22 @@ def closeness_score(
 ) -> float:
     """One minus the mean normalised distance between true and predicted rankings.
 
+    Parameters
+    ----------
+    y_true, y_pred : {array-like, sparse array} of shape (n_rankings, n_items)
+        Ranks.
+    metric : str or RBO, default="kendall"
+        The distance, as in :func:`paired_distances`.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What an unranked item means.
+    sample_weight : array-like of shape (n_rankings,), optional
+        The weight of each row in the mean.
+
+    Returns
+    -------
+    float
+        From 0 to 1, which means that every prediction is right.
+
     Examples
     --------
     >>> closeness_score([[1, 2, 3], [1, 2, 3]], [[1, 2, 3], [3, 2, 1]])
@@ -174,7 +226,28 @@ def closeness_score(
 def closeness_scorer(
     *, metric: str | Metric = "kendall", unranked: str = "raise"
 ) -> Callable[..., float]:
-    """:func:`closeness_score` as a `scoring` argument, for models that predict rankings."""
+    """Make :func:`closeness_score` a `scoring` argument, for models that predict rankings.
+
+    Parameters
+    ----------
+    metric : str or RBO, default="kendall"
+        The distance, as in :func:`paired_distances`.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What an unranked item means.
+
+    Returns
+    -------
+    callable
+        A scorer, called as ``scorer(estimator, X, y)``.
+
+    Examples
+    --------
+    >>> from sklearn.neighbors import KNeighborsRegressor
+    >>> features, rankings = [[0], [1]], [[1, 2, 3], [3, 2, 1]]
+    >>> model = KNeighborsRegressor(1).fit(features, rankings)
+    >>> closeness_scorer()(model, features, rankings)
+    1.0
+    """
     check_rule(metric, unranked)
     return make_scorer(closeness_score, metric=metric, unranked=unranked)
 
@@ -188,11 +261,31 @@ def consensus_score(
     locality: float = 0.5,
     sample_weight: Any = None,
 ) -> float:
-    """Mean closeness of a consensus to the nearest share `locality` of the rankings in `X`.
+    """Mean closeness of a consensus to the rankings that are nearest to it.
 
     The mean over all rankings is the wrong guide for tuning a robust consensus, since the
     untrimmed median maximises it, contamination included. The nearest half is blind to a
     distant minority.
+
+    Parameters
+    ----------
+    X : {array-like, sparse array, Dask array} of shape (n_rankings, n_items)
+        Ranks.
+    consensus : array-like of shape (n_items,)
+        The ranks to judge.
+    metric : str or RBO, default="kendall"
+        The distance, as in :func:`paired_distances`.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What an unranked item means.
+    locality : float in (0, 1], default=0.5
+        The nearest share of `X`, over which the mean is taken.
+    sample_weight : array-like of shape (n_rankings,), optional
+        A whole-number weight equals repeating the row.
+
+    Returns
+    -------
+    float
+        One minus the mean normalised distance, from 0 to 1.
 
     Examples
     --------
@@ -202,7 +295,7 @@ def consensus_score(
     locality = check_number(locality, "locality", 0, 1, "(]")
     rule = check_rule(metric, unranked)
     sample = check_sample(X, rule, sample_weight, allow_dask=True, allow_sparse=True)
-    items = item_labels(column_names(X), sample.X.shape[1])
+    items = item_labels(column_names(X), sample.n_items)
     ranking = check_ranking(consensus, rule, "consensus", items)
     return closeness_to_nearest(sample, rule, ranking, locality)
 
@@ -210,12 +303,34 @@ def consensus_score(
 def consensus_scorer(
     *, metric: str | Metric = "kendall", unranked: str = "raise", locality: float = 0.5
 ) -> Callable[..., float]:
-    """:func:`consensus_score` of an estimator's `median_`, as a `scoring` argument.
+    """Make :func:`consensus_score` of an estimator's `median_` a `scoring` argument.
 
-    It judges every candidate by one metric, as a search over `metric` needs. The estimator
-    may be the last step of a pipeline.
+    It judges every candidate by one metric, as a search over `metric` needs. The estimator may
+    be inside pipelines, as their last step, and inside searches, in any nesting.
+
+    Parameters
+    ----------
+    metric : str or RBO, default="kendall"
+        The distance, as in :func:`consensus_score`.
+    unranked : {"raise", "last", "ignore"}, default="raise"
+        What an unranked item means.
+    locality : float in (0, 1], default=0.5
+        The nearest share of the sample that counts.
+
+    Returns
+    -------
+    callable
+        A scorer, called as ``scorer(estimator, X)``. It takes `sample_weight`.
+
+    Examples
+    --------
+    >>> from sklearn_rankdepth import DepthTrimmingMedian
+    >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
+    >>> consensus_scorer()(DepthTrimmingMedian().fit(X), X)
+    1.0
     """
     check_rule(metric, unranked)
+    check_number(locality, "locality", 0, 1, "(]")
     return _ConsensusScorer({"metric": metric, "unranked": unranked, "locality": locality})
 
 
@@ -224,11 +339,20 @@ class _ConsensusScorer:
     options: dict[str, Any]
 
     def __call__(self, estimator: Any, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        if isinstance(estimator, Pipeline):
-            X = estimator[:-1].transform(X) if len(estimator) > 1 else X
-            estimator = estimator[-1]
-        check_same_items(column_names(X), estimator._items, "X")
+        estimator, X = _innermost(estimator, X)
+        if not hasattr(estimator, "median_"):
+            raise ValueError(
+                f"consensus_scorer judges an estimator's `median_`, and this "
+                f"{type(estimator).__name__} has none. Give it a fitted DepthTrimmingMedian, or a "
+                "pipeline that ends in one, or a search over one with refit=True."
+            )
+        if hasattr(estimator, "_items"):
+            check_same_items(column_names(X), estimator._items, "X")
         return consensus_score(X, estimator.median_, sample_weight=sample_weight, **self.options)
+
+    def _accept_sample_weight(self) -> bool:
+        """Asked by scikit-learn's searches when metadata routing is off."""
+        return True
 
     def get_metadata_routing(self) -> MetadataRequest:
         request = MetadataRequest(owner="consensus_scorer")
@@ -236,12 +360,23 @@ class _ConsensusScorer:
         return request
 
 
-def _check_both(X: Any, Y: Any, rule: Rule) -> tuple[Array, Array]:
-    A = check_rankings(as_rows(X), rule, "X")
-    return A, check_rankings(as_rows(Y), rule, "Y", item_labels(column_names(X), A.shape[1]))
+def _innermost(estimator: Any, X: Any) -> tuple[Any, Any]:
+    """The estimator inside any pipelines and searches, and `X` as it reaches that one."""
+    if isinstance(estimator, FrozenEstimator):
+        return _innermost(estimator.estimator, X)
+    if hasattr(estimator, "best_estimator_"):
+        return _innermost(estimator.best_estimator_, X)
+    if not isinstance(estimator, Pipeline):
+        return estimator, X
+    for _, step in estimator.steps[:-1]:
+        if step not in (None, "passthrough") and not hasattr(step, "fit_resample"):
+            X = step.transform(X)  # A sampler acts in `fit` only.
+    return _innermost(estimator.steps[-1][1], X)
 
 
-def _on_shared_pairs(A: Array, B: Array, rule: Rule, cross: bool) -> Array:
-    a, b = compact(A, "ignore").T, compact(B, "ignore").T
-    shares = kendall_on_shared_pairs(*((a[:, :, None], b[:, None]) if cross else (a, b)))
-    return np.round(shares * rule.metric.max_distance(len(a)), 12)
+def _check_both(X: Any, Y: Any, rule: Rule) -> tuple[Rows, Rows]:
+    A = check_rankings(as_rows(X), rule, "X", allow_sparse=True)
+    if Y is X:
+        return A, A
+    items = item_labels(column_names(X), A.shape[1])
+    return A, check_rankings(as_rows(Y), rule, "Y", items, allow_sparse=True)

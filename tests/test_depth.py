@@ -227,3 +227,20 @@ def test_in_a_pipeline():
     survey = make_contaminated(100, 40, phi=0.5, random_state=0)
     pipeline = make_pipeline(RankingDepth(), LogisticRegression(C=100))
     assert pipeline.fit(survey.data, survey.target).score(survey.data, survey.target) > 0.97
+
+
+def test_ignoring_ties_scores_a_ballot_on_what_it_says():
+    X = np.array([[1, 2, 3, 4]] * 2 + [[1, np.nan, np.nan, np.nan]] * 8)
+    assert RankingDepth(unranked="last").fit(X).score_samples(X[:1]) == 0.8
+    ignoring = RankingDepth(unranked="last", ties="ignore").fit(X)
+    np.testing.assert_array_equal(ignoring.score_samples(X), 1)
+    np.testing.assert_array_equal(
+        ignoring.pairwise_matrix_, RankingDepth(unranked="last").fit(X).pairwise_matrix_
+    )
+    half, ignore = (
+        RankingDepth(metric="footrule", unranked="last", ties=ties).fit(X).score_samples(X)
+        for ties in ("half", "ignore")
+    )
+    np.testing.assert_array_equal(half, ignore)
+    with pytest.raises(ValueError, match="ties='ignore' is not supported with local depth"):
+        RankingDepth(unranked="last", ties="ignore", locality=0.5).fit(X)

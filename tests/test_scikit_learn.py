@@ -11,6 +11,7 @@ from sklearn_rankdepth import (
     DepthTrimmingSampler,
     RankingDepth,
 )
+from sklearn_rankdepth.metrics import RBO
 from sklearn_rankdepth.models import MallowsMixture
 
 TRANSFORMERS = [RankingDepth(), DepthTrimmingMedian(), DepthHomogeneityTest()]
@@ -19,6 +20,8 @@ VARIANTS = [
     RankingDepth(metric="footrule", unranked="last"),
     RankingDepth(metric="spearman", max_reference=20),
     RankingDepth(unranked="ignore"),
+    RankingDepth(unranked="last", ties="ignore"),
+    RankingDepth(unranked="last", metric=RBO(0.8)),
     RankingDepth(locality=0.25),
     MallowsMixture(2, n_init=2),
     DepthTrimmingMedian(trim="transitive", aggregator="borda"),

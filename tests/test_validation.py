@@ -3,7 +3,8 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from definitions import uniform
+from definitions import to_sparse, uniform
+from scipy import sparse
 
 from sklearn_rankdepth import (
     DepthHomogeneityTest,
@@ -12,6 +13,7 @@ from sklearn_rankdepth import (
     RankingDepth,
     homogeneity_test,
 )
+from sklearn_rankdepth._backend import _memory
 from sklearn_rankdepth.consensus import PairwiseComparisons
 
 ESTIMATORS = [RankingDepth, DepthTrimmingMedian, DepthOutlierDetector, DepthHomogeneityTest]
@@ -111,3 +113,63 @@ def test_a_column_that_is_no_rank_is_named():
     X = pd.DataFrame({"a": [1, 2], "b": [2, 1], "when": pd.to_datetime(["2020", "2021"])})
     with pytest.raises(TypeError, match="Timestamp in row 0, column 2.*items' columns"):
         RankingDepth().fit(X)
+
+
+def test_an_arrow_table_names_its_items():
+    arrow = pytest.importorskip("pyarrow")
+    table = arrow.table({"Tea": [2, 2, None], "Milk": [1, 1, 1], "Juice": [3, None, 2]})
+    median = DepthTrimmingMedian(trim=0, unranked="last").fit(table)
+    assert median.ordering_.tolist() == ["Milk", "Tea", "Juice"]
+    with pytest.raises(ValueError, match="same items in the same columns"):
+        median.predict(table.select(["Milk", "Tea", "Juice"]))
+
+
+@pytest.mark.parametrize("form", ["csr", "csc", "coo", "lil", "dok", "bsr", "dia"])
+@pytest.mark.parametrize("container", [sparse.csr_array, sparse.csr_matrix])
+def test_absent_cells_are_unranked_in_every_sparse_format(container, form):
+    X = np.array([[1, 2, np.nan, np.nan], [np.nan, 1, 3, 2], [2, np.nan, np.nan, 1]] * 2)
+    stored = container(to_sparse(X))
+    stored = stored.tobsr((2, 2)) if form == "bsr" else stored.asformat(form)
+    expected = RankingDepth(unranked="last").fit(X).score_samples(X)
+    found = RankingDepth(unranked="last").fit(stored).score_samples(stored)
+    np.testing.assert_array_equal(found, expected)
+
+
+def test_a_stored_zero_is_a_rank_and_a_stored_nan_is_none():
+    stored = sparse.csr_array(([1, np.nan, 0], [2, 0, 1], [0, 3]), shape=(1, 4))
+    depth = RankingDepth(unranked="last").fit(stored)
+    assert depth.score_samples([[np.nan, 1, 2, np.nan]]) == 1
+    assert stored.indices.tolist() == [2, 0, 1]
+
+
+def test_bad_sparse_input():
+    twice = sparse.coo_array(([1, 2, 3], ([0, 1, 1], [0, 2, 2])), shape=(2, 3))
+    with pytest.raises(ValueError, match="more than one rank in row 1, column 2"):
+        RankingDepth(unranked="last").fit(twice)
+    with pytest.raises(TypeError, match="unranked='last'.*unranked='ignore'"):
+        RankingDepth().fit(sparse.csr_array([[1, 2, 0]]))
+    with pytest.raises(ValueError, match="infinity in row 2, column 1"):
+        RankingDepth(unranked="last").fit(sparse.csr_array([[1, 2], [0, 0], [0, np.inf]]))
+    with pytest.raises(ValueError, match="tied items.*row 1"):
+        RankingDepth(unranked="last", metric="ulam").fit(sparse.csr_array([[1, 2, 0], [1, 0, 0]]))
+
+
+def test_what_would_not_fit_is_refused_with_a_remedy(monkeypatch):
+    monkeypatch.setattr(_memory, "memory_limit", lambda: 2**30)
+    rows = np.arange(2000).repeat(2)
+    X = sparse.coo_array(
+        (np.tile([1, 2], 2000), (rows, rows + np.tile([0, 7], 2000))), (2000, 10**5)
+    )
+    depth = RankingDepth(unranked="last").fit(X)
+    assert depth.score_samples(X).min() > 0.999
+    assert "pairwise_matrix_" not in dir(depth)
+    with pytest.raises(ValueError, match="all pairs of 100,000 items.*Keep only the columns"):
+        _ = depth.pairwise_matrix_
+    with pytest.raises(ValueError, match="Fit with ties='ignore'"):
+        depth.explain(X.tocsr()[[0]])
+    reasons = RankingDepth(unranked="last", ties="ignore").fit(X).explain(X.tocsr()[[0]])
+    assert reasons.item_costs.sum() == pytest.approx(reasons.deficit)
+    with pytest.raises(ValueError, match="Use top_pairs"):
+        _ = reasons.pair_costs
+    with pytest.raises(ValueError, match="metric='kendall', 'footrule' or 'rbo'"):
+        RankingDepth(unranked="last", metric="spearman").fit(X)

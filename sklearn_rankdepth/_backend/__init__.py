@@ -7,7 +7,7 @@ blocks of rows, alone, through joblib or on Dask.
 """
 
 from ._lists import ListSummary
-from ._metrics import METRICS, RBO, Metric
+from ._metrics import METRICS, RBO, Distance, Metric
 from ._positions import PositionSummary
 from ._rows import RowSummary
 from ._rule import Rule
@@ -18,6 +18,7 @@ from ._summary import ItemSummary, PairSummary, Summary
 __all__ = [
     "METRICS",
     "RBO",
+    "Distance",
     "ItemSummary",
     "ListSummary",
     "Metric",

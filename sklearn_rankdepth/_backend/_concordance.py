@@ -12,6 +12,7 @@ import numpy as np
 from .._typing import Array, Rows
 from ._blocks import blocks, row_blocks
 from ._cells import Cells, groups_of, run_sums
+from ._forecast import with_forecast
 from ._memory import check_memory
 
 _CELLS_AT_ONCE = 2**18
@@ -34,13 +35,24 @@ class Shared(NamedTuple):
     """The items that two rankings share, in consecutive runs for many such two."""
 
     sizes: Array
-    first: Cells  # the rankings, which are paired as in the rows and columns of a matrix
+    first: Cells
     second: Cells
     first_ranks: Array
     second_ranks: Array
 
     def tally(self) -> PairTally:
         return tally_pairs(self.sizes, self.first_ranks, self.second_ranks)
+
+    def concordant(self, unranked: str) -> Array:
+        """The pairs of items, shared or not, that both rankings put in the same strict order."""
+        tally = self.tally()
+        if unranked == "ignore":
+            return tally.concordant
+        # After a shared item in both rankings come all items, less those up to it in either,
+        # plus those up to it in both. The last are shared, so the tally has their number.
+        up_to_in_either = run_sums(self.first_ranks + self.second_ranks, self.sizes, np.int64)
+        up_to_in_both = self.sizes + tally.concordant + tally.tied_in_one + 2 * tally.tied_in_both
+        return self.sizes * self.first.n_items - up_to_in_either + up_to_in_both
 
 
 def kendall_gram(X: Rows, unranked: str) -> Array:
@@ -76,19 +88,7 @@ def discord(tally: PairTally) -> Array:
 
 def concordant_pairs(first: Cells, second: Cells, unranked: str) -> Array:
     """Between all rows, the pairs of items that both put in the same strict order."""
-    return between_rows(partial(_concordant, unranked), first, second)
-
-
-def _concordant(unranked: str, shared: Shared) -> Array:
-    tally = shared.tally()
-    if unranked == "ignore":
-        return tally.concordant
-    # After a shared item in both rankings come all items, less those up to it in either, plus
-    # those up to it in both. The last are shared items, so the tally has their number.
-    up_to_in_either = shared.first_ranks.astype(np.int64) + shared.second_ranks
-    up_to_in_both = shared.sizes + tally.concordant + tally.tied_in_one + 2 * tally.tied_in_both
-    all_items = shared.sizes * shared.first.n_items
-    return all_items - run_sums(up_to_in_either, shared.sizes) + up_to_in_both
+    return between_rows(lambda shared: shared.concordant(unranked), first, second)
 
 
 def _sign_product(unranked: str, shared: Shared) -> Array:
@@ -126,7 +126,8 @@ def between_rows(
         "Use a subsample of the rankings.",
     )
     result: Array = np.zeros((len(first), len(second)), dtype=dtype)
-    for rows in blocks(len(first), max(second.matrix.nnz, first.n_items), _CELLS_AT_ONCE):
+    parts = list(blocks(len(first), max(second.matrix.nnz, first.n_items), _CELLS_AT_ONCE))
+    for rows in with_forecast(parts, len(parts), "Use a subsample of the rankings."):
         skipped = rows.start if first is second else 0  # These are known by symmetry.
         some, others = first[rows], second[skipped:] if skipped else second
         ranks = some.dense(absent=0)
@@ -144,6 +145,16 @@ def _share(first: Cells, first_ranks: Array, second: Cells) -> Shared:
     ends = np.arange(len(first))[:, None] * second.matrix.nnz + second.matrix.indptr[1:]
     sizes = np.diff(np.searchsorted(found, ends.ravel()), prepend=0)
     return Shared(sizes, first, second, ranks[found], np.tile(second.ranks, len(first))[found])
+
+
+def share_row_by_row(first: Cells, second: Cells) -> Shared:
+    """What each row of `first` shares with the same row of `second`."""
+    in_first, in_second = (
+        one.matrix.multiply(other.matrix.astype(bool)).tocsr()
+        for one, other in ((first, second), (second, first))
+    )
+    sizes = np.diff(in_first.indptr).astype(np.int64)
+    return Shared(sizes, first, second, in_first.data, in_second.data)
 
 
 def tally_columns(A: Array, B: Array, shared: Array | None = None) -> PairTally:

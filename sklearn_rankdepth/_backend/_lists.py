@@ -16,7 +16,8 @@ from ._blocks import blocks, row_cells
 from ._cells import Cells
 from ._concordance import concordant_pairs
 from ._exact import Totals, is_whole, shares
-from ._long_lists import RankMatrix, costs_item_by_item, pair_deficits
+from ._forecast import with_forecast
+from ._long_lists import QUICKER_RULE, RankMatrix, costs_item_by_item, pair_deficits
 from ._memory import check_memory, pairs_fit
 from ._pair_scores import Counts, PairScoring, scored_pairs
 from ._ranks import distinct
@@ -170,7 +171,8 @@ class ListSummary(Summary):
     def _sums_by_item(self, value: Callable[[Counts], Array]) -> Array:
         if isinstance(self._counts, ShortLists):
             return self._counts.sums_by_item(value)
-        rows = (value(self._counts.counts_of_item(item)) for item in range(self.n_items))
+        items = with_forecast(range(self.n_items), self.n_items, QUICKER_RULE)
+        rows = (value(self._counts.counts_of_item(item)) for item in items)
         return np.array([row.sum() - row[item] for item, row in enumerate(rows)])
 
     @property

@@ -9,9 +9,11 @@ import numpy as np
 
 from .._typing import Array
 from ._cells import Cells
+from ._forecast import with_forecast
 from ._memory import TooLargeError, check_memory
 from ._pair_scores import Counts, PairScoring, scored_pairs
 
+QUICKER_RULE = "Long lists are far quicker with unranked='last' and ties='half'."
 _MAX_EXPLAINED_PAIRS = 2**30
 
 
@@ -51,7 +53,8 @@ def costs_item_by_item(
     """Each query's cost over the pairs that it is scored on, under a rule that skips some."""
     rule, n_items = scoring.rule, queries.n_items
     ranks, costs = _dense_ranks(queries), np.zeros(len(queries))
-    for item in np.unique(queries.items).tolist():
+    items = np.unique(queries.items).tolist()
+    for item in with_forecast(items, len(items), QUICKER_RULE):
         counts = counts_of_item(item)
         rows = np.flatnonzero(ranks[:, item] <= n_items)
         others = ranks[rows]

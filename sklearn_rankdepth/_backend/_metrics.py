@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 
@@ -14,14 +14,22 @@ from ._blocks import BLOCK_CELLS, blocks
 from ._cells import MANY_ITEMS
 from ._concordance import kendall_distances, tally_columns
 from ._exact import on_grid, snap
+from ._memory import check_memory
 
 # RBO's weights add up to less than 1, and are held as multiples of one over this.
 _RBO_SCALE = 2**52
 
 
 @dataclass(frozen=True)
-class Metric(ABC):
-    """A distance between rankings. Its fields are its parameters, and are pickled.
+class Metric:
+    """What `metric=` takes besides a name. Its fields are its parameters, and are pickled."""
+
+    def _distance(self) -> "Distance":
+        raise NotImplementedError
+
+
+class Distance(Metric, ABC):
+    """A metric with its kernels.
 
     The kernels take item-major doubled ranks and return whole *raw* values. The distance is
     raw / unit, with a square root of raw first if `root`.
@@ -34,6 +42,9 @@ class Metric(ABC):
     exact: ClassVar[bool] = True  # False if the raw values are rounded
     unit: ClassVar[int] = 1
     root: ClassVar[bool] = False
+
+    def _distance(self) -> Self:
+        return self
 
     @abstractmethod
     def largest_raw(self, n_items: int) -> int:
@@ -71,7 +82,7 @@ class Metric(ABC):
         return float(self.distance(raw[0])) / self.max_distance(n_items)
 
 
-class Kendall(Metric):
+class Kendall(Distance):
     """The pairs of items in opposite order. A pair that only one ranking ties counts half."""
 
     name = "kendall"
@@ -99,7 +110,7 @@ class Kendall(Metric):
         return kernels.kendall_cross(A, B)
 
 
-class ItemMetric(Metric):
+class ItemMetric(Distance):
     """A sum over the items of how much their scores differ, or else of whether they do."""
 
     sums_over = "items"
@@ -138,7 +149,51 @@ class Hamming(ItemMetric):
 
 
 @dataclass(frozen=True)
-class RBO(ItemMetric):
+class Overlap(ItemMetric):
+    """Half the sum of the differences between the weights of each item's places. See `RBO`."""
+
+    p: float = 0.9
+
+    name = "rbo"
+    allows_ties = True
+    exact = False
+    unit = 2 * _RBO_SCALE
+
+    def place_scores(self, start: Array, stop: Array, n_items: int) -> Array:
+        from_here = _rbo_weight_from(self.p, n_items)
+        return on_grid((from_here[start] - from_here[stop]) / (stop - start), _RBO_SCALE)
+
+    def largest_raw(self, n_items: int) -> int:
+        scores = self._strict_scores(n_items)
+        return int(np.abs(scores - scores[::-1]).sum())
+
+    def paired(self, A: Array, B: Array) -> Array:
+        return kernels.footrule(self._scores(A), self._scores(B))
+
+    def cross_tile(self, A: Array, B: Array) -> Array:
+        return kernels.footrule(self._scores(A)[:, :, None], self._scores(B)[:, None, :])
+
+    def distance(self, raw: Array | int) -> Array:
+        return snap(super().distance(raw))
+
+    def swap_distance(self, n_items: int) -> float:
+        # The mean over the places at which the swap may be.
+        scores = self._strict_scores(n_items)
+        return 2 * float(scores[0] - scores[-1]) / (n_items - 1) / self.largest_raw(n_items)
+
+    def _strict_scores(self, n_items: int) -> Array:
+        return self.place_scores(np.arange(n_items), np.arange(1, n_items + 1), n_items)
+
+    def _scores(self, doubled: Array) -> Array:
+        n_items, doubled = len(doubled), doubled.astype(np.int64)
+        slots = doubled + 2 * n_items * np.arange(doubled.shape[1])
+        tie_sizes = np.bincount(slots.ravel())[slots]
+        start = (doubled + 1 - tie_sizes) // 2
+        return self.place_scores(start, start + tie_sizes, n_items)
+
+
+@dataclass(frozen=True)
+class RBO(Metric):
     """One minus rank-biased overlap: a distance that weighs the top of a ranking most.
 
     The overlap of two rankings at depth d is the share of their first d items that they have
@@ -176,58 +231,25 @@ class RBO(ItemMetric):
 
     p: float = 0.9
 
-    name = "rbo"
-    allows_ties = True
-    exact = False
-    unit = 2 * _RBO_SCALE
-
     def __post_init__(self) -> None:
         if not isinstance(self.p, Real) or not 0 < float(self.p) < 1:
             raise ValueError(f"p must be a number in (0, 1); got {self.p!r}.")
 
-    def place_scores(self, start: Array, stop: Array, n_items: int) -> Array:
-        from_here = _rbo_weight_from(float(self.p), n_items)
-        return on_grid((from_here[start] - from_here[stop]) / (stop - start), _RBO_SCALE)
-
-    def largest_raw(self, n_items: int) -> int:
-        scores = self._strict_scores(n_items)
-        return int(np.abs(scores - scores[::-1]).sum())
-
-    def paired(self, A: Array, B: Array) -> Array:
-        return kernels.footrule(self._scores(A), self._scores(B))
-
-    def cross_tile(self, A: Array, B: Array) -> Array:
-        return kernels.footrule(self._scores(A)[:, :, None], self._scores(B)[:, None, :])
-
-    def distance(self, raw: Array | int) -> Array:
-        return snap(super().distance(raw))
-
-    def swap_distance(self, n_items: int) -> float:
-        # The mean over the places at which the swap may be.
-        scores = self._strict_scores(n_items)
-        return 2 * float(scores[0] - scores[-1]) / (n_items - 1) / self.largest_raw(n_items)
-
-    def _strict_scores(self, n_items: int) -> Array:
-        return self.place_scores(np.arange(n_items), np.arange(1, n_items + 1), n_items)
-
-    def _scores(self, doubled: Array) -> Array:
-        n_items, doubled = len(doubled), doubled.astype(np.int64)
-        slots = doubled + 2 * n_items * np.arange(doubled.shape[1])
-        tie_sizes = np.bincount(slots.ravel())[slots]
-        start = (doubled + 1 - tie_sizes) // 2
-        return self.place_scores(start, start + tie_sizes, n_items)
+    def _distance(self) -> Overlap:
+        return Overlap(float(self.p))
 
 
 @lru_cache(maxsize=4)
 def _rbo_weight_from(p: float, n_items: int) -> Array:
     """[m]: the weight of all places from m on, counted from 0."""
+    check_memory(40 * n_items, f"The weights of {n_items:,} places", "Use fewer items.")
     depths = np.arange(n_items, 0, -1)
     with np.errstate(under="ignore"):
         by_place = np.cumsum((1 - p) * p ** (depths - 1) / depths)
     return np.append(np.cumsum(by_place)[::-1], 0.0)
 
 
-class Spearman(Metric):
+class Spearman(Distance):
     """The Euclidean distance between mid-ranks."""
 
     name = "spearman"
@@ -245,7 +267,7 @@ class Spearman(Metric):
         return kernels.spearman_cross(A, B)
 
 
-class _EditDistance(Metric):
+class _EditDistance(Distance):
     """The fewest edits that sort B's ranks, read in A's order."""
 
     @abstractmethod
@@ -280,7 +302,7 @@ class Ulam(_EditDistance):
         return kernels.moves(permutations)
 
 
-METRICS: dict[str, Metric] = {
+METRICS: dict[str, Distance] = {
     metric.name: metric
-    for metric in (Kendall(), Footrule(), Hamming(), Spearman(), Cayley(), Ulam(), RBO())
+    for metric in (Kendall(), Footrule(), Hamming(), Spearman(), Cayley(), Ulam(), Overlap())
 }

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ._metrics import METRICS, Metric
+from ._metrics import METRICS, Distance
 
 
 @dataclass(frozen=True)
 class Rule:
     """A definition of depth. Fitted estimators pickle it, so a new field needs a default."""
 
-    metric: Metric = METRICS["kendall"]
+    metric: Distance = METRICS["kendall"]
     unranked: str = "raise"
     locality: float = 1.0
     max_reference: int | None = None

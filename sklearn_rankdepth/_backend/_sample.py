@@ -16,6 +16,7 @@ from sklearn.utils.parallel import Parallel, delayed
 from .._progress import progress
 from .._typing import Array
 from ._blocks import BLOCK_CELLS, blocks, row_cells
+from ._forecast import with_forecast
 from ._merge import merge_all
 from ._rule import Rule
 from ._summarise import summarise_block, summary_cost
@@ -133,6 +134,9 @@ def run_tasks(
         except ValueError:  # The "multiprocessing" backend gives all results at once.
             parallel = Parallel(n_jobs=n_jobs)
         results = parallel(delayed(func)(*task) for task in tasks)
+    if not verbose:
+        remedy = "To shorten it, use a subsample. Where there is a `verbose`, it shows progress."
+        results = with_forecast(results, n_tasks, remedy)
     with progress(verbose, label, n_tasks) as advance:
         for result in results:
             advance(1)

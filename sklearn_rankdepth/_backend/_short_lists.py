@@ -16,6 +16,7 @@ from scipy import sparse
 from .._typing import Array
 from ._blocks import blocks
 from ._cells import Cells, RowPairs
+from ._forecast import with_forecast
 from ._hashing import EMPTY, KeyTable
 from ._pair_scores import Counts, PairScoring
 
@@ -142,7 +143,8 @@ class ShortLists:
         )
         # A pair that never occurs together has a value that depends only on the two weights.
         by_level = np.empty(len(levels))
-        for part in blocks(len(levels), len(levels)):
+        parts = list(blocks(len(levels), len(levels)))
+        for part in with_forecast(parts, len(parts), "Whole-number weights are far quicker."):
             by_level[part] = value(self._apart(levels[part, None], levels)) @ n_at_level
         sums = (by_level - value(self._apart(levels, levels)))[level_of]
         for first, second, tallies in self.ranked_pairs():

@@ -13,7 +13,10 @@ SAME_ITEMS = "Give the same items in the same columns."
 def column_names(X: Any) -> Array | None:
     """The column labels of a data frame, or of one row of it, be they text or ids."""
     one_row = getattr(X, "ndim", None) == 1 and hasattr(X, "iloc")
-    names = list(X.index if one_row else getattr(X, "columns", []))
+    if hasattr(X, "schema") and hasattr(X, "column_names"):  # Arrow's `columns` are the data.
+        names = list(X.column_names)
+    else:
+        names = list(X.index if one_row else getattr(X, "columns", []))
     if not names:
         return None
     if all(isinstance(name, int | np.integer) for name in names):

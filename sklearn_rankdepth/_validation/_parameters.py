@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils import check_random_state, check_scalar
 
-from .._backend import METRICS, Metric, Rule
+from .._backend import METRICS, Distance, Metric, Rule
 from .._backend._ranks import MAX_LISTED_ITEMS
 from .._typing import Seed
 
@@ -57,11 +57,11 @@ def check_listable(n_items: int, purpose: str, limit: int = MAX_LISTED_ITEMS) ->
         )
 
 
-def check_metric(metric: Any) -> Metric:
-    """The metric of this name, or the metric itself."""
-    return (
-        metric if isinstance(metric, Metric) else METRICS[check_choice(metric, "metric", METRICS)]
-    )
+def check_metric(metric: Any) -> Distance:
+    """The distance that a name, or an object such as `RBO`, stands for."""
+    if isinstance(metric, Metric):
+        return metric._distance()
+    return METRICS[check_choice(metric, "metric", METRICS)]
 
 
 def check_rule(

@@ -111,6 +111,9 @@ def _refuse_ragged(X: Any, name: str) -> None:
 
 def _text_free(cells: Array, name: str) -> Array:
     """Object cells as floats, with None and pandas' NA as NaN."""
+    kinds = set(map(type, cells.flat))
+    if kinds <= {int, float}:
+        return cells.astype(float)
     numbers = np.empty(cells.shape)
     for index, cell in np.ndenumerate(cells):
         try:

@@ -8,12 +8,13 @@ import numpy as np
 from sklearn.utils.validation import validate_data
 
 from .._backend import Rule, Sample
+from .._backend._blocks import as_dense
 from .._backend._dask import DaskSample
 from .._optional import require
 from .._typing import Array
 from ._items import SAME_ITEMS, check_same_items, column_names, item_labels
 from ._rankings import FORMAT, as_numbers, check_cells, check_shape, checked_rows
-from ._weights import check_weight_shape, check_weight_values, check_weights
+from ._weights import check_weight_shape, check_weight_values, check_weights, weights_as_floats
 
 
 def check_sample(
@@ -66,7 +67,8 @@ def is_dask(X: Any) -> bool:
 
 
 def _as_dask_rows(X: Any) -> Any:
-    if X.ndim != 2 or X.dtype.kind not in "iuf":
+    # A data frame's nullable columns, such as Int64, make an array of objects.
+    if X.ndim != 2 or X.dtype.kind not in "iufO":
         raise ValueError(f"A Dask array of rankings must be 2D and numeric. {FORMAT}.")
     if np.isnan(X.shape).any():
         raise ValueError("The Dask array's chunk sizes are unknown. Call .compute_chunk_sizes().")
@@ -79,22 +81,31 @@ def _dask_sample(X: Any, rule: Rule, sample_weight: Any) -> DaskSample:
     """Chunks are checked on the workers, when they are first read."""
     weights = sample_weight
     if is_dask(weights):
+        weights = _as_dask_vector(weights)
         check_weight_shape(weights.shape, len(X))
-        weights = weights.astype(float).rechunk((X.chunks[0],))
+        weights = weights.rechunk((X.chunks[0],))
         weights = weights.map_blocks(_checked_weight_chunk, meta=np.empty(0))
     elif weights is not None:
         dask_array = require("dask.array", "dask", "A Dask array")
         weights = dask_array.from_array(check_weights(weights, len(X)), chunks=(X.chunks[0],))
-    meta = np.empty((0, 0), dtype=X.dtype)
+    meta = np.empty((0, 0), dtype=float if X.dtype.kind == "O" else X.dtype)
     return DaskSample(X.map_blocks(partial(_checked_chunk, rule), meta=meta), weights)
 
 
+def _as_dask_vector(weights: Any) -> Any:
+    """A column of a Dask frame, or a Dask array, as an array whose chunk sizes are known."""
+    if hasattr(weights, "to_dask_array"):
+        return weights.to_dask_array(lengths=True)
+    return weights.copy().compute_chunk_sizes() if np.isnan(weights.shape).any() else weights
+
+
 def _checked_chunk(rule: Rule, chunk: Array, block_info: Any = None) -> Array:
-    chunk = as_numbers(chunk, "X") if len(chunk) else chunk
+    chunk = as_dense(as_numbers(chunk, "X")) if chunk.shape[0] else np.empty(chunk.shape)
     check_cells(chunk, rule, "X", block_info[0]["array-location"][0][0])
     return chunk
 
 
 def _checked_weight_chunk(chunk: Array, block_info: Any = None) -> Array:
+    chunk = weights_as_floats(chunk)
     check_weight_values(chunk, block_info[0]["array-location"][0][0])
     return chunk

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array
+from ._rankings import is_missing
 
 
 def check_weights(sample_weight: Any, n_rows: int, allow_all_zero: bool = False) -> Array | None:
     """A float copy of the weights, or None for equal ones."""
     if sample_weight is None:
         return None
-    weights = _weights_as_floats(sample_weight)
+    weights = weights_as_floats(sample_weight)
     if weights.ndim == 0:
         weights = np.full(n_rows, weights)
     check_weight_shape(weights.shape, n_rows)
@@ -31,11 +32,13 @@ def check_total_weight(total: float) -> None:
         raise ValueError(f"sample_weight adds up to {total:g}. Rescale the weights towards 1.")
 
 
-def _weights_as_floats(sample_weight: Any) -> Array:
+def weights_as_floats(sample_weight: Any) -> Array:
     try:
         given = np.asarray(sample_weight)
         if given.dtype.kind not in "biufO":
             raise TypeError(given.dtype)
+        if given.dtype.kind == "O":  # A missing weight becomes NaN, whose row is then named.
+            given = np.where(np.vectorize(is_missing, otypes=[bool])(given), np.nan, given)
         return given.astype(float)
     except (TypeError, ValueError) as error:
         raise ValueError("sample_weight must hold one number for each ranking.") from error

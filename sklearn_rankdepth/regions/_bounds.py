@@ -16,14 +16,26 @@ def depth_error_bound(
     ----------
     n_rankings, n_items : int
         The size of the sample.
-    confidence_level : float in (0, 1)
+    confidence_level : float in (0, 1), default=0.95
         The bound holds with at least this probability, 1 - δ.
-    method : {"union", "pairwise"}
+    method : {"union", "pairwise"}, default="union"
         "union" is the paper's bound, for any metric: Hoeffding's inequality for each of the
         n! rankings gives ``sqrt(log(2 n! / δ) / 2N)``. "pairwise" is for Kendall depth, and
         does not grow with the items. The error is at most the mean error of the pairwise
         shares, whose expectation is at most ``1 / (2 sqrt(N))`` and which one ranking moves
         by at most 1/N, so McDiarmid's inequality adds ``sqrt(log(1 / δ) / 2N)``.
+
+    Returns
+    -------
+    float
+        The bound on the difference between sample depth and population depth.
+
+    References
+    ----------
+    - M. Goibert, S. Clémençon, E. Irurozki and P. Mozharovskyi (2022). Statistical depth
+      functions for ranking distributions: definitions, statistical learning and applications.
+      AISTATS.
+    - C. McDiarmid (1989). On the method of bounded differences. Surveys in Combinatorics.
 
     Examples
     --------
@@ -40,6 +52,22 @@ def required_sample_size(
     error: float, n_items: int, *, confidence_level: float = 0.95, method: str = "union"
 ) -> int:
     """The fewest rankings for which :func:`depth_error_bound` is at most `error`.
+
+    Parameters
+    ----------
+    error : float in (0, 1]
+        The largest error of depth to allow.
+    n_items : int
+        The number of items.
+    confidence_level : float in (0, 1), default=0.95
+        The probability that the bound holds.
+    method : {"union", "pairwise"}, default="union"
+        The bound, as in :func:`depth_error_bound`.
+
+    Returns
+    -------
+    int
+        The number of rankings.
 
     Examples
     --------

@@ -7,12 +7,12 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 from scipy.stats import binom
 
-from .._backend import Sample, summarise
+from .._backend import Metric, Sample, Summary, summarise
 from .._backend._exact import TOLERANCE, is_whole
 from .._backend._levels import Levels
 from .._backend._ranks import compact, distinct
 from .._backend._rows import nearest_first
-from .._typing import Array, Seed
+from .._typing import Array, Floats, Rows, Seed
 from .._validation import (
     check_choice,
     check_generator,
@@ -40,6 +40,12 @@ class DepthDistribution:
     n_rankings : int or None
         The rankings that it is estimated from; None if it is exact.
 
+    References
+    ----------
+    - M. Goibert, S. Clémençon, E. Irurozki and P. Mozharovskyi (2022). Statistical depth
+      functions for ranking distributions: definitions, statistical learning and applications.
+      AISTATS.
+
     Examples
     --------
     >>> from sklearn_rankdepth.models import Mallows
@@ -49,14 +55,14 @@ class DepthDistribution:
     array([ True, False])
     """
 
-    depths: Array
-    probabilities: Array
+    depths: Floats
+    probabilities: Floats
     n_rankings: int | None
-    _summary: Any
+    _summary: Summary
     _items: Array
 
     @classmethod
-    def _of(cls, basis: Basis, rows: Array, weights: Array, n_rankings: int | None) -> Self:
+    def _of(cls, basis: Basis, rows: Rows, weights: Array, n_rankings: int | None) -> Self:
         self = cls()
         self._summary, self._items = basis
         levels = Levels.of(Sample(rows[weights > 0]).depth(basis.summary), [weights[weights > 0]])
@@ -70,8 +76,9 @@ class DepthDistribution:
         X: Any,
         *,
         sample_weight: Any = None,
-        metric: str = "kendall",
+        metric: str | Metric = "kendall",
         unranked: str = "raise",
+        ties: str = "half",
         locality: float = 1.0,
         shuffle: bool = True,
         random_state: Seed = None,
@@ -80,20 +87,31 @@ class DepthDistribution:
 
         Parameters
         ----------
-        X : array-like of shape (n_rankings, n_items)
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
             Ranks.
         sample_weight : array-like of shape (n_rankings,), optional
             Whole numbers: how many voters gave each row.
-        metric, unranked, locality
-            As in :class:`~sklearn_rankdepth.RankingDepth`.
-        shuffle : bool
+        metric : str or RBO, default="kendall"
+            The distance, as in :class:`~sklearn_rankdepth.RankingDepth`.
+        unranked : {"raise", "last", "ignore"}, default="raise"
+            What an unranked item means.
+        ties : {"half", "ignore"}, default="half"
+            How a tied pair is scored.
+        locality : float in (0, 1], default=1.0
+            The nearest share of the sample that counts.
+        shuffle : bool, default=True
             Split at random. If False, depth is taken in the first half, which is right only
             if the rows are already in random order.
         random_state : int, Generator or RandomState, optional
             The seed of the split.
+
+        Returns
+        -------
+        DepthDistribution
+            The estimated distribution.
         """
-        rule = check_rule(metric, unranked, locality)
-        sample = check_sample(X, rule, sample_weight)
+        rule = check_rule(metric, unranked, locality, ties=ties)
+        sample = check_sample(X, rule, sample_weight, allow_sparse=True)
         rows = compact(sample.X, unranked)
         counts = sample.row_weights()
         if not is_whole(counts) or not 2 <= counts.sum() < 10**9:
@@ -112,10 +130,22 @@ class DepthDistribution:
         return cls._of(basis, rows, counts - first, int(counts.sum()) - half)
 
     @classmethod
-    def from_model(cls, model: RankingModel, *, metric: str = "kendall") -> Self:
+    def from_model(cls, model: RankingModel, *, metric: str | Metric = "kendall") -> Self:
         """The exact distribution under a model of at most 9 items.
 
         For more items, give :meth:`from_sample` a large sample from the model.
+
+        Parameters
+        ----------
+        model : RankingModel
+            A model from :mod:`sklearn_rankdepth.models`.
+        metric : str or RBO, default="kendall"
+            The distance.
+
+        Returns
+        -------
+        DepthDistribution
+            The distribution of the population depth of a draw from the model.
         """
         if not isinstance(model, RankingModel):
             raise ValueError("model must come from sklearn_rankdepth.models; or use from_sample.")
@@ -124,10 +154,20 @@ class DepthDistribution:
         basis.check_listable()
         return cls._of(basis, rankings, probabilities, None)
 
-    def survival(self, depth: Any, *, bandwidth: float | None = None) -> Any:
-        """The probability of a depth of at least `depth` (a number or an array).
+    def survival(self, depth: Any, *, bandwidth: float | None = None) -> Floats | float:
+        """The probability of a depth of at least `depth`.
 
-        With a `bandwidth`, the steps are smoothed by a Gaussian kernel of that deviation.
+        Parameters
+        ----------
+        depth : float or array-like
+            Depths, on the scale of 0 to 1.
+        bandwidth : float, optional
+            Smooth the steps by a Gaussian kernel with this standard deviation.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities, in the shape of `depth`.
         """
         at = np.asarray(depth, dtype=float)
         if np.isnan(at).any():
@@ -139,19 +179,26 @@ class DepthDistribution:
         smooth = [self.probabilities @ ndtr((self.depths - u) / width) for u in at.flat]
         return np.reshape(smooth, at.shape)[()]
 
-    def quantile(self, q: Any, *, method: str = "step", bandwidth: float | None = None) -> Any:
+    def quantile(
+        self, q: Any, *, method: str = "step", bandwidth: float | None = None
+    ) -> Floats | float:
         """The depth below which a share `q` (a number or an array) of the rankings lies.
 
         Parameters
         ----------
         q : float or array-like in [0, 1]
             The shares.
-        method : {"step", "mid", "smooth"}
+        method : {"step", "mid", "smooth"}, default="step"
             "step" is the least depth with a probability of at least `q` at or below it.
             "mid" interpolates the mid-distribution function, which counts half of each level.
             "smooth" inverts the smoothed :meth:`survival`, and needs a `bandwidth`.
         bandwidth : float, optional
-            For "smooth".
+            The standard deviation of the kernel, for "smooth".
+
+        Returns
+        -------
+        float or ndarray
+            The depths, in the shape of `q`.
         """
         check_choice(method, "method", ("step", "mid", "smooth"))
         shares = np.asarray(q, dtype=float)
@@ -166,7 +213,7 @@ class DepthDistribution:
             return self.depths[np.searchsorted(up_to[:-1], shares - TOLERANCE)]
 
         def excess(depth: float, share: float) -> float:
-            return self.survival(depth, bandwidth=bandwidth) - (1 - share)
+            return float(self.survival(depth, bandwidth=bandwidth)) - (1 - share)
 
         reach = -10 * bandwidth, 1 + 10 * bandwidth
         inner = np.clip(shares, 1e-9, 1 - 1e-9)
@@ -180,10 +227,15 @@ class DepthDistribution:
 
         Parameters
         ----------
-        content : float in (0, 1)
+        content : float in (0, 1), default=0.9
             The probability that the region must hold.
         confidence_level : float in (0, 1), optional
             Make the region hold its content with this probability, not only on average.
+
+        Returns
+        -------
+        DepthRegion
+            The rankings whose depth is at least the region's `threshold`.
         """
         content = check_number(content, "content", 0, 1, "()")
         up_to, size = np.cumsum(self.probabilities), self.n_rankings

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._backend import Sample, Summary
+from .._backend import Metric, Sample, Summary
 from .._backend._ranks import all_rankings
 from .._base import DepthEstimator
-from .._typing import Array
+from .._typing import Array, Booleans, Integers
 from .._validation import (
     as_rows,
     check_listable,
@@ -33,7 +33,7 @@ class Basis(NamedTuple):
     items: Array
 
     @classmethod
-    def of(cls, source: Any, metric: str | None = None) -> "Basis":
+    def of(cls, source: Any, metric: str | Metric | None = None) -> "Basis":
         if isinstance(source, RankingModel):
             return cls(source._summarise(check_rule(metric or "kendall", "raise")), source.items)
         if isinstance(source, DepthEstimator):
@@ -79,8 +79,14 @@ class DepthRegion:
         Where depth is taken, on the scale of 0 to 1.
     threshold : float in [0, 1]
         The least depth in the region.
-    metric : str, optional
+    metric : str or RBO, optional
         The distance, if `source` is a model; Kendall by default.
+
+    References
+    ----------
+    - M. Goibert, S. Clémençon, E. Irurozki and P. Mozharovskyi (2022). Statistical depth
+      functions for ranking distributions: definitions, statistical learning and applications.
+      AISTATS.
 
     Examples
     --------
@@ -93,31 +99,69 @@ class DepthRegion:
            [2, 1, 3]])
     """
 
-    def __init__(self, source: Any, threshold: float, *, metric: str | None = None) -> None:
+    def __init__(
+        self, source: Any, threshold: float, *, metric: str | Metric | None = None
+    ) -> None:
         self.threshold = check_number(threshold, "threshold (a depth)", 0, 1)
         self._summary, self._items = Basis.of(source, metric)
 
-    def contains(self, X: Any) -> Array:
-        """Whether each row of ranks is in the region. Any number of items will do."""
-        rankings = check_rankings(as_rows(X), self._summary.rule, "X", self._items)
+    def contains(self, X: Any) -> Booleans:
+        """Whether each ranking is in the region. Any number of items will do.
+
+        Parameters
+        ----------
+        X : {array-like, sparse array} of shape (n_rankings, n_items)
+            Ranks.
+
+        Returns
+        -------
+        ndarray of bool of shape (n_rankings,)
+            True for the rankings that are deep enough.
+        """
+        rankings = check_rankings(
+            as_rows(X), self._summary.rule, "X", self._items, allow_sparse=True
+        )
         return Sample(rankings).depth(self._summary) >= self.threshold - SAME_DEPTH
 
-    def rankings(self) -> Array:
-        """The strict rankings in the region, deepest first, as ranks. At most 10 items."""
+    def rankings(self) -> Integers:
+        """The strict rankings in the region, for at most 10 items.
+
+        Returns
+        -------
+        ndarray of shape (n_found, n_items)
+            Rows of ranks, deepest first.
+        """
         rankings, depth = Basis(self._summary, self._items).listing()
         inside = np.flatnonzero(depth >= self.threshold - SAME_DEPTH)
         return rankings[inside[np.argsort(-depth[inside], kind="stable")]].astype(np.intp)
 
-    def contour(self) -> Array:
-        """The strict rankings whose depth equals `threshold`, as ranks. At most 10 items."""
+    def contour(self) -> Integers:
+        """The strict rankings whose depth equals `threshold`, for at most 10 items.
+
+        Returns
+        -------
+        ndarray of shape (n_found, n_items)
+            Rows of ranks.
+        """
         return _at_level(*Basis(self._summary, self._items).listing(), self.threshold)
 
 
-def deepest_rankings(source: Any, *, metric: str | None = None) -> Array:
-    """All the medians, as rows of ranks. At most 10 items.
+def deepest_rankings(source: Any, *, metric: str | Metric | None = None) -> Integers:
+    """All the medians, for at most 10 items.
 
-    The parameters are those of :class:`DepthRegion`. For one median of any number of items,
-    use :func:`~sklearn_rankdepth.consensus.median`.
+    For one median of any number of items, use :func:`~sklearn_rankdepth.consensus.median`.
+
+    Parameters
+    ----------
+    source : fitted estimator, model or PairwiseComparisons
+        Where depth is taken.
+    metric : str or RBO, optional
+        The distance, if `source` is a model; Kendall by default.
+
+    Returns
+    -------
+    ndarray of shape (n_found, n_items)
+        Rows of ranks, from 1.
 
     Examples
     --------
@@ -129,10 +173,22 @@ def deepest_rankings(source: Any, *, metric: str | None = None) -> Array:
     return _at_level(rankings, depth, depth.max())
 
 
-def least_deep_rankings(source: Any, *, metric: str | None = None) -> Array:
-    """All the strict rankings of least depth, as rows of ranks. At most 10 items.
+def least_deep_rankings(source: Any, *, metric: str | Metric | None = None) -> Integers:
+    """All the strict rankings of least depth, for at most 10 items.
 
     Under Kendall they are the medians reversed, ``n_items + 1 - ranks``, at any size.
+
+    Parameters
+    ----------
+    source : fitted estimator, model or PairwiseComparisons
+        Where depth is taken.
+    metric : str or RBO, optional
+        The distance, if `source` is a model; Kendall by default.
+
+    Returns
+    -------
+    ndarray of shape (n_found, n_items)
+        Rows of ranks, from 1.
 
     Examples
     --------

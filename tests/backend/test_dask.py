@@ -5,6 +5,7 @@ import pickle
 
 import joblib
 import numpy as np
+import pandas as pd
 import pytest
 from definitions import uniform
 
@@ -99,6 +100,31 @@ def test_refusals(client):
         DepthHomogeneityTest().fit(lazy, WEIGHTS)
     with pytest.raises(ValueError, match="keeps every distinct ranking"):
         RankingDepth(metric="ulam").fit(da.from_array(uniform(110_000, 12), chunks=(60_000, 12)))
+
+
+@pytest.mark.parametrize("dtype", ["int64", "Int64", "Float64"])
+def test_columns_of_a_dask_frame(client, dtype):
+    dd = pytest.importorskip("dask.dataframe")
+    frame = pd.DataFrame(X, columns=list("abcdefg")).assign(w=WEIGHTS).astype(dtype)
+    if dtype != "int64":
+        frame.loc[::9, "c"] = pd.NA
+    lazy = dd.from_pandas(frame, npartitions=3)
+    ranks, local = lazy.drop(columns="w").to_dask_array(lengths=True), frame.drop(columns="w")
+    depth = RankingDepth(unranked="last")
+    expected = depth.fit(local, sample_weight=WEIGHTS).score_samples(local)
+    for weights in (lazy.w, lazy.w.to_dask_array()):
+        found = depth.fit(ranks, sample_weight=weights).score_samples(ranks)
+        np.testing.assert_array_equal(found.compute(), expected)
+    np.testing.assert_array_equal(
+        depth.fit(local, sample_weight=lazy.w).score_samples(local), expected
+    )
+
+
+def test_short_lists_of_many_items(client):
+    lists = np.where(uniform(60, 400) < 5, uniform(60, 400), np.nan)
+    lazy, depth = da.from_array(lists, chunks=(25, 400)), RankingDepth(unranked="last")
+    expected = depth.fit(lists).score_samples(lists)
+    np.testing.assert_array_equal(depth.fit(lazy).score_samples(lazy).compute(), expected)
 
 
 def test_losing_a_worker_changes_nothing(client, tmp_path):
