@@ -196,7 +196,7 @@ class Conventions:
         return cls(
             items=None if source.items is None else _checked_items(source.items),
             codes=codes,
-            separator=_TYPED.get(separator, separator),
+            separator=_TYPED.get(separator or "", separator),
             duplicates=source.duplicates,
             overvotes=source.overvotes,
             sparse=sparse,

@@ -25,6 +25,7 @@ HIGH_CODES = (98, 99, 999, 9999)
 MISSING_NUMBERS = tuple(sorted(map(float, MISSING_CODES)))
 # The usual codes for no answer, and the low end of a scale of ratings.
 _LOW_CODES = (*MISSING_NUMBERS, -98, -97, -88, -77, -66, *np.arange(-10, 0, 0.5))
+_NOT_ITEMS = DOUBTFUL_NAMES | UNRANKED_PHRASES | MISSING_CODES | OVERVOTE_MARKS
 _NO_CODES = option("unranked_codes", [""])
 
 
@@ -76,29 +77,32 @@ def with_gap_words(
     mentions: Mentions, delimited: bool, conventions: Conventions, log: Log
 ) -> Conventions:
     """Decide for each of NA, None, 0 and their like whether it is an item or a gap."""
-    keys = np.array([key(spelling) for spelling in mentions.spellings], dtype=object)
+    keys = np.array(list(map(key, mentions.spellings)), dtype=object)
     doubtful = set(keys) & DOUBTFUL_NAMES
     if conventions.items is not None or conventions.codes is not None or not doubtful:
         return conventions
-    not_items = doubtful | UNRANKED_PHRASES | MISSING_CODES | OVERVOTE_MARKS
-    is_item = np.array([word not in not_items for word in keys])[mentions.entries.items]
-    n_items, gaps = len(set(keys) - not_items), set()
-    for word in sorted(doubtful):
-        is_word = (keys == word)[mentions.entries.items]
-        verdict = _is_item(mentions.entries, is_word, is_item, n_items)
-        if verdict is False:
-            gaps.add(word)
-        # Ids that count from 0 leave no doubt when every row lists every one of them.
-        complete = (np.bincount(mentions.entries.rows[is_item]) == n_items).all()
-        if verdict is False or word != "0" or not complete:
-            _log_verdict(mentions, is_word, True if delimited and verdict is None else verdict, log)
+    gaps = [word for word in sorted(doubtful) if _is_gap(word, keys, mentions, delimited, log)]
     return replace(conventions, codes=frozenset(gaps or [""]))
+
+
+def _is_gap(word: str, keys: NDArray, mentions: Mentions, delimited: bool, log: Log) -> bool:
+    entries = mentions.entries
+    is_item = np.array([each not in _NOT_ITEMS for each in keys])[entries.items]
+    is_word, n_items = (keys == word)[entries.items], len(set(keys) - _NOT_ITEMS)
+    verdict = _is_item(entries, is_word, is_item, n_items)
+    # A list has no empty positions to fill, and 0 is a common id.
+    if verdict is None and (delimited or word == "0"):
+        verdict = True
+    # Ids that count from 0 leave no doubt when every row lists every one of them.
+    if not (verdict and word == "0" and (np.bincount(entries.rows[is_item]) == n_items).all()):
+        _log_verdict(mentions, is_word, verdict, log)
+    return not verdict
 
 
 def _log_verdict(mentions: Mentions, is_word: NDArray, is_item: bool | None, log: Log) -> None:
     first = is_word.argmax()
     row, word = mentions.entries.rows[first], mentions.spellings[mentions.entries.items[first]]
-    if is_item is None and key(word) != "0":
+    if is_item is None:
         raise refusal(
             f"{quote(word)} may be an item, or a position left empty.",
             remedy("If it is an item", unranked_codes=[""]),

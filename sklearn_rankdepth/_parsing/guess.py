@@ -71,6 +71,10 @@ def common_question(labels: list[str]) -> tuple[str | None, list[str]]:
     matches = [match for match in map(BRACKETED.fullmatch, labels) if match]
     if len(matches) == len(labels) > 1 and len({key(match[1]) for match in matches}) == 1:
         return matches[0][1], [match[2].strip() for match in matches]
+    return _split_at_dash(labels)
+
+
+def _split_at_dash(labels: list[str]) -> tuple[str | None, list[str]]:
     alike = [label.lower().replace("–", "-").translate(PLAIN_MARKS) for label in labels]
     shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*alike, strict=False))
     dashes = list(DASH.finditer(labels[0][: len(list(shared))]))

@@ -48,7 +48,7 @@ def mentions_by_position(columns: list[Column], conventions: Conventions, log: L
     split = _shared_place_splitter(cells, conventions, r"[|=;,/\n]")
     parsed = {cell: [split(cell)] for cell in cells}
     if conventions.overvotes == "tie":
-        _log_shared_places(columns, {cell for cell in cells if len(parsed[cell][0]) > 1}, log)
+        _log_shared_places(columns, parsed, log)
     groups = [
         [parsed.get(cell) or [list(map(clean, cell))] for cell in column.texts]
         for column in columns
@@ -56,7 +56,8 @@ def mentions_by_position(columns: list[Column], conventions: Conventions, log: L
     return _all_mentions(columns, groups)
 
 
-def _log_shared_places(columns: list[Column], shared: set[str], log: Log) -> None:
+def _log_shared_places(columns: list[Column], parsed: dict[str, Groups], log: Log) -> None:
+    shared = {cell for cell, groups in parsed.items() if len(groups[0]) > 1}
     if not shared:
         return
     for column in columns:

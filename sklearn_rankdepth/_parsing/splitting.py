@@ -46,8 +46,7 @@ class Splitter:
         if self._plain and not self._special.search(text):
             groups = [[name] for name in map(clean, text.split(self.separator)) if name]
         elif self._plain and not re.search(r'[{"(\[~]', text):
-            places = (map(clean, place.split("=")) for place in text.split(self.separator))
-            groups = [group for place in places if (group := list(filter(None, place)))]
+            groups = list(filter(None, map(_tied_names, text.split(self.separator))))
         else:
             groups = _literal(text) or self._scan(text.strip())
         return _unnumbered(groups) if text.lstrip()[:1] == "1" else groups
@@ -71,13 +70,17 @@ class Splitter:
             elif at < len(text) and text[at] in "{}" + self._ties:
                 braced = {"{": True, "}": False}.get(text[at], braced)
                 at += 1
-        return [group for group in groups if group]
+        return list(filter(None, groups))
 
     def _members(self, name: str, in_braces: bool) -> list[str]:
         """Split at commas inside braces, whatever the separator."""
         if not name:
             return []
         return list(map(clean, name.split(","))) if in_braces and self.separator != "," else [name]
+
+
+def _tied_names(place: str) -> list[str]:
+    return list(filter(None, map(clean, place.split("="))))
 
 
 def join_groups(groups: Groups, separator: str) -> str:
@@ -100,7 +103,7 @@ def _literal(text: str) -> Groups | None:
         bare = re.fullmatch(r"\[([^\[\]]*)\]", text)
         return [[clean(name)] for name in bare[1].split(",")] if bare else None
     groups = [place if isinstance(place, list | tuple | set) else [place] for place in places]
-    return [[clean(to_text(name)) for name in group] for group in groups] or [[]]
+    return [list(map(clean, map(to_text, group))) for group in groups] or [[]]
 
 
 def _unnumbered(groups: Groups) -> Groups:

@@ -18,10 +18,15 @@ def select(headings: list[Heading], wanted: Any, name: str = "columns") -> tuple
     if text and (columns := _of_question(headings, parts[0])):
         return columns, True
     columns = [column for part in parts for column in _select_part(headings, part, name)]
-    twice = first_repeat(headings[column].label for column in columns)
-    if twice is not None or not columns:
-        raise RankingFileError(f"`{name}` names {quote(twice) + ' twice' if twice else 'nothing'}.")
+    _check_selection([headings[column].label for column in columns], name)
     return columns, False
+
+
+def _check_selection(labels: list[str], name: str) -> None:
+    if not labels:
+        raise RankingFileError(f"`{name}` names nothing.")
+    if (twice := first_repeat(labels)) is not None:
+        raise RankingFileError(f"`{name}` names {quote(twice)} twice.")
 
 
 def select_one(headings: list[Heading], wanted: Any, name: str) -> int:

@@ -62,8 +62,8 @@ def make_grid(records: Iterable[Record]) -> Grid:
     codes: list[list[np.ndarray]] = []
     filled, n_cells = _filled(records, blank_lines), 0
     while block := list(islice(filled, 2000)):
-        done, rows = len(lines), [cells for _, cells in block]
-        lines += [line for line, _ in block]
+        done, (numbers, rows) = len(lines), zip(*block, strict=True)
+        lines += numbers
         widths += map(len, rows)
         n_cells += sum(widths[done:])
         width = max(len(indexes), *widths[done:])

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from .._parsing.cells import Column, Conventions, key
 from .._parsing.messages import Log, RankingFileError, parts_of, quote, quote_all, refusal, remedy
 from .._parsing.numbers import read_numbers
-from .._typing import Floats
 from ._columns import spell_columns
 from ._detect import check_reading, find_header, make_plan
 from ._grid import Grid
@@ -28,7 +27,7 @@ def read_table(grid: Grid, options: Options, conventions: Conventions, log: Log)
     try:
         plan = make_plan(grid, header, table, options, conventions)
         reading = LAYOUTS[plan.layout].reader(plan)(table, plan, table.log)
-        check_reading(reading, table, plan, options)
+        check_reading(reading, grid, table, plan, options)
         others = _attach_columns(reading, table, plan)
     except RankingFileError as error:
         _, row, cause, remedies = parts_of(error)
@@ -48,13 +47,7 @@ def _attach_columns(reading: Reading, table: Table, plan: Plan) -> dict[str, NDA
     free = [index for index in range(len(table.columns)) if index not in used]
     columns = _by_ranking(reading, table, free)
     if plan.weight_column is not None:
-        if plan.weight_column not in columns:
-            raise RankingFileError(
-                "The `weight_column` must lie outside the ranking, and be the same on all of a "
-                "respondent's rows."
-            )
-        weights = _read_weights(reading, columns[plan.weight_column], table, plan.weight_column)
-        reading.weights = weights if reading.weights is None else weights * reading.weights
+        _attach_weights(reading, columns.get(plan.weight_column), table, plan.weight_column)
     if plan.id_column in columns:
         reading.ids = columns[plan.id_column].stripped()
     return {
@@ -86,7 +79,12 @@ def _by_ranking(reading: Reading, table: Table, wanted: list[int]) -> dict[int, 
     return columns
 
 
-def _read_weights(reading: Reading, column: Column, table: Table, index: int) -> Floats:
+def _attach_weights(reading: Reading, column: Column | None, table: Table, index: int) -> None:
+    if column is None:
+        raise RankingFileError(
+            "The `weight_column` must lie outside the ranking, and be the same on all of a "
+            "respondent's rows."
+        )
     label, found, log = table.headings[index].label, Log(), Log()
     weights = read_numbers(column, label, Conventions(), found)
     wrong = ~((weights >= 0) & (weights < MAX_COUNT))
@@ -99,7 +97,8 @@ def _read_weights(reading: Reading, column: Column, table: Table, index: int) ->
         )
     log.include(found, range(len(weights)))
     table.log.include(log, range(len(weights)) if reading.rows is None else reading.rows)
-    return np.where(wrong, 1.0, weights)
+    weights[wrong] = 1
+    reading.weights = weights if reading.weights is None else weights * reading.weights
 
 
 def _spelled(plan: Plan, grid: Grid, table: Table, names: list[str]) -> dict[str, Any]:

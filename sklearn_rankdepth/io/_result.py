@@ -241,5 +241,5 @@ def compressed(result: RankingData) -> RankingData:
     if lost:
         message = f"Columns that differ among equal rankings were left out: {quote_all(lost)}."
         result.notes.insert(0, {"kind": "skipped", "line": None, "message": message})
-    result.sample_weight = np.bincount(leaders, result.sample_weight, len(leaders))
+    result.sample_weight = np.bincount(leaders, result.sample_weight, len(leaders)).astype(float)
     return _take(result, np.unique(leaders))

@@ -1,5 +1,6 @@
 """Finding a winner and a loser, or two contestants and the outcome."""
 
+import re
 from itertools import pairwise, product
 
 import numpy as np
@@ -17,50 +18,40 @@ _NAMING = {"name", "team", "player", "model", "item", "system", "candidate", "op
 
 def find_battles(profile: Profile) -> list[Candidate]:
     """Find the pairs of columns that meet in battle, and what says who won."""
-    labels = profile.table.labels(list(range(len(profile.headings))))
-    usable = [column for column in range(len(labels)) if column not in profile.aside]
-    if decided := _winner_and_loser(profile, usable):
-        return decided
-    results = [column for column in usable if says(OUTCOME, labels[column])]
-    for sides in _contestants(profile, all_series(profile), bool(results)):
-        others = [column for column in usable if column not in sides]
-        if found := _with_counts(profile, sides, others) or _with_outcome(profile, sides, others):
+    if decided := _winner_and_loser(profile):
+        return [Candidate("battles", decided + _draws(profile))]
+    if len(profile.headings) > 12 and not profile.headed(OUTCOME):
+        return []
+    for sides in _contestants(profile, all_series(profile)):
+        if found := _with_counts(profile, sides) or _with_outcome(profile, sides):
             return found
     return []
 
 
-def _winner_and_loser(profile: Profile, usable: list[int]) -> list[Candidate]:
+def _winner_and_loser(profile: Profile) -> list[int]:
     """Pair headings such as `winner_name` and `loser_name`, in either order."""
-    winners, losers = (headed_with(profile, pattern) for pattern in (WINNER, LOSER))
+    winners, losers = headed_with(profile, WINNER), headed_with(profile, LOSER)
     alike = [[won, lost] for won, lost in product(winners, losers) if winners[won] == losers[lost]]
-    pairs = [pair for pair in alike if show_items(profile, pair)]
-    named = [pair for pair in pairs if winners[pair[0]] <= _NAMING]
-    if not named and len(alike) == 1:
-        named = [
-            pair for pair in pairs if _meet(profile, pair) and profile.kinds[pair[0]] == "text"
-        ]
-    if not named:
-        return []
-    names = min(
-        named, key=lambda pair: ("id" in winners[pair[0]], profile.kinds[pair[0]] != "text")
-    )
-    return [Candidate("battles", names + _draws(profile, usable))]
+
+    def holds_contestants(pair: list[int]) -> bool:
+        if winners[pair[0]] <= _NAMING:
+            return show_items(profile, pair)
+        return len(alike) == 1 and profile.kinds[pair[0]] == "text" and _meet(profile, pair)
+
+    def holds_ids(pair: list[int]) -> tuple[bool, bool]:
+        return "id" in winners[pair[0]], profile.kinds[pair[0]] != "text"
+
+    return min(filter(holds_contestants, alike), key=holds_ids, default=[])
 
 
-def _draws(profile: Profile, usable: list[int]) -> list[int]:
+def _draws(profile: Profile) -> list[int]:
     """Find a column that marks the battles in which the so-called winner only drew."""
-    flags = [
-        c
-        for c in usable
-        if says(TIE, profile.headings[c].label) and not says(WINNER, profile.headings[c].label)
-    ]
+    flags = sorted(set(profile.headed(TIE)) - set(profile.headed(WINNER)))
     return [column for column in flags if profile.names(column) <= set(YES_OR_NO)][:1]
 
 
-def _contestants(profile: Profile, series: list[Series], has_result: bool) -> list[list[int]]:
+def _contestants(profile: Profile, series: list[Series]) -> list[list[int]]:
     """Give the pairs that may be contestants: names before ids, and like headings first."""
-    if not has_result and len(profile.headings) > 12:
-        return []
     twos = item_series(profile, [each for each in series if len(each) == 2])
     pairs = [list(each.values()) for each in twos]
     in_series = {column for each in series for column in each.values()}
@@ -78,31 +69,34 @@ def _meet(profile: Profile, pair: list[int]) -> bool:
     return 2 * len(first & second) >= min(len(first), len(second)) > 0 and show_items(profile, pair)
 
 
-def _with_counts(profile: Profile, sides: list[int], others: list[int]) -> list[Candidate]:
+def _with_counts(profile: Profile, sides: list[int]) -> list[Candidate]:
     """Find a column of wins for each side, such as `win1` and `win2`, and one of ties."""
-    counting = [
-        c for c in others if says(COUNTS_WINS, profile.headings[c].label) and _counts(profile, c)
-    ]
+    counting = _counting(profile, COUNTS_WINS)
     wins = [
-        [
-            column
-            for column in counting
-            if own and set(own) <= set(words_of(profile.headings[column].label))
-        ]
+        [column for column in counting if _has_words(profile.headings[column].label, own)]
         for own in own_words(profile.table.labels(sides))
     ]
     if list(map(len, wins)) != [1, 1] or wins[0] == wins[1]:
         return []
-    ties = [c for c in others if says(TIE, profile.headings[c].label) and _counts(profile, c)]
-    return [Candidate("battles", sides + wins[0] + wins[1] + ties[:1])]
+    return [Candidate("battles", sides + wins[0] + wins[1] + _counting(profile, TIE)[:1])]
 
 
-def _counts(profile: Profile, column: int) -> bool:
-    return all(name.isdecimal() or name in ("true", "false") for name in profile.names(column))
+def _has_words(label: str, words: tuple[str, ...]) -> bool:
+    return bool(words) and set(words) <= set(words_of(label))
 
 
-def _with_outcome(profile: Profile, sides: list[int], others: list[int]) -> list[Candidate]:
+def _counting(profile: Profile, pattern: re.Pattern[str]) -> list[int]:
+    """Give the columns so headed that hold counts, or flags."""
+    return [
+        column
+        for column in profile.headed(pattern)
+        if all(map(str.isdecimal, profile.names(column) - {"true", "false"}))
+    ]
+
+
+def _with_outcome(profile: Profile, sides: list[int]) -> list[Candidate]:
     """Find the columns that give a result. One headed just `winner` hides the others."""
+    others = sorted(set(range(len(profile.headings))) - profile.aside - set(sides))
     results = [column for column in others if _gives_results(profile, sides, column)]
     plain = [c for c in results if words_of(profile.headings[c].label) in _PLAIN_RESULTS]
     return [found for column in plain[:1] or results for found in _oriented(profile, sides, column)]
@@ -149,7 +143,7 @@ def _oriented(profile: Profile, sides: list[int], result: int) -> list[Candidate
         return [found._replace(sure=False, doubt=doubt, condition="If it is the winner")]
     if not _says_yes_or_no(answers, own) or _names_contestants(profile, sides, result):
         return [found]
-    named = [bool(words) and set(words) <= set(words_of(label)) for words in own]
+    named = [_has_words(label, words) for words in own]
     if named[0] != named[1]:
         return [found if named[0] else found._replace(columns=[*sides[::-1], result])]
     yes = next((word for word in sorted(answers) if YES_OR_NO.get(word) == FIRST), "1")

@@ -10,59 +10,60 @@ from ..._parsing.assemble import to_dense, to_sparse
 from ..._parsing.cells import key
 from ..._parsing.likeness import sample_rows
 from ..._parsing.messages import quote, quote_all, refusal, remedy
-from ..._typing import Floats
+from ..._typing import Floats, Integers
+from .._grid import Grid
 from .._options import Options
 from .._plan import Plan
 from .._stored import Reading
 from .._table import Table
 
 
-def check_reading(reading: Reading, table: Table, plan: Plan, options: Options) -> None:
+def check_reading(reading: Reading, grid: Grid, table: Table, plan: Plan, options: Options) -> None:
     """Refuse a reading that does not account for what is in the table."""
-    if len(reading.names) < 2 or (table.log.faults and options.bad_rows == "raise"):
+    if len(reading.names) < 2:
         return
-    if (
-        options.header_line is None
-        and plan.layout in ("orderings", "delimited")
-        and not plan.transpose
-    ):
-        _refuse_headings_as_items(reading, table, plan)
+    guessed = options.header_line is None and not grid.made_up
+    if guessed and _learns_names_from_rows(plan) and len(table.lines) >= 6:
+        ranked = reading.ranks != 0 if issparse(reading.ranks) else ~np.isnan(reading.ranks)
+        uses = ranked.sum(axis=0)
+        _refuse_headings_as_items(reading, uses, table, plan)
+        _refuse_lone_first_row(reading, uses, table)
     if options.layout == "auto" and plan.layout in ("ranks", "long"):
         _refuse_ties_at_the_top(reading, plan)
 
 
-def _refuse_headings_as_items(reading: Reading, table: Table, plan: Plan) -> None:
-    """Refuse items that are headings too, or that only the first row names."""
-    n_rows = reading.ranks.shape[0]
-    if n_rows < 6 or plan.conventions.items is not None:
-        return
-    ranked = reading.ranks if issparse(reading.ranks) else ~np.isnan(reading.ranks)
-    uses = np.asarray((ranked != 0).sum(axis=0)).ravel()
-    first = to_sparse(reading.ranks[:1]).indices
-    line = int(table.lines[0])
+def _learns_names_from_rows(plan: Plan) -> bool:
+    by_row = plan.layout in ("orderings", "delimited") and not plan.transpose
+    return by_row and plan.conventions.items is None
+
+
+def _refuse_headings_as_items(reading: Reading, uses: Integers, table: Table, plan: Plan) -> None:
+    """Refuse headings that are all items too, or one that is a rare item."""
     headings = {key(table.headings[column].item) for column in plan.columns}
-    twice = [name for name in reading.names if key(name) in headings]
-    if twice and (
-        len(twice) == len(plan.columns) > 1 or uses[reading.names.index(twice[0])] <= n_rows / 20
-    ):
+    both = [item for item, name in enumerate(reading.names) if key(name) in headings]
+    every = len(both) == len(plan.columns) > 1
+    if every or (both and uses[both[0]] <= len(table.lines) / 20):
+        remedies = [remedy("If it is an item", header_line=int(table.lines[0]) - 1)]
+        if every:
+            remedies.insert(0, remedy("If the table has no header", header_line="none"))
         raise refusal(
-            f"{quote(twice[0])} is both a heading and an item, so a header may have been taken for "
-            "answers, or answers for a header. If the header is repeated, delete its other rows.",
-            remedy("If the table has no header", header_line="none"),
-            remedy("If it is an item", header_line=line - 1),
+            f"{quote(reading.names[both[0]])} is both a heading and an item. If the header is "
+            "repeated among the answers, delete those rows.",
+            *remedies,
         )
-    # Long lists from a large catalogue name many items once, in any row.
-    once = uses == 1
-    if (
-        len(first)
-        and once[first].all()
-        and once.sum() - len(first) <= 0.2 * (len(uses) - len(first))
-    ):
+
+
+def _refuse_lone_first_row(reading: Reading, uses: Integers, table: Table) -> None:
+    """Refuse a first row whose items no other row names, unless many items are named once."""
+    first, once, line = to_sparse(reading.ranks[:1]).indices, uses == 1, int(table.lines[0])
+    others_recur = np.delete(once, first).sum() <= 0.2 * (len(uses) - len(first))
+    if len(first) and once[first].all() and others_recur:
         names = quote_all((reading.names[item] for item in first), 4)
-        above = f"{line - 1}-{line}" if table.has_header else line
         raise refusal(
             f"Only the first row names {names}, so it may be a header and not an answer.",
-            remedy("If it is a header", header_line=above),
+            remedy(
+                "If it is a header", header_line=f"{line - 1}-{line}" if table.has_header else line
+            ),
             remedy("If it is an answer", header_line=line - 1 if table.has_header else "none"),
             row=0,
         )

@@ -149,7 +149,7 @@ def _first_header_row(grid: Grid, conventions: Conventions) -> tuple[int, bool]:
     """Give the row of the header and True, or the first row of answers and False."""
     rows = [grid.row(index) for index in range(min(len(grid.lines), _SEARCHED_ROWS))]
     width = sorted(map(extent, rows))[-2 if len(rows) > 2 else -1]
-    first = next((index for index, row in enumerate(rows) if _is_full(row, width)), 0)
+    first = int(np.argmax([_is_full(row, width) for row in rows]))
     if width > 1 and Body(grid, first, conventions).is_header(rows[first]):
         return first, True
     # No full row is a header: look at the short rows above, as far as the first answer.

@@ -61,13 +61,8 @@ def given_columns(profile: Profile, options: Options) -> list[int]:
     columns = [column for column in columns if column not in profile.excluded]
     if not whole_question or len(columns) < 2:
         return columns
-    boxes = [
-        c
-        for c in columns
-        if profile.kinds[c] != "number" and says(FREE_TEXT, profile.headings[c].label)
-    ]
-    if boxes != columns:
-        columns = sorted(set(columns) - set(boxes))
+    boxes = set(profile.headed(FREE_TEXT)) - set(profile.of_kind("number"))
+    columns = sorted(set(columns) - boxes) or columns
     items = [profile.headings[column].item for column in columns]
     return [columns[index] for index in by_position(items, len(columns))]
 
@@ -109,7 +104,7 @@ def _headed(profile: Profile) -> list[Candidate]:
     found: list[Candidate] = []
     for find in HEADED_FINDERS if profile.table.has_header else ():
         own = find(profile)
-        if any(each.sure for each in own):
+        if _sure(own):
             return own
         found += own
     return found
@@ -117,20 +112,28 @@ def _headed(profile: Profile) -> list[Candidate]:
 
 def _in_any_layout(profile: Profile, ids: int | None) -> list[Candidate]:
     headed = _headed(profile)
-    if any(found.sure for found in headed):
+    if _sure(headed):
         return headed
     positions, ranks = find_positions(profile), find_ranks(profile)
     if positions:
-        # In two or three rows, any grid of ratings may look as sure as the names do.
-        ranks = [
-            each._replace(sure=each.sure and surprise(profile, each.columns) > 8) for each in ranks
-        ]
+        ranks = [_unless_by_chance(profile, each) for each in ranks]
     taken = {column for found in positions + headed for column in found.columns}
     others = ranks + find_delimited(profile, forced=False)
     found = [each for each in others if taken.isdisjoint(each.columns)] + positions + headed
-    if not any(each.sure for each in found):
-        found += _long_beside(profile, ranks, ids)
-    return found
+    return found if _sure(found) else found + _long_beside(profile, ranks, ids)
+
+
+def _unless_by_chance(profile: Profile, ranks: Candidate) -> Candidate:
+    """In two or three rows, any grid of ratings may look as sure as the names beside it."""
+    return ranks._replace(sure=ranks.sure and surprise(profile, ranks.columns) > 8)
+
+
+def _undoubted(found: list[Candidate]) -> list[Candidate]:
+    return [each for each in found if not each.doubt]
+
+
+def _sure(found: list[Candidate]) -> list[Candidate]:
+    return [each for each in found if each.sure]
 
 
 def _long_beside(profile: Profile, ranks: list[Candidate], ids: int | None) -> list[Candidate]:
@@ -145,7 +148,7 @@ def _clear_ranks(profile: Profile) -> list[Candidate]:
     Give none if all the numbers together are the likelier ranking.
     """
     found = [each for each in find_ranks(profile) if each.layout == "ranks"]
-    if plain := [each for each in found if each.sure and not each.doubt]:
+    if plain := _sure(_undoubted(found)):
         return plain
     numbers = profile.answers("number")
     if not profile.table.has_header or (numbers and _fill_the_range(profile.values[:, numbers])):
@@ -164,27 +167,27 @@ def _fill_the_range(values: Floats) -> bool:
 
 def _only_one(profile: Profile, found: list[Candidate], layout: str) -> Candidate:
     """Choose the one candidate that has evidence, and note the others."""
-    usable = [each for each in found if not each.doubt]
-    best = [each for each in usable if each.sure] or usable
-    doubtful = [each for each in found if each.doubt]
-    if not best or any(each.sure for each in doubtful):
-        raise _nothing_found(
-            profile, sorted(doubtful, key=lambda each: not each.sure), best, layout
-        )
+    usable, doubtful = _undoubted(found), [each for each in found if each.doubt]
+    best = _sure(usable) or usable
+    if not best or _sure(doubtful):
+        raise _nothing_found(profile, _sure(doubtful) or doubtful, best, layout)
     if len(best) > 1:
         raise refusal(
             f"The file has {len(best)} possible rankings.{_listed(profile, best[MOST_OFFERS:])}",
             *_offers(profile, best, layout),
         )
-    log = profile.table.log
-    if best[0].remark:
-        log.assumed(best[0].remark)
-    for other in usable:
-        if other is not best[0]:
-            log.assumed(
-                f"{profile.describe(other.columns)} may be a ranking too, but is less like one."
-            )
+    _note_choice(profile, best[0], usable)
     return best[0]
+
+
+def _note_choice(profile: Profile, chosen: Candidate, usable: list[Candidate]) -> None:
+    log = profile.table.log
+    if chosen.remark:
+        log.assumed(chosen.remark)
+    for other in usable:
+        if other is not chosen:
+            shown = profile.describe(other.columns)
+            log.assumed(f"{shown} may be a ranking too, but is less like one.")
 
 
 def _listed(profile: Profile, found: list[Candidate]) -> str:

@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from itertools import chain, combinations, pairwise
 
+import numpy as np
+
 from ..._parsing.cells import key
 from ..._parsing.messages import quote, refusal
 from ..._parsing.splitting import ARROWS, Splitter, find_separator
@@ -44,21 +46,24 @@ def _by_order(
     profile: Profile, column: int, lists: list[list[str]], said: bool, arrows: bool
 ) -> Candidate:
     """Weigh the wording and the orders. Ticked boxes differ in their items, and not in order."""
-    label = profile.headings[column].label
-    alone = profile.answers("text", "number") in ([], [column])
-    varied = share_out_of_order(lists)
-    same_items = len(set(map(frozenset, lists))) == 1
-    few = profile.counts[column].n_words < 8
-    if arrows or same_items:
-        sure = varied > 0 or (arrows and (said or alone)) or (said and (few or len(lists[0]) > 2))
-        return Candidate("delimited", [column]) if sure else _doubtful(column, label)
-    if said and (varied >= FIXED_ORDER or few):
+    label, varied = profile.headings[column].label, share_out_of_order(lists)
+    if _are_surely_rankings(profile, column, lists, varied, said, arrows):
         return Candidate("delimited", [column])
     if varied >= FIXED_ORDER and not _may_be_in_ticking_order(profile, column):
-        return Candidate(
-            "delimited", [column], False, f"The lists in {quote(label)} were read as best first."
-        )
+        remark = f"The lists in {quote(label)} were read as best first."
+        return Candidate("delimited", [column], False, remark)
     return _doubtful(column, label)
+
+
+def _are_surely_rankings(
+    profile: Profile, column: int, lists: list[list[str]], varied: float, said: bool, arrows: bool
+) -> bool:
+    if arrows:
+        return said or varied > 0 or profile.answers("text", "number") in ([], [column])
+    few = profile.counts[column].n_words < 8
+    if len(set(map(frozenset, lists))) > 1:
+        return said and (varied >= FIXED_ORDER or few)
+    return varied > 0 or (said and (few or len(lists[0]) > 2))
 
 
 def _may_be_in_ticking_order(profile: Profile, column: int) -> bool:
@@ -89,15 +94,16 @@ def _doubtful(column: int, label: str) -> Candidate:
 
 def _lists_items(lists: list[list[str]], expected: bool) -> bool:
     """Whether the cells draw on one set of names, each at most once, as prose does not."""
-    long = [names for names in lists if len(names) > 1]
-    names = [name for cell in lists for name in cell]
-    if not long or 2 * sum(len(set(cell)) < len(cell) for cell in long) > len(long) + 1:
+    sizes = np.array([(len(names), len(set(names))) for names in lists if len(names) > 1])
+    if not len(sizes):
         return False
-    if sum(len(set(cell)) for cell in long) < 0.5 * sum(map(len, long)):
+    lengths, distinct = sizes.T
+    if 2 * (distinct < lengths).sum() > len(sizes) + 1 or 2 * distinct.sum() < lengths.sum():
         return False
-    if expected and len(lists) < 5:
-        return True
-    return len(set(names)) <= (0.9 if expected else 0.6) * len(names)
+    names = list(chain.from_iterable(lists))
+    return (expected and len(lists) < 5) or len(set(names)) <= (0.9 if expected else 0.6) * len(
+        names
+    )
 
 
 def share_out_of_order(lists: list[list[str]]) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -60,20 +61,24 @@ class _Search:
 
     def triples(self, rank: int) -> Iterator[tuple[_Merit, list[int]]]:
         """Give each respondent and item column that fits `rank`."""
-        said, values = (
-            says(RANK, self.headings[rank]) or _is_score(self.headings[rank]),
-            self.values(rank),
-        )
+        values = self.values(rank)
         for who in self.groups:
-            if who == rank or self.respondent not in (None, who):
-                continue
-            person = self._names_rankings(who)
-            ranked = self._holds_ranks(who, values, expected=said or person)
-            if ranked or (said and person) or (self.forced and len(self.headings) <= 5):
-                for item, named in self._items(who, rank, said and person):
-                    text = self.profile.kinds[item] == "text"
-                    strict = ranked and _is_strict_within(self.groups[who], values)
-                    yield _Merit(said + person + named, ranked, text, strict), [who, item, rank]
+            if who != rank and self.respondent in (None, who):
+                yield from self._with_respondent(who, rank, values)
+
+    def _with_respondent(
+        self, who: int, rank: int, values: Floats
+    ) -> Iterator[tuple[_Merit, list[int]]]:
+        said = says(RANK, self.headings[rank]) or _is_score(self.headings[rank])
+        person, groups = self._names_rankings(who), self.groups[who]
+        within = _ranks_within(groups, values)
+        strict = within and _is_strict_within(groups, values)
+        ranked = within if said or person else strict
+        expected = said and person
+        if ranked or expected or self.forced:
+            for item, named in self._items(who, rank, expected):
+                text = self.profile.kinds[item] == "text"
+                yield _Merit(said + person + named, ranked, text, strict), [who, item, rank]
 
     def _names_rankings(self, column: int) -> bool:
         heading = self.headings[column]
@@ -84,10 +89,6 @@ class _Search:
             or says(LIKE_ID, heading)
             or says(TASK, heading)
         )
-
-    def _holds_ranks(self, who: int, values: Floats, expected: bool) -> bool:
-        groups = self.groups[who]
-        return _ranks_within(groups, values) and (expected or _is_strict_within(groups, values))
 
     def _items(self, who: int, rank: int, expected: bool) -> Iterator[tuple[int, bool]]:
         """Give the columns that seldom repeat for a respondent, and whether they are so headed."""
@@ -134,7 +135,7 @@ class _Search:
 
 def find_long(profile: Profile, layout: str, respondent: int | None) -> list[Candidate]:
     """Find the three columns by what they hold and then by their names, and any round."""
-    search = _Search(profile, respondent, forced=layout != "auto")
+    search = _Search(profile, respondent, forced=layout != "auto" and len(profile.headings) <= 5)
     numbers = profile.of_kind("number")[:_MOST_COLUMNS]
     found = [each for rank in numbers for each in search.triples(rank)]
     if not found:
@@ -143,11 +144,17 @@ def find_long(profile: Profile, layout: str, respondent: int | None) -> list[Can
     triples = search.distinct([triple for merit, triple in found if merit == best])
     readings = [_candidates(search, triple, best, layout) for triple in triples]
     if not readings[0][0].doubt:
-        return [each for reading in readings for each in reading]
-    # One doubt is enough, where the others differ only in the measure.
+        return list(chain.from_iterable(readings))
+    return _one_doubt(profile, readings[0], triples)
+
+
+def _one_doubt(
+    profile: Profile, first: list[Candidate], triples: list[list[int]]
+) -> list[Candidate]:
+    """Keep the first doubt, and add the other measures to it."""
     others = profile.table.labels(sorted({triple[2] for triple in triples} - {triples[0][2]}))
     more = f" In `columns`, {quote_all(others)} may take the last place." if others else ""
-    return [each._replace(doubt=each.doubt + more) for each in readings[0]]
+    return [each._replace(doubt=each.doubt + more) for each in first]
 
 
 def _candidates(search: _Search, triple: list[int], merit: _Merit, layout: str) -> list[Candidate]:

@@ -1,6 +1,7 @@
 """Finding a column of 0 and 1 for each candidate and rank."""
 
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 
@@ -32,8 +33,9 @@ def _is_full_grid(ovals: list[Oval]) -> bool:
 
 def _is_marked_once(profile: Profile, ovals: dict[int, Oval]) -> bool:
     """Whether most ballots start at rank 1, and mark no rank and no candidate twice."""
-    by_name: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(profile.columns[0].codes)))
-    by_rank: dict[int, np.ndarray] = defaultdict(by_name.default_factory)
+    unmarked = partial(np.zeros, len(profile.values))
+    by_name: dict[str, np.ndarray] = defaultdict(unmarked)
+    by_rank: dict[int, np.ndarray] = defaultdict(unmarked)
     for column, oval in ovals.items():
         cells = profile.columns[column]
         marks = cells.spread([MARKS.get(key(text), False) for text in cells.texts])

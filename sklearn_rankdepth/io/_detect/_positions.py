@@ -21,7 +21,7 @@ def find_positions(profile: Profile) -> list[Candidate]:
     headed = [group for group in _headed_groups(profile) if _may_be_ordering(profile, group)]
     found = []
     for columns in _sharing_runs(profile):
-        inside = [group for group in headed if set(group) & set(columns)]
+        inside = list(filter(set(columns).intersection, headed))
         if not inside:
             found.append(_unheaded(profile, columns))
         elif len(inside) == 1 and set(inside[0]) < set(columns) and inside[0] == sorted(inside[0]):

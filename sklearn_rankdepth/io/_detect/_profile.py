@@ -10,7 +10,7 @@ import numpy as np
 from ..._parsing.cells import Column, Conventions, key
 from ..._parsing.codes import HIGH_CODES
 from ..._parsing.guess import Census, census, rough_values
-from ..._parsing.likeness import rank_fit, sample_rows
+from ..._parsing.likeness import Fit, best_fit, rank_fit, sample_rows
 from ..._parsing.messages import Remedy, quote, quote_all, remedy
 from ..._typing import Floats
 from .._columns import spell_columns
@@ -49,6 +49,7 @@ class Profile:
     ) -> None:
         self.table, self.conventions, self.headings = table, conventions, table.headings
         self.aside, self.excluded = aside, excluded
+        self._fits: dict[tuple[int, ...], Fit] = {}
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -129,8 +130,26 @@ class Profile:
         texts = self.columns[column].texts
         return {key(text) for text in texts if not self.conventions.is_unranked(text)}
 
+    def headed(self, pattern: re.Pattern[str]) -> list[int]:
+        """Give the columns whose headings have `pattern`, but for those that were set aside."""
+        labels = enumerate(heading.label for heading in self.headings)
+        return [c for c, label in labels if c not in self.aside and says(pattern, label)]
+
+    def free_numbers(self) -> list[int]:
+        """Give the columns of numbers that are under no shared question."""
+        return [c for c in self.of_kind("number") if self.headings[c].question is None]
+
+    def fit(self, columns: list[int]) -> Fit:
+        """Measure how much these columns look like ranks."""
+        if tuple(columns) not in self._fits:
+            self._fits[tuple(columns)] = best_fit(self.values[:, columns])
+        return self._fits[tuple(columns)]
+
+    def all_say(self, pattern: re.Pattern[str], columns: list[int]) -> bool:
+        return all(says(pattern, label) for label in self.table.labels(columns))
+
     def speaks_of_ranking(self, columns: list[int]) -> bool:
-        return all(says(RANKING, label) for label in self.table.labels(columns))
+        return self.all_say(RANKING, columns)
 
     def describe(self, columns: list[int]) -> str:
         """Name columns by their question, or else by their headings."""

@@ -2,7 +2,7 @@
 
 from math import lgamma, log
 
-from ..._parsing.likeness import Fit, best_fit
+from ..._parsing.likeness import Fit
 from .._words import ALSO_ITEM, says
 from ._numbers import all_rank, is_aside, is_series
 from ._profile import FEW_ROWS, Candidate, Profile, is_background
@@ -15,28 +15,35 @@ def weigh(
 
     `small` are the columns of numbers that are low enough to be ranks, and `runs` all those found.
     """
-    columns = run.columns
-    if not profile.speaks_of_ranking(columns):
-        if _are_status_codes(profile, columns):
-            return []
-        if _may_be_flags(profile, columns):
-            doubt = (
-                f"No ranking was found. {profile.describe(columns)} may be codes or ticked boxes."
-            )
-            return [run._replace(sure=False, doubt=doubt, condition="If they are ranks")]
+    columns, worded = run.columns, profile.speaks_of_ranking(run.columns)
+    if not worded and (_are_dummies(profile, columns) or _are_status_codes(profile, columns)):
+        return []
+    if not worded and _may_be_flags(profile, columns):
+        doubt = f"No ranking was found. {profile.describe(columns)} may be codes or ticked boxes."
+        return [run._replace(sure=False, doubt=doubt, condition="If they are ranks")]
     if profile.headings[columns[0]].question is not None:
         return [run]
-    taken = {c for each in runs if each.sure or each is run or not run.sure for c in each.columns}
-    rest = [column for column in small if column not in taken and not is_aside(profile, column)]
-    if len(small) > len(columns) and is_series(profile, small) and surprise(profile, columns) < 30:
+    if _is_cut_from_a_series(profile, columns, small):
         return _either(profile, small, columns, sure=False)
-    return _rivals(profile, run, rest, taken) or [run]
+    return _rivals(profile, run, small, _taken(run, runs)) or [run]
 
 
-def _rivals(profile: Profile, run: Candidate, rest: list[int], taken: set[int]) -> list[Candidate]:
+def _taken(run: Candidate, runs: list[Candidate]) -> set[int]:
+    """Give the columns of a run, and of the others that are at least as sure."""
+    return {column for each in [run, *runs] if each.sure >= run.sure for column in each.columns}
+
+
+def _is_cut_from_a_series(profile: Profile, columns: list[int], small: list[int]) -> bool:
+    return (
+        len(small) > len(columns) and is_series(profile, small) and surprise(profile, columns) < 30
+    )
+
+
+def _rivals(profile: Profile, run: Candidate, small: list[int], taken: set[int]) -> list[Candidate]:
     """Give the wider or narrower readings that are as likely as the run, if there are any."""
     columns = run.columns
-    if rest and not profile.speaks_of_ranking(columns) and _is_part_of_a_grid(profile, run, rest):
+    rest = [column for column in sorted(set(small) - taken) if not is_aside(profile, column)]
+    if not profile.speaks_of_ranking(columns) and _is_part_of_a_grid(profile, run, rest):
         return _either(profile, sorted(columns + rest), columns, sure=False)
     for column in _neighbours(profile, columns, taken):
         if _may_belong(profile, columns, column, column in rest):
@@ -60,21 +67,21 @@ def _either(profile: Profile, wider: list[int], narrower: list[int], sure: bool)
     ]
 
 
-def _are_status_codes(profile: Profile, columns: list[int]) -> bool:
-    """Whether columns are dummies, or two lie far apart, are headed like `Status` or never vary."""
+def _are_dummies(profile: Profile, columns: list[int]) -> bool:
+    """Whether all the columns, or all but one, hold 0 and 1, in a table with other answers."""
     n_flags = sum(_is_flag(profile, column) for column in columns)
-    if n_flags >= max(2, len(columns) - 1) and len(profile.of_kind("number", "text")) > len(
-        columns
-    ):
-        return True
+    has_others = len(profile.of_kind("number", "text")) > len(columns)
+    return has_others and n_flags >= max(2, len(columns) - 1)
+
+
+def _are_status_codes(profile: Profile, columns: list[int]) -> bool:
+    """Whether two columns lie far apart, are headed like `Status`, or never vary."""
     if len(columns) > 2:
         return False
-    if columns[1] - columns[0] > 3 or all(
-        is_background(profile.headings[column].item) for column in columns
-    ):
-        return True
-    constant = all(len(profile.names(column)) <= 1 for column in columns)
-    return constant and len(profile.values) >= 5 and not _stand_alone(profile, columns)
+    headed = all(is_background(profile.headings[column].item) for column in columns)
+    constant = len(profile.values) >= 5 and max(len(profile.names(c)) for c in columns) == 1
+    far_apart = columns[1] - columns[0] > 3
+    return headed or far_apart or (constant and not _stand_alone(profile, columns))
 
 
 def _is_flag(profile: Profile, column: int) -> bool:
@@ -100,18 +107,18 @@ def _is_part_of_a_grid(profile: Profile, run: Candidate, rest: list[int]) -> boo
     if len(rest) < 2:
         return False
     by_chance = not run.sure or surprise(profile, run.columns) < log(100 * len(rest))
-    return by_chance or best_fit(profile.values[:, sorted(run.columns + rest)]).strict >= 0.5
+    return by_chance or profile.fit(sorted(run.columns + rest)).strict >= 0.5
 
 
 def surprise(profile: Profile, columns: list[int]) -> float:
     """Give minus the log of the chance that ratings would hold so many rankings."""
-    fit, width = best_fit(profile.values[:, columns]), len(columns)
+    fit, width = profile.fit(columns), len(columns)
     # A row of ratings from 1 to k is a permutation with probability k! / k ** k.
     return fit.spaced * fit.n_rows * (width * log(width) - lgamma(width + 1))
 
 
 def _neighbours(profile: Profile, columns: list[int], taken: set[int]) -> list[int]:
-    numbers = [c for c in profile.of_kind("number") if profile.headings[c].question is None]
+    numbers = profile.free_numbers()
     beside = [c for c in numbers if c < columns[0]][-1:] + [c for c in numbers if c > columns[-1]][
         :1
     ]
@@ -124,12 +131,10 @@ def _may_belong(profile: Profile, columns: list[int], column: int, is_small: boo
     very_few = len(profile.values) * (len(columns) - 1) < 8 and not is_series(profile, columns)
     if very_few and touching and not (profile.values[:, column] > 10).any():
         return True
-    fit = best_fit(profile.values[:, columns])
+    fit = profile.fit(columns)
     if not is_small or (fit.n_rows >= 5 and fit.strict >= 0.95):
         return False
-    return (
-        _fits_poorly(fit) or best_fit(profile.values[:, sorted([*columns, column])]).valid >= 0.95
-    )
+    return _fits_poorly(fit) or profile.fit(sorted([*columns, column])).valid >= 0.95
 
 
 def _fits_poorly(fit: Fit) -> bool:
@@ -142,23 +147,21 @@ def _fits_without_edge(profile: Profile, columns: list[int], narrower: list[int]
     """Whether a run with many ties is a ranking without its first or last column too."""
     if len(narrower) < 2:
         return False
-    fit, (edge,) = best_fit(profile.values[:, columns]), set(columns) - set(narrower)
-    # A count or a flag beside the items would make their ranks seem to start at 0.
-    only_zeros = (profile.values[:, columns] == 0).any(axis=0).sum() == 1 and 0 in profile.values[
-        :, edge
-    ]
-    if (
-        only_zeros
-        and (fit.strict < 1 or fit.n_rows >= FEW_ROWS)
-        and not is_series(profile, columns)
-    ):
-        return best_fit(profile.values[:, narrower]).valid == 1
-    if says(ALSO_ITEM, profile.headings[edge].item) and fit.strict < 1:
-        return best_fit(profile.values[:, narrower]).strict == 1
-    if (
-        fit.spaced >= 0.6
-        or fit.n_rows < 8
-        or (fit.n_rows < FEW_ROWS and all_rank(profile.values[:, columns]))
-    ):
+    fit, (edge,) = profile.fit(columns), set(columns) - set(narrower)
+    if _makes_ranks_start_at_zero(profile, columns, edge):
+        return profile.fit(narrower).valid == 1
+    if fit.strict < 1 and says(ALSO_ITEM, profile.headings[edge].item):
+        return profile.fit(narrower).strict == 1
+    if fit.spaced >= 0.6 or fit.n_rows < 8:
         return False
-    return best_fit(profile.values[:, narrower]).valid >= (0.95 if fit.n_rows >= FEW_ROWS else 1)
+    if fit.n_rows >= FEW_ROWS:
+        return profile.fit(narrower).valid >= 0.95
+    return not all_rank(profile.values[:, columns]) and profile.fit(narrower).valid == 1
+
+
+def _makes_ranks_start_at_zero(profile: Profile, columns: list[int], edge: int) -> bool:
+    """Whether only one column holds 0, as a count or a flag beside the items would."""
+    zeros = [column for column in columns if 0 in profile.values[:, column]]
+    if zeros != [edge] or is_series(profile, columns):
+        return False
+    return profile.fit(columns).strict < 1 or profile.fit(columns).n_rows >= FEW_ROWS

@@ -31,7 +31,7 @@ def find_ranks(profile: Profile) -> list[Candidate]:
     """Try each question that the header marks out, then each run of the other columns."""
     verdicts = ((columns, judge(profile, columns)) for columns in question_columns(profile))
     found = [Candidate("ranks", columns, sure) for columns, sure in verdicts if sure is not None]
-    free = [c for c in profile.of_kind("number") if profile.headings[c].question is None]
+    free = profile.free_numbers()
     room = len(free) + len(profile.of_kind("blank"))
     small = [column for column in free if _is_small(profile, column, room)]
     runs = _few_tied_rows(profile, free) or _search(profile, small)

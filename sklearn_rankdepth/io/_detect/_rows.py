@@ -82,15 +82,15 @@ class Body:
         odd_numbers, numbers, _, words = self.evidence(row)
         cells = [key(row[index]) for index in filled(row)]
         names = [cell for cell in cells if cell not in PLACEHOLDERS]
-        new = set(names) - self.seen
-        if sum(map(bool, map(place_of, new))) >= 2 + numbers and self._are_above_words(row):
+        n_places = len(list(filter(place_of, set(names) - self.seen)))
+        if n_places >= 2 + numbers and self._are_above_words(row):
             return True
         if numbers or 2 * len(set(names)) <= len(names):
             return False
-        names_ids = (
-            not words and cells[:1] != ["no"] and any(map(names_rows, new.intersection(cells[:1])))
-        )
-        return odd_numbers >= 2 or names_ids
+        return odd_numbers >= 2 or (not words and self._names_ids(cells[0]))
+
+    def _names_ids(self, cell: str) -> bool:
+        return names_rows(cell) and cell != "no" and cell not in self.seen
 
     def _are_above_words(self, row: list[str]) -> bool:
         """Whether cells such as `Rank 1` stand above names, and so are no ranks in words."""
@@ -100,15 +100,15 @@ class Body:
 
     def _is_numbered(self, row: list[str]) -> bool:
         """Whether the row is `id, 1, 2, 3` or, as pandas writes it, `0, 1, 2`."""
-        cells = row[: extent(row)]
-        labelled = bool(cells) and self._labels_first_column(cells[0])
-        values = [plain_number(cell) for cell in cells[labelled:]]
-        from_zero, from_one = (values == list(range(at, len(values) + at)) for at in (0, 1))
-        if len(values) < 2 or not (from_zero or from_one):
+        labelled = self._labels_first_column(row[0])
+        values = list(map(plain_number, row[labelled : extent(row)]))
+        counts_up = [at for at in (0, 1) if values == list(range(at, len(values) + at))]
+        if len(values) < 2 or not counts_up:
             return False
-        below = distinct_numbers(self.columns)
-        ids = cells[0].strip() or len(self.columns[0].texts) == len(self.columns[0].codes)
-        return bool(below.size and ((labelled and ids) or (from_zero and 0 not in below)))
+        below, first = distinct_numbers(self.columns), self.columns[0]
+        if labelled and (row[0].strip() or len(first.texts) == len(first.codes)):
+            return below.size > 0
+        return counts_up == [0] and _lacks_zero(below)
 
     def _labels_first_column(self, cell: str) -> bool:
         return (
@@ -116,6 +116,10 @@ class Body:
             and key(cell) not in self.seen
             and all(map(str.strip, self.columns[0].texts))
         )
+
+
+def _lacks_zero(numbers: np.ndarray) -> bool:
+    return numbers.size > 0 and 0 not in numbers
 
 
 def _answers_below(grid: Grid, above: int) -> list[int]:

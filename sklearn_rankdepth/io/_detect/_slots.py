@@ -32,7 +32,7 @@ _SIDE_WORDS = {word for pair in SIDES for word in pair}
 def find_slots(profile: Profile) -> list[Candidate]:
     """Find a series of columns of items, and what is said of each slot."""
     series = all_series(profile)
-    found = []
+    found: list[Candidate] = []
     for shown in item_series(profile, series):
         columns = list(shown.values())
         ranked = [_with_numbers(profile, shown, other) for other in series if other != shown]
@@ -60,20 +60,20 @@ def item_series(profile: Profile, series: list[Series]) -> list[Series]:
 
 
 def show_items(profile: Profile, columns: list[int]) -> bool:
-    """Whether the columns share their answers, of which a row seldom holds one twice."""
+    """Whether the columns hold names or shared ids, of which a row seldom holds one twice."""
     labels = profile.table.labels(columns)
-    numbers = profile.kinds[columns[0]] == "number"
-    if any(says(RANK, label) or (numbers and _is_score(label)) for label in labels):
+    if says(RANK, labels[0]) or all(place and place.certain for place in map(place_of, labels)):
         return False
-    if all(place and place.certain for place in map(place_of, labels)):
+    names = list(map(profile.names, columns))
+    if profile.kinds[columns[0]] == "number" and not _are_ids(names, labels[0]):
         return False
-    names = [profile.names(column) for column in columns]
+    return len(set().union(*names)) >= len(columns) and repeat_share(profile, columns) <= 0.2
+
+
+def _are_ids(names: list[set[str]], label: str) -> bool:
     every = set().union(*names)
-    if numbers and not all(name.isdecimal() for name in every):
-        return False
-    # A few rows, or many items, leave little to share.
-    shared = sum(map(len, names)) > len(every) or not numbers
-    return len(every) >= len(columns) and shared and repeat_share(profile, columns) <= 0.2
+    shared = sum(map(len, names)) > len(every)
+    return shared and all(map(str.isdecimal, every)) and not _is_score(label)
 
 
 def _is_score(label: str) -> bool:
@@ -82,24 +82,25 @@ def _is_score(label: str) -> bool:
 
 def _with_numbers(profile: Profile, shown: Series, other: Series) -> Candidate | None:
     """Judge whether another series gives the rank or the score of each slot."""
-    if set(other) != set(shown) or not set(other.values()) <= set(
-        profile.of_kind("number", "blank")
-    ):
+    numeric = set(profile.of_kind("number", "blank"))
+    if set(other) != set(shown) or not numeric.issuperset(other.values()):
         return None
     items, numbers = list(shown.values()), [other[slot] for slot in shown]
-    labels = profile.table.labels(numbers)
     if not _mix(profile, items):
         return None
-    if all(says(RANK, label) for label in labels):
+    if profile.all_say(RANK, numbers):
         return _with_ranks(profile, items, numbers)
+    return _with_scores(profile, items, numbers)
+
+
+def _with_scores(profile: Profile, items: list[int], numbers: list[int]) -> Candidate | None:
+    labels, shown = profile.table.labels(numbers), profile.describe(numbers)
     # "Choice 1" beside "Score 1" is as likely an ordering, with a rating of each choice.
     if not all(map(_is_score, labels)) or all(map(place_of, profile.table.labels(items))):
         return None
-    found = Candidate(
-        "slot-scores", items + numbers, remark=f"Items were ranked by {profile.describe(numbers)}."
-    )
+    found = Candidate("slot-scores", items + numbers, remark=f"Items were ranked by {shown}.")
     if "rating" in words_of(labels[0]) and len(items) == 2:
-        doubt = f"{profile.describe(numbers)} may be ratings from before the contest."
+        doubt = f"{shown} may be ratings from before the contest."
         return found._replace(doubt=doubt, condition="If the higher one wins")
     return found
 
@@ -116,11 +117,7 @@ def _with_ranks(profile: Profile, items: list[int], numbers: list[int]) -> Candi
 
 def headed_with(profile: Profile, pattern: re.Pattern[str]) -> dict[int, frozenset[str]]:
     """Give the columns whose headings have `pattern`, each with its other words."""
-    return {
-        column: words_besides(pattern, heading.label)
-        for column, heading in enumerate(profile.headings)
-        if says(pattern, heading.label) and column not in profile.aside
-    }
+    return {c: words_besides(pattern, profile.headings[c].label) for c in profile.headed(pattern)}
 
 
 def _mix(profile: Profile, columns: list[int]) -> bool:
@@ -134,9 +131,7 @@ def _best_and_worst(profile: Profile, shown: list[int]) -> list[Candidate]:
     if len(shown) < 3:
         return []
     best, worst = headed_with(profile, BEST), headed_with(profile, WORST)
-    picking = {
-        column for column in best | worst if column not in shown and _picks(profile, column, shown)
-    }
+    picking = {column for column in {*best, *worst} - set(shown) if _picks(profile, column, shown)}
     pairs = [pair for pair in product(best, worst) if len(picking.intersection(pair)) == 2]
     alike = [(first, last) for first, last in pairs if best[first] == worst[last]]
     return [

@@ -34,19 +34,23 @@ from ._summaries import without_summaries
 def has_rankings_in_columns(profile: Profile) -> bool:
     """Whether the table has items down the side and a column of ranks for each judge."""
     judges = _judges(profile)
-    if not judges:
+    if not judges or distinct_numbers(profile.table.cells(judges[:1])).min() > len(
+        profile.table.lines
+    ):
         return False
     values = _numbers(profile, judges)
-    named = all(says(NUMBERED_PERSON, label) for label in profile.table.labels(judges))
-    if (len(values) < 3 and not named) or not _are_rankings(one_based(values.T), named):
+    if profile.all_say(NUMBERED_PERSON, judges):
+        return len(values) >= 2 and _are_rankings(one_based(values.T), of_judges=True)
+    if len(values) < 3 or not _are_rankings(one_based(values.T), of_judges=False):
         return False
-    if named or not (best_fit(values).spaced == 1 or all_rank(values)):
-        return True
-    # The rows are rankings too, so the columns win only if they alone have no ties.
-    stricter = has_ties(values) and not has_ties(values.T)
-    return (
-        stricter and not says(LIKE_ID, profile.headings[0].item) and not is_series(profile, judges)
-    )
+    rows_too = best_fit(values).spaced == 1 or all_rank(values)
+    return not rows_too or _columns_are_likelier(profile, judges, values)
+
+
+def _columns_are_likelier(profile: Profile, judges: list[int], values: Floats) -> bool:
+    """Where the rows are rankings too, the columns win only if they alone have no ties."""
+    of_people = says(LIKE_ID, profile.headings[0].item) or is_series(profile, judges)
+    return has_ties(values) and not has_ties(values.T) and not of_people
 
 
 def _are_rankings(values: Floats, of_judges: bool) -> bool:
@@ -65,26 +69,14 @@ def _are_rankings(values: Floats, of_judges: bool) -> bool:
 
 
 def _judges(profile: Profile) -> list[int]:
-    """Give the columns of numbers beside a first column of distinct names, if that is all."""
-    table, corner = profile.table, profile.headings[0].item
-    names = _item_columns(profile)
-    judges = [
-        column
-        for column in range(len(table.columns))
-        if column not in {*names[:1], *profile.excluded}
-    ]
-    if len(table.lines) < 2 or len(judges) < 2 or table.log.faults:
+    """Give the columns of numbers beside one column of distinct names, if that is all."""
+    corner, names = profile.headings[0].item, _item_columns(profile)
+    if not names or says(PERSON, corner) or says(ID, corner) or profile.table.log.faults:
         return []
-    if not names or says(PERSON, corner) or says(ID, corner):
-        return []
-    numeric = all(
-        profile.counts[column].n_numbers and not profile.counts[column].n_words for column in judges
-    )
-    return (
-        judges
-        if numeric and distinct_numbers(table.cells(judges[:1])).min() <= len(table.lines)
-        else []
-    )
+    judges = sorted(set(range(len(profile.headings))) - {names[0], *profile.excluded})
+    counts = [profile.counts[column] for column in judges]
+    numeric = all(each.n_numbers and not each.n_words for each in counts)
+    return judges if numeric and len(judges) > 1 else []
 
 
 def _item_columns(profile: Profile, share: float = 1.0) -> list[int]:

@@ -64,10 +64,13 @@ def format_of(source: Source, options: Options) -> Format:
         # Only a table has a delimiter.
         possible = [each for each in FORMATS if each.layout is None or options.delimiter is None]
         chosen = next(each for each in possible if each.recognises(source, options))
+    _check_options(chosen, options)
+    return chosen
+
+
+def _check_options(chosen: Format, options: Options) -> None:
     implied = {"layout": chosen.layout, "transpose": False}
     for name, value in options.given().items():
-        if name not in (*_COMMON, *chosen.takes) and not (
-            name in implied and implied[name] == value
-        ):
+        needless = name in implied and implied[name] == value
+        if not needless and name not in (*_COMMON, *chosen.takes):
             raise RankingFileError(f"{chosen.title} takes no `{name}`. Leave it out.")
-    return chosen

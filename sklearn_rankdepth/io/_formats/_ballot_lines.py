@@ -43,7 +43,7 @@ def tagged_ballots(lines: list[str], sample: list[str]) -> Iterator[tuple[int, l
     for style in _STYLES:
         matches = list(filter(None, map(style.pattern.fullmatch, ballots)))
         if matches and _fits(style, matches, ballots, sample):
-            names = {name for match in matches for name in _names(match["ballot"])}
+            names = set(_names(">".join(match["ballot"] for match in matches)))
             if not style.punctuated and _count_the_lines(matches):
                 style = style._replace(heading="voter")
             return _records(lines, style, names)
@@ -78,7 +78,7 @@ def _names(text: str) -> list[str]:
 
 def _are_apart(matches: list[re.Match[str]], style: Style, untagged: list[str]) -> bool:
     """Whether the tags stand beside names, and are not part of them as in `7 Up`."""
-    joined, bare, others = set(), set(), {name for line in untagged for name in _names(line)}
+    joined, bare, others = set(), set(), set(_names(">".join(untagged)))
     for match in matches:
         names = _names(match["ballot"])
         if not names or len(set(names)) < len(names):

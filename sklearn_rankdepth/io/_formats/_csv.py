@@ -26,6 +26,7 @@ _NAMED = {name: mark for mark, name in _NAMES.items()} | {
 }
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.I)
 _SPACED_NUMBERS = re.compile(r"(?:^|\s)[\d.]+ +[\d.]+(?:\s|$)")
+_BRACKETED_LIST = re.compile(r"\s*\[[^\[\]]*,[^\[\]]*\]\s*")
 _CUT_QUOTE = re.compile(r'[\t,;|]"[^\t,;|]|[^\t,;|\d]"[\t,;|]')
 _MARKUP = re.compile(r'\s*(<\?xml|<!doctype|<html|%PDF|\[?\s*\{\s*"[^"]*"\s*:)', re.I)
 
@@ -114,7 +115,7 @@ def _records(lines: list[str], delimiter: str) -> Iterator[Record]:
 
 def _sniff(lines: list[str]) -> str:
     """Choose the delimiter that splits the most rows, and most evenly."""
-    if all(re.fullmatch(r"\s*\[[^\[\]]*,[^\[\]]*\]\s*", line) for line in lines):
+    if all(map(_BRACKETED_LIST.fullmatch, lines)):
         return _NO_DELIMITER
     sample = "\n".join(lines)
     scores = {mark: _evenness(sample, mark) for mark in _DELIMITERS}

@@ -51,7 +51,9 @@ def picked_slots(
     picks: Column, shown: list[Column], labels: list[str], conventions: Conventions
 ) -> Integers:
     """Give the slot that each cell picks: by its item if most cells name one, or else by name."""
-    slots = {(chr(ord("a") + slot),): slot for slot in range(len(shown))}
+    slots: dict[tuple[str, ...], int] = {
+        (chr(ord("a") + slot),): slot for slot in range(len(shown))
+    }
     slots |= {(str(slot + 1),): slot for slot in range(len(shown))}
     slots |= {words: slot for slot, words in enumerate(own_words(labels))}
     slots |= {words_of(label): slot for slot, label in enumerate(labels)}
@@ -85,7 +87,8 @@ def rank_slots(
     slots, names = _slot_items(table.cells(shown), plan.conventions, log)
     slots = slots if rows is None else slots[rows]
     order = np.argsort(places, axis=1, kind="stable")
-    items, places = (np.take_along_axis(each, order, axis=1).ravel() for each in (slots, places))
+    items = np.take_along_axis(slots, order, axis=1).ravel()
+    places = np.take_along_axis(places, order, axis=1).ravel()
     entries = Entries(np.repeat(np.arange(len(slots)), len(shown)), items, places)
     entries = entries.take((items >= 0) & ~np.isnan(places))
     found = Log()
