@@ -206,3 +206,13 @@ def test_the_scorer_takes_weights_among_other_scorers():
 def test_the_scorer_names_what_it_needs():
     with pytest.raises(ValueError, match="RankingDepth has none"):
         metrics.consensus_scorer()(RankingDepth().fit(SURVEY), SURVEY)
+
+
+@pytest.mark.parametrize("metric", ["footrule", "rbo", "spearman"])
+def test_sparse_lists_have_the_distances_of_dense_ones(metric):
+    X = np.full((5, 300), np.nan)
+    X[:, :8] = np.where(uniform(5, 8) < 5, uniform(5, 8, seed=1) // 2, np.nan)
+    options = {"metric": metric, "unranked": "last"}
+    expected = np.array([metrics.paired_distances(X, row, **options) for row in X])
+    found = metrics.pairwise_distances(to_sparse(X[:2]), to_sparse(X), **options)
+    np.testing.assert_allclose(found, expected[:2], atol=1e-11)

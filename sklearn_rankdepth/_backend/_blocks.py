@@ -33,7 +33,7 @@ def as_dense(X: Rows) -> Array:
         return X
     n_rows, n_items = X.shape
     check_memory(
-        8 * n_rows * n_items,
+        16 * n_rows * n_items,  # With a working copy.
         f"This needs a cell for every item of every ranking, and {n_rows:,} rankings of "
         f"{n_items:,} items",
         "Use a subsample of the rankings, or keep only the items that matter.",

@@ -17,7 +17,7 @@ from ._cells import Cells
 from ._concordance import concordant_pairs
 from ._exact import Totals, is_whole, shares
 from ._forecast import with_forecast
-from ._long_lists import QUICKER_RULE, RankMatrix, costs_item_by_item, pair_deficits
+from ._long_lists import QUICKER_RULE, RankMatrix, pair_deficits
 from ._memory import check_memory, pairs_fit
 from ._pair_scores import Counts, PairScoring, scored_pairs
 from ._ranks import distinct
@@ -47,7 +47,7 @@ class Work(NamedTuple):
             30 * n_items**2 + np.minimum(15 * sizes**2, 0.15 * n_items**2).sum(),
             40 * (sizes @ sizes),
             100 * len(sample) * len(queries) + 3 * gathered + 40 * cells * query_cells / n_items,
-            n_items * (10 * n_items + 0.3 * cells + query_cells),
+            n_items * (5 * n_items + 0.3 * cells + query_cells),
         )
 
 
@@ -251,7 +251,7 @@ class ListSummary(Summary):
         """Each query's cost over the pairs that it is scored on."""
         scoring, lists = PairScoring(self.rule, leave_out, self.slack), self._counts
         if not isinstance(lists, ShortLists):
-            return costs_item_by_item(queries, lists.counts_of_item, scoring)
+            return lists.costs(queries, scoring)
         costs = np.empty(len(queries))
         short = queries.sizes**2 <= max(self._cells.sizes @ self._cells.sizes, self.n_items)
         if self.rule.unranked == "ignore":

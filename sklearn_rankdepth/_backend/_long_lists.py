@@ -1,4 +1,4 @@
-"""Kendall counts of long lists, made for one item at a time, so that no table is held."""
+"""Kendall counts of long lists, made for a few items at a time, so that no table is held."""
 
 from __future__ import annotations
 
@@ -8,13 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._typing import Array
-from ._cells import Cells
+from ._blocks import blocks
+from ._cells import Cells, groups_of
 from ._forecast import with_forecast
 from ._memory import TooLargeError, check_memory
 from ._pair_scores import Counts, PairScoring, scored_pairs
 
 QUICKER_RULE = "Long lists are far quicker with unranked='last' and ties='half'."
 _MAX_EXPLAINED_PAIRS = 2**30
+_ITEMS_AT_ONCE = 128
+_PAIRS_AT_ONCE = 2**15
 
 
 @dataclass(eq=False)
@@ -36,35 +39,81 @@ class RankMatrix:
 
     def counts_of_item(self, item: int) -> Counts:
         """The counts of one item against every item."""
-        n_items = self.ranks.shape[1]
-        rows = np.flatnonzero(self.ranks[:, item] <= n_items)
+        rows = np.flatnonzero(self.ranks[:, item] <= self.ranks.shape[1])
+        wins, losses, seen = self._counter(rows, slice(None))(np.array([item]))
+        return Counts(wins[0], losses[0], seen)
+
+    def _counter(self, rows: Array, others: Array | slice) -> Callable[[Array], Counts]:
+        """A function for the counts against `others` of items that just these rows rank."""
         ranks, weights = self.ranks[rows], self.weights[rows]
-        own, ranked = ranks[:, item, None], ranks <= n_items
-        after, before = _weigh(own < ranks, weights), _weigh(own > ranks, weights)
-        together = _weigh(ranked, weights)
-        if self.unranked == "ignore":
-            return Counts(after - (self.item_weights[item] - together), before, together)
-        return Counts(after, self.item_weights - together + before, float(self.weights.sum()))
+        theirs = np.ascontiguousarray(ranks[:, others])
+        together = _weigh(theirs <= ranks.shape[1], weights)
+        without_them = weights.sum(dtype=weights.dtype) - together
+        without_us = self.item_weights[others] - together
+
+        def count(items: Array) -> Counts:
+            own = ranks[:, items, None]
+            after = _weigh(own < theirs[:, None], weights)
+            before = _weigh(own > theirs[:, None], weights)
+            if self.unranked == "ignore":
+                return Counts(after - without_them, before, together)
+            return Counts(after, before + without_us, float(self.weights.sum()))
+
+        return count
+
+    def costs(self, queries: Cells, scoring: PairScoring) -> Array:
+        """Each query's cost over the pairs that it is scored on, under a rule that skips some.
+
+        Items that the same lists rank go together, and against only the items of those lists.
+        """
+        ranks, n_items, n_rows = _dense_ranks(queries), queries.n_items, len(self.ranks)
+        ranked = np.vstack([self.ranks <= n_items, ranks <= n_items])
+        levels, level_of = np.unique(self.item_weights, return_inverse=True)
+        n_at_level, costs = np.bincount(level_of), np.zeros(len(queries))
+        batches = _batches_of_items(ranked, np.unique(queries.items))
+        for items in with_forecast(batches, len(batches), QUICKER_RULE):
+            lists = np.flatnonzero(ranked[:, items[0]])
+            rows, asked = lists[lists < n_rows], lists[lists >= n_rows] - n_rows
+            others = np.flatnonzero(ranked[lists].any(axis=0))
+            count = self._counter(rows, others)
+            costs[asked] += _costs_of_items(ranks[asked], items, others, count, scoring)
+            if self.unranked != "ignore":  # These lists put the items before all the rest.
+                n_rest = n_at_level - np.bincount(level_of[others], minlength=len(levels))
+                counts = Counts(self.item_weights[items[0]], levels, float(self.weights.sum()))
+                costs[asked] += len(items) * (scoring.of_order(counts) @ n_rest)
+        return costs
 
 
-def costs_item_by_item(
-    queries: Cells, counts_of_item: Callable[[int], Counts], scoring: PairScoring
+def _batches_of_items(ranked: Array, items: Array) -> list[Array]:
+    """`items` in batches, each of items that the same rows rank."""
+    patterns = np.ascontiguousarray(np.packbits(ranked[:, items], axis=0).T)
+    pattern_of = np.unique(patterns.view(f"V{patterns.shape[1]}").ravel(), return_inverse=True)[1]
+    return [
+        items[alike[part]]
+        for _, alike in groups_of(pattern_of)
+        for part in blocks(len(alike), 1, _ITEMS_AT_ONCE)
+    ]
+
+
+def _costs_of_items(
+    ranks: Array,
+    items: Array,
+    others: Array,
+    count: Callable[[Array], Counts],
+    scoring: PairScoring,
 ) -> Array:
-    """Each query's cost over the pairs that it is scored on, under a rule that skips some."""
-    rule, n_items = scoring.rule, queries.n_items
-    ranks, costs = _dense_ranks(queries), np.zeros(len(queries))
-    items = np.unique(queries.items).tolist()
-    for item in with_forecast(items, len(items), QUICKER_RULE):
-        counts = counts_of_item(item)
-        rows = np.flatnonzero(ranks[:, item] <= n_items)
-        others = ranks[rows]
-        own = others[:, item, None]
-        after = own < others
-        if rule.unranked == "ignore":
-            after &= others <= n_items
-        costs[rows] += np.einsum("kj,j->k", after, scoring.of_order(counts))
-        if rule.ties == "half" and (tied := own == others[:, :item]).any():
-            costs[rows] += np.einsum("kj,j->k", tied, scoring.of_tie(counts)[:item])
+    """For rows that rank all of `items`, the cost of having them before or level with `others`."""
+    rule, costs = scoring.rule, np.zeros(len(ranks))
+    theirs = ranks.take(others, axis=1)[:, None]
+    if rule.unranked == "ignore":  # At rank 0, an unranked item is after none and level with none.
+        theirs[theirs > ranks.shape[1]] = 0
+    for part in blocks(len(items), len(others), _PAIRS_AT_ONCE):
+        counts, own = count(items[part]), ranks[:, items[part], None]
+        costs += np.einsum("kij,ij->k", own < theirs, scoring.of_order(counts))
+        if rule.ties == "half":
+            tied = (own == theirs) & (others < items[part, None])
+            if tied.any():
+                costs += np.einsum("kij,ij->k", tied, scoring.of_tie(counts))
     return costs
 
 
@@ -109,7 +158,7 @@ def pair_deficits(
 
 def _dense_ranks(cells: Cells) -> Array:
     check_memory(
-        8 * len(cells) * cells.n_items,
+        16 * len(cells) * cells.n_items,
         f"Comparing {len(cells):,} lists of {cells.n_items:,} items, some of them long,",
         "Cut the longest lists to their top items, or use a subsample of the lists.",
     )
@@ -117,7 +166,7 @@ def _dense_ranks(cells: Cells) -> Array:
 
 
 def _weigh(flags: Array, weights: Array) -> Array:
-    """The weight of the true flags in each column. Weights of an integer type are all 1."""
+    """The weight of the true flags along the first axis. Weights of an integer type are all 1."""
     if weights.dtype.kind == "i":
         return flags.view(np.uint8).sum(axis=0, dtype=weights.dtype)
-    return np.einsum("kj,k->j", flags, weights)
+    return np.einsum("k...,k->...", flags, weights)

@@ -27,9 +27,9 @@ def order_codes(X: Rows) -> Array:
     X = as_dense(X)
     if X.dtype.kind in "iu" and X.dtype.isnative:
         # Read as unsigned, a negative number is huge, so one pass checks both bounds.
-        high = int(X.view(f"u{X.itemsize}").max(initial=0))
-        if high < min(2**16, np.iinfo(X.dtype).max + 1):
-            return X.astype(np.min_scalar_type(high), copy=False).T.copy()
+        top = int(X.view(f"u{X.itemsize}").max(initial=0))
+        if top < min(2**16, np.iinfo(X.dtype).max + 1):
+            return X.astype(np.min_scalar_type(top), copy=False).T.copy()
     low, high = X.min(initial=0), X.max(initial=0)
     if high != high:
         low, high = np.fmin.reduce(X, None, initial=0), np.fmax.reduce(X, None, initial=0)
@@ -148,7 +148,7 @@ def dense_compact(X: Rows, unranked: str) -> Array:
     if not sparse.issparse(X):
         return compact(X, unranked)
     check_memory(
-        8 * X.shape[0] * X.shape[1],
+        24 * X.shape[0] * X.shape[1],  # With the copies that finding distinct rows makes.
         f"This needs a rank for every item of every ranking, and {X.shape[0]:,} rankings of "
         f"{X.shape[1]:,} items",
         "Use plain depth under metric='kendall', 'footrule' or 'rbo', or a subsample.",

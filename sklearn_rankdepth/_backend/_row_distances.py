@@ -19,6 +19,7 @@ from ._forecast import with_forecast
 from ._memory import check_memory
 from ._ranks import compact, dense_compact, doubled_ranks
 from ._rule import Rule
+from ._summarise import summarise
 
 _REMEDY = "Use a subsample of the rankings."
 
@@ -68,6 +69,9 @@ def all_distances(A: Rows, B: Rows, rule: Rule) -> Array:
     if B.shape[0] > n_rows and issparse(B):  # Only the second is made dense all at once.
         return all_distances(B, A, rule).T
 
+    if issparse(A) and metric.sums_over == "items" and n_items >= MANY_ITEMS:
+        return _to_each_row(A, B, rule)
+
     columns = np.ascontiguousarray(dense_compact(B, rule.unranked).T)
     distances = np.empty((n_rows, B.shape[0]))
     parts = list(blocks(n_rows, columns.size if rule.unranked == "ignore" else max(B.shape)))
@@ -78,4 +82,13 @@ def all_distances(A: Rows, B: Rows, rule: Rule) -> Array:
             distances[part] = snap(share * metric.max_distance(n_items))
         else:
             distances[part] = metric.distance(metric.cross(doubled_ranks(A[part]), columns))
+    return distances
+
+
+def _to_each_row(A: Rows, B: Rows, rule: Rule) -> Array:
+    """`all_distances` through the summary of each row of `B`, which reads only ranked cells."""
+    distances = np.empty((A.shape[0], B.shape[0]))
+    for row in with_forecast(range(B.shape[0]), B.shape[0], _REMEDY):
+        raw = summarise(rule, B[row : row + 1]).totals(A, 0).total
+        distances[:, row] = rule.metric.distance(np.maximum(raw, 0))
     return distances
