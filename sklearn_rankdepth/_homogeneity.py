@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
@@ -12,8 +11,16 @@ from ._backend import Metric, Sample, summarise
 from ._backend import _group_differences as differences
 from ._backend._memory import check_memory, check_pairs_fit
 from ._backend._merge import merge_all
-from ._backend._permutation import MAX_RANKINGS, Outcome, Permutations, Statistic, combined_pvalue
-from ._base import DepthEstimator, all_or_nothing, computed_attribute
+from ._backend._permutation import (
+    MAX_RANKINGS,
+    Outcome,
+    Permutations,
+    Procedure,
+    Statistic,
+    combined_pvalue,
+)
+from ._base import all_or_nothing, computed_attribute
+from ._group_depths import GroupDepthEstimator
 from ._typing import Array, Floats, Seed
 from ._validation import (
     check_choice,
@@ -22,12 +29,11 @@ from ._validation import (
     check_groups,
     check_number,
     check_rankings,
-    output_names,
 )
 from ._validation._group_table import MAX_LISTED_VOTERS, GroupTable, tabulate_groups
 
 
-class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
+class DepthHomogeneityTest(GroupDepthEstimator):
     """Test whether groups of rankings come from one population.
 
     The default permutation test has two parts. *Location* compares the groups' pairwise
@@ -182,8 +188,10 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         permuted = self.method == "permutation"
         limit = MAX_RANKINGS if permuted else MAX_LISTED_VOTERS
         counted = tabulate_groups(sample, group, raters, rule.unranked, limit)
-        voters = replace(sample, X=counted.rows, weights=None)
+        permutations = Permutations(*counted, rule.unranked, n_resamples if permuted else 0)
+        procedure = permutations.prepare(self.verbose)
 
+        voters = replace(sample, X=counted.rows, weights=None)
         self._groups = [differences.members(voters, n).summarise(rule) for n in counted.table.T]
         self._summary = basis = merge_all(self._groups)
         self._compare_dispersions(voters, counted)
@@ -192,7 +200,7 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
             basis = summarise(rule, reference)
         depth = voters.depth(basis)
 
-        outcome = self._permute(counted, depth, n_resamples if permuted else 0, rng)
+        outcome = self._permute(permutations, procedure, depth, rng)
         if permuted:
             self._set_pvalues(outcome)
         else:
@@ -225,21 +233,20 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
         self._ranking_worth = 1.0 if by_rater is None else differences.independent_shares(by_rater)
 
     def _permute(
-        self, counted: GroupTable, depth: Array, n_resamples: int, rng: np.random.Generator
+        self,
+        permutations: Permutations,
+        procedure: Procedure,
+        depth: Array,
+        rng: np.random.Generator,
     ) -> Outcome:
         """Set the statistics, and keep the pairs' p-values or the means to compute them."""
-        permutations = Permutations(*counted, self._summary.rule.unranked, n_resamples)
-        design = permutations.design()
-        if not design.exact:
+        self.exact_, self.paired_ = procedure.design.exact, procedure.design.paired
+        if not self.exact_:
             permutations.seed = int(rng.integers(2**63))
-        outcome = permutations.test(design, depth, self.n_jobs, self.verbose)
+        outcome = permutations.test(procedure, depth, self.n_jobs, self.verbose)
         self.location_statistic_ = outcome.location.observed
         self.spread_statistic_ = outcome.spread.observed
-        self.effect_size_, self.exact_, self.paired_ = (
-            outcome.explained,
-            design.exact,
-            design.paired,
-        )
+        self.effect_size_ = outcome.explained
         self._pairs = permutations if outcome.pairs is None else tuple(outcome.pairs)
         return outcome
 
@@ -371,99 +378,3 @@ class DepthHomogeneityTest(TransformerMixin, DepthEstimator):
                 "The Wilcoxon test can't say how groups differ. Use method='permutation'."
             )
         return check_number(alpha, "alpha", 0, 1, "()")
-
-    def transform(self, X: Any) -> Floats:
-        """Give each ranking's depth in each group: the coordinates of a DD-plot.
-
-        Parameters
-        ----------
-        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
-            Ranks.
-
-        Returns
-        -------
-        ndarray of shape (n_rankings, n_groups)
-            Depths, with the groups in the order of `classes_`.
-
-        Examples
-        --------
-        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
-        >>> DepthHomogeneityTest().fit(X, y).transform([[1, 2, 3]])
-        array([[1., 0.]])
-        """
-        return self._group_depths(X)
-
-    def _group_depths(self, X: Any) -> Floats:
-        sample = self._new(X)
-        return np.column_stack([sample.depth(summary) for summary in self._groups])
-
-    def predict(self, X: Any) -> Array:
-        """Give the group in which each ranking is deepest; the first of them if they are level.
-
-        Parameters
-        ----------
-        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
-            Ranks.
-
-        Returns
-        -------
-        ndarray of shape (n_rankings,)
-            Labels from `classes_`.
-
-        Examples
-        --------
-        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
-        >>> DepthHomogeneityTest().fit(X, y).predict([[2, 1, 3]]).tolist()
-        ['north']
-        """
-        deepest = self._group_depths(X).argmax(axis=1)
-        return self.classes_[deepest]
-
-    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """Give the share of the rankings that are deepest in their own group.
-
-        Parameters
-        ----------
-        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
-            Ranks.
-        y : array-like of shape (n_rankings,)
-            Each ranking's group.
-        sample_weight : array-like of shape (n_rankings,), optional
-            The weight of each ranking.
-
-        Returns
-        -------
-        float
-            The accuracy of `predict`.
-
-        Examples
-        --------
-        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
-        >>> DepthHomogeneityTest().fit(X, y).score(X, y)
-        1.0
-        """
-        sample = self._new(X, sample_weight)
-        labels, group = check_groups(y, sample)
-        return float(np.average(self.predict(X) == labels[group], weights=sample.weights))
-
-    def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """Name the columns of `transform`.
-
-        Parameters
-        ----------
-        input_features : array-like of str, optional
-            The item names, which are only checked against those seen in `fit`.
-
-        Returns
-        -------
-        ndarray of shape (n_groups,)
-            ``depth_`` and each group's label.
-
-        Examples
-        --------
-        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
-        >>> DepthHomogeneityTest().fit(X, y).get_feature_names_out().tolist()
-        ['depth_north', 'depth_south']
-        """
-        check_is_fitted(self)
-        return output_names(self, input_features, [f"depth_{label}" for label in self.classes_])

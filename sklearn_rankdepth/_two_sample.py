@@ -22,7 +22,7 @@ from ._validation._raters import check_raters
 class HomogeneityResult:
     """The result of :func:`homogeneity_test`.
 
-    Attributes
+    Parameters
     ----------
     statistic : float
         The smaller p-value of the two parts; for "wilcoxon", the first sample's Mann-Whitney U.
@@ -34,6 +34,12 @@ class HomogeneityResult:
         The share of the variance in pairwise preferences that lies between the samples.
     exact : bool
         Whether all splits were gone through.
+
+    Examples
+    --------
+    >>> result = homogeneity_test([[1, 2, 3]] * 4, [[3, 2, 1]] * 4)
+    >>> result.effect_size, result.exact
+    (1.0, True)
     """
 
     statistic: float

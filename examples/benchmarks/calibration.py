@@ -1,7 +1,10 @@
-"""Whether p-values, regions and the goodness-of-fit test keep their promises."""
+"""Whether p-values, regions and the goodness-of-fit test keep their promises.
+
+Name the parts to run, or none for all: fresh_draws, mixed_lengths, false_discoveries, goodness.
+"""
 
 import numpy as np
-from _common import header, row, uniform
+from _common import header, row, run_parts, uniform
 from scipy.stats import false_discovery_control
 
 from sklearn_rankdepth import DepthOutlierDetector
@@ -44,6 +47,21 @@ def fresh_draws():
         )
 
 
+def mixed_lengths():
+    header("`ties`", "p ≤ 0.1", "Of the short ballots", "Of the complete ones")
+    model = Mallows(range(8), 0.7)
+    for ties in "half", "ignore":
+        rng, rates = np.random.default_rng(0), []
+        for _ in range(REPEATS):
+            length = np.r_[rng.choice([1, 2, 3, 8], 100), np.tile([1, 2, 3, 8], 5)]
+            X = model.sample(120, rng)
+            X = np.where(length[:, None] < X, np.nan, X)
+            detector = DepthOutlierDetector(unranked="last", ties=ties, threshold=0).fit(X[:100])
+            small, short = detector.pvalues(X[100:]) <= 0.1, length[100:] < 8
+            rates.append([small.mean(), small[short].mean(), small[~short].mean()])
+        row(ties, *map(mean_and_error, np.transpose(rates)))
+
+
 def false_discoveries():
     header("False discovery rate at 0.1", "Outliers found")
     model, rng, outcomes = Mallows(range(10), 0.5), np.random.default_rng(0), []
@@ -79,6 +97,4 @@ def goodness():
 
 
 if __name__ == "__main__":
-    fresh_draws()
-    false_discoveries()
-    goodness()
+    run_parts([fresh_draws, mixed_lengths, false_discoveries, goodness])

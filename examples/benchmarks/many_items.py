@@ -3,12 +3,11 @@
 Times are ratios to SciPy in the same run. Memory is the peak beyond the input.
 """
 
-import tracemalloc
 from functools import partial
 from itertools import combinations
 
 import numpy as np
-from _common import header, race, row
+from _common import header, peak_memory, race, row
 from scipy import sparse
 from scipy.stats import kendalltau, rankdata
 
@@ -40,11 +39,7 @@ def group_test(X):
 
 def compare(name, job, peer_name, peer, repeats=3):
     _, (ours, theirs) = race(job, peer, repeats=repeats)
-    tracemalloc.start()
-    job()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    row(name, ours, peer_name, ours / theirs, round(peak / 2**20))
+    row(name, ours, peer_name, ours / theirs, round(peak_memory(job)))
 
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ class Calibration:
 
     def loo_depth(self, summary: Summary, n_jobs: int | None, verbose: int) -> Array:
         members = Sample(self.rows, None, n_jobs, verbose)
-        depth = members.map(partial(summary.depth, leave_out=1), summary.row_cost, "Scoring")
+        depth = members.score(summary, partial(summary.depth, leave_out=1))
         # A row of no weight was never in the sample.
         if len(absent := np.flatnonzero(self.weights == 0)):
             depth[absent] = Sample(self.rows[absent]).depth(summary)
@@ -83,10 +83,10 @@ class _Update:
         self.row_cost = summary.row_cost + 8 * members.X.size
         self.size = _neighbours(summary, summary.weight)
         # A member is its own nearest neighbour, so k - 1 others make k with itself.
-        fewer = members.map(partial(self._totals, size=self.size), summary.row_cost, "Calibrating")
+        fewer = members.score(summary, partial(self._totals, size=self.size))
         self.ceiling = np.full(len(fewer), np.inf)
         if self.size < summary.weight:
-            self.ceiling = members.map(partial(self._totals, size=self.size + 1), summary.row_cost)
+            self.ceiling = members.score(summary, partial(self._totals, size=self.size + 1))
         order = np.argsort(fewer)
         self.fewer, self.ceiling = fewer[order], self.ceiling[order]
         self.rows, self.weights = members.X[order], members.weights[order]
@@ -146,6 +146,6 @@ class _Refit:
         counts = np.empty(newcomers.shape[0])
         for k, depth in enumerate(self.summary.depth(newcomers)):
             joined = self.summary.merge(summarise(self.summary.rule, newcomers[k : k + 1]))
-            scores = Sample(self.members.X).map(partial(joined.depth, leave_out=1))
+            scores = Sample(self.members.X).score(joined, partial(joined.depth, leave_out=1))
             counts[k] = self.members.weights @ (scores <= depth + 1e-11)
         return counts[inverse]

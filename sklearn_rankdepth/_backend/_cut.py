@@ -195,7 +195,7 @@ class _Search:
         weights = 1.0 if self.sample.weights is None else self.sample.weights / self.one_voter
         camp = replace(self.sample, weights=(self.depth < cut) * weights)
         own = camp.summarise(self.ignoring_ties)
-        agreement = camp.map(partial(own.depth, leave_out=int(own.whole)), own.row_cost)
+        agreement = camp.score(own, partial(own.depth, leave_out=int(own.whole)))
         return weighted_mean(camp, agreement) >= _CAMP_AGREEMENT
 
     def _share(self, voters: _Tally) -> float:

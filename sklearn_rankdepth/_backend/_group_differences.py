@@ -25,7 +25,7 @@ def distances_within(groups: list[Summary], voters: Sample, table: Array) -> Arr
         own, size = members(voters, counts), counts.sum()
         if summary.rule.ties == "ignore" and size > 1:
             # A member's own share differs from pair to pair here, so it must be left out.
-            distance = 1 - own.map(partial(summary.depth, leave_out=1), summary.row_cost)
+            distance = 1 - own.score(summary, partial(summary.depth, leave_out=1))
         else:
             distance = (1 - own.depth(summary)) * size / max(size - 1, 1)
         distances[counts > 0, k] = distance

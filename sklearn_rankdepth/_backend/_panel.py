@@ -51,7 +51,8 @@ def judge_panel(X: Rows, unranked: str, weights: Array | None = None) -> Panel |
     if stands_out.sum() > len(row) / 3:
         stands_out[:] = False
 
-    panel = Panel(*np.full((2, len(counts)), np.nan), np.zeros(len(counts), dtype=bool))
+    unknown = np.full(len(counts), np.nan)
+    panel = Panel(unknown, unknown.copy(), np.zeros(len(counts), dtype=bool))
     panel.agreement[row], panel.others_agreement[row] = 1 - own, 1 - others
     panel.stands_out[row] = stands_out
     return panel

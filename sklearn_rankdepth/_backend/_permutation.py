@@ -48,6 +48,11 @@ class PairPvalues(NamedTuple):
     pvalues: Array
 
 
+class Procedure(NamedTuple):
+    design: Design
+    method: Method
+
+
 class Outcome(NamedTuple):
     location: Statistic  # energy statistic: the between-group squares of the pairwise matrices
     spread: Statistic  # Kruskal-Wallis statistic of the depths
@@ -79,11 +84,17 @@ class Permutations:
             return WholeRaters(self.rows, self.by_rater, self.unranked, self.n_resamples)
         return WithinRaters(self.by_rater, self.n_resamples)
 
-    def test(self, design: Design, depth: Array, n_jobs: int | None, verbose: int) -> Outcome:
-        """The statistics of the test, given the depth of each distinct ranking."""
+    def prepare(self, verbose: int) -> Procedure:
+        """How to run the test. Work that is too long or too large is refused here."""
+        design = self.design()
         method = cheapest_method(self.rows, design, self.unranked, self.n_resamples)
         remedy = "Lower n_resamples, or test fewer items, rankings or groups"
         _check_duration(method.seconds, verbose, "The permutation test", remedy)
+        return Procedure(design, method)
+
+    def test(self, procedure: Procedure, depth: Array, n_jobs: int | None, verbose: int) -> Outcome:
+        """The statistics of the test, given the depth of each distinct ranking."""
+        design, method = procedure
         location = method.make()
         score = partial(_stacked, RankSums(depth, design), location)
         spread, first_deeper, between, *top_pair = self._run(score, design, method, n_jobs, verbose)
@@ -217,4 +228,4 @@ def _check_duration(seconds: float, verbose: int, what: str, remedy: str) -> Non
     advice = f"{remedy}. To run it as it is, with a progress bar, set verbose=1."
     if seconds > _TOO_LONG_SECONDS:
         raise ValueError(f"{what} would take roughly {duration} on one core. {advice}")
-    warnings.warn(f"{what} will take roughly {duration} on one core. {advice}", stacklevel=6)
+    warnings.warn(f"{what} will take roughly {duration} on one core. {advice}", stacklevel=5)

@@ -1,0 +1,119 @@
+"""Depth in each of several groups, which makes the fitted test a transformer and a classifier."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.base import TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from ._backend import Summary
+from ._base import DepthEstimator
+from ._typing import Array, Floats
+from ._validation import check_groups, output_names
+
+
+class GroupDepthEstimator(TransformerMixin, DepthEstimator):
+    """An estimator whose `fit` summarises each group in `classes_`."""
+
+    classes_: Array
+    _groups: list[Summary]
+
+    def transform(self, X: Any) -> Floats:
+        """Give each ranking's depth in each group: the coordinates of a DD-plot.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
+            Ranks.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings, n_groups)
+            Depths, with the groups in the order of `classes_`.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import DepthHomogeneityTest
+        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
+        >>> DepthHomogeneityTest().fit(X, y).transform([[1, 2, 3]])
+        array([[1., 0.]])
+        """
+        return self._group_depths(X)
+
+    def _group_depths(self, X: Any) -> Floats:
+        sample = self._new(X)
+        return np.column_stack([sample.depth(summary) for summary in self._groups])
+
+    def predict(self, X: Any) -> Array:
+        """Give the group in which each ranking is deepest; the first of them if they are level.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
+            Ranks.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,)
+            Labels from `classes_`.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import DepthHomogeneityTest
+        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
+        >>> DepthHomogeneityTest().fit(X, y).predict([[2, 1, 3]]).tolist()
+        ['north']
+        """
+        deepest = self._group_depths(X).argmax(axis=1)
+        return self.classes_[deepest]
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Give the share of the rankings that are deepest in their own group.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
+            Ranks.
+        y : array-like of shape (n_rankings,)
+            Each ranking's group.
+        sample_weight : array-like of shape (n_rankings,), optional
+            The weight of each ranking.
+
+        Returns
+        -------
+        float
+            The accuracy of `predict`.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import DepthHomogeneityTest
+        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
+        >>> DepthHomogeneityTest().fit(X, y).score(X, y)
+        1.0
+        """
+        sample = self._new(X, sample_weight)
+        labels, group = check_groups(y, sample)
+        return float(np.average(self.predict(X) == labels[group], weights=sample.weights))
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Name the columns of `transform`.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            The item names, which are only checked against those seen in `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_groups,)
+            ``depth_`` and each group's label.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import DepthHomogeneityTest
+        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
+        >>> DepthHomogeneityTest().fit(X, y).get_feature_names_out().tolist()
+        ['depth_north', 'depth_south']
+        """
+        check_is_fitted(self)
+        return output_names(self, input_features, [f"depth_{label}" for label in self.classes_])
