@@ -1,5 +1,6 @@
 """Bootstrap intervals for the ranks of a consensus."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from math import ceil, log2, sqrt
@@ -19,6 +20,7 @@ from .._validation import check_raters, item_labels
 from ._connectivity import item_groups, warn_if_disconnected
 from ._median import AGGREGATORS
 from ._trimmed_median import Recipe
+from ._vote_table import VoteTable
 from ._warn import warn
 
 # A resample gets this share of the effort. It changes nothing up to twelve items in a cycle.
@@ -78,11 +80,11 @@ class _Urn(NamedTuple):
     holdings: sparse.csr_array  # [row, unit]: the weight that one draw of the unit gives the row
     counts: Array  # how often each unit is in the sample
 
-    def draw(self, rng: np.random.Generator) -> tuple[Rows, Array]:
-        drawn = rng.multinomial(int(self.counts.sum()), self.counts / self.counts.sum())
-        weights = self.holdings @ drawn
-        present = np.flatnonzero(weights)
-        return self.rows[present], weights[present]
+    def draw(self, rng: np.random.Generator) -> Array:
+        """The weight of each row in one resample."""
+        return self.holdings @ rng.multinomial(
+            int(self.counts.sum()), self.counts / self.counts.sum()
+        )
 
 
 def bootstrap_ranks(
@@ -112,7 +114,8 @@ def bootstrap_ranks(
     warn_if_disconnected(groups, items)
 
     ranks = recipe.ranks(sample).astype(np.intp)
-    resample = partial(_resample, replace(recipe, effort=recipe.effort * _RESAMPLE_EFFORT), urn)
+    quick = replace(recipe, effort=recipe.effort * _RESAMPLE_EFFORT)
+    resample = partial(_resample, _consensus_of(quick, urn), urn, unranked)
     seeds = zip(spawn_seeds(rng, n_resamples))
     found = run_tasks(resample, seeds, n_resamples, sample.n_jobs, sample.verbose, "Resampling")
     drawn, best, worst = np.stack(list(found), axis=1)
@@ -148,7 +151,7 @@ def _urn_of_raters(rows: Rows, weights: Array, raters: Any) -> _Urn:
     rows, row_of = rows[present], np.arange(len(present))
     if is_whole(weights):
         rows, _, row_of = distinct(rows)
-    holdings = sparse.csr_array((weights[present], (row_of, units)))
+    holdings = sparse.coo_array((weights[present], (row_of, units))).tocsr()
     return _Urn(_sparse_if_short(rows), holdings, np.ones(len(codes)))
 
 
@@ -175,17 +178,34 @@ def _tail_for_raters(tail: float, rater_weights: Array) -> float:
     return float(stats.norm.cdf(sqrt(1 + 1 / freedom) * stats.t.ppf(tail, freedom)))
 
 
-def _resample(recipe: Recipe, urn: _Urn, seed: np.random.SeedSequence) -> Array:
-    """One resample's consensus, and each item's best and worst rank that agree with it."""
-    rng = np.random.default_rng(seed)
-    rows, weights = urn.draw(rng)
-    # Level items go by column order, which would pass for evidence if it never changed.
-    columns = rng.permutation(rows.shape[1])
-    shuffled = rows[:, columns]
+def _consensus_of(recipe: Recipe, urn: _Urn) -> Callable[[Array, Array], Array]:
+    """A function from the weights of the urn's rows, and an order of its columns, to ranks."""
+    if is_whole(urn.holdings.data) and VoteTable.serves(recipe, urn.rows):
+        return VoteTable.of(recipe, urn.rows).ranks
+    return partial(_run_recipe, recipe, urn.rows)
+
+
+def _run_recipe(recipe: Recipe, rows: Rows, weights: Array, columns: Array) -> Array:
+    present = np.flatnonzero(weights)
+    shuffled = rows[present][:, columns]
     if sparse.issparse(shuffled):
         shuffled.sort_indices()
-    ranks = recipe.ranks(Sample(shuffled, weights, n_jobs=1), or_deepest=True)[np.argsort(columns)]
-    groups = item_groups(rows, recipe.rule.unranked)
+    return recipe.ranks(Sample(shuffled, weights[present], n_jobs=1), or_deepest=True)
+
+
+def _resample(
+    consensus: Callable[[Array, Array], Array],
+    urn: _Urn,
+    unranked: str,
+    seed: np.random.SeedSequence,
+) -> Array:
+    """One resample's consensus, and each item's best and worst rank that agree with it."""
+    rng = np.random.default_rng(seed)
+    weights = urn.draw(rng)
+    # Level items go by column order, which would pass for evidence if it never changed.
+    columns = rng.permutation(urn.rows.shape[1])
+    ranks = consensus(weights, columns)[np.argsort(columns)]
+    groups = item_groups(urn.rows, unranked, weights)
     if not groups.any():
         return np.array([ranks, ranks, ranks], dtype=np.int32)
     # Groups that never met are interleaved at random, each in its own order.
@@ -204,5 +224,5 @@ def _possible_ranks(ranks: Array, groups: Array) -> tuple[Array, Array]:
 def _rank_shares(drawn: Array) -> Any:
     n_resamples, n_items = drawn.shape
     cells = np.tile(np.arange(n_items, dtype=np.int32), n_resamples), drawn.ravel() - 1
-    counts = sparse.csr_array((np.ones(drawn.size), cells), shape=(n_items, n_items))
+    counts = sparse.coo_array((np.ones(drawn.size), cells), shape=(n_items, n_items)).tocsr()
     return (counts if n_items > _MAX_DENSE_SHARES else counts.toarray()) / n_resamples

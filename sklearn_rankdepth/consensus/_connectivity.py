@@ -76,7 +76,7 @@ def _join(groups: Array, first: Array, second: Array) -> Array:
     """Merge the groups of items `first` with those of items `second`."""
     n_groups = groups.max() + 1
     links = np.ones(len(first), dtype=bool), (groups[first], groups[second])
-    graph = sparse.csr_array(links, shape=(n_groups, n_groups))
+    graph = sparse.coo_array(links, shape=(n_groups, n_groups)).tocsr()
     return connected_components(graph, directed=False)[1][groups]
 
 

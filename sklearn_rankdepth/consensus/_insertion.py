@@ -3,10 +3,11 @@
 Every move lowers the mean Kendall distance, so the result is never worse than the start.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 
+from .._progress import progress
 from .._typing import Array
 from ._margins import Margins
 
@@ -18,42 +19,45 @@ _SWEEPS = 20
 # In the unit of `Margins.cell_cost`: one move, and each place of the window that it prices.
 _MOVE_COST = 6000
 _PLACE_COST = 4
+# A move must save more than this many swaps, which rounding alone can not.
+_TOLERANCE = 1e-9
 
 
-def move_items(
-    margins: Margins, ordering: Array, work: float, advance: Callable[[float], object]
-) -> Array:
+def move_items(margins: Margins, ordering: Array, work: float, verbose: int = 0) -> Array:
     """Move items to their best places until no move helps, or the work is spent.
 
     An item looks only so far up and down, its reach. Sweeps start at the top of the ordering,
     which so comes first if work is short.
     """
     ordering, n_items = ordering.copy(), len(ordering)
-    sweep_cost = 2 * n_items * (margins.cell_cost + _PLACE_COST)
-    reach = int(
-        np.clip(work / (_SWEEPS * sweep_cost), _SHORTEST_REACH, max(n_items, _SHORTEST_REACH))
-    )
-    while True:
-        n_moves = 0
-        batch = int(np.clip(_BLOCK_CELLS // min(2 * reach, n_items), 1, _MAX_BATCH))
-        for start in range(0, n_items, batch):
-            if work <= 0:
-                return ordering
-            low = max(0, start - reach)
-            window = ordering[low : start + batch + reach]
-            gains = margins.block(ordering[start : start + batch], window)
-            order, priced = _move_batch(gains, start - low, 1e-9 * margins.unit)
-            window[:] = window[order]
-            spent = gains.size * margins.cell_cost + priced * (
-                _MOVE_COST + _PLACE_COST * len(order)
-            )
-            work -= spent
-            advance(spent)
-            n_moves += priced
-        if n_moves == 0:
-            if reach >= n_items:
-                return ordering
-            reach *= 4
+    cost_per_reach = 2 * n_items * (margins.cell_cost + _PLACE_COST)
+    reach = max(_SHORTEST_REACH, int(min(work / (_SWEEPS * cost_per_reach), n_items)))
+    with progress(verbose, "Searching", work if np.isfinite(work) else None) as advance:
+        while work > 0:
+            n_moves = 0
+            for n_priced, spent in _sweep(margins, ordering, reach):
+                n_moves, work = n_moves + n_priced, work - spent
+                advance(spent)
+                if work <= 0:
+                    break
+            if n_moves == 0:
+                if reach >= n_items:
+                    break
+                reach *= 4
+    return ordering
+
+
+def _sweep(margins: Margins, ordering: Array, reach: int) -> Iterator[tuple[int, float]]:
+    """Improve `ordering` in place, a batch of items at a time. Yields the moves and the work."""
+    batch = int(np.clip(_BLOCK_CELLS // min(2 * reach, len(ordering)), 1, _MAX_BATCH))
+    for start in range(0, len(ordering), batch):
+        low = max(0, start - reach)
+        window = ordering[low : start + batch + reach]
+        gains = margins.block(ordering[start : start + batch], window)
+        order, n_priced = _move_batch(gains, start - low, _TOLERANCE * margins.unit)
+        window[:] = window[order]
+        move_cost = _MOVE_COST + _PLACE_COST * len(window)
+        yield n_priced, gains.size * margins.cell_cost + n_priced * move_cost
 
 
 def _move_batch(gains: Array, offset: int, tolerance: float) -> tuple[Array, int]:
@@ -94,9 +98,7 @@ def neighbour_gains(margins: Margins, ordering: Array) -> Array:
     return np.concatenate([margins.block(part[:-1], part[1:]).diagonal() for part in parts])
 
 
-def respect_majorities(
-    margins: Margins, ordering: Array, advance: Callable[[float], object]
-) -> Array:
+def respect_majorities(margins: Margins, ordering: Array, verbose: int = 0) -> Array:
     """Move each item up past those that it beats, until none beats the one just above it.
 
     This is the local Kemenization of Dwork, Kumar, Naor and Sivakumar. If each item of some
@@ -104,12 +106,14 @@ def respect_majorities(
     """
     ordering = ordering.copy()
     moved = False
-    for place, gain in enumerate(neighbour_gains(margins, ordering).tolist(), start=1):
-        if moved or gain < 0:
-            goal = place - _n_beaten_above(margins, ordering, place)
-            _move(ordering, place, goal)
-            moved = goal < place
-        advance(1)
+    with progress(verbose, "Checking majorities", len(ordering) - 1) as advance:
+        for place, gain in enumerate(neighbour_gains(margins, ordering).tolist(), start=1):
+            # After a move, the next item has a new neighbour above it.
+            if moved or gain < 0:
+                goal = place - _n_beaten_above(margins, ordering, place)
+                _move(ordering, place, goal)
+                moved = goal < place
+            advance(1)
     return ordering
 
 

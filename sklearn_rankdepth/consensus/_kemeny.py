@@ -11,10 +11,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from .._backend._exact import grid_scale, on_grid
 from .._progress import progress
 from .._typing import Array
 from ._kemeny_program import prove
-from ._kemeny_search import Solution, as_integers, regret, search
+from ._kemeny_search import Solution, regret, search
 
 # Dynamic programming over subsets takes a few milliseconds up to here.
 _FEW_ITEMS = 12
@@ -22,7 +23,7 @@ _FEW_ITEMS = 12
 
 def kemeny(gains: Array, effort: float, verbose: int = 0) -> Solution:
     """The best ordering found, with regrets in the unit of `gains`."""
-    whole, unit, slack = as_integers(gains)
+    whole, unit, slack = _as_integers(gains)
     parts = []
     with progress(verbose, "Solving", len(gains)) as advance:
         for items in _components(whole):
@@ -44,6 +45,20 @@ def is_unique(in_components: list[bool | None], neighbour_gains: Array) -> bool 
     if False in in_components or not neighbour_gains.all():
         return False
     return None if None in in_components else True
+
+
+def _as_integers(gains: Array) -> tuple[Array, float, int]:
+    """Gains as small integers, the worth of one of those, and the noise in a sum of them."""
+    largest = np.abs(gains).max()
+    if largest < 2**53 and np.array_equal(gains, np.rint(gains)):
+        whole = gains.astype(np.int64)
+        divisor = max(1, int(np.gcd.reduce(whole, axis=None)))
+        if largest / divisor * len(gains) ** 2 < 2**62:
+            return whole // divisor, divisor, 0
+    scale = grid_scale(largest, 36)
+    whole = on_grid(gains, scale)
+    # However narrow, a majority must not be rounded to a tie.
+    return np.where(whole == 0, np.sign(gains).astype(np.int64), whole), 1 / scale, len(gains) ** 2
 
 
 def _components(gains: Array) -> list[Array]:

@@ -74,11 +74,8 @@ def _can_see_all_pairs(margins: Margins, effort: float) -> bool:
 def improve(margins: Margins, ordering: Array, effort: float, verbose: int) -> Array:
     """A local search within the limit of work. Whatever the limit, it ends with an ordering in
     which no item beats the one just above it."""
-    work = _SEARCH_WORK * effort
-    with progress(verbose, "Searching", work if np.isfinite(work) else None) as advance:
-        ordering = move_items(margins, ordering, work, advance)
-    with progress(verbose, "Checking majorities", len(ordering) - 1) as advance:
-        return respect_majorities(margins, ordering, advance)
+    ordering = move_items(margins, ordering, _SEARCH_WORK * effort, verbose)
+    return respect_majorities(margins, ordering, verbose)
 
 
 class _Component(NamedTuple):

@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backend._exact import grid_scale, on_grid
 from .._typing import Array
 
 # At effort 1: sweeps for each item, and the most matrix cells that all sweeps may visit.
@@ -24,34 +23,10 @@ def regret(gains: Array, ordering: Array) -> Any:
     return np.triu(np.maximum(-gains[np.ix_(ordering, ordering)], 0)).sum().item()
 
 
-def as_integers(gains: Array) -> tuple[Array, float, int]:
-    """Gains as small integers, the worth of one of those, and the noise in a sum of them."""
-    largest = np.abs(gains).max()
-    if largest < 2**53 and np.array_equal(gains, np.rint(gains)):
-        whole = gains.astype(np.int64)
-        divisor = max(1, int(np.gcd.reduce(whole, axis=None)))
-        if largest / divisor * len(gains) ** 2 < 2**62:
-            return whole // divisor, divisor, 0
-    scale = grid_scale(largest, 36)
-    whole = on_grid(gains, scale)
-    # However narrow, a majority must not be rounded to a tie.
-    return np.where(whole == 0, np.sign(gains).astype(np.int64), whole), 1 / scale, len(gains) ** 2
-
-
 def _narrow(gains: Array) -> Array:
     """Integer gains in the narrowest type that holds their sums, on which sweeps are fastest."""
     largest_sum = int(np.abs(gains).max()) * len(gains)
     return gains.astype(np.min_scalar_type(-2 * largest_sum - 1))
-
-
-def _borda_ordering(gains: Array) -> Array:
-    return np.argsort(-gains.sum(axis=1), kind="stable")
-
-
-def local_optimum(gains: Array) -> Array:
-    """An ordering no worse than Borda's, which no move of a single item improves."""
-    gains = _narrow(as_integers(gains)[0])
-    return descend(gains, _borda_ordering(gains))[0]
 
 
 def search(gains: Array, effort: float) -> Array:
@@ -59,7 +34,7 @@ def search(gains: Array, effort: float) -> Array:
     gains, n_items = _narrow(gains), len(gains)
     budget = min(effort, 100) * min(_SWEEPS_PER_ITEM * n_items, _SEARCH_CELLS / n_items**2)
     rng = np.random.default_rng(0)
-    best, spent = descend(gains, _borda_ordering(gains))
+    best, spent = descend(gains, np.argsort(-gains.sum(axis=1), kind="stable"))
     least = regret(gains, best)
     while spent < budget:
         shaken = best.copy()
@@ -97,9 +72,11 @@ def descend(gains: Array, ordering: Array) -> tuple[Array, int]:
         target = behind + (behind < places)
         per_place = saving[movers] / (np.abs(target - places)[movers] + 1)
         movers = movers[np.argsort(-per_place, kind="stable")]
+        goals = target[movers]
+        ends = np.minimum(movers, goals).tolist(), np.maximum(movers, goals).tolist()
         items, taken = ordering.tolist(), 0
-        for source, goal in zip(movers.tolist(), target[movers].tolist(), strict=True):
-            span = (2 << max(source, goal)) - (1 << min(source, goal))
+        for source, goal, low, high in zip(movers.tolist(), goals.tolist(), *ends, strict=True):
+            span = (2 << high) - (1 << low)
             if not taken & span:
                 taken |= span
                 items.insert(goal, items.pop(source))

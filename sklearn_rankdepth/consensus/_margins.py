@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 
 from .._backend import ListSummary, Summary
 from .._backend._cells import Cells
@@ -198,7 +198,7 @@ def _tabulate(summary: ListSummary, value: Callable[[Array], Array]) -> csr_arra
         for rows, first, second, votes in cells.pairs():
             pairs = first.ravel().astype(np.int32), second.ravel().astype(np.int32)
             values = value(votes).astype(weights.dtype) * weights[rows, None]
-            yield csr_array((values.ravel(), pairs), shape=shape)
+            yield coo_array((values.ravel(), pairs), shape=shape).tocsr()
 
     return merge_all(tables())
 

@@ -10,10 +10,10 @@ from .._backend._ranks import ranks_of
 from .._typing import Array
 from ._assignment import by_assignment
 from ._bounds import kendall_floor
+from ._insertion import move_items
 from ._kemeny import kemeny
 from ._kemeny_large import MAX_MATRIX_ITEMS, improve, kemeny_large, may_be_median
-from ._kemeny_search import local_optimum
-from ._margins import margins_of
+from ._margins import MatrixMargins, margins_of
 from ._result import Found, borda_ordering
 from ._search import deepest_by_listing, deepest_by_search, distance_floor
 
@@ -81,7 +81,9 @@ def _kemeny_ranks(summary: Summary, effort: float) -> Array:
     if len(np.unique(losses)) == len(losses):  # The majority relation is a strict order.
         return losses + 1
     if summary.n_items > _QUICK_PROOF_ITEMS:
-        return ranks_of(local_optimum(gains))
+        margins = MatrixMargins(gains, np.abs(gains).max())
+        borda = np.argsort(-gains.sum(axis=1), kind="stable")
+        return ranks_of(move_items(margins, borda, np.inf))
     return ranks_of(kemeny(gains, effort).ordering)
 
 
