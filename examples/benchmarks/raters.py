@@ -20,14 +20,14 @@ SPOILERS = {
 }
 
 
-def plantings(options, score):
+def plantings(options, score, repeats):
     """The AUC of `score` when a fifth of LLMFAO's workers with 20 battles or more are spoiled."""
     sides, votes, workers, n_items = llmfao(options.data)
     labels, counts = np.unique(workers, return_counts=True)
     busy, means = counts >= 20, []
     for spoil in SPOILERS.values():
         areas = []
-        for seed in range(options.repeats or 10):
+        for seed in range(options.repeats or repeats):
             rng = np.random.default_rng(seed)
             bad = rng.choice(labels[busy], busy.sum() // 5, replace=False)
             spoiled = np.where(np.isin(workers, bad), spoil(rng, votes), votes)
@@ -53,13 +53,15 @@ def by_crowd_kit(sides, votes, workers, n_items):
 
 def spoiled(options):
     header("AUC", *SPOILERS)
-    row("rater_depth", *plantings(options, by_depth))
+    row("rater_depth", *plantings(options, by_depth, 10))
 
 
 def crowd_kit(options):
+    """Only two plantings by default, since its fits are slow."""
     header("AUC", *SPOILERS)
     try:
-        row("crowd-kit's NoisyBradleyTerry", *plantings(options, by_crowd_kit))
+        row("crowd-kit's NoisyBradleyTerry", *plantings(options, by_crowd_kit, 2))
+        row("rater_depth, on the same plantings", *plantings(options, by_depth, 2))
     except ImportError:
         print("crowd-kit is not installed.")
 
