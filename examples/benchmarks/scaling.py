@@ -1,4 +1,7 @@
-"""Peak memory, growth of time with the number of rankings, and rates on a Dask cluster."""
+"""Peak memory, growth of time with the number of rankings, and rates on a Dask cluster.
+
+Name parts on the command line to run only those: memory, growth, cluster.
+"""
 
 import tempfile
 import time
@@ -8,7 +11,7 @@ from pathlib import Path
 
 import dask.array as da
 import numpy as np
-from _common import header, race, row, uniform
+from _common import header, race, row, run_parts, uniform
 from distributed import Client, LocalCluster
 
 from sklearn_rankdepth import (
@@ -36,7 +39,12 @@ def test(X, **options):
     return DepthHomogeneityTest(random_state=0, **options).fit(X, np.arange(len(X)) % 2).dispersion_
 
 
-def memory(folder):
+def memory():
+    with tempfile.TemporaryDirectory() as folder:
+        memory_in(folder)
+
+
+def memory_in(folder):
     header("Job", "Peak beyond input and output")
     path = Path(folder, "rankings.npy")
     np.save(path, Mallows(range(100), 0.99).sample(10**6, 0))
@@ -62,6 +70,7 @@ def growth():
     for name, job, size in [
         ("Kendall depth", depth, 500_000),
         ("Footrule depth", partial(depth, metric="footrule"), 500_000),
+        ("RBO depth", partial(depth, metric="rbo"), 500_000),
         ("Default trimming", trimmed, 500_000),
         ("Algorithm 1", partial(trimmed, trim="transitive"), 500_000),
         ("Outliers", flags, 500_000),
@@ -105,7 +114,4 @@ def cluster():
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        memory(scratch)
-    growth()
-    cluster()
+    run_parts([memory, growth, cluster])

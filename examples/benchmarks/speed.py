@@ -12,11 +12,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from _common import header, race, row, uniform
+from _common import header, race, row, run_parts, uniform
 from scipy.spatial.distance import cdist
 from scipy.stats import permutation_test, rankdata
 from sklearn.metrics import pairwise_distances
-from threadpoolctl import threadpool_limits
 
 from sklearn_rankdepth import DepthHomogeneityTest, DepthTrimmingMedian, RankingDepth
 from sklearn_rankdepth.consensus import median
@@ -80,6 +79,15 @@ def kendall():
     compare(
         f"Kendall depth, {size(X)}", "`pairwise_distances`", partial(depth, X), with_scikit_learn, 5
     )
+
+
+def compiled():
+    from _compiled import compiled_depth
+
+    compiled_depth(uniform(2, 2))  # Compiling is not timed.
+    for X in uniform(10**6, 10), uniform(10**5, 100), uniform(1000, 1000):
+        ours, theirs = partial(depth, X), partial(compiled_depth, X)
+        compare(f"Kendall depth, {size(X)}", "Numba", ours, theirs, 7)
 
 
 def jobs():
@@ -220,11 +228,8 @@ def reading():
     report("Reading a `.soc`, 100,000×10", "preflibtools", times)
 
 
-PARTS = [kendall, jobs, other_metrics, trimming, permutation, kemeny, sampling, reading]
+PARTS = [kendall, compiled, jobs, other_metrics, trimming, permutation, kemeny, sampling, reading]
 
 if __name__ == "__main__":
     header("Job", "Peer", "Ours", "Peer's", "Speed-up")
-    for part in PARTS:
-        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
-            with threadpool_limits(1):
-                part()
+    run_parts(PARTS)
