@@ -24,6 +24,10 @@ from .consensus._sandwich import Votes
 _TASTE, _SKILL = 0.3, 0.5
 # The panel's variance of results counts as much as this many of a rater's own rows.
 _PRIOR_ROWS = 2.0
+# Results that never vary must not pass for certainty.
+_LEAST_VARIANCE = 0.1
+# A rater's slope is drawn towards the panel's, which counts as much as this many rows.
+_SLOPE_ROWS = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,14 +102,14 @@ def _leans(panel: Panel, slots: Array, ranks: Array, standing: Array) -> tuple[A
     # Each rater has a slope of their own, so that mere carelessness is no lean.
     centred = gap - _divide(total(gap), counts)[raters]
     products, squares = total(centred * result).sum(axis=1), total(centred**2).sum(axis=1)
-    prior = 5 * _PRIOR_ROWS * np.sum(gap**2) / len(gap)
+    prior = _SLOPE_ROWS * np.sum(gap**2) / len(gap)
     slope = _divide(products + prior * _divide(products.sum(), squares.sum()), squares + prior)
     residual = result - slope[raters, None] * gap
     lean = _divide(total(residual), counts)
     null = np.array([_median(*pair) for pair in zip(lean.T, counts.T, strict=True)])
 
     scatter = total((residual - np.maximum(null, 0)) ** 2)
-    pooled = _divide(scatter.sum(axis=0), counts.sum(axis=0))
+    pooled = np.maximum(_divide(scatter.sum(axis=0), counts.sum(axis=0)), _LEAST_VARIANCE)
     each = (scatter + _PRIOR_ROWS * pooled) / (counts + _PRIOR_ROWS)
     repeats = np.column_stack([panel.variance_by_rater(column) for column in shown.T])
     favoured = np.maximum(total(due) ** 2 - total(due**2), 0)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from sklearn_rankdepth._raters import rater_depth
+from sklearn_rankdepth import rater_depth
 from sklearn_rankdepth._slot_bias import slot_bias
 from sklearn_rankdepth.consensus._panel import make_panel
 from sklearn_rankdepth.models import Mallows
@@ -159,6 +159,13 @@ def test_a_lean_to_one_side_is_found_beyond_that_of_the_panel():
     found = slot_bias(ranks(sides, votes), raters, sides)
     assert np.flatnonzero(found.biased).tolist() == [0, 1] and found.slot[:2].tolist() == [0, 1]
     assert found.panel_lean[0] == pytest.approx(0.15, abs=0.06)
+
+
+def test_a_panel_that_always_picks_the_first_side_leans_as_a_whole():
+    sides = np.tile([[0, 1], [1, 0]], (20, 1))
+    found = slot_bias(ranks(sides, np.ones(40)), np.arange(40) // 10, sides)
+    assert not found.biased.any() and found.panel_pvalue < 0.01
+    assert found.panel_lean.tolist() == pytest.approx([1, -1])
 
 
 def test_skill_is_no_lean_where_the_stronger_item_is_always_first():
