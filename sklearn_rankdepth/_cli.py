@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import warnings
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Sequence
 from importlib.util import find_spec
@@ -51,7 +52,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
     try:
-        _run(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: _say(str(message))
+            _run(args)
     except KeyboardInterrupt:
         return _fail("Interrupted.", _INTERRUPTED)
     except BrokenPipeError:
@@ -68,8 +71,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _fail(message: str, status: int = _BAD_INPUT) -> int:
+def _say(message: str) -> None:
     print("rankdepth:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+
+
+def _fail(message: str, status: int = _BAD_INPUT) -> int:
+    _say(message)
     return status
 
 

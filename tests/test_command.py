@@ -94,6 +94,14 @@ def test_the_table(run, survey, tmp_path):
     assert float(rows[0]["depth"]) == pytest.approx(1 - 7 / 42)
 
 
+def test_a_long_wait_is_announced_and_is_no_note(survey, monkeypatch, capsys):
+    monkeypatch.setattr("sklearn_rankdepth._backend._forecast._SECONDS_TO_JUDGE", 0)
+    monkeypatch.setattr("sklearn_rankdepth._backend._forecast._LONG_SECONDS", 0)
+    assert _cli.main([str(survey)]) == 0
+    out, err = capsys.readouterr()
+    assert err.startswith("rankdepth: At its pace so far") and "pace" not in out
+
+
 def test_counts_are_weights(run, tmp_path):
     X = [[1, 2, 3], [3, 2, 1], [2, 1, 3]]
     found = run(write_preflib(tmp_path / "a", X, sample_weight=[1, 10**12, 5]), "--json")

@@ -11,6 +11,7 @@ from sklearn.base import clone
 
 from .._backend import Rule, Sample, summarise
 from .._backend._exact import is_whole
+from .._backend._forecast import LongJobWarning
 from .._backend._panel import Panel, judge_panel
 from .._backend._ranks import compact, distinct, ordered_pairs
 from .._homogeneity import DepthHomogeneityTest
@@ -271,10 +272,21 @@ class Analysis:
 
 @contextmanager
 def _recorded(messages: list[str]) -> Iterator[None]:
-    """Add the library's warnings to `messages`, but for the one that the report words itself."""
-    with warnings.catch_warnings(record=True) as caught:
+    """Add the library's warnings to `messages`, and don't show them.
+
+    The report has its own words for items that never met. A long wait is news only at once.
+    """
+    show = warnings.showwarning
+
+    def record(message: Warning | str, category: type[Warning], *where: Any) -> None:
+        if category is LongJobWarning:
+            show(message, category, *where)
+        elif str(message) not in messages:
+            messages.append(str(message))
+
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", UserWarning)
         warnings.simplefilter("ignore", DisconnectedItemsWarning)
+        warnings.showwarning = record  # type: ignore[assignment]
         yield
-    messages += dict.fromkeys(str(warning.message) for warning in caught)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._backend import Metric
+from .._backend import Distance
 from .._backend._blocks import row_blocks
 from .._backend._exact import is_whole
 from .._backend._ranks import ordered_pairs
@@ -26,7 +26,7 @@ _NO_LABEL = ("", "n/a", "#n/a", "nan", "null")
 class Settings:
     """The arguments of `RankingReport` that the estimators take, with none left to choose."""
 
-    metric: Metric
+    metric: Distance
     trim: float | str
     ties: str
     unranked: str
