@@ -34,8 +34,8 @@ def voters():
         ("30 voters, φ = 0.7", (30, 0), 0.7, 0.0),
         ("30 voters, φ = 0.7", (30, 0), 0.7, 0.3),
         ("200 voters, φ = 0.9", (200, 0), 0.9, 0.0),
-        ("30 voters who hardly agree, φ = 0.97", (30, 0), 0.97, 0.0),
         ("160 voters, φ = 0.7, and 40 contrary ones", (160, 40), 0.7, 0.3),
+        ("30 voters who hardly agree, φ = 0.97", (30, 0), 0.97, 0.0),
     ]:
         surveys = [
             make_contaminated(*sizes, N_ITEMS, phi=phi, random_state=s) for s in range(N_SAMPLES)

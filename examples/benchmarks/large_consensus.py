@@ -113,7 +113,7 @@ def resamples(options):
         ("Mallows, φ = 0.95", Mallows(range(200), 0.95).sample(50, 0)),
         ("Pure noise", uniform(50, 200)),
     ]:
-        new = time_resamples(ours, X, options.resamples)
+        new = time_resamples(ours, X, 5 * options.resamples)
         old = options.peer and time_resamples(options.peer.resolve(), X, options.resamples)
         for k, trim in enumerate([0, 0.3]):
             peer = ["", "", ""]
@@ -128,7 +128,9 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--real", type=Path)
     parser.add_argument("--peer", type=Path)
-    parser.add_argument("--resamples", type=int, default=100, help="how many to time")
+    parser.add_argument(
+        "--resamples", type=int, default=60, help="how many to time in 0.1.0; 5× here"
+    )
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"No part is called {', '.join(unknown)}.")

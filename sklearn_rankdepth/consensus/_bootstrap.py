@@ -113,7 +113,7 @@ def bootstrap_ranks(
     items, groups = item_labels(names, n_items), item_groups(sample.X, unranked, sample.weights)
     warn_if_disconnected(groups, items)
 
-    ranks = recipe.ranks(sample).astype(np.intp)
+    ranks = _fitted_ranks(recipe, sample)
     quick = replace(recipe, effort=recipe.effort * _RESAMPLE_EFFORT)
     resample = partial(_resample, _consensus_of(quick, urn), urn, unranked)
     seeds = zip(spawn_seeds(rng, n_resamples))
@@ -125,6 +125,14 @@ def bootstrap_ranks(
     low = np.minimum(np.partition(best, beyond, axis=0)[beyond], own_best)
     high = np.maximum(np.partition(worst, -1 - beyond, axis=0)[-1 - beyond], own_worst)
     return RankIntervals(items, ranks, low, high, _rank_shares(drawn), confidence_level)
+
+
+def _fitted_ranks(recipe: Recipe, sample: Sample) -> Array:
+    """The consensus as `fit` finds it. At a low effort, `Recipe.ranks` searches another way."""
+    trimmed = recipe.trim(sample)
+    recipe.trimming.check_keeps_some(trimmed.cut)
+    aggregator = AGGREGATORS[recipe.aggregator]
+    return aggregator.median(*recipe.electorate(trimmed), recipe.effort, None, sample.verbose).ranks
 
 
 def _urn_of_voters(rows: Rows, weights: Array | None) -> _Urn:

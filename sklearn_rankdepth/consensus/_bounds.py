@@ -46,11 +46,12 @@ def _least_footrule(last_places: Array, weights: Array) -> float:
     Kendall's distance is at least half the footrule (Diaconis and Graham, 1977), also with ties
     (Fagin, Kumar, Mahdian, Sivakumar and Vee, 2006).
     """
-    doubled = np.empty(last_places.shape, dtype=np.int32)
+    n_rows, n_items = last_places.shape
+    doubled = np.empty((n_rows, n_items), dtype=np.int32)
     for row, places in zip(doubled, last_places, strict=True):
         row[:] = 2 * places.astype(np.int32) - np.bincount(places)[places]
     total = 0.0
-    for items in blocks(doubled.shape[1], len(doubled), 2**18):
+    for items in blocks(n_items, n_rows, 2**18):
         ranks = doubled[:, items].T
         order = np.argsort(ranks, axis=1)
         middle = np.argmax(weights[order].cumsum(axis=1) >= 0.5, axis=1)[:, None]

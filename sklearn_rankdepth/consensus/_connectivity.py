@@ -55,7 +55,8 @@ def summary_groups(summary: Summary) -> Array:
         return item_groups(summary.rows, summary.rule.unranked)
     if summary.rule.unranked != "ignore" or (compared := summary.pairs.compared) is None:
         return np.zeros(summary.n_items, dtype=np.intp)
-    return groups_of_pairs(*compared.nonzero(), summary.n_items)
+    first, second = compared.nonzero()
+    return groups_of_pairs(first, second, summary.n_items)
 
 
 def groups_of_pairs(first: Array, second: Array, n_items: int) -> Array:
@@ -88,7 +89,7 @@ def _largest_first(groups: Array) -> Array:
 def describe_groups(groups: Array, items: Array) -> str:
     """Sentences that say which of the named `items` never met, given two groups or more."""
     sizes = np.bincount(groups)
-    n_linked = np.count_nonzero(sizes > 1)
+    n_linked = int(np.count_nonzero(sizes > 1))
     sentences = []
     if n_linked > 1:
         listed = [_list(items[groups == group]) for group in range(min(n_linked, _NAMED_GROUPS))]

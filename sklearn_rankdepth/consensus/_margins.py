@@ -187,7 +187,7 @@ def _tabulate(summary: ListSummary, value: Callable[[Array], Array]) -> csr_arra
     """
     cells, shape = Cells(summary.rows), (summary.n_items, summary.n_items)
     check_memory(
-        _BYTES_PER_PAIR * min(cells.sizes @ cells.sizes, summary.n_items**2) / 2,
+        _BYTES_PER_PAIR * min(int(cells.sizes @ cells.sizes), summary.n_items**2) / 2,
         "Kemeny's median counts the pairs of items that these lists rank together, which",
         "Use Borda's ranking, or cut the lists to their top items.",
     )

@@ -141,7 +141,7 @@ def global_monotonicity(pairwise_matrix: Any) -> MonotonicityResult:
 
 def _margins(pairwise_matrix: Any) -> tuple[Array, Array]:
     """The margins of a pairwise matrix, free of rounding error, and its item labels."""
-    shape = getattr(pairwise_matrix, "shape", ())
+    shape: tuple[int, ...] = getattr(pairwise_matrix, "shape", ())
     if len(shape) == 2 and shape[0] == shape[1]:
         check_memory(
             _BYTES_PER_PAIR * shape[0] ** 2,

@@ -118,6 +118,12 @@ def test_the_quick_search_gives_the_intervals_of_the_proven_median():
     assert np.abs(quick.low - proven.low).max() <= 1 >= np.abs(quick.high - proven.high).max()
 
 
+def test_the_ranks_are_those_of_the_fit_at_a_low_effort_too():
+    X = np.random.default_rng(0).random((9, 60))
+    fitted = DepthTrimmingMedian(trim=0, effort=0).fit(X)
+    np.testing.assert_array_equal(intervals(X, 2, effort=0).ranks, fitted.median_)
+
+
 def test_the_shares_of_very_many_items_are_sparse():
     X = sparse.csr_array(([1, 2] * 20, [7, 3] * 20, np.arange(21) * 2), shape=(20, 50_000))
     found = intervals(X, 3, unranked="last", aggregator="borda")
