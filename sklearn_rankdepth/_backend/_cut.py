@@ -50,6 +50,7 @@ _SMALLEST_CAMP = 0.12
 _VOTERS_OF_A_CAMP = 5
 _CAMP_AGREEMENT = 0.6
 
+# Depths are tallied on a grid of this many steps.
 _STEPS = 2**20
 
 

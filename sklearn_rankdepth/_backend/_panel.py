@@ -61,7 +61,7 @@ def judge_panel(X: Rows, unranked: str, weights: Array | None = None) -> Panel |
 def _deviations(n_members: int) -> float:
     """The standard deviations by which a member must differ: 3 among three, 2.2 among ten.
 
-    Set by simulation, so that at most about one honest panel in twenty has anyone stand out.
+    Set by simulation, so that honest panels seldom have anyone stand out.
     """
     return 1.8 + 3.6 / n_members
 
