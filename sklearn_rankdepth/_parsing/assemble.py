@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array, issparse
+from scipy.sparse import coo_array, csr_array, issparse
 from scipy.stats import rankdata
 from sklearn.utils import gen_batches
 
@@ -111,7 +111,7 @@ def assemble(
     values = run_starts(entries.rows, entries.places) - run_starts(entries.rows) + 1.0
     cells, shape = entries.rows * len(names) + entries.items, (n_rows, len(names))
     if wants_sparse(conventions.sparse, len(cells), n_rows * len(names)):
-        ranks = csr_array((values, (entries.rows, entries.items)), shape=shape)
+        ranks = coo_array((values, (entries.rows, entries.items)), shape=shape).tocsr()
         n_ranked = ranks.nnz
     else:
         check_size(*shape)

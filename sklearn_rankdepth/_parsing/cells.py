@@ -139,6 +139,13 @@ class Column(NamedTuple):
         codes = np.fromiter(map(index.__getitem__, cells), dtype=np.int32)
         return cls(codes, list(index))
 
+    @classmethod
+    def interleaved(cls, columns: list["Column"]) -> "Column":
+        """Give the cells of several columns row by row. A text may be stored more than once."""
+        starts = np.cumsum([0, *(len(column.texts) for column in columns[:-1])])
+        codes = np.column_stack([column.codes for column in columns]) + starts
+        return cls(codes.ravel(), [text for column in columns for text in column.texts])
+
     def take(self, rows: Any) -> "Column":
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.texts)) > 0

@@ -1,14 +1,15 @@
 """Columns that name items, best first: a column for each position, or one delimited cell."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Collection
 from difflib import get_close_matches
 from functools import cache
-from itertools import chain, count
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._typing import Integers
 from .assemble import Entries, Ranks, rank_entries, run_starts
@@ -44,26 +45,22 @@ class Mentions(NamedTuple):
 
 def mentions_by_position(columns: list[Column], conventions: Conventions, log: Log) -> Mentions:
     """Read a column for each position. A cell that is a tuple of names is a tie."""
-    cells = {cell for column in columns for cell in column.texts if isinstance(cell, str)}
-    split = _shared_place_splitter(cells, conventions, r"[|=;,/\n]")
-    parsed = {cell: [split(cell)] for cell in cells}
-    if conventions.overvotes == "tie":
-        _log_shared_places(columns, parsed, log)
-    groups = [
-        [parsed.get(cell) or [list(map(clean, cell))] for cell in column.texts]
-        for column in columns
-    ]
-    return _all_mentions(columns, groups)
+    cells, width = Column.interleaved(columns), len(columns)
+    texts = {cell for cell in cells.texts if isinstance(cell, str)}
+    split = _shared_place_splitter(texts, conventions, r"[|=;,/\n]")
+    groups = [split(cell) if cell in texts else list(map(clean, cell)) for cell in cells.texts]
+    shared = {cell for cell in texts if len(split(cell)) > 1}
+    if shared and conventions.overvotes == "tie":
+        _log_shared_places(cells, shared, width, log)
+    (at, items, _), spellings, n_cells = _mentions(cells.codes, [[group] for group in groups])
+    rows, places = np.divmod(at, width)
+    return Mentions(Entries(rows, items, places), spellings, n_cells // width)
 
 
-def _log_shared_places(columns: list[Column], parsed: dict[str, Groups], log: Log) -> None:
-    shared = {cell for cell, groups in parsed.items() if len(groups[0]) > 1}
-    if not shared:
-        return
-    for column in columns:
-        for row in np.flatnonzero(column.spread([cell in shared for cell in column.texts])):
-            cell = column.texts[column.codes[row]]
-            log.corrected(f"The items in {quote(cell)} share one place, and were tied.", row)
+def _log_shared_places(cells: Column, shared: set[str], width: int, log: Log) -> None:
+    for at in np.flatnonzero(cells.spread([cell in shared for cell in cells.texts])).tolist():
+        cell = cells.texts[cells.codes[at]]
+        log.corrected(f"The items in {quote(cell)} share one place, and were tied.", at // width)
 
 
 def mentions_in_lists(column: Column, separator: str, conventions: Conventions) -> Mentions:
@@ -73,7 +70,7 @@ def mentions_in_lists(column: Column, separator: str, conventions: Conventions) 
         names = {name for groups in cells for group in groups for name in group}
         split = _shared_place_splitter(names, conventions, "=")
         cells = [[_split_each(group, split) for group in groups] for groups in cells]
-    return _all_mentions([column], [cells])
+    return _mentions(column.codes, cells)
 
 
 def _split_each(names: list[str], split: Callable[[str], list[str]]) -> list[str]:
@@ -101,17 +98,6 @@ def _shared_place_splitter(
     return split
 
 
-def _all_mentions(columns: list[Column], groups: list[list[Groups]]) -> Mentions:
-    index: dict[str, int] = defaultdict(count().__next__)
-    parts = [
-        _mentions(column, cells, place, index)
-        for place, (column, cells) in enumerate(zip(columns, groups, strict=True))
-    ]
-    entries = Entries(*map(np.concatenate, zip(*parts, strict=True)))
-    entries = entries.take(np.argsort(entries.rows, kind="stable"))
-    return Mentions(entries, list(index), len(columns[0].codes))
-
-
 def rank_mentions(
     mentions: Mentions, conventions: Conventions, log: Log
 ) -> tuple[Ranks, list[str]]:
@@ -123,22 +109,20 @@ def rank_mentions(
     return rank_entries(entries, n_rows, names, conventions, log), names
 
 
-def _mentions(column: Column, cells: list[Groups], start: int, index: dict[str, int]) -> Entries:
-    """List what each row of a column names, as numbers that `index` gives to spellings."""
+def _mentions(codes: NDArray, cells: list[Groups]) -> Mentions:
+    """List the names in `cells[code]` for each of `codes`."""
     groups = list(chain.from_iterable(cells))
-    spellings = np.fromiter(map(index.__getitem__, chain.from_iterable(groups)), np.intp)
-    cell_of_group = np.repeat(np.arange(len(cells)), list(map(len, cells)))
+    names = Column.of(chain([""], chain.from_iterable(groups)))
+    cell_of_group = np.repeat(np.arange(len(cells)), np.fromiter(map(len, cells), np.intp))
     group_of_name = np.repeat(np.arange(len(groups)), np.fromiter(map(len, groups), np.intp))
-    named = spellings != index[""]
-    spellings, group_of_name = spellings[named], group_of_name[named]
-    places = start + group_of_name - run_starts(cell_of_group)[group_of_name]
+    named = names.codes[1:] > 0
+    items, group_of_name = names.codes[1:][named] - 1, group_of_name[named]
+    places = group_of_name - run_starts(cell_of_group)[group_of_name]
     # Each distinct cell is now a stretch of names, which is copied for each row that holds it.
     sizes = np.bincount(cell_of_group[group_of_name], minlength=len(cells))
-    rows = np.repeat(np.arange(len(column.codes)), sizes[column.codes])
-    source = (
-        (np.cumsum(sizes) - sizes)[column.codes][rows] + np.arange(len(rows)) - run_starts(rows)
-    )
-    return Entries(rows, spellings[source], places[source])
+    rows = np.repeat(np.arange(len(codes)), sizes[codes])
+    source = (np.cumsum(sizes) - sizes)[codes][rows] + np.arange(len(rows)) - run_starts(rows)
+    return Mentions(Entries(rows, items[source], places[source]), names.texts[1:], len(codes))
 
 
 def identify(

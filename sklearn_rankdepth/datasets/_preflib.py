@@ -12,11 +12,11 @@ from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
 from sklearn.datasets import get_data_home
-from sklearn.utils import Bunch, check_scalar
+from sklearn.utils import check_scalar
 
 from .._files import atomic_write
 from .._parsing.messages import quote_all
-from ..io import read_rankings
+from ..io import RankingData, read_rankings
 
 PREFLIB_URL = "https://github.com/PrefLib/PrefLib-Data/releases/download/v1.0"
 _SERIES = {"00004": "netflix", "00014": "sushi", "00024": "dots", "00025": "puzzle"}
@@ -35,7 +35,7 @@ def fetch_preflib(
     timeout: float = 30.0,
     max_bytes: int = 512 * 2**20,
     **options: Any,
-) -> Bunch:
+) -> RankingData:
     """Read a file of PrefLib's orders, downloading its series the first time.
 
     Parameters
@@ -60,7 +60,7 @@ def fetch_preflib(
 
     Returns
     -------
-    Bunch
+    RankingData
         What `read_rankings` gives, with ``filename``, the path of the cached file.
 
     Raises
@@ -69,6 +69,11 @@ def fetch_preflib(
         If the download fails, or what arrives is damaged or too large. Nothing of it is kept.
     ValueError
         If `name` is malformed, or the series has no such file.
+
+    References
+    ----------
+    - N. Mattei and T. Walsh, "PrefLib: A library for preferences", Algorithmic Decision Theory,
+      2013.
 
     Examples
     --------

@@ -27,7 +27,8 @@ class Plan:
 
     Columns are counted from 0, and `columns` are in the order that the layout asks for. With
     `transpose`, each of them is a ranking and `id_column` names the items, with the help of
-    the column `qualifier` if some share a name.
+    the column `qualifier` if some share a name. If `bounded`, the numbers were only guessed to be
+    ranks, so one that cannot be a rank is a fault.
     """
 
     header: Header
@@ -39,3 +40,4 @@ class Plan:
     weight_column: int | None = None
     repeats: str = "raise"
     qualifier: int | None = None
+    bounded: bool = False

@@ -8,7 +8,7 @@ from .._parsing.cells import DUPLICATES, OVERVOTES, Conventions
 from .._parsing.messages import Log, RankingFileError, quote, quote_all, refusal, remedy
 from .._validation import check_choice
 from ._advice import with_tried_advice
-from ._detect import may_hold_ranking
+from ._detect import likely_sheets
 from ._formats import BALLOT_LAYOUTS, Source, SourceLike, format_of
 from ._grid import Grid
 from ._layouts import LAYOUTS
@@ -211,7 +211,8 @@ def _read(source: Source, options: Options, conventions: Conventions) -> Ranking
     stored.options = found | {
         name: value for name, value in options.given().items() if name not in found
     }
-    stored.options.pop("exclude", None)  # `columns` already leaves them out
+    if "columns" in found:
+        stored.options.pop("exclude", None)
     return usable_rankings(stored, options.bad_rows, log)
 
 
@@ -219,7 +220,7 @@ def _choose_sheet(grids: list[Grid], options: Options, conventions: Conventions,
     """Give the only grid, or the only sheet that may hold rankings."""
     if len(grids) == 1:
         return grids[0]
-    likely = [grid for grid in grids if may_hold_ranking(grid, options, conventions)]
+    likely = likely_sheets(grids, options, conventions)
     titles = [grid.options["sheet"] for grid in likely or grids]
     if len(titles) == 1:
         log.assumed(f"Only the sheet {quote(titles[0])} holds a ranking.")

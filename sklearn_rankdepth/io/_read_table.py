@@ -116,6 +116,9 @@ def _spelled(plan: Plan, grid: Grid, table: Table, names: list[str]) -> dict[str
         # The option applies to names too, so it cannot list a code that is also an item's id.
         "unranked_codes": codes if codes and set(codes).isdisjoint(names) else None,
     }
+    if plan.bounded and table.log.faults:
+        # Stating these would bring back the rows that were dropped for impossible ranks.
+        options["layout"] = options["columns"] = options["unranked_codes"] = None
     return {name: value for name, value in options.items() if value is not None}
 
 

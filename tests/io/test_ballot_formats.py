@@ -51,6 +51,11 @@ def test_blt_is_never_read_as_a_table_by_mistake(refusal):
     assert refusal(text, layout="orderings") == "A BLT file takes no `layout`. Leave it out."
 
 
+def test_csv_form_saved_again_by_a_spreadsheet(read, orders):
+    text = '"2";"1";""\n"2";"2";"1"\n" Candidate 1 ";"Ash; A";"x"\nCandidate 2;Elm;y\n"Trees";;\n'
+    assert orders(read(text)) == ["Elm>Ash; A"] * 2
+
+
 def test_fractional_counts_are_weights(read):
     assert list(read(f"3 1\n0.5 1 0\n2 2 0\n0\n{NAMES}").sample_weight) == [0.5, 2]
 

@@ -25,6 +25,7 @@ READINGS = [
     ("item1,item2,choice / Ash,Elm,1 / Oak,Ash,2 / Elm,Oak,equal", GAMES),
     ("item_0,item_1,choice / Ash,Elm,0 / Oak,Ash,1", WINS),
     ("home,away,away_win / Ash,Elm,0 / Oak,Ash,1 / Elm,Oak,0.5", GAMES),
+    ("winner,loser / Ash,Elm / Elm, / Ash,Oak", WINS),
     ("p1,p2,p2_won / Ash,Elm,0 / Oak,Ash,1", WINS),
     ("black,white,result / Ash,Elm,0-1 / Oak,Ash,1-0", WINS),
     ("a,b,a_wins / Ash,Elm,1 / Oak,Ash,-1 / Elm,Oak,0", GAMES),
@@ -48,6 +49,7 @@ REFUSALS = [
     ("a,b,served / Ash,Elm,Ash / Oak,Ash,Ash / Elm,Oak,Elm", "may not be the winner"),
     ("a,b,winner" + " / Ash,Elm,Ash / Oak,Ash,Ash" * 3 + " / Ash,Oak,Fir", "Line 8: 'Fir' under"),
     ("o1,o2,o3,best,worst / A,B,C,A,C / B,C,D,C,C", "Line 3: One item is both"),
+    ("item1,item2,rank1,rank2,rank3 / A,B,1,2,3 / B,C,3,1,2", "a slot lacks"),
     ("Player,1st,2nd,3rd / Ann,5,2,1 / Bo,2,4,2 / Cy,1,2,5", "totals"),
 ]
 # fmt: on

@@ -47,6 +47,8 @@ READINGS = [
     ("A,B,C / 1,-99,2 / 0,1,2", {"unranked_codes": [0]}, ["A>C", "B>C"]),
     ("Q1,Q2 / x,y / 1,2 / 2,1", {"header_line": "1-2"}, ["x>y", "y>x"]),
     ("id,1,2,3 / x,2,3,1", {"header_line": 1, "layout": "ranks"}, ["3>1>2"]),
+    ("Tree,Judge 1,Judge 2,Notes, / A,1,2,tall, / B,2,1,tall, / C,2,3,,", {}, ["A>B=C", "B>A>C"]),
+    ("A,B,C / 1,2,3 / 2,1,3 / 1,2,33", {"bad_rows": "drop"}, ["A>B>C", "B>A>C"]),
     ("A B / B A", {"delimiter": "none", "separator": " "}, ["A>B", "B>A"]),
 ]
 # fmt: on

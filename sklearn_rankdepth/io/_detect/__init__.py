@@ -2,6 +2,7 @@
 
 from ._checks import check_reading
 from ._header import find_header
-from ._planning import make_plan, may_hold_ranking
+from ._planning import make_plan
+from ._sheets import likely_sheets
 
-__all__ = ["check_reading", "find_header", "make_plan", "may_hold_ranking"]
+__all__ = ["check_reading", "find_header", "likely_sheets", "make_plan"]

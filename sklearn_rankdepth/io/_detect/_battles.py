@@ -71,7 +71,7 @@ def _meet(profile: Profile, pair: list[int]) -> bool:
 
 def _with_counts(profile: Profile, sides: list[int]) -> list[Candidate]:
     """Find a column of wins for each side, such as `win1` and `win2`, and one of ties."""
-    counting = _counting(profile, COUNTS_WINS)
+    counting = sorted(set(_counting(profile, COUNTS_WINS)) - set(sides))
     wins = [
         [column for column in counting if _has_words(profile.headings[column].label, own)]
         for own in own_words(profile.table.labels(sides))

@@ -72,7 +72,7 @@ def _refuse_lone_first_row(reading: Reading, uses: Integers, table: Table) -> No
 def _refuse_ties_at_the_top(reading: Reading, plan: Plan) -> None:
     """Refuse many items tied first and hardly any tied last: people tie those they like least."""
     ranks = _sample(reading)
-    highest = np.fmax.reduce(ranks, axis=1, keepdims=True)
+    highest = np.fmax.reduce(ranks, axis=1, keepdims=True, initial=0)
     ranks = ranks[highest[:, 0] > 1]
     first = (ranks == 1).sum(axis=1)
     last = (ranks == highest[highest > 1][:, None]).sum(axis=1)

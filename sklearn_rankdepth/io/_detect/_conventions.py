@@ -17,30 +17,24 @@ from ..._parsing.codes import (
 )
 from ..._parsing.guess import rough_values
 from ..._parsing.likeness import sample_rows
-from ..._parsing.messages import Log, RankingFileError, option, parts_of, quote, refusal, remedy
+from ..._parsing.messages import Log, RankingFileError, option, parts_of, refusal
 from ..._parsing.names import Mentions, mentions_by_position, mentions_in_lists
 from ..._parsing.numbers import distinct_numbers, without
 from ..._parsing.splitting import choose_separator
 from ..._typing import Floats, Integers
 from .._layouts._groups import row_groups
-from .._options import Options
 from .._plan import Plan
 from .._table import Table
 
 _MOST_CELLS = 20_000_000
 
 
-def find_conventions(table: Table, plan: Plan, options: Options) -> Conventions:
+def find_conventions(table: Table, plan: Plan) -> Conventions:
     """Give the user's conventions, with the rest judged from the cells."""
     if plan.layout in ("orderings", "delimited"):
         return _for_names(table, plan)
     columns = _number_columns(plan)
-    if not columns:
-        return plan.conventions
-    conventions = _for_numbers(table, plan, columns)
-    if plan.layout == "ranks" and options.layout == "auto" and options.columns is None:
-        _fault_impossible_ranks(table, plan, conventions)
-    return conventions
+    return _for_numbers(table, plan, columns) if columns else plan.conventions
 
 
 def _number_columns(plan: Plan) -> list[int]:
@@ -139,8 +133,8 @@ def _for_numbers(table: Table, plan: Plan, columns: list[int]) -> Conventions:
     with _in_rows(rows):
         codes = rank_codes(values, found)
     if 0 in seen and 0 not in codes:
-        remedy = f"If it means unranked, use {option('unranked_codes', [0])}."
-        found.assumed(f"0 was read as the best rank. {remedy}", (values == 0).any(axis=1).argmax())
+        advice = f"If it means unranked, use {option('unranked_codes', [0])}."
+        found.assumed(f"0 was read as the best rank. {advice}", (values == 0).any(axis=1).argmax())
     table.log.include(found, rows)
     return replace(
         conventions, numbers=(*missing, *codes), codes=None if codes or missing else frozenset([""])
@@ -163,22 +157,3 @@ def _rank_matrix(table: Table, plan: Plan, cells: list[Column]) -> tuple[Floats,
     kept = owners[order] < len(matrix)
     matrix[owners[order][kept], places[kept]] = values[order, 0][kept]
     return matrix, first_rows
-
-
-def _fault_impossible_ranks(table: Table, plan: Plan, conventions: Conventions) -> None:
-    """Fault the numbers that cannot be ranks, where the layout rests on their being ranks."""
-    n_items = len(table.lines) if plan.transpose else len(plan.columns)
-    for index in plan.columns:
-        column = table.columns[index]
-        texts = Column(np.arange(len(column.texts)), column.texts)
-        values = without(rough_values([texts], conventions)[:, 0], conventions.numbers)
-        wrong = (values > n_items) | (values < 0) | (values % 0.5 > 0)
-        for row in np.flatnonzero(wrong[column.codes]).tolist() if wrong.any() else ():
-            shown, heading = f"{values[column.codes[row]]:g}", table.headings[index]
-            table.log.fault(
-                f"{shown} under {quote(heading.item or heading.label)} is not a rank among "
-                f"{n_items} items. Correct it.",
-                row,
-                conventions.if_unranked(shown),
-                remedy("To go by the order of the numbers", layout="ranks"),
-            )

@@ -3,18 +3,17 @@
 from dataclasses import replace
 
 from ..._parsing.cells import Conventions, as_list
-from ..._parsing.messages import Log, RankingFileError, option, quote, refusal
+from ..._parsing.messages import RankingFileError, option, quote, refusal
 from .._columns import select, select_one
 from .._grid import Grid
 from .._layouts import LAYOUTS
 from .._options import Options, means_none
 from .._plan import Header, Plan
-from .._table import Table, cut_table
+from .._table import Table
 from .._words import SUMMARY, says
 from ._conventions import find_conventions
-from ._header import find_header
 from ._ids_and_weights import find_counts, find_ids
-from ._layout import candidates, choose_layout
+from ._layout import choose_layout
 from ._profile import Profile, is_background
 from ._transposed import (
     choose_transposed,
@@ -46,28 +45,9 @@ def make_plan(
         plan = replace(plan, qualifier=find_qualifier(table, plan))
     else:
         plan = _with_ids_and_weights(plan, table, options, excluded)
-    return replace(plan, conventions=find_conventions(table, plan, options))
-
-
-def may_hold_ranking(grid: Grid, options: Options, conventions: Conventions) -> bool:
-    """Whether a sheet has anything like a ranking, as a sheet of notes or totals has not."""
-    try:
-        header = find_header(grid, options, conventions, Log())
-        table = cut_table(grid, header, Log())
-    except RankingFileError:
-        return False
-    profile = Profile(table, conventions, set(), set())
-    try:
-        if options.columns is not None:
-            return bool(select(table.headings, options.columns))
-    except RankingFileError:
-        return False
-    try:
-        if _is_transposed(profile, options):
-            return bool(choose_transposed(profile, options, find_item_column(profile, options)))
-        return any(not found.doubt for found in candidates(profile, options.layout, None))
-    except RankingFileError:
-        return not options.transpose
+    guessed = options.layout == "auto" and options.columns is None
+    bounded = guessed and layout == "ranks" and not transpose
+    return replace(plan, conventions=find_conventions(table, plan), bounded=bounded)
 
 
 def _known_ids_and_weights(

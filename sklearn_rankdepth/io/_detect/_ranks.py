@@ -73,7 +73,9 @@ def _is_small(profile: Profile, column: int, room: int) -> bool:
     # A flag that is never set would pass for the best item, in ranks that start at 0.
     if not np.nan_to_num(values).any() and (is_background(heading) or says(SUMMARY, heading)):
         return False
-    negative = {text for text in profile.columns[column].texts if (number(text) or 0) < 0}
+    negative = [
+        text for text in profile.columns[column].texts if "-" in text and (number(text) or 0) < 0
+    ]
     return len(negative) <= 2 and bool(2 * (values > room).sum() <= (~np.isnan(values)).sum())
 
 

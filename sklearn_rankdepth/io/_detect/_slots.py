@@ -15,6 +15,7 @@ from .._words import (
     RANK,
     SCORE,
     SIDES,
+    SLOT,
     WORST,
     says,
     words_besides,
@@ -83,14 +84,29 @@ def _is_score(label: str) -> bool:
 def _with_numbers(profile: Profile, shown: Series, other: Series) -> Candidate | None:
     """Judge whether another series gives the rank or the score of each slot."""
     numeric = set(profile.of_kind("number", "blank"))
-    if set(other) != set(shown) or not numeric.issuperset(other.values()):
+    if not numeric.issuperset(other.values()):
         return None
+    if set(other) != set(shown):
+        return _mismatched(profile, shown, other)
     items, numbers = list(shown.values()), [other[slot] for slot in shown]
     if not _mix(profile, items):
         return None
     if profile.all_say(RANK, numbers):
         return _with_ranks(profile, items, numbers)
     return _with_scores(profile, items, numbers)
+
+
+def _mismatched(profile: Profile, shown: Series, other: Series) -> Candidate | None:
+    """Doubt ranks that belong to slots, where some slot lacks its item or its rank."""
+    items, numbers = list(shown.values()), list(other.values())
+    alike = profile.all_say(SLOT, items) and profile.all_say(RANK, numbers)
+    if not alike or len(set(shown) & set(other)) < 2 or not _mix(profile, items):
+        return None
+    doubt = (
+        f"{profile.describe(numbers)} seem to rank the items in {profile.describe(items)}, but a "
+        "slot lacks one of its two columns. Add it."
+    )
+    return Candidate("slots", items + numbers, doubt=doubt)
 
 
 def _with_scores(profile: Profile, items: list[int], numbers: list[int]) -> Candidate | None:

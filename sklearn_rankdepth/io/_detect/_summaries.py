@@ -14,6 +14,7 @@ def without_summaries(profile: Profile, block: Candidate) -> Candidate:
     """Leave out each column that is evidently a mean, a total or a rank of the others."""
     columns = block.columns
     values = rough_values([profile.columns[column] for column in columns], profile.conventions)
+    values = values.clip(-1e100, 1e100)  # so that squares stay finite
     named = np.array([says(SUMMARY, profile.headings[column].item) for column in columns])
     summary = _are_exact_summaries(values)
     for index in np.flatnonzero(named):

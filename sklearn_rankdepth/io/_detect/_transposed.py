@@ -73,10 +73,12 @@ def _judges(profile: Profile) -> list[int]:
     corner, names = profile.headings[0].item, _item_columns(profile)
     if not names or says(PERSON, corner) or says(ID, corner) or profile.table.log.faults:
         return []
-    judges = sorted(set(range(len(profile.headings))) - {names[0], *profile.excluded})
-    counts = [profile.counts[column] for column in judges]
-    numeric = all(each.n_numbers and not each.n_words for each in counts)
-    return judges if numeric and len(judges) > 1 else []
+    n_numbers, n_words = np.array([each[:2] for each in profile.counts]).T
+    others = set(range(len(profile.headings))) - {names[0], *profile.excluded}
+    judges = sorted(others.intersection(np.flatnonzero(n_numbers).tolist()))
+    # Beside numbered judges, a column of remarks leaves no doubt.
+    plain = judges if profile.all_say(NUMBERED_PERSON, judges) else sorted(others)
+    return judges if len(judges) > 1 and not n_words[plain].any() else []
 
 
 def _item_columns(profile: Profile, share: float = 1.0) -> list[int]:

@@ -6,7 +6,6 @@ is a tie and ``-`` a skipped place. A lone 0 ends the ballots, and the names and
 The CSV form has commas and no zeros, and writes a name as ``"Candidate 1","Amber","Party"``.
 """
 
-import csv
 import re
 from dataclasses import dataclass, field
 
@@ -20,16 +19,16 @@ from .._stored import Reading, Stored
 from ._preflib import distinct_names
 from ._source import Source
 
-_START = re.compile(r"(?:\s*#.*\n)*\s*(\d{1,6})[ \t,;]+\d{1,6}[ \t,;]*(?:#.*)?\n")
+_START = re.compile(r"(?:\s*#.*\n)*[\s\"]*(\d{1,6})[ \t\xa0,;\"]+\d{1,6}[ \t\xa0,;\"]*(?:#.*)?\n")
 _TWO_BALLOTS = re.compile(
     r"(?:\s*-\d.*\n)*(?:\s*(?:\(.*\) *)?[\d.]+[ \t]+[-=\d \t]+[ \t]0[ \t]*\n){2}"
 )
 _END_MARK = re.compile(r"^[ \t]*0[ \t,;]*(?:#.*)?\n\s*[^\d\s]", re.M)
-_NUMBERED_NAME = re.compile(r'^"?Candidate \d+"? *([,;\t])', re.M)
+_NUMBERED_NAME = re.compile(r'^[ \xa0"]*Candidate\s+\d+[ \xa0"]*([,;\t])', re.M)
 _BALLOT = re.compile(r"(?:\((.*)\) *)?(\d{1,15}(?:\.\d*)?)((?: +(?:-|\d{1,9}(?:=\d{1,9})*))*)")
 _WITHDRAWN = re.compile(r"-\d{1,9}(?: +-\d{1,9})*")
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
-_SPACES = str.maketrans(",;\t\xa0", "    ")
+_SPACES = str.maketrans(',;"\t\xa0', "     ")
 
 
 @dataclass
@@ -112,7 +111,7 @@ def _read_ballots(lines: list[str], start: int, ballots: _Ballots) -> int:
         text = lines[index].partition("#")[0].translate(_SPACES).strip()
         if text == "0" and ballots.closed:
             return index + 1
-        if text.startswith(('"', "Candidate")):
+        if _NUMBERED_NAME.match(lines[index]) or (ballots.closed and lines[index].startswith('"')):
             return index
         if _WITHDRAWN.fullmatch(text):
             ballots.withdrawn.update(-int(number) - 1 for number in text.split())
@@ -138,7 +137,9 @@ def _names_and_title(lines: list[str], n_candidates: int) -> tuple[list[str], st
 def _name(line: str) -> str:
     """Give the name on a line, without the party that may follow it."""
     if numbered := _NUMBERED_NAME.match(line):
-        return clean(next(csv.reader([line], delimiter=numbered[1], skipinitialspace=True))[1])
+        rest = line[numbered.end() :].strip()
+        name = _QUOTED.match(rest)
+        return clean(name[1].replace('""', '"') if name else rest.split(numbered[1])[0])
     quoted = re.fullmatch(r'"(.*?)"(?:[\s,;]+".*|[\s,;]*|\s+[^"]*)', line)
     return clean(quoted[1].replace('""', '"') if quoted else line.rstrip(",;"))
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._parsing.assemble import check_size
+from ..._parsing.assemble import MAX_CELLS, MAX_ITEMS
 from ..._parsing.cells import Column, Conventions, to_text
 from ..._parsing.inputs import frame_columns, series_values
 from ..._parsing.messages import Log, RankingFileError
@@ -24,7 +24,11 @@ def read_data_frame(
     names, series = frame_columns(source.frame)
     if not names or not len(series[0]):
         raise RankingFileError("The data frame is empty.")
-    check_size(len(series[0]), len(names))
+    if len(names) > 2 * MAX_ITEMS or len(names) * len(series[0]) > MAX_CELLS:
+        raise RankingFileError(
+            f"The data frame is over the limit of {2 * MAX_ITEMS:,} columns or {MAX_CELLS:,} "
+            "cells. Select the columns that you need."
+        )
     header, levels = _header_rows(names), _index_levels(source.frame)
     for row in header:
         row += [to_text(level.name) if row is header[-1] else "" for level in levels]

@@ -33,6 +33,7 @@ _CODE_PAGES = {
     "mac_roman": "an old Mac",
     "cp1252": "Western",
 }
+_NOT_ASCII = re.compile("[^\x00-\x7f]+")
 _STRAY = re.compile("[\udc80-\udcff]+")
 # What the letters of other code pages turn into, and Western text hardly ever holds.
 _UNLIKELY = re.compile("[\x80-\x9f¤¦¨¬¯¸ƒˆ‡˜‚Ž]|[¼½¾¹²³±].|.[¼½¾¹²³±]")
@@ -182,7 +183,9 @@ def _as_western(text: str, log: Log) -> str:
     """Read the bytes that are not UTF-8 as Windows-1252, unless they look like another script."""
     first = next(_STRAY.finditer(text))
     line = _line_at(text, first.start())
-    runs = _STRAY.findall(text, first.start(), first.start() + 100_000)
+    runs = list(
+        filter(_STRAY.search, _NOT_ASCII.findall(text, first.start(), first.start() + 100_000))
+    )
     western = text.translate(_WESTERN)
     around = quote(western[max(0, first.start() - 15) : first.end() + 10].replace("\n", " "))
     unlikely = [run for run in runs if len(run) >= 4 or _UNLIKELY.search(run.translate(_WESTERN))]

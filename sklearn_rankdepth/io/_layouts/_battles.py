@@ -178,7 +178,13 @@ def _names_of_sides(own: list[tuple[str, ...]], swapped: bool) -> dict[tuple[str
         ("first", "second"),
         ("1", "2"),
     ]
-    named = {(word,): side ^ swapped for pair in usual for side, word in enumerate(pair)}
+    # Under `item_B` and `item_C`, an A is not the first side.
+    usual = [(first, second) for first, second in usual if ((first,) in own) == ((second,) in own)]
+    named = {
+        (word,): side ^ swapped
+        for first, second in usual
+        for side, word in enumerate([first, second])
+    }
     if all(own) and own[0][0][0] != own[1][0][0]:
         named |= {(words[0][0],): side for side, words in enumerate(own)}
     return named | {words: side for side, words in enumerate(own) if words}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._parsing.assemble import Entries, rank_entries
+from ..._parsing.assemble import Entries, count_true, rank_entries
 from ..._parsing.cells import Column, Conventions, clean, key
 from ..._parsing.messages import Log, quote
 from ..._parsing.names import identify
@@ -51,17 +51,22 @@ def picked_slots(
     picks: Column, shown: list[Column], labels: list[str], conventions: Conventions
 ) -> Integers:
     """Give the slot that each cell picks: by its item if most cells name one, or else by name."""
-    slots: dict[tuple[str, ...], int] = {
-        (chr(ord("a") + slot),): slot for slot in range(len(shown))
-    }
-    slots |= {(str(slot + 1),): slot for slot in range(len(shown))}
-    slots |= {words: slot for slot, words in enumerate(own_words(labels))}
-    slots |= {words_of(label): slot for slot, label in enumerate(labels)}
+    slots = _names_of_slots(labels)
     by_slot = picks.spread([slots.get(words_of(text), UNCLEAR) for text in picks.texts])
     by_item = slot_of_item(picks, shown)
     picked = by_item if (by_item >= 0).sum() >= (by_slot >= 0).sum() else by_slot
     blank = picks.spread(list(map(conventions.is_unranked, picks.texts)), bool)
     return np.where(blank, NO_ANSWER, picked)
+
+
+def _names_of_slots(labels: list[str]) -> dict[tuple[str, ...], int]:
+    """Name slots by their headings, and by A, B, C or 1, 2, 3 unless the headings use those."""
+    own, slots = own_words(labels), range(len(labels))
+    letters: list[tuple[str, ...]] = [(chr(ord("a") + slot),) for slot in slots]
+    numbers: list[tuple[str, ...]] = [(str(slot + 1),) for slot in slots]
+    series = [names for names in (letters, numbers) if set(names).isdisjoint(own)]
+    series += [own, list(map(words_of, labels))]
+    return {words: slot for names in series for slot, words in enumerate(names)}
 
 
 def slot_of_item(picks: Column, shown: list[Column]) -> Integers:
@@ -90,7 +95,9 @@ def rank_slots(
     items = np.take_along_axis(slots, order, axis=1).ravel()
     places = np.take_along_axis(places, order, axis=1).ravel()
     entries = Entries(np.repeat(np.arange(len(slots)), len(shown)), items, places)
-    entries = entries.take((items >= 0) & ~np.isnan(places))
+    ranked = ((items >= 0) & ~np.isnan(places)).reshape(slots.shape)
+    # An item that met no other was compared with nothing.
+    entries = entries.take((ranked & (count_true(ranked) > 1)[:, None]).ravel())
     found = Log()
     ranks = rank_entries(entries, len(slots), names, plan.conventions, found)
     log.include(found, range(len(slots)) if rows is None else rows)
@@ -102,11 +109,7 @@ def _slot_items(
     columns: list[Column], conventions: Conventions, log: Log
 ) -> tuple[Integers, list[str]]:
     """Give the item in each row and slot, or -1, and the items' names."""
-    starts = np.cumsum([0, *(len(column.texts) for column in columns)])
-    codes = np.column_stack([column.codes for column in columns]) + starts[:-1]
-    cells = Column(codes.ravel(), [text for column in columns for text in column.texts]).merged(
-        clean
-    )
-    rows = np.repeat(np.arange(len(codes)), len(columns))
+    cells = Column.interleaved(columns).merged(clean)
+    rows = np.arange(len(cells.codes)) // len(columns)
     items, names = identify(rows, cells.codes, cells.texts, {"0"}, conventions, log)
-    return np.maximum(items, -1).reshape(codes.shape), names
+    return np.maximum(items, -1).reshape(-1, len(columns)), names

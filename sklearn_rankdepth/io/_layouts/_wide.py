@@ -23,6 +23,8 @@ def read_wide(table: Table, plan: Plan, log: Log) -> Reading:
     question, names = question_and_items([table.headings[column] for column in plan.columns])
     names = _item_names(names if table.has_header else None, len(names), plan.conventions.items)
     values = read_matrix(table.cells(plan.columns), names, plan.conventions, log)
+    if plan.bounded:
+        _fault_impossible_ranks(values, names, plan, log)
     items = plan.conventions.items or names
     if plan.repeats == "raise":
         return Reading(_ranks(values, names, plan, log), items, question)
@@ -51,6 +53,20 @@ def read_wide_down(table: Table, plan: Plan, log: Log) -> Reading:
     found = Log()
     ranks = _ranks(values.T, names, plan, found)
     return by_column(ranks, plan.conventions.items or names, found, table, plan, log)
+
+
+def _fault_impossible_ranks(values: Floats, names: list[str], plan: Plan, log: Log) -> None:
+    nearest = np.rint(2 * values.clip(0, len(names))) / 2
+    wrong = (nearest != values) & ~np.isnan(values)
+    for row, item in zip(*np.nonzero(wrong), strict=True):
+        shown = f"{values[row, item]:g}"
+        log.fault(
+            f"{shown} under {quote(names[item])} is not a rank among {len(names)} items. "
+            "Correct it.",
+            row,
+            plan.conventions.if_unranked(shown),
+            remedy("To go by the order of the numbers", layout="ranks"),
+        )
 
 
 def _row_names(table: Table, plan: Plan) -> list[str]:
