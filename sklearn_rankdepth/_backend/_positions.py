@@ -7,14 +7,16 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.sparse import issparse
 
 from .._typing import Array, Rows
 from ._blocks import dense_blocks
-from ._cells import MANY_ITEMS
 from ._exact import Totals, grid_scale, on_grid
 from ._ranks import doubled_ranks
 from ._scores import ScoreSummary
-from ._summary import ItemSummary, Summary
+from ._summary import ItemSummary, PairSummary, Summary
+
+_MAX_ITEMS = 1024
 
 
 @dataclass(eq=False)
@@ -25,19 +27,18 @@ class PositionSummary(ItemSummary):
 
     @staticmethod
     def serves(pairwise: Summary) -> bool:
-        """Whether the table is small, and a mid-rank is all that the metric asks of an item."""
-        return pairwise.rule.metric.exact and pairwise.n_items < MANY_ITEMS
+        """Whether a mid-rank is all that the metric asks of an item, and a table pays."""
+        if not pairwise.rule.metric.exact or pairwise.n_items > _MAX_ITEMS:
+            return False
+        return isinstance(pairwise, PairSummary)
 
     @classmethod
     def of(cls, pairwise: Summary, X: Rows, weights: Array | None) -> Self:
-        counts = np.zeros((X.shape[1], 2 * X.shape[1] - 1))
-        for part, block in dense_blocks(X):
-            for row, item in zip(counts, doubled_ranks(block), strict=True):
-                row += np.bincount(item, None if weights is None else weights[part], len(row))
-        return cls(pairwise.rule, pairwise, counts)
+        counts = [np.bincount(item, weights, 2 * X.shape[1] - 1) for item in doubled_ranks(X)]
+        return cls(pairwise.rule, pairwise, np.array(counts, dtype=float))
 
     def merge(self, other: Self | ScoreSummary) -> Summary:
-        if isinstance(other, ScoreSummary):  # Format 1 stored this class for many items too.
+        if isinstance(other, ScoreSummary):
             items, ranks = np.nonzero(self.counts)
             own = ScoreSummary.of_entries(
                 self.pair_summary, items, ranks, self.counts[items, ranks]
@@ -81,5 +82,6 @@ class PositionSummary(ItemSummary):
 
 def summarise_items(pairwise: Summary, X: Rows, weights: Array | None) -> ItemSummary:
     """The summary of a block for a distance that is a sum over items."""
-    kind = PositionSummary if PositionSummary.serves(pairwise) else ScoreSummary
+    by_table = PositionSummary.serves(pairwise) and not issparse(X)
+    kind = PositionSummary if by_table else ScoreSummary
     return kind.of(pairwise, X, weights)

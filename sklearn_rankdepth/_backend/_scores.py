@@ -1,4 +1,4 @@
-"""The summary behind depth under RBO, and under footrule and Hamming with many items.
+"""The summary behind depth under RBO, and under footrule and Hamming of sparse or long lists.
 
 These distances give each item a score for its place, and sum the differences of the scores.
 So depth needs only the distribution of each item's score.
@@ -84,7 +84,9 @@ class ScoreSummary(ItemSummary):
         kept = order[starts[sums != 0]]
         return cls(pairwise.rule, pairwise, items[kept], scores[kept], sums[sums != 0])
 
-    def merge(self, other: Self) -> Self:
+    def merge(self, other: Summary) -> Summary:
+        if not isinstance(other, ScoreSummary):
+            return other.merge(self)
         return self.of_entries(
             self.pair_summary.merge(other.pair_summary),
             np.concatenate([self.items, other.items]),

@@ -128,7 +128,8 @@ def test_sums_over_items_are_the_definition(metric, data, weights):
         ScoreSummary.of(PairSummary.of(rule, X[part], weights[part]), form(X[part]), weights[part])
         for part, form in ((slice(1), np.asarray), (slice(1, None), to_sparse))
     ]
-    for summary in (halves[0].merge(halves[1]), summarise(rule, to_sparse(X), weights)):
+    mixed = halves[0].merge(summarise(rule, X[1:], weights[1:]))
+    for summary in (halves[0].merge(halves[1]), mixed, summarise(rule, X, weights)):
         assert_allclose(summary.depth(queries), expected, atol=1e-11)
         assert_allclose(summary.depth(to_sparse(queries)), expected, atol=1e-11)
         assert_allclose(summary.costs(X[0])[0].sum(), 1 - expected[0], atol=1e-11)
