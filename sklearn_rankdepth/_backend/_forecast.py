@@ -16,12 +16,18 @@ class LongJobWarning(UserWarning):
 
 
 def with_forecast(steps: Iterable[T], n_steps: int, remedy: str) -> Iterator[T]:
-    """Yield the steps, and warn once if their pace so far means a long wait."""
-    start, warned = monotonic(), False
-    for done, step in enumerate(steps, start=1):
+    """Yield the steps, and warn once if their pace so far means a long wait.
+
+    The first step is not timed, since it may make tables that all the others use.
+    """
+    start, warned = 0.0, False
+    for index, step in enumerate(steps):
         yield step
+        if index == 0:
+            start = monotonic()
+            continue
         elapsed = monotonic() - start
-        left = elapsed / done * (n_steps - done)
+        left = elapsed / index * (n_steps - index - 1)
         if not warned and elapsed > _SECONDS_TO_JUDGE and left > _LONG_SECONDS:
             warned = True
             message = f"At its pace so far, this step needs {left / 60:,.0f} min more. {remedy}"

@@ -18,7 +18,7 @@ from ._concordance import concordant_pairs
 from ._exact import Totals, is_whole, shares
 from ._forecast import with_forecast
 from ._long_lists import QUICKER_RULE, RankMatrix, pair_deficits
-from ._memory import check_memory, pairs_fit
+from ._memory import BYTES_PER_PAIR, WORKING_BYTES, check_memory, pairs_fit
 from ._pair_scores import Counts, PairScoring, scored_pairs
 from ._ranks import distinct
 from ._rule import Rule
@@ -54,7 +54,11 @@ class Work(NamedTuple):
 def lists_are_cheaper(n_items: int, sizes: Array) -> bool:
     """Whether rows that rank this many items each are better kept than counted by pair."""
     work = Work.of(n_items, sizes, sizes)
-    return min(work.ranked_pairs, work.distances) < work.all_pairs or not pairs_fit(n_items)
+    # A table of gigabytes has to be clearly the quicker way.
+    handicap = 4 if BYTES_PER_PAIR * n_items**2 > 2 * WORKING_BYTES else 1
+    return min(work.ranked_pairs, work.distances) < handicap * work.all_pairs or not pairs_fit(
+        n_items
+    )
 
 
 @dataclass(eq=False)
