@@ -58,9 +58,9 @@ for trim in (0, 0.3):
     times = []
     for count in (1, 1 + n_resamples):
         start = time.process_time()
-        found = DepthTrimmingMedian(trim=trim).rank_intervals(X, n_resamples=count, random_state=0)
+        DepthTrimmingMedian(trim=trim).rank_intervals(X, n_resamples=count, random_state=0)
         times.append(time.process_time() - start)
-    print(times[0] + (times[1] - times[0]) * 999 / n_resamples, np.mean(found.high - found.low + 1))
+    print(times[0] + (times[1] - times[0]) * 999 / n_resamples)
 """
 
 
@@ -94,7 +94,7 @@ def real(options):
 
 
 def time_resamples(checkout, X, n_resamples):
-    """For each trim: the seconds that 1,000 resamples take at this rate, and the mean width."""
+    """For each trim: the seconds that 1,000 resamples take at this rate."""
     with tempfile.TemporaryDirectory() as folder:
         np.save(Path(folder, "X.npy"), X)
         command = [sys.executable, "-c", TIME_RESAMPLES, "X.npy", str(n_resamples)]
@@ -104,9 +104,7 @@ def time_resamples(checkout, X, n_resamples):
 
 
 def resamples(options):
-    header(
-        "1,000 resamples of 50×200", "`trim`", "Time", "Mean width", "0.1.0", "Width", "Speed-up"
-    )
+    header("1,000 resamples of 50×200", "`trim`", "Time", "0.1.0", "Speed-up")
     ours = Path(sklearn_rankdepth.__file__).parents[1]
     for name, X in [
         ("Mallows, φ = 0.8", Mallows(range(200), 0.8).sample(50, 0)),
@@ -116,10 +114,8 @@ def resamples(options):
         new = time_resamples(ours, X, 5 * options.resamples)
         old = options.peer and time_resamples(options.peer.resolve(), X, options.resamples)
         for k, trim in enumerate([0, 0.3]):
-            peer = ["", "", ""]
-            if old is not None:
-                peer = [f"{old[k, 0]:.3g} s", old[k, 1], f"{old[k, 0] / new[k, 0]:.1f}×"]
-            row(name, trim, f"{new[k, 0]:.3g} s", new[k, 1], *peer)
+            peer = ["", ""] if old is None else [f"{old[k]:.3g} s", f"{old[k] / new[k]:.1f}×"]
+            row(name, trim, f"{new[k]:.3g} s", *peer)
 
 
 if __name__ == "__main__":

@@ -81,7 +81,8 @@ def _kemeny_ranks(summary: Summary, effort: float) -> Array:
     if len(np.unique(losses)) == len(losses):  # The majority relation is a strict order.
         return losses + 1
     if summary.n_items > _QUICK_PROOF_ITEMS:
-        margins = MatrixMargins(gains, np.abs(gains).max())
+        # Gains are whole numbers, and add up faster as integers.
+        margins = MatrixMargins(gains.astype(np.int64), np.abs(gains).max())
         borda = np.argsort(-gains.sum(axis=1), kind="stable")
         return ranks_of(move_items(margins, borda, np.inf))
     return ranks_of(kemeny(gains, effort).ordering)

@@ -39,6 +39,16 @@ def test_with_ties_and_unranked_items(options, X):
     assert_deepest(X, **options)
 
 
+@pytest.mark.parametrize("p", [0.5, 0.9])
+@given(X=samples(ties=True, unranked=True))
+def test_the_rbo_median_is_the_closest_of_all_rankings(p, X):
+    options = {"metric": metrics.RBO(p), "unranked": "last"}
+    result = median(X, **options)
+    means = metrics.pairwise_distances(all_rankings(X.shape[1]), X, **options).mean(axis=1)
+    assert result.optimal and result.mean_distance == pytest.approx(means.min(), abs=1e-10)
+    assert result.unique is bool(np.sum(means < means.min() + 1e-10) == 1)
+
+
 def test_the_footrule_median_is_not_the_majority_order():
     X = [[1, 2, 3, 4], [1, 4, 3, 2], [3, 2, 1, 4]]
     assert median(X).ranks.tolist() == [1, 3, 2, 4]
