@@ -59,6 +59,8 @@ REFUSALS = [
      "2,2,1,2,2,2 / 2,3,1,2,1,3", "`layout='scores'`"),
     ("Cost,Fit,Time / 1,2,2 / 2,1,1 / 1,2,1", "'Time' may be an item"),
     ("Tea,Milk,Cola,kids / 1,2,3,1 / 2,1,3,2 / 3,2,1,1", "'kids' may be an item"),
+    ("kids,Q4_1,Q4_2,Q4_3,pets / 0,2,1,3,4 / 3,3,1,2,0 / 3,1,3,2,1", "may be"),
+    ("Price,Noise,Look,Wine 1,Wine 2 / 1,3,3,1,2 / 3,1,1,1,2", "part of a larger grid"),
     ("[1, 2, 3] / [2, 3, 1]", "may be item ids"),
 ]
 # fmt: on

@@ -21,7 +21,7 @@ from ._positions import find_positions, repeat_share
 from ._profile import Candidate, Profile
 from ._rank_doubts import surprise
 from ._ranks import find_ranks
-from ._slots import find_slots
+from ._slots import all_series, find_slots
 from ._summaries import without_summaries
 from ._transposed import transposed_offers
 
@@ -85,18 +85,28 @@ def candidates(profile: Profile, layout: str, ids: int | None) -> list[Candidate
 
 
 def _in_named_layout(profile: Profile, layout: str) -> list[Candidate]:
-    """Give what the finders see in this layout, or else all the columns of answers."""
+    """Give what the finders see in this layout, or else the likeliest columns of answers."""
     if layout == "orderings":
         found = find_positions(profile) or _clear_ranks(profile)
         found = [each._replace(doubt="") for each in found]
-    else:
-        found = [each for find in HEADED_FINDERS for each in find(profile) if each.layout == layout]
-    columns = profile.answers("text", "number")
-    if found or len(columns) < 2 or not LAYOUTS[layout].fits(len(columns)):
-        return found
-    return [
-        Candidate(layout, columns, True, f"The ranking was taken from {profile.describe(columns)}.")
-    ]
+        return found or _taken_as(profile, layout, _numbered_alike(profile))
+    found = [each for find in HEADED_FINDERS for each in find(profile) if each.layout == layout]
+    return found or _taken_as(profile, layout, [])
+
+
+def _taken_as(profile: Profile, layout: str, columns: list[int]) -> list[Candidate]:
+    """Take these columns, or else all those of answers, if there are as many as it needs."""
+    columns = columns or profile.answers("text", "number")
+    if len(columns) < 2 or not LAYOUTS[layout].fits(len(columns)):
+        return []
+    remark = f"The ranking was taken from {profile.describe(columns)}."
+    return [Candidate(layout, columns, remark=remark)]
+
+
+def _numbered_alike(profile: Profile) -> list[int]:
+    """Give the one set of headings that differ only in a number, if there is just one."""
+    series = all_series(profile)
+    return list(series[0].values()) if len(series) == 1 and "1" in series[0] else []
 
 
 def _headed(profile: Profile) -> list[Candidate]:

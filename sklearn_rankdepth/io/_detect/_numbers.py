@@ -60,7 +60,7 @@ def _may_be_ranks(values: Floats, fit: Fit, levels: int, worded: bool) -> bool:
 
 def is_series(profile: Profile, columns: list[int]) -> bool:
     """Whether headings run `A, B, C` or `Wine 1, Wine 2`, and so name things of one kind."""
-    pattern = re.compile(r"(?!question)(\D{2,}?)[ _]?(\d{1,4})|(.*[ _]|)([a-z])")
+    pattern = re.compile(r"(?!question)(.+\D)(\d{1,4})|(.*[ _]|)([a-z])")
     found = [pattern.fullmatch(key(profile.headings[column].item)) for column in columns]
     starts = {
         match and (match[1] or match[3], (int(match[2]) if match[2] else ord(match[4])) - index)

@@ -16,7 +16,7 @@ from ..._typing import Floats
 from .._columns import spell_columns
 from .._layouts import LAYOUTS
 from .._table import Table
-from .._words import BACKGROUND, COUNT, FREE_TEXT, NUMBERING, RANKING, WEIGHT, names_rows, says
+from .._words import BACKGROUND, COUNT, FREE_TEXT, ID, NUMBERING, RANKING, WEIGHT, names_rows, says
 
 # Below this, the share of rows that look like ranks says little.
 FEW_ROWS = 20
@@ -92,7 +92,8 @@ class Profile:
         def may_be_rank(column: int) -> bool:
             return kinds[column] == "number" and not (self.values[:, column] > len(kinds)).any()
 
-        if not self.headings[index].item or not may_be_rank(index):
+        heading = self.headings[index].item
+        if not heading or says(ID, heading) or not may_be_rank(index):
             return False
         run = [index]
         for side in range(index - 1, -1, -1), range(index + 1, len(kinds)):

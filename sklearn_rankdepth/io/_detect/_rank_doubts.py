@@ -1,5 +1,6 @@
 """Whether columns that look like ranks account for the table around them."""
 
+from itertools import pairwise
 from math import lgamma, log
 
 from ..._parsing.likeness import Fit
@@ -23,9 +24,8 @@ def weigh(
         return [run._replace(sure=False, doubt=doubt, condition="If they are ranks")]
     if profile.headings[columns[0]].question is not None:
         return [run]
-    if _is_cut_from_a_series(profile, columns, small):
-        return _either(profile, small, columns, sure=False)
-    return _rivals(profile, run, small, _taken(run, runs)) or [run]
+    rivals = _by_series(profile, columns, small) or _rivals(profile, run, small, _taken(run, runs))
+    return rivals or [run]
 
 
 def _taken(run: Candidate, runs: list[Candidate]) -> set[int]:
@@ -33,10 +33,29 @@ def _taken(run: Candidate, runs: list[Candidate]) -> set[int]:
     return {column for each in [run, *runs] if each.sure >= run.sure for column in each.columns}
 
 
-def _is_cut_from_a_series(profile: Profile, columns: list[int], small: list[int]) -> bool:
-    return (
-        len(small) > len(columns) and is_series(profile, small) and surprise(profile, columns) < 30
-    )
+def _by_series(profile: Profile, columns: list[int], small: list[int]) -> list[Candidate]:
+    """Doubt a run that cuts through headings such as `Wine 1, Wine 2`, or adds to their ranking."""
+    n_answered = len(set(columns).intersection(small))
+    for series in _series(profile, small):
+        inside = set(series).intersection(columns)
+        if inside and len(inside) < len(series) and surprise(profile, columns) < 30:
+            return _either(profile, sorted({*series, *columns}), columns, sure=False)
+        if len(series) == len(inside) < n_answered and _stands_by_itself(profile, series, columns):
+            return _either(profile, columns, series, sure=False)
+    return []
+
+
+def _series(profile: Profile, columns: list[int]) -> list[list[int]]:
+    runs = [columns[:1]]
+    for before, column in pairwise(columns):
+        if not is_series(profile, [before, column]):
+            runs.append([])
+        runs[-1].append(column)
+    return [run for run in runs if len(run) > 1]
+
+
+def _stands_by_itself(profile: Profile, series: list[int], columns: list[int]) -> bool:
+    return profile.fit(columns).strict < 0.8 and profile.fit(series).valid == 1
 
 
 def _rivals(profile: Profile, run: Candidate, small: list[int], taken: set[int]) -> list[Candidate]:

@@ -161,9 +161,25 @@ def _has_stricter_part(values: Floats) -> bool:
     width, highest = ranks.shape[1], int(np.nanmax(ranks))
     if highest >= width:
         return False
-    for start in range(width - highest + 1):
-        fit = rank_fit(ranks[:, start : start + highest])
-        if fit.strict >= 0.9 and fit.n_rows >= (2 if highest > 2 else 6):
-            return True
-    pairs = (rank_fit(ranks[:, start : start + 2]) for start in range(width - 1))
-    return any(fit.strict == 1 and fit.n_rows >= 10 for fit in pairs)
+    for size in range(2, highest + 1):
+        needed = _rows_needed(size, highest)
+        for start in range(width - size + 1 if len(ranks) >= needed else 0):
+            if _is_own_ranking(ranks, slice(start, start + size), needed):
+                return True
+    return False
+
+
+def _rows_needed(size: int, highest: int) -> int:
+    """Give the rows that rule out chance. Fewer do, if the part holds every level."""
+    if size == highest:
+        return 2 if size > 2 else 6
+    return 5 if size > 2 else 10
+
+
+def _is_own_ranking(ranks: Floats, part: slice, n_rows: int) -> bool:
+    """Whether a part counts 1, 2, 3 and is not just the top of a longer ranking."""
+    others = np.delete(ranks, part, axis=1)
+    if (others > part.stop - part.start).all(axis=1).mean() > 0.2:
+        return False
+    fit = rank_fit(ranks[:, part])
+    return fit.strict >= 0.9 and fit.n_rows >= n_rows

@@ -22,13 +22,7 @@ def read_data_frame(
 ) -> list[Grid]:
     """Give the cells under the column names. A pandas index comes last, to keep the positions."""
     names, series = frame_columns(source.frame)
-    if not names or not len(series[0]):
-        raise RankingFileError("The data frame is empty.")
-    if len(names) > 2 * MAX_ITEMS or len(names) * len(series[0]) > MAX_CELLS:
-        raise RankingFileError(
-            f"The data frame is over the limit of {2 * MAX_ITEMS:,} columns or {MAX_CELLS:,} "
-            "cells. Select the columns that you need."
-        )
+    _check_shape(*source.frame.shape)
     header, levels = _header_rows(names), _index_levels(source.frame)
     for row in header:
         row += [to_text(level.name) if row is header[-1] else "" for level in levels]
@@ -41,6 +35,16 @@ def read_data_frame(
     grid.header_line = ("none", 1, "1-2")[len(header)]
     grid.index = len(series) if len(levels) == 1 else None
     return [grid]
+
+
+def _check_shape(n_rows: int, n_columns: int) -> None:
+    if not n_rows or not n_columns:
+        raise RankingFileError("The data frame is empty.")
+    if n_columns > 2 * MAX_ITEMS or n_columns * n_rows > MAX_CELLS:
+        raise RankingFileError(
+            f"The data frame is over the limit of {2 * MAX_ITEMS:,} columns or {MAX_CELLS:,} "
+            "cells. Select the columns that you need."
+        )
 
 
 def _header_rows(names: list[Any]) -> list[list[str]]:
