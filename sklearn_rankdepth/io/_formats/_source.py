@@ -59,7 +59,7 @@ class Source:
     """
 
     def __init__(self, given: Any) -> None:
-        self.frame = given if is_frame(given) else None
+        self.frame: Any = given if is_frame(given) else None
         self.raw, self.suffix, self._decoded = b"", "", False
         self.notes: list[Note] = []
         self.options: dict[str, Any] = {}

@@ -24,7 +24,8 @@ def reporting_damage() -> Iterator[None]:
         raise
     except Exception as error:
         raise RankingFileError(
-            f"The workbook is damaged, or has a password: {quote(str(error))}. Save it again."
+            f"The workbook is damaged, has a password, or is too large: {quote(str(error))}. Save "
+            "it again, or save the table as CSV."
         ) from None
 
 
