@@ -63,7 +63,7 @@ class DepthHomogeneityTest(GroupDepthEstimator):
     n_jobs : int, optional
         Workers for large input, through joblib. Results do not depend on it.
     verbose : int, default=0
-        Show progress bars. Work of over ten minutes is begun only with them.
+        Show progress bars. Without them, work of over a minute begins with a warning.
 
     Attributes
     ----------

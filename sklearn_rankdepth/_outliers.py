@@ -1,6 +1,5 @@
 """`DepthOutlierDetector`."""
 
-import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -14,6 +13,7 @@ from ._backend._levels import cut_levels, weighted_mean
 from ._base import DepthEstimator, all_or_nothing
 from ._typing import Floats, Integers
 from ._validation import check_number, check_total_weight
+from ._warn import warn
 
 
 class DepthOutlierDetector(OutlierMixin, DepthEstimator):
@@ -280,11 +280,9 @@ def _share_offset(sample: Sample, summary: Summary, share: float) -> float:
     one_ranking = 1 / (summary.weight if summary.whole else sample.n_rows)
     if flagged < 0.75 * share and share - flagged >= one_ranking * (1 - 1e-9):
         tied = weighted_mean(sample, depth == offset)
-        warnings.warn(
+        warn(
             f"contamination={share:g} flags only {flagged:.1%} of the rankings, because the next "
             f"{tied:.1%} all have depth {offset:.4g} and are never split. To flag those too, set "
-            "`threshold` just above that depth.",
-            UserWarning,
-            stacklevel=4,
+            "`threshold` just above that depth."
         )
     return offset

@@ -9,8 +9,8 @@ from scipy.stats import false_discovery_control
 
 from ._typing import Array
 from ._validation import check_number, check_raters, check_rule, check_sample
+from ._warn import warn
 from .consensus._panel import Panel, RowSums, make_panel
-from .consensus._warn import warn
 
 # An honest rater is taken to beat chance by at least this share of what a typical one does.
 _HONEST_SHARE = 2 / 3

@@ -54,3 +54,12 @@ def test_refusals():
         RankingDepth(metric="hamming").fit(X).explain(X[0]).top_pairs()
     with pytest.raises(ValueError, match="one ranking"):
         RankingDepth().fit(X).explain(X)
+
+
+def test_a_long_explanation_is_announced_and_still_given(monkeypatch):
+    X = np.random.default_rng(0).random((3, 600))
+    fitted = RankingDepth().fit(X)
+    monkeypatch.setattr("sklearn_rankdepth._backend._forecast._LONG_SECONDS", 0)
+    with pytest.warns(UserWarning, match="600 × 600 pairs of items, may take .* top-k"):
+        found = fitted.explain(X[0])
+    assert found.item_costs.sum() == pytest.approx(found.deficit)

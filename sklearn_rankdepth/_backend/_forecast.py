@@ -1,9 +1,13 @@
-"""A warning for a loop that turns out to need minutes, so that no job runs long in silence."""
+"""The one warning for work that needs minutes, so that no job runs long in silence.
 
-import warnings
+Time is never a reason to refuse a job: whoever has the patience may wait for it.
+"""
+
 from collections.abc import Iterable, Iterator
 from time import monotonic
 from typing import TypeVar
+
+from .._warn import warn
 
 T = TypeVar("T")
 
@@ -13,6 +17,12 @@ _LONG_SECONDS = 60
 
 class LongJobWarning(UserWarning):
     """A step will take over a minute."""
+
+
+def warn_if_long(seconds: float, what: str, remedy: str) -> None:
+    """Announce a step whose time is estimated. `what` begins a sentence, and `remedy` is one."""
+    if seconds > _LONG_SECONDS:
+        warn(f"{what} may take {_duration(seconds)} on one core. {remedy}", LongJobWarning)
 
 
 def with_forecast(steps: Iterable[T], n_steps: int, remedy: str) -> Iterator[T]:
@@ -30,5 +40,9 @@ def with_forecast(steps: Iterable[T], n_steps: int, remedy: str) -> Iterator[T]:
         left = elapsed / index * (n_steps - index - 1)
         if not warned and elapsed > _SECONDS_TO_JUDGE and left > _LONG_SECONDS:
             warned = True
-            message = f"At its pace so far, this step needs {left / 60:,.0f} min more. {remedy}"
-            warnings.warn(message, LongJobWarning, stacklevel=2)
+            message = f"At its pace so far, this step needs {_duration(left)} more. {remedy}"
+            warn(message, LongJobWarning)
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.0f} hours"

@@ -10,12 +10,12 @@ import numpy as np
 from .._typing import Array
 from ._blocks import blocks
 from ._cells import Cells, groups_of
-from ._forecast import with_forecast
-from ._memory import TooLargeError, check_memory
+from ._forecast import warn_if_long, with_forecast
+from ._memory import check_memory
 from ._pair_scores import Counts, PairScoring, scored_pairs
 
 QUICKER_RULE = "Long lists are far quicker with unranked='last' and ties='half'."
-_MAX_EXPLAINED_PAIRS = 2**30
+_SECONDS_PER_EXPLAINED_PAIR = 1e-7
 _ITEMS_AT_ONCE = 128
 _PAIRS_AT_ONCE = 2**15
 
@@ -125,12 +125,12 @@ def pair_deficits(
     n_items, n_pairs = cells.n_items, scored_pairs(cells, rule)
     ranks = cells.dense(absent=n_items + 1).astype(np.int32)
     items = np.unique(cells.items) if rule.skips_pairs and n_pairs.all() else np.arange(n_items)
-    if len(items) * n_items > _MAX_EXPLAINED_PAIRS:
-        raise TooLargeError(
-            f"Explaining this ranking goes through {len(items):,} × {n_items:,} pairs of items, "
-            f"and the limit is {_MAX_EXPLAINED_PAIRS:,}. Fit with ties='ignore' and give a top-k "
-            "list, with no baseline or a top-k one: then only the pairs of the top count."
-        )
+    warn_if_long(
+        _SECONDS_PER_EXPLAINED_PAIR * len(items) * n_items,
+        f"Explaining this ranking, over {len(items):,} × {n_items:,} pairs of items,",
+        "Fit with ties='ignore' and give a top-k list, with no baseline or a top-k one: then "
+        "only the pairs of the top count.",
+    )
     unseen = np.ones(n_items, dtype=bool)
     for item in items.tolist():
         unseen[item] = False

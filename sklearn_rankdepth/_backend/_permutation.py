@@ -4,7 +4,6 @@ The data is a table of counts, with a row for each distinct ranking and a column
 group, so that the result depends on neither the order of the rows nor the use of weights.
 """
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -15,6 +14,7 @@ import numpy as np
 from .._typing import Array, Rows
 from ._blocks import blocks
 from ._designs import Design, FreeVoters, WholeRaters, WithinRaters
+from ._forecast import warn_if_long
 from ._location import LARGEST_BATCH_CELLS, Method, cheapest_method
 from ._pair_statistics import PAIRS_AT_ONCE, PairStatistics
 from ._sample import run_tasks
@@ -23,11 +23,8 @@ from ._sample import run_tasks
 MAX_RANKINGS = 10**9 - 1
 _TOLERANCE = 1e-9
 _BATCH_CELLS = 2**22
-# Estimated seconds of work: what pays for workers, what deserves a warning, and what is not
-# begun without a progress bar.
+# The estimated work that pays for starting workers.
 _PARALLEL_SECONDS = 0.1
-_LONG_SECONDS = 60
-_TOO_LONG_SECONDS = 600
 
 
 class Statistic(NamedTuple):
@@ -85,11 +82,11 @@ class Permutations:
         return WithinRaters(self.by_rater, self.n_resamples)
 
     def prepare(self, verbose: int) -> Procedure:
-        """How to run the test. Work that is too long or too large is refused here."""
+        """How to run the test. Long work is announced here, and work too large is refused."""
         design = self.design()
         method = cheapest_method(self.rows, design, self.unranked, self.n_resamples)
         remedy = "Lower n_resamples, or test fewer items, rankings or groups"
-        _check_duration(method.seconds, verbose, "The permutation test", remedy)
+        _announce(method.seconds, verbose, "The permutation test", remedy)
         return Procedure(design, method)
 
     def test(self, procedure: Procedure, depth: Array, n_jobs: int | None, verbose: int) -> Outcome:
@@ -110,7 +107,7 @@ class Permutations:
         method = cheapest_method(self.rows, design, self.unranked, self.n_resamples, by_pair=True)
         what = f"Testing each pair of {self.rows.shape[1]:,} items"
         remedy = "Fit on the columns of the leading items of the consensus, or lower n_resamples"
-        _check_duration(method.seconds, verbose, what, remedy)
+        _announce(method.seconds, verbose, what, remedy)
         statistics = method.make()
         assert isinstance(statistics, PairStatistics)
         _, top_pair = self._run(statistics, design, method, n_jobs, verbose)
@@ -220,12 +217,7 @@ def _pair_pvalues(statistics: PairStatistics, top_pair: Statistic) -> PairPvalue
     return PairPvalues(statistics.features.first, statistics.features.second, pvalues)
 
 
-def _check_duration(seconds: float, verbose: int, what: str, remedy: str) -> None:
-    """Long work is announced, and very long work is refused, unless it shows its progress."""
-    if verbose or seconds < _LONG_SECONDS:
-        return
-    duration = f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.0f} hours"
-    advice = f"{remedy}. To run it as it is, with a progress bar, set verbose=1."
-    if seconds > _TOO_LONG_SECONDS:
-        raise ValueError(f"{what} would take roughly {duration} on one core. {advice}")
-    warnings.warn(f"{what} will take roughly {duration} on one core. {advice}", stacklevel=5)
+def _announce(seconds: float, verbose: int, what: str, remedy: str) -> None:
+    """Warn of long work, unless it shows its progress."""
+    if not verbose:
+        warn_if_long(seconds, what, f"{remedy}. For a progress bar, set verbose=1.")

@@ -7,15 +7,16 @@ from scipy.optimize import linear_sum_assignment
 
 from .._backend import ItemSummary
 from .._backend._blocks import blocks
-from .._backend._memory import TooLargeError, check_memory
+from .._backend._forecast import warn_if_long
+from .._backend._memory import check_memory
 from .._backend._metrics import ItemMetric
 from .._backend._ranks import ranks_of
 from .._typing import Array
 from ._interrupt import interruptibly
 from ._result import Found, borda_ordering
 
-# At effort 1. The time grows with the cube of the number of places.
-_MAX_PLACES = 5000
+# For the hardest samples, which are random ones. Times the cube of the number of places.
+_SECONDS_PER_STEP = 4e-10
 # A smaller problem is over before Ctrl-C would be missed.
 _QUICK_CELLS = 500**2
 # Places are alike if their weights differ by less than this share of the whole range.
@@ -23,16 +24,12 @@ _ROUNDING = 1e-13
 _REMEDY = "Use Borda's ranking or metric='kendall', which take any number of items."
 
 
-def by_assignment(summary: ItemSummary, effort: float, check_unique: bool = True) -> Found:
+def by_assignment(summary: ItemSummary, check_unique: bool = True) -> Found:
     metric, n_items = cast(ItemMetric, summary.rule.metric), summary.n_items
     n_places = _places_that_count(metric, n_items)
     what = f"The exact {metric.name} median of {n_items:,} items"
-    if (needed := (n_places / _MAX_PLACES) ** 3) > max(effort, 1):
-        raise TooLargeError(
-            f"{what} could take many minutes. {_REMEDY} To wait for it, set "
-            f"effort={np.ceil(needed):.0f}."
-        )
     check_memory(32 * n_places * min(n_items, n_places**2), what, _REMEDY)
+    warn_if_long(_SECONDS_PER_STEP * n_places**3, what, _REMEDY)
     if n_places < n_items:
         return Found(_assign_top(summary, n_places), None)
 

@@ -12,21 +12,19 @@ from scipy import sparse, stats
 from .._backend import Sample
 from .._backend._cells import as_sparse, ranked_counts
 from .._backend._exact import is_whole
-from .._backend._memory import check_memory
+from .._backend._memory import check_memory, fits_in_memory
 from .._backend._ranks import distinct
 from .._backend._sample import run_tasks, spawn_seeds
 from .._typing import Array, Floats, Integers, Rows
 from .._validation import check_raters, item_labels
+from .._warn import warn
 from ._connectivity import item_groups, warn_if_disconnected
 from ._median import AGGREGATORS
 from ._trimmed_median import Recipe
 from ._vote_table import VoteTable
-from ._warn import warn
 
 # A resample gets this share of the effort. It changes nothing up to twelve items in a cycle.
 _RESAMPLE_EFFORT = 0.02
-# Above this many items `rank_shares` is sparse, since a dense one would take over 200 MB.
-_MAX_DENSE_SHARES = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +43,8 @@ class RankIntervals:
         The worst rank in each item's interval. Each interval holds for its own item; together
         they do not hold at that level.
     rank_shares : ndarray of shape (n_items, n_items)
-        [i, r] is the share of the resamples that gave item i the rank r + 1. Above 5,000 items
-        it is a SciPy sparse array.
+        [i, r] is the share of the resamples that gave item i the rank r + 1. It is a SciPy
+        sparse array only if a dense one would take over half of the machine's memory.
     confidence_level : float
         The level that was asked for.
 
@@ -232,5 +230,11 @@ def _possible_ranks(ranks: Array, groups: Array) -> tuple[Array, Array]:
 def _rank_shares(drawn: Array) -> Any:
     n_resamples, n_items = drawn.shape
     cells = np.tile(np.arange(n_items, dtype=np.int32), n_resamples), drawn.ravel() - 1
-    counts = sparse.coo_array((np.ones(drawn.size), cells), shape=(n_items, n_items)).tocsr()
-    return (counts if n_items > _MAX_DENSE_SHARES else counts.toarray()) / n_resamples
+    shares = sparse.coo_array((np.ones(drawn.size), cells), shape=(n_items, n_items))
+    shares.sum_duplicates()
+    shares.data /= n_resamples
+    if not fits_in_memory(8 * n_items**2):
+        return shares.tocsr()
+    dense = np.zeros(shares.shape)  # Unlike `toarray`, this leaves empty pages of memory untouched.
+    dense[shares.row, shares.col] = shares.data
+    return dense

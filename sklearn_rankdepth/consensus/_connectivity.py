@@ -10,7 +10,7 @@ from .._backend import ListSummary, Summary
 from .._backend._blocks import row_blocks
 from .._backend._cells import as_sparse
 from .._typing import Array, Rows
-from ._warn import warn
+from .._warn import warn
 
 _NAMED_GROUPS = 3
 _NAMED_ITEMS = 4

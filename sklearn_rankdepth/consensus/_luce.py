@@ -308,7 +308,7 @@ def _append_unranked(cells: sparse.csr_array, strong: Array) -> sparse.csr_array
     new_rows, new_items = np.nonzero(left_out)
     ranks = np.concatenate([cells.data, np.full(len(new_rows), np.inf)])
     where = np.concatenate([rows, new_rows]), np.concatenate([cells.indices, extra[new_items]])
-    return sparse.csr_array((ranks, where), shape=(n_rows, n_items + 1))
+    return sparse.coo_array((ranks, where), shape=(n_rows, n_items + 1)).tocsr()
 
 
 def _log(values: Array | float) -> Array:

@@ -25,7 +25,7 @@ _QUICK_PROOF_ITEMS = 40
 def deepest(summary: Summary, effort: float, verbose: int = 0) -> Found:
     """The median if the work allows, else the deepest ranking met and a lower bound."""
     if isinstance(summary, ItemSummary):
-        return by_assignment(summary, effort)
+        return by_assignment(summary)
     if isinstance(summary, RowSummary):
         return _by_rows(summary, effort, verbose)
     return _by_margins(summary, effort, verbose)
@@ -34,7 +34,7 @@ def deepest(summary: Summary, effort: float, verbose: int = 0) -> Found:
 def deepest_ranks(summary: Summary, effort: float) -> Array:
     """The ranks alone, for callers that need many medians and no bound."""
     if isinstance(summary, ItemSummary):
-        return by_assignment(summary, effort, check_unique=False).ranks
+        return by_assignment(summary, check_unique=False).ranks
     if isinstance(summary, RowSummary):
         return _by_rows(summary, effort, 0).ranks
     return _kemeny_ranks(summary, effort)

@@ -18,13 +18,13 @@ from .._validation import (
     column_names,
     item_labels,
 )
+from .._warn import warn
 from ._connectivity import item_groups, warn_if_disconnected
 from ._lists import ranked_cells
 from ._luce import Likelihood
 from ._maximise import maximise
 from ._sandwich import Votes, sandwich
 from ._unbeaten import check_maximum_exists
-from ._warn import warn
 
 WEAK_PENALTY = 0.1
 MAX_INTERVAL_ITEMS = 2500

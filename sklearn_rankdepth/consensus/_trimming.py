@@ -18,6 +18,7 @@ from .._backend._ranks import compact, distinct, isin_rows
 from .._progress import progress
 from .._typing import Array, Rows
 from .._validation import check_flag, check_number
+from .._warn import warn
 from ._blocs import BlocClassifier, Character, characterise, find_blocs
 from ._camps import Camps
 from ._majority import find_breach
@@ -25,7 +26,6 @@ from ._mixture import grow
 from ._remainder import Remainder
 from ._subsample import subsample
 from ._transitive_level import deepest_level, transitive_level
-from ._warn import warn
 
 _HANDFUL = 10
 

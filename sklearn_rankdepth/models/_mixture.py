@@ -1,6 +1,5 @@
 """`MallowsMixture`."""
 
-import warnings
 from functools import partial
 from typing import Any, Self
 
@@ -16,6 +15,7 @@ from .._backend._sample import run_tasks, spawn_seeds
 from .._base import RankingEstimator, all_or_nothing
 from .._typing import Array, Floats, Integers, Seed
 from .._validation import check_count, check_generator, check_number, check_total_weight
+from .._warn import warn
 from ..consensus._mixture import (
     Mixture,
     MixtureFit,
@@ -151,8 +151,7 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         else:
             best = self._fit_from_starts(voters, *limits)
         if not best.converged:
-            message = "The mixture has not converged. Raise max_iter or tol."
-            warnings.warn(message, ConvergenceWarning, stacklevel=3)
+            warn("The mixture has not converged. Raise max_iter or tol.", ConvergenceWarning)
 
         self.centers_, self.phis_, self.weights_ = best.mixture.largest_first()
         self.orderings_ = self._items[np.argsort(self.centers_, axis=1)]

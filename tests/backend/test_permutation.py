@@ -9,6 +9,7 @@ from scipy import sparse
 
 from sklearn_rankdepth import DepthHomogeneityTest, homogeneity_test
 from sklearn_rankdepth._backend import _location, _permutation
+from sklearn_rankdepth._backend._forecast import LongJobWarning
 from sklearn_rankdepth._backend._pair_statistics import count_kinds
 
 DESIGNS = {
@@ -97,18 +98,23 @@ def test_pair_pvalues_are_the_same_after_pickling_and_forgotten_by_a_new_fit():
     assert test.fit(X[:, :5], y).pair_pvalues_.shape == (5, 5)
 
 
-def test_minutes_of_work_are_refused_or_announced(monkeypatch):
+@pytest.mark.filterwarnings("error::sklearn_rankdepth._backend._forecast.LongJobWarning")
+def test_minutes_of_work_are_announced_before_they_start():
     X, y = uniform(20, 2000), np.arange(20) % 2
     test = DepthHomogeneityTest(random_state=0).fit(X, y)
-    with pytest.raises(
-        ValueError, match="each pair of 2,000 items.* min.*leading items.*verbose=1"
-    ):
+    with pytest.raises(LongJobWarning, match="pair of 2,000 items.* min.*leading items.*verbose=1"):
         test.differing_pairs()
-    with pytest.raises(ValueError, match="permutation test would take.*Lower n_resamples"):
+    with pytest.raises(LongJobWarning, match="permutation test may take.* min.*Lower n_resamples"):
         DepthHomogeneityTest(n_resamples=10**10).fit(uniform(100, 5), np.arange(100) % 2)
-    monkeypatch.setattr(_permutation, "_LONG_SECONDS", 0)
-    with pytest.warns(UserWarning, match="will take roughly"):
-        DepthHomogeneityTest().fit(X[:, :3], y)
+
+
+def test_announced_work_is_still_done(monkeypatch):
+    X, y = uniform(20, 3), np.arange(20) % 2
+    expected = DepthHomogeneityTest(random_state=0).fit(X, y).pvalue_
+    monkeypatch.setattr(_location, "_PAIR_IN_ROW", 1e15)
+    monkeypatch.setattr(_location, "_DENSE_PRODUCT", 1e15)
+    with pytest.warns(LongJobWarning, match="hours"):
+        assert DepthHomogeneityTest(random_state=0).fit(X, y).pvalue_ == expected
 
 
 def test_half_a_million_voters_split_one_to_two():

@@ -124,7 +124,15 @@ def test_the_ranks_are_those_of_the_fit_at_a_low_effort_too():
     np.testing.assert_array_equal(intervals(X, 2, effort=0).ranks, fitted.median_)
 
 
-def test_the_shares_of_very_many_items_are_sparse():
+def test_the_shares_are_dense_while_they_fit_in_memory():
+    X = sparse.csr_array(([1, 2] * 20, [7, 3] * 20, np.arange(21) * 2), shape=(20, 5001))
+    shares = intervals(X, 3, unranked="last", aggregator="borda").rank_shares
+    assert isinstance(shares, np.ndarray) and shares[7, 0] == 1
+    np.testing.assert_allclose(shares.sum(axis=1), 1)
+
+
+def test_the_shares_of_very_many_items_are_sparse(monkeypatch):
+    monkeypatch.setattr("sklearn_rankdepth._backend._memory.memory_limit", lambda: 2**33)
     X = sparse.csr_array(([1, 2] * 20, [7, 3] * 20, np.arange(21) * 2), shape=(20, 50_000))
     found = intervals(X, 3, unranked="last", aggregator="borda")
     assert sparse.issparse(found.rank_shares) and found.rank_shares[7, 0] == 1
