@@ -181,7 +181,7 @@ def test_bad_options(run, survey, flags, message):
 )
 def test_bad_files(run, tmp_path, content, message):
     (tmp_path / "bad.csv").write_bytes(content)
-    assert re.search(f"bad.csv: .*{message}", run(tmp_path / "bad.csv", status=2))
+    assert re.search(f"(?s)bad.csv: .*{message}", run(tmp_path / "bad.csv", status=2))
     assert "No such file" in run(tmp_path / "absent.csv", status=2)
 
 

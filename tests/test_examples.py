@@ -17,7 +17,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 SCRIPTS = sorted([*EXAMPLES.glob("plot_*.py"), *EXAMPLES.glob("paper/[!_]*.py")])
 # What each must print, as a pattern. It follows from how the example's data is generated.
 EXPECTED = {
-    "plot_battles": r"contrary",
+    "plot_battles": r"Contrary: Judge 2\n",
     "plot_camps": r"4\d% with phi 0\.[34]\d around \[10  9  8  7  6  5  4  3  2  1\]",
     "plot_feature_importances": r"p = 0\.00\d+; the forests differ in \('",
     "plot_grid_search": r"Plain median: \d\d swaps.*\nTuned median: 0 swaps",

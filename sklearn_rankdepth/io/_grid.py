@@ -34,8 +34,8 @@ class Grid:
 
     The other fields are what a format knows beyond the cells: the `options` that select this
     grid, its `merged` cells, the line and column of each formula that is `uncomputed`, and a
-    data frame's `header_line` and the column made from its `index`. Lines such as ``12: A > B``
-    have no header, so the format has `made_up` one.
+    data frame's `header_line`, its `row_labels` and the column made from its `index`. Lines such
+    as ``12: A > B`` have no header, so the format has `made_up` one.
     """
 
     columns: list[Column]
@@ -46,6 +46,7 @@ class Grid:
     merged: list[Span] = field(default_factory=list)
     uncomputed: dict[tuple[int, int], str] = field(default_factory=dict)
     header_line: int | str | None = None
+    row_labels: Any = None
     index: int | None = None
     made_up: bool = False
 

@@ -33,6 +33,8 @@ def read_table(grid: Grid, options: Options, conventions: Conventions, log: Log)
         _, row, cause, remedies = parts_of(error)
         line = error.line if row is None else table.lines[row]
         raise refusal(cause, *remedies, line=line) from None
+    if grid.row_labels is not None:
+        _keep_labels_of_frame(reading, grid, table, plan)
     reading.question = table.title if grid.made_up else reading.question or table.title
     chosen = _spelled(plan, grid, table, reading.names) | grid.options
     blank_lines = [] if plan.transpose else table.blank_lines
@@ -55,6 +57,17 @@ def _attach_columns(reading: Reading, table: Table, plan: Plan) -> dict[str, NDA
         for index, column in columns.items()
         if table.headings[index].item or any(map(str.strip, column.texts))
     }
+
+
+def _keep_labels_of_frame(reading: Reading, grid: Grid, table: Table, plan: Plan) -> None:
+    """Call unnamed rows and items what a data frame calls them, and not by lines and places."""
+    if reading.ids is None:
+        lines = table.lines if reading.rows is None else table.lines[reading.rows]
+        labels = np.array(list(map(str, grid.row_labels)), dtype=object)
+        reading.ids = labels[lines - 1 - len(grid.lines)]
+    items_in_columns = plan.layout in ("ranks", "scores") and not plan.transpose
+    if items_in_columns and not table.has_header and plan.conventions.items is None:
+        reading.names = list(map(str, plan.columns))
 
 
 def _by_ranking(reading: Reading, table: Table, wanted: list[int]) -> dict[int, Column]:

@@ -47,7 +47,7 @@ class RankingData(Bunch):
     other_columns : dict of str to ndarray of shape (n_rankings,)
         The text of the file's other columns, with "" for a blank.
     ids : ndarray of shape (n_rankings,)
-        Each ranking's id as text, or its line number where the file has no ids.
+        Each ranking's id as text, or else its line number, or its label in a data frame.
     lines : ndarray of shape (n_rankings,)
         The line on which each ranking starts.
     layout : str

@@ -40,6 +40,7 @@ ITEM = re.compile(
     r"\b(?:item|option|candidate|alternative|choice|product|object|feature|variable|film|movie)"
     r"|\b(?:model|classifier|method|algorithm|system|gene|country|driver|player|athlete)s?\b"
 )
+MODEL = re.compile(r"\b(?:model|classifier|method|algorithm|system)s?\b")
 ONE_IS_WORST = re.compile(
     r"\b1\)? ?(?:=|:|-|\(|being|is|as|for|means) ?(?:the |your )?(?:least|worst|lowest|last)"
 )

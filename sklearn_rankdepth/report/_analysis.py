@@ -24,7 +24,8 @@ from .._typing import Array, Rows
 from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult, strengths
 from ..consensus._connectivity import item_groups
 from . import _majorities
-from ._settings import Labels, Settings, likely_rater_column
+from ._doubts import doubts_about, likely_rater_column
+from ._settings import Labels, Settings
 from ._survey import Survey
 
 # These keep a report's time in proportion to its rankings. The estimators have no such limits.
@@ -56,7 +57,7 @@ class Analysis:
     ) -> None:
         self.survey, self.settings, self.groups, self.raters = survey, settings, groups, raters
         self.limits: list[str] = []
-        self.warnings: list[str] = []
+        self.warnings = doubts_about(survey)
         self.options = {**settings.for_depth(), "max_reference": MAX_REFERENCE}
         # Shares of pairs, which readers follow whatever the metric.
         self.sample = Sample(survey.X, survey.weights, settings.n_jobs, settings.verbose)
@@ -208,13 +209,17 @@ class Analysis:
     def strengths(self) -> StrengthResult | None:
         if self.settings.aggregator != "strength":
             return None
+        # Intervals from the kept alone would take the trimming's work for evidence.
+        testable = (
+            self.consensus.support_.all() and len(self.survey.items) <= _majorities.MOST_ITEMS
+        )
         with _recorded([]):
             return strengths(
                 self.survey.X,
                 unranked=self.settings.unranked,
                 sample_weight=self.survey.weights * self.consensus.support_,
                 raters=self.rater_labels,
-                confidence_level=0.95 if len(self.survey.items) <= _majorities.MOST_ITEMS else None,
+                confidence_level=0.95 if testable else None,
             )
 
     @cached_property
@@ -227,6 +232,9 @@ class Analysis:
             self.limits.append(
                 f"Items are tested against each other only up to {_majorities.MOST_ITEMS:,}."
             )
+            return None
+        if self.strengths is not None and self.strengths.low is None:
+            self.limits.append("Strengths have no intervals or tests after trimming.")
             return None
         if self.strengths is not None:
             return self.strengths.ahead(simultaneous=False)[np.ix_(order, order)]

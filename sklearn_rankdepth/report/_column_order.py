@@ -20,7 +20,7 @@ _LEAST_EXCESS = 1.5
 
 
 class Excess(NamedTuple):
-    count: int
+    n_rankings: int
     pvalue: float
 
 

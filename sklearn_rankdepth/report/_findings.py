@@ -264,7 +264,7 @@ def _column_order(analysis: Analysis) -> Findings | None:
         return None
     others = survey.weights * (np.arange(1, len(survey.items) + 1) != survey.X).any(axis=1)
     without = analysis.ordering(analysis.median(others).median_) if others.any() else None
-    return {"n_rankings": excess.count, "pvalue": excess.pvalue, "consensus_without": without}
+    return {"n_rankings": excess.n_rankings, "pvalue": excess.pvalue, "consensus_without": without}
 
 
 def _comparison(analysis: Analysis) -> Findings | None:

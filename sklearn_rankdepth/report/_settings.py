@@ -1,6 +1,5 @@
 """The choices behind a report, checked against its rankings."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +17,6 @@ from ..io import RankingFileError
 from ._survey import Survey
 
 MAX_GROUPS = 30
-_RATER_HEADING = re.compile(r"(rater|judge|worker|annotator|assessor|reviewer)[ _]?(id|name)?")
 _NO_LABEL = ("", "n/a", "#n/a", "nan", "null")
 
 
@@ -57,9 +55,11 @@ def check_settings(
         aggregator = "strength" if survey.unranked == "ignore" else "exact"
     metric = check_metric(metric)
     if unranked == "ignore" and metric.sums_over != "pairs":
+        kendall = option("metric", "kendall")
+        if survey.unranked == "ignore":
+            raise ValueError(f"Each ranking here compares only some items, which needs {kendall}.")
         raise ValueError(
-            f"{option('unranked', 'ignore')} needs {option('metric', 'kendall')}. Or use "
-            f"{option('unranked', 'last')}."
+            f"{option('unranked', 'ignore')} needs {kendall}. Or use {option('unranked', 'last')}."
         )
     n_items = len(survey.items)
     if unranked == "raise":
@@ -96,7 +96,8 @@ def check_group(survey: Survey, wanted: Any) -> Labels:
     commonest = {key(text): text.strip() for text in written[np.argsort(uses, kind="stable")]}
     commonest |= dict.fromkeys(_NO_LABEL, "")
     labels = np.array([commonest[key(text)] for text in written], dtype=object)
-    if not 2 <= (n_groups := len(set(labels) - {""})) <= MAX_GROUPS:
+    n_groups = len(set(labels[inverse[survey.weights > 0]]) - {""})
+    if not 2 <= n_groups <= MAX_GROUPS:
         raise ValueError(
             f"`group` needs a column with 2 to {MAX_GROUPS} different values, but "
             f"{quote(column)} has {n_groups:,}. Choose another column."
@@ -107,17 +108,6 @@ def check_group(survey: Survey, wanted: Any) -> Labels:
             f"them, use {option('weight_column', 'none')}."
         )
     return Labels(column, labels[inverse])
-
-
-def likely_rater_column(survey: Survey) -> str | None:
-    """A column that is named for raters, and in which three or more come up again and again."""
-    for name, cells in survey.named_columns.items():
-        if (
-            _RATER_HEADING.fullmatch(name.strip().lower())
-            and 3 <= len(set(cells)) <= len(cells) / 2
-        ):
-            return name
-    return None
 
 
 def check_rater(survey: Survey, wanted: Any) -> Labels:

@@ -20,6 +20,8 @@ from .._typing import Array, Rows
 from .._validation import check_rankings, check_weights, column_names, is_missing
 from ..io._read import read_stored
 
+_SHARE_WITH_CODES = 0.1
+
 
 @dataclass
 class Survey:
@@ -40,6 +42,7 @@ class Survey:
     slot_names: list[str] | None
     notes: list[dict[str, Any]]
     n_dropped: int
+    doubts: list[str]  # about an array, which no reader has checked
 
     @cached_property
     def voters(self) -> Array:
@@ -84,7 +87,8 @@ class Survey:
         if values.shape != self.weights.shape:
             raise ValueError(
                 f"`{argument}` must name a column, or hold a label for each of the "
-                f"{len(self.weights):,} rankings that were read; it has shape {values.shape}."
+                f"{len(self.weights):,} rankings that were read; it has shape {values.shape}. "
+                "Rows that rank nothing are dropped, so with a data frame name a column."
             )
         texts = ["" if is_missing(value) else str(value) for value in values]
         return str(getattr(wanted, "name", None) or argument), np.array(texts, dtype=object)
@@ -98,7 +102,7 @@ class Survey:
         )
         if len(found) == 1:
             return found[0], columns[found[0]]
-        problem = "matches several columns" if found else "is no column beside the ranking"
+        problem = "matches several columns" if found else "names no column outside the ranking"
         remedy = f"Choose one of {quote_all(found or columns, 40)}." if columns else "Leave it out."
         raise ValueError(f"{option(argument, wanted)} {problem}. {remedy}")
 
@@ -124,7 +128,7 @@ def load_survey(source: Any, sample_weight: Any, read_options: dict[str, Any]) -
     if read_options:
         raise ValueError(
             f"{quote_all(read_options)} can only be given with a file or a data frame, and these "
-            "rankings are already read. Pass the options to read_rankings, or leave them out."
+            "rankings are already read. In an array smaller is preferred, so negate scores."
         )
     given = dict(source) if isinstance(source, Mapping) else {"data": source}
     if "data" not in given:
@@ -140,8 +144,11 @@ def load_survey(source: Any, sample_weight: Any, read_options: dict[str, Any]) -
 def _from_ranks(given: Mapping[str, Any], file: str | None) -> Survey:
     X, names = given["data"], given.get("feature_names")
     names = column_names(X) if names is None else names
+    doubts = []
     if "layout" not in given or hasattr(X, "columns"):
-        X = _as_ranks(X)
+        X = check_rankings(X, Rule(unranked="last"), "source", allow_sparse=True)
+        if not sparse.issparse(X):
+            doubts, X = _doubt_codes(X), _numbered_from_one(X)
     n_rows, n_items = X.shape
     weights = check_weights(given.get("sample_weight"), n_rows)
     return Survey(
@@ -160,14 +167,26 @@ def _from_ranks(given: Mapping[str, Any], file: str | None) -> Survey:
         slot_names=given.get("slot_names"),
         notes=list(given.get("notes", [])),
         n_dropped=given.get("n_dropped", 0),
+        doubts=doubts,
     )
 
 
-def _as_ranks(X: Any) -> Rows:
-    """Checked rankings. Dense ones are numbered from 1, as the reader numbers them."""
-    X = check_rankings(X, Rule(unranked="last"), "source", allow_sparse=True)
-    if sparse.issparse(X):
-        return X
+def _numbered_from_one(X: Array) -> Array:
+    """Ranks as the reader gives them."""
     absent = np.isnan(X)
     ranks = rankdata(np.where(absent, np.inf, X), method="min", axis=1)
     return np.where(absent, np.nan, ranks)
+
+
+def _doubt_codes(X: Array) -> list[str]:
+    """Warn of a 0 or a negative number that repeats in rows whose other cells count from 1."""
+    code = np.fmin.reduce(X, axis=None)
+    if not code <= 0 or np.any((code < X) & (X < 1)):
+        return []
+    repeats = (np.count_nonzero(code == X, axis=1) > 1) & (X == 1).any(axis=1)
+    if repeats.mean() < _SHARE_WITH_CODES:
+        return []
+    return [
+        f"Many rows have {code:g} for several items, which ties them for first place. If it "
+        "means unranked, put NaN there."
+    ]

@@ -82,8 +82,8 @@ def _other_reading(found: Findings, say: Wording) -> Iterator[str]:
     if ours[:_TOP] == theirs[:_TOP]:
         return
     leader = ""
-    if ours[0] != theirs[0]:
-        leader = f", and {say.item(ours[0])} is in place {theirs.index(ours[0]) + 1:,}"
+    if ours[0] not in theirs[:_TOP]:
+        leader = f", and {say.item(ours[0])} falls to place {theirs.index(ours[0]) + 1:,}"
     yield (
         f"The top three depend on what a missing item means. Here it is "
         f"{_READINGS[found['unranked']]}. If it is {_READINGS[other['unranked']]} (--unranked "

@@ -31,7 +31,7 @@ def pvalue(value: float) -> str:
 def score(pair: dict[str, Any]) -> str:
     """A head-to-head count, such as "120 to 30"."""
     counts = pair["n_for"], pair["n_against"]
-    return " to ".join(f"{n:,}" if isinstance(n, int) else f"{n:,.6g}" for n in counts)
+    return " to ".join(f"{n:,}" if isinstance(n, int) else f"{n:,.1f}" for n in counts)
 
 
 def span(low: int, high: int) -> str:

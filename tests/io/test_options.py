@@ -1,10 +1,12 @@
 """Options are obeyed: the header, items in rows, repeats, rounds, and cells that mean unranked."""
 
 import csv
+import io
 
 import numpy as np
 import pytest
 
+from sklearn_rankdepth.io import RankingFileError, read_rankings
 from sklearn_rankdepth.io._layouts import LAYOUTS, Layout
 from sklearn_rankdepth.io._read import CHOICES
 from sklearn_rankdepth.io._stored import Reading
@@ -130,3 +132,16 @@ def test_a_layout_is_one_function_and_one_line(read, orders, monkeypatch):
     monkeypatch.setitem(CHOICES, "layout", ("auto", *LAYOUTS))
     result = read(table("id,drink / 1,Tea / 2,Milk"), layout="favourite", columns="drink")
     assert (orders(result), list(result.ids)) == (["Tea", "Milk"], ["1", "2"])
+
+
+def test_models_in_rows_get_a_note_unless_transpose_is_given():
+    board = "Model,Maths,Law\nAsh,.9,.5\nElm,.8,.6\n"
+    for transpose, noted in (None, True), (False, False):
+        notes = read_rankings(io.StringIO(board), layout="scores", transpose=transpose).notes
+        assert any("`transpose=True`" in note["message"] for note in notes) == noted
+
+
+def test_both_contestants_in_one_cell_are_not_taken_for_a_winner():
+    battles = 'pair,best\n"Ash,Elm",Ash\n"Elm,Oak",Oak\n"Ash,Oak",same\n'
+    with pytest.raises(RankingFileError, match="Line 2: 'Ash,Elm' names both contestants"):
+        read_rankings(io.StringIO(battles), layout="battles", columns=["pair", "best"])

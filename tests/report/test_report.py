@@ -6,6 +6,7 @@ import pickle
 import re
 import shlex
 from html import unescape
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -82,7 +83,7 @@ def test_the_findings_are_json_and_the_callers_own():
     [
         (RANKS, {"layout": "scores"}, "already read"),
         (RANKS, {"group": ["a", "b"]}, "a label for each of the 15 rankings"),
-        (RANKS, {"group": "Region"}, "no column beside the ranking"),
+        (RANKS, {"group": "Region"}, "names no column outside"),
         (RANKS, {"group": ["a"] * 15}, "2 to 30 different values"),
         (RANKS, {"group": FRAME.Region, "sample_weight": [0.5] * 15}, "not whole numbers"),
         (RANKS, {"rater": FRAME.Region}, "three raters or more"),
@@ -171,10 +172,44 @@ def test_missing_scores_that_decide_the_leader():
         [[0.9, 0.8, 0.7, 0.6]] * 4 + [[np.nan, 0.8, 0.7, 0.6]] * 8, columns=["Ash", *DRINKS[:3]]
     )
     (warning,) = RankingReport(scores, layout="scores").to_dict()["warnings"]
-    assert re.search(
-        r"--unranked ignore\), they are Ash > Tea > Milk, and Tea is in place 2", warning
-    )
+    assert re.search(r"--unranked ignore\), they are Ash > Tea > Milk\.", warning)
     assert RankingReport(scores.fillna(0.1), layout="scores").to_dict()["other_reading"] is None
+
+
+def test_trimming_does_not_make_coin_flips_significant():
+    sides = np.array(list(permutations(DRINKS, 2)) * 50)
+    winner = np.random.default_rng(0).choice(["left", "right"], len(sides))
+    battles = pd.DataFrame(sides, columns=["left", "right"]).assign(winner=winner)
+    report = RankingReport(battles, trim=0.3)
+    found = report.to_dict()
+    assert found["n_trimmed"] and found["not_told_apart"] is found["strengths"][0]["low"] is None
+    assert "no intervals or tests after trimming" in limits(report)
+    with pytest.raises(ValueError, match="compares only some items"):
+        RankingReport(battles, metric="footrule")
+
+
+@pytest.mark.parametrize(("column", "n_warnings"), [("weight", 1), ("count", 0)])
+def test_survey_weights_that_would_count_as_people(column, n_warnings):
+    frame = FRAME[:3].assign(**{column: [900, 1100, 1300]})
+    found = RankingReport(frame, columns=DRINKS, weight_column=column).to_dict()["warnings"]
+    assert sum("counts as that many respondents" in text for text in found) == n_warnings
+
+
+@pytest.mark.parametrize(
+    ("row", "doubted"),
+    [([1, 2, 0, 0], True), ([-1, 1, -1, 2], True), ([1, 2, 0, 3], False), ([-3, -3, -1, 0], False)],
+)
+def test_codes_for_unranked_in_an_array(row, doubted):
+    found = RankingReport([row] * 3).to_dict()["warnings"]
+    assert any("put NaN there" in text for text in found) == doubted
+
+
+def test_a_data_frame_keeps_its_own_labels():
+    frame = pd.DataFrame([[2, 3, 1]] * 4 + [[np.nan] * 3, [2, 1, 3]], index=range(10, 16))
+    for source in frame, frame.set_axis(DRINKS[:3], axis=1):
+        found = RankingReport(source, layout="ranks").to_dict()
+        assert found["consensus"][0] == str(source.columns[2])
+        assert found["least_deep"][0]["ids"] == ["15"]
 
 
 def test_raters_of_battles():

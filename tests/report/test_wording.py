@@ -62,7 +62,7 @@ def test_a_change_in_a_long_order_names_the_moves_near_the_top():
 
 @pytest.mark.parametrize(
     ("close", "shown"),
-    [([1, 9], "none"), ([5, 6, 9], "5 to 6"), ([1, 3], "3"), ([2, 3, 5, 7], "2 to 5")],
+    [([1, 9], "none"), ([5, 6, 9], "4 to 6"), ([1, 3], "3 to 4"), ([2, 3, 5, 7], "2 to 5")],
 )
 def test_the_neighbours_that_are_too_close_to_place_four(close, shown):
     assert _run(4, close) == shown

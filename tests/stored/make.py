@@ -4,9 +4,12 @@ import pickle
 from pathlib import Path
 
 import numpy as np
+from scipy import sparse
 
 import sklearn_rankdepth as rd
-from sklearn_rankdepth import consensus, models, regions
+from sklearn_rankdepth import consensus, metrics, models, regions
+
+READ = "__getattribute__"  # the "method" that reads an attribute
 
 
 def stored():
@@ -25,6 +28,9 @@ def stored():
     ballots = ["a > b = c", "c > a"]
     return [
         *uses,
+        *trimmed_automatically(),
+        *of_many_items(),
+        *of_raters(),
         (rd.RankingDepth(unranked="ignore").fit(partial), "score_samples", [partial]),
         *((median, method, [X]) for method in ("predict", "transform", "score_samples")),
         (detector, "decision_function", [X]),
@@ -42,6 +48,48 @@ def stored():
         (distribution, "quantile", [0.3]),
         (distribution.region(0.5), "contains", [X]),
     ]
+
+
+def trimmed_automatically():
+    honest = models.Mallows(range(8), 0.6).sample(150, 0)
+    with_bloc = np.vstack([honest, np.tile([8, 3, 7, 1, 6, 2, 5, 4], (50, 1))])
+    pushed = honest.copy()
+    pushed[:45, 6] = 0
+    for X in with_bloc, pushed:
+        median = rd.DepthTrimmingMedian(trim="auto").fit(X)
+        yield median, "predict", [X]
+        yield median, READ, ["pairwise_matrix_"]
+        yield median.blocs_[0], READ, ["median"]
+    yield rd.DepthTrimmingSampler(trim="auto").fit(with_bloc), READ, ["sample_indices_"]
+    yield models.MallowsMixture("auto").fit(with_bloc), "predict_proba", [with_bloc]
+
+
+def of_many_items():
+    """Lists of five items among 300, whose summaries keep only the ranked cells."""
+    rng = np.random.default_rng(0)
+    lists = np.zeros((12, 300))
+    for row in lists:
+        row[rng.choice(20, 5, replace=False)] = range(1, 6)
+    X, y = sparse.csr_array(lists), np.arange(12) % 2
+    for metric in "kendall", "footrule", "rbo", metrics.RBO(p=0.8):
+        yield rd.RankingDepth(metric=metric, unranked="last").fit(X), "score_samples", [X]
+    detector = rd.DepthOutlierDetector(unranked="last", ties="ignore").fit(X)
+    yield detector, "decision_function", [X]
+    yield detector, "loo_depth", []
+    yield rd.DepthTrimmingMedian(unranked="last", path_steps=2).fit(X), "predict", [X]
+    test = rd.DepthHomogeneityTest(n_resamples=19, random_state=0, unranked="last").fit(X, y)
+    yield test, "differing_pairs", [0.5]
+    yield test, "transform", [X]
+
+
+def of_raters():
+    X, raters = models.Mallows([2, 1, 4, 3], 0.5).sample(24, 0), np.arange(24) % 6
+    test = rd.DepthHomogeneityTest(n_resamples=99, random_state=0)
+    yield test.fit(X, raters % 2, raters=raters), READ, ["pair_pvalues_"]
+    yield rd.DepthTrimmingMedian(aggregator="strength").fit(X), READ, ["strengths_"]
+    yield rd.rater_depth(X, raters), READ, ["depth"]
+    yield consensus.strengths(X), "ahead", []
+    yield rd.RankingDepth(ties="ignore").fit(X // 2), "score_samples", [X // 2]
 
 
 if __name__ == "__main__":

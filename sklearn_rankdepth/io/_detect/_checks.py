@@ -1,7 +1,9 @@
 """Signs that a reading is wrong, looked for in the result.
 
-Each check concerns one guess, and is not made if the user gave the option that replaces it.
+A check that concerns a guess is not made if the user gave the option that replaces it.
 """
+
+import re
 
 import numpy as np
 from scipy.sparse import issparse
@@ -9,13 +11,16 @@ from scipy.sparse import issparse
 from ..._parsing.assemble import to_dense, to_sparse
 from ..._parsing.cells import key
 from ..._parsing.likeness import sample_rows
-from ..._parsing.messages import quote, quote_all, refusal, remedy
+from ..._parsing.messages import option, quote, quote_all, refusal, remedy
 from ..._typing import Floats, Integers
 from .._grid import Grid
 from .._options import Options
 from .._plan import Plan
 from .._stored import Reading
 from .._table import Table
+from .._words import MODEL, says
+
+_LIST_SEPARATOR = re.compile(r"[,;|]| vs\.? ")
 
 
 def check_reading(reading: Reading, grid: Grid, table: Table, plan: Plan, options: Options) -> None:
@@ -30,6 +35,33 @@ def check_reading(reading: Reading, grid: Grid, table: Table, plan: Plan, option
         _refuse_lone_first_row(reading, uses, table)
     if options.layout == "auto" and plan.layout in ("ranks", "long"):
         _refuse_ties_at_the_top(reading, plan)
+    if options.transpose is None and options.layout in ("ranks", "scores") and not plan.transpose:
+        _note_models_in_rows(table, plan)
+    if plan.layout == "battles" and len(plan.columns) == 2:
+        _refuse_both_sides_in_one_cell(table, plan)
+
+
+def _note_models_in_rows(table: Table, plan: Plan) -> None:
+    heading = table.headings[0]
+    if 0 not in plan.columns and says(MODEL, heading.item):
+        table.log.assumed(
+            f"Each {quote(heading.label)} was read as one who ranks the columns. If the rows are "
+            f"what is ranked, as on a leaderboard, use {option('transpose', True)}."
+        )
+
+
+def _refuse_both_sides_in_one_cell(table: Table, plan: Plan) -> None:
+    """Refuse a winner and a loser if one column is really a list that holds the other."""
+    first, second = (column.stripped()[:100] for column in table.cells(plan.columns))
+    for lists, names in (first, second), (second, first):
+        parts = [list(map(str.strip, _LIST_SEPARATOR.split(cell))) for cell in lists]
+        holds = [len(each) > 1 and name in each for each, name in zip(parts, names, strict=True)]
+        if np.mean(holds) > 0.5:
+            raise refusal(
+                f"{quote(lists[np.argmax(holds)])} names both contestants in one cell. Give each "
+                "a column of its own, and list them in `columns` before the winner's.",
+                row=int(np.argmax(holds)),
+            )
 
 
 def _learns_names_from_rows(plan: Plan) -> bool:

@@ -33,6 +33,7 @@ def read_data_frame(
     n_rows = len(columns[0].codes)
     grid = Grid(columns, np.arange(1, n_rows + 1), np.full(n_rows, len(columns)), [])
     grid.header_line = ("none", 1, "1-2")[len(header)]
+    grid.row_labels = getattr(source.frame, "index", range(n_rows - len(header)))
     grid.index = len(series) if len(levels) == 1 else None
     return [grid]
 

@@ -74,7 +74,7 @@ def _table(found: Findings, say: Wording, most_items: int) -> Table:
         columns["Mean rank"] = ["" if rank is None else f"{rank:,.2f}" for rank in ranks]
         columns["First"] = shown
     if close := found["not_told_apart"]:
-        columns["Too close to"] = [_run(k, one["places"]) for k, one in enumerate(close, 1)]
+        columns["Near tie"] = [_run(k, one["places"]) for k, one in enumerate(close, 1)]
     return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=False)])
 
 
@@ -85,9 +85,7 @@ def _run(place: int, close: list[int]) -> str:
         low -= 1
     while high + 1 in places:
         high += 1
-    if low == high:
-        return "none"
-    return span(low + 1 if low == place else low, high - 1 if high == place else high)
+    return "none" if low == high else span(low, high)
 
 
 def _strength(one: Findings) -> str:
@@ -137,11 +135,11 @@ def _close_neighbours(found: Findings) -> str:
     if not n_close:
         return f"Each item is clearly ahead of the next ({test})."
     text = (
-        f"“Too close to” gives the neighbours that the data can't tell from an item ({test}). "
-        f"That is so at {n_close:,} of the {counted(len(close) - 1, 'step')} down the list."
+        f"A near tie is the run of places round an item that the data can't tell from it ({test}). "
+        f"Of the {counted(len(close) - 1, 'pair')} of neighbours, it can't tell {n_close:,} apart."
     )
     if found["intervals"]:
-        text += " It is stricter than “Place”, as it allows for the many comparisons."
+        text += " “Place” comes from resampling, and the two need not agree."
     return text
 
 

@@ -48,6 +48,8 @@ def _verdict(compared: Findings, by_rater: bool) -> str:
             f"The groups differ {how} ({evidence}).",
             f"The group accounts for {compared['effect_size']:.1%} of the variation in answers.",
         ]
+    if compared["pairs"] and "location" not in compared["differs_in"]:
+        sentences.append("Their preferences do differ on the pairs of items listed below.")
     sentences.append("The p-value is the chance of so large a gap if the groups were really alike.")
     if by_rater:
         sentences.append("It allows for each rater's giving several rankings.")
