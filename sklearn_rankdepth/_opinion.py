@@ -13,6 +13,7 @@ from .consensus._bands import summarise_bands
 from .consensus._blocs import BlocClassifier
 from .consensus._camps import Camps
 from .consensus._kemeny import kemeny
+from .consensus._result import borda_ordering
 from .consensus._split import find_division
 from .consensus._subsample import map_restricted, subsample
 
@@ -88,7 +89,7 @@ def _sides(sample: Sample, camps: Camps, items: Array, names: Array, groups: Arr
         labels = sample.map(partial(map_restricted, likeliest, items, unranked))
         edges = list(np.arange(len(groups) + 1) - 0.5)
         bands = summarise_bands(sample, Rule(unranked=unranked), labels, edges)
-        orderings = [np.argsort(-band.borda_scores(), kind="stable") for band in bands]
+        orderings = [borda_ordering(band) for band in bands]
     return [
         Side(float(share), ranks_of(ordering), names[ordering])
         for share, ordering in zip(groups @ camps.shares, orderings, strict=True)

@@ -7,10 +7,11 @@ import numpy as np
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
+from ._backend._exact import divide
 from ._typing import Array
 from ._validation import check_number, check_raters, check_rule, check_sample
 from ._warn import warn
-from .consensus._panel import Panel, RowSums, make_panel
+from .consensus._panel import RaterPanel, RowSums, make_panel
 
 # An honest rater is taken to beat chance by at least this share of what a typical one does.
 _HONEST_SHARE = 2 / 3
@@ -170,8 +171,7 @@ def rater_depth(
     if 2 * np.count_nonzero(evidence.z() < -2) >= max(evidence.judged.sum(), 1):
         warn(
             "Half of the raters oppose the other half, so which half seems deeper is arbitrary. "
-            "Analyse the two camps apart.",
-            UserWarning,
+            "Analyse the two camps apart."
         )
     edge = np.clip(evidence.ratio(evidence.agreement, evidence.gaps), -1, 1)
     pvalue, unreliable, contrary, factor = _verdicts(evidence, rate)
@@ -188,7 +188,7 @@ def rater_depth(
     )
 
 
-def _gather_evidence(panel: Panel) -> tuple[RowSums, _Evidence]:
+def _gather_evidence(panel: RaterPanel) -> tuple[RowSums, _Evidence]:
     """Compare each rater with all others; then again without those who seem to be contrary,
     since in a small panel one of them cancels an honest rater."""
     trusted = np.ones(panel.n_raters, dtype=bool)
@@ -199,11 +199,11 @@ def _gather_evidence(panel: Panel) -> tuple[RowSums, _Evidence]:
     return (rows, evidence) if trusted.all() else _compare(panel, trusted)
 
 
-def _compare(panel: Panel, trusted: Array) -> tuple[RowSums, _Evidence]:
+def _compare(panel: RaterPanel, trusted: Array) -> tuple[RowSums, _Evidence]:
     opinions = panel.opinions(trusted)
     rows, from_others = panel.row_sums(opinions), panel.error_variance(opinions)
     agreement, gaps, squares = map(panel.by_rater, rows[:3])
-    slopes = np.divide(agreement, squares, out=np.zeros(panel.n_raters), where=squares > 0)
+    slopes = divide(agreement, squares)
     chance = panel.variance_by_rater(rows.chance)
     untied = panel.variance_by_rater(rows.untied_chance)
     # A few ties must not pass for certainty: an honest rater ties as often as the panel.
@@ -264,7 +264,7 @@ def _discoveries(pvalues: Array, tested: Array, rate: float) -> Array:
     return found
 
 
-def _standard_error(panel: Panel, rows: RowSums, evidence: _Evidence, edge: Array) -> Array:
+def _standard_error(panel: RaterPanel, rows: RowSums, evidence: _Evidence, edge: Array) -> Array:
     """From the scatter of a rater's rows, drawn towards that of random ranks if they are few."""
     residuals = rows.agreement - np.nan_to_num(edge)[panel.raters] * rows.gaps
     scatter, chance = map(panel.variance_by_rater, (residuals**2, rows.untied_chance))

@@ -13,10 +13,12 @@ from scipy import sparse
 from scipy.special import ndtr, stdtr
 from scipy.stats import false_discovery_control
 
+from ._backend._cells import as_sparse
+from ._backend._exact import divide
+from ._backend._sparse import add_up
 from ._typing import Array
 from ._validation import check_raters, check_rule, check_sample
-from .consensus._lists import add_up, ranked_cells
-from .consensus._panel import Panel
+from .consensus._panel import RaterPanel
 from .consensus._sandwich import Votes
 
 # Where items are not spread evenly over the slots, a lean is also what a rater's own taste or
@@ -56,7 +58,7 @@ def slot_bias(
     sample = check_sample(X, check_rule("kendall", unranked), sample_weight, allow_sparse=True)
     labels, codes = check_raters(raters, sample.n_rows)
     votes = Votes.of(sample.weights, sample.n_rows)
-    panel = Panel(ranked_cells(sample.X), unranked, votes, codes, len(labels))
+    panel = RaterPanel(as_sparse(sample.X), unranked, votes, codes, len(labels))
     ranks = _ranks_in_slots(panel, slots)
     opinions = panel.opinions(np.ones(len(labels), dtype=bool))
     standing = opinions.standing[opinions.fold[codes, None], slots]
@@ -64,7 +66,7 @@ def slot_bias(
 
     # One result either way is the continuity correction.
     excess = lean - np.maximum(null, 0) - 1 / np.maximum(counts, 1)
-    z = _divide(excess, np.sqrt(variance), -np.inf)
+    z = divide(excess, np.sqrt(variance), -np.inf)
     best = np.arange(len(labels)), z.argmax(axis=1)
     pvalue = np.minimum(ndtr(-z[best]) * slots.shape[1], 1.0)
     biased = false_discovery_control(pvalue) <= false_discovery_rate
@@ -72,7 +74,7 @@ def slot_bias(
     return SlotBias(labels, best[1], np.clip(lean[best], -1, 1), pvalue, biased, *of_panel)
 
 
-def _ranks_in_slots(panel: Panel, slots: Array) -> Array:
+def _ranks_in_slots(panel: RaterPanel, slots: Array) -> Array:
     """The rank of the item in each slot, or NaN where the slot is compared with no other."""
     cells = panel.cells
     numbered = sparse.csr_array(
@@ -86,7 +88,7 @@ def _ranks_in_slots(panel: Panel, slots: Array) -> Array:
     return ranks
 
 
-def _leans(panel: Panel, slots: Array, ranks: Array, standing: Array) -> tuple[Array, ...]:
+def _leans(panel: RaterPanel, slots: Array, ranks: Array, standing: Array) -> tuple[Array, ...]:
     """[rater, slot]: the rows, the lean and its variance under the null; and the panel's lean."""
     shown, raters = ~np.isnan(ranks), panel.raters
     n_others = np.maximum(shown.sum(axis=1, keepdims=True) - 1, 1)
@@ -100,21 +102,21 @@ def _leans(panel: Panel, slots: Array, ranks: Array, standing: Array) -> tuple[A
 
     counts = total(np.ones(ranks.shape))
     # Each rater has a slope of their own, so that mere carelessness is no lean.
-    centred = gap - _divide(total(gap), counts)[raters]
+    centred = gap - divide(total(gap), counts)[raters]
     products, squares = total(centred * result).sum(axis=1), total(centred**2).sum(axis=1)
     prior = _SLOPE_ROWS * np.sum(gap**2) / len(gap)
-    slope = _divide(products + prior * _divide(products.sum(), squares.sum()), squares + prior)
+    slope = divide(products + prior * divide(products.sum(), squares.sum()), squares + prior)
     residual = result - slope[raters, None] * gap
-    lean = _divide(total(residual), counts)
-    null = np.array([_median(*pair) for pair in zip(lean.T, counts.T, strict=True)])
+    lean = divide(total(residual), counts)
+    null = np.array([_typical_lean(*pair) for pair in zip(lean.T, counts.T, strict=True)])
 
     scatter = total((residual - np.maximum(null, 0)) ** 2)
-    pooled = np.maximum(_divide(scatter.sum(axis=0), counts.sum(axis=0)), _LEAST_VARIANCE)
+    pooled = np.maximum(divide(scatter.sum(axis=0), counts.sum(axis=0)), _LEAST_VARIANCE)
     each = (scatter + _PRIOR_ROWS * pooled) / (counts + _PRIOR_ROWS)
     repeats = np.column_stack([panel.variance_by_rater(column) for column in shown.T])
     favoured = np.maximum(total(due) ** 2 - total(due**2), 0)
     uneven = _SKILL**2 * favoured + _TASTE**2 * _uneven_exposure(panel, slots, shown, n_others)
-    return counts, lean, _divide(each * repeats + uneven, counts**2), null
+    return counts, lean, divide(each * repeats + uneven, counts**2), null
 
 
 def _results(ranks: Array) -> Array:
@@ -126,7 +128,7 @@ def _results(ranks: Array) -> Array:
     return results
 
 
-def _uneven_exposure(panel: Panel, slots: Array, shown: Array, n_others: Array) -> Array:
+def _uneven_exposure(panel: RaterPanel, slots: Array, shown: Array, n_others: Array) -> Array:
     """[rater, slot]: the sum over items of the square of their surplus of turns in the slot."""
     where = panel.raters[np.nonzero(shown)[0]], slots[shown]
     shape, sums = (panel.n_raters, panel.cells.shape[1]), []
@@ -137,7 +139,7 @@ def _uneven_exposure(panel: Panel, slots: Array, shown: Array, n_others: Array) 
     return np.column_stack(sums)
 
 
-def _median(lean: Array, counts: Array) -> float:
+def _typical_lean(lean: Array, counts: Array) -> float:
     """The panel's lean. Beyond a typical number of rows, more rows earn no more weight."""
     if not counts.any():
         return 0.0
@@ -159,7 +161,3 @@ def _lean_of_panel(lean: Array, variance: Array) -> tuple[Array, float]:
             error = np.sqrt(max(observed, weights**2 @ variances))
             pvalues[slot] = stdtr(len(leans) - 1, -means[slot] / error)
     return means, float(min(pvalues.min() * len(pvalues), 1))
-
-
-def _divide(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
-    return np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)

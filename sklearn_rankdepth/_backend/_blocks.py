@@ -7,6 +7,7 @@ from scipy.sparse import issparse
 
 from .._typing import Array, Rows
 from ._memory import check_memory
+from ._sparse import row_of_cells
 
 BLOCK_CELLS = 2**20
 
@@ -39,7 +40,7 @@ def as_dense(X: Rows) -> Array:
         "Use a subsample of the rankings, or keep only the items that matter.",
     )
     dense = np.full(X.shape, np.nan)
-    dense[np.repeat(np.arange(n_rows), np.diff(X.indptr)), X.indices] = X.data
+    dense[row_of_cells(X), X.indices] = X.data
     return dense
 
 

@@ -12,7 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Rows
-from ._blocks import blocks, row_blocks
+from ._blocks import BLOCK_CELLS, blocks, row_blocks
+from ._sparse import row_of_cells
 
 # With fewer items than this, a table of all pairs or all places is always small and quick.
 MANY_ITEMS = 256
@@ -99,7 +100,7 @@ class Cells:
     def dense(self, absent: int) -> Array:
         """The ranks as an array of the narrowest type, with `absent` in the other cells."""
         ranks = np.full(self.matrix.shape, absent, dtype=np.min_scalar_type(self.n_items + 1))
-        ranks[self.spread(np.arange(len(self))), self.items] = self.ranks
+        ranks[row_of_cells(self.matrix), self.items] = self.ranks
         return ranks
 
     def pairs(self) -> Iterator[RowPairs]:
@@ -142,6 +143,8 @@ def as_sparse(X: Rows) -> sparse.csr_array:
     """`X` as a sparse array that stores every cell but NaN."""
     if sparse.issparse(X):
         return X
+    if X.size > BLOCK_CELLS and len(X) > 1:
+        return sparse.vstack([as_sparse(X[part]) for part in row_blocks(X)], format="csr")
     ranked = ~np.isnan(X)
     cells = np.flatnonzero(ranked)
     starts = np.searchsorted(cells, np.arange(len(X) + 1) * X.shape[1])
@@ -195,7 +198,7 @@ def sorted_with_order(keys: Array) -> tuple[Array, Array]:
 
 def _canonical(X: sparse.csr_array, unranked: str) -> sparse.csr_array:
     sizes, codes = np.diff(X.indptr), _integer_codes(X.data)
-    rows = np.repeat(np.arange(len(sizes)), sizes)
+    rows = row_of_cells(X)
     keys, order = sorted_with_order(rows * (int(codes.max(initial=0)) + 1) + codes)
     edges = np.append(run_starts(keys), len(keys))
     ranks = np.empty(len(keys), dtype=np.int32)

@@ -12,6 +12,7 @@ import numpy as np
 from .._typing import Array, Rows
 from ._blocks import blocks, row_blocks
 from ._cells import Cells, groups_of, run_sums
+from ._exact import divide
 from ._forecast import with_forecast
 from ._memory import check_memory
 
@@ -83,7 +84,7 @@ def discord(tally: PairTally) -> Array:
     """The share of the pairs that are discordant, a tie in one ranking counting half."""
     n_pairs = np.sum(tally, axis=0)
     cost = tally.discordant + tally.tied_in_one / 2
-    return np.divide(cost, n_pairs, out=np.full(len(cost), 0.5), where=n_pairs > 0)
+    return divide(cost, n_pairs, 0.5)
 
 
 def concordant_pairs(first: Cells, second: Cells, unranked: str) -> Array:

@@ -15,11 +15,12 @@ from scipy.stats import norm, rankdata
 
 from .._typing import Array, Rows
 from ._cells import MANY_ITEMS, Cells
-from ._exact import shares, snap
+from ._exact import divide, snap
 from ._levels import Levels, select, weighted_mean, weighted_median
 from ._ranks import order_codes, ordered_pairs
 from ._rule import Rule
 from ._sample import Sample
+from ._sparse import row_of_cells
 from ._summary import ExtendedSummary, Summary
 
 # Where most rankings agree the MAD is near zero, so the margin has a floor: three swaps of
@@ -54,7 +55,7 @@ _CAMP_AGREEMENT = 0.6
 _STEPS = 2**20
 
 
-class Cut(NamedTuple):
+class OutlierCut(NamedTuple):
     depth: float
     lowered_for: tuple[str, ...]  # "length", "party", both or neither
 
@@ -89,7 +90,7 @@ class _Tally:
         return float(np.quantile(values, 0.5, weights=self.weight, method="inverted_cdf"))
 
 
-def automatic_cut(sample: Sample, summary: Summary) -> Cut:
+def automatic_cut(sample: Sample, summary: Summary) -> OutlierCut:
     """The least depth of an inlier."""
     search = _Search(sample, summary)
     cut, reasons = search.plain_cut, []
@@ -101,7 +102,7 @@ def automatic_cut(sample: Sample, summary: Summary) -> Cut:
     if summary.n_items > 2 and (lower := search.below_parties(cut)) < cut:
         cut = lower
         reasons.append("party")
-    return Cut(cut, tuple(reasons))
+    return OutlierCut(cut, tuple(reasons))
 
 
 class _Search:
@@ -244,7 +245,7 @@ def _correlation(merit: Array, X: Rows) -> Array:
         extremes.append(cells.row_sums(lead * (through[ranks] - through[ranks - ties]) / ties))
     worst, best = extremes
     found = cells.row_sums(lead * merit[cells.items])
-    return np.clip(snap(shares(found - worst, best - worst, 0.5)), 0, 1)
+    return np.clip(snap(divide(found - worst, best - worst, 0.5)), 0, 1)
 
 
 def first_choice(X: Rows) -> Array:
@@ -254,7 +255,7 @@ def first_choice(X: Rows) -> Array:
         at_top = codes == codes.min(axis=0)
         return np.where(at_top.sum(axis=0) == 1, at_top.argmax(axis=0), -1)
     lengths = np.diff(X.indptr)
-    row, best = np.repeat(np.arange(X.shape[0]), lengths), np.zeros(X.shape[0], dtype=X.dtype)
+    row, best = row_of_cells(X), np.zeros(X.shape[0], dtype=X.dtype)
     best[lengths > 0] = np.minimum.reduceat(X.data, X.indptr[:-1][lengths > 0])
     at_top = X.data == best[row]
     choice = np.full(X.shape[0], -1)

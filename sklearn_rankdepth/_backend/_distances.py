@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .._typing import Array
 from ._blocks import blocks
+from ._exact import divide
 
 # From this many items on, a method that is quadratic in them loses to one that is not.
 _LONG = 1000
@@ -116,4 +117,4 @@ def kendall_on_shared_pairs(A: Array, B: Array) -> Array:
     for a, b, both in zip(A, B, shared, strict=True):
         discord += (((a < A) != (b < B)) & shared).sum(axis=0) * both
     size = shared.sum(axis=0)
-    return np.divide(discord, size * (size - 1), out=np.full_like(discord, 0.5), where=size > 1)
+    return divide(discord, size * (size - 1), 0.5)

@@ -36,9 +36,9 @@ class Totals(NamedTuple):
         return cls(np.where(scored, total, 1), np.where(scored, 2 * unit * n_pairs, 2), exact)
 
 
-def shares(part: Array, whole: Array, default: float) -> Array:
-    """`part / whole`, or `default` where `whole` is not positive."""
-    return np.divide(part, whole, out=np.full(part.shape, default), where=whole > 0)
+def divide(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
+    """`top / bottom`, or `otherwise` where `bottom` is not positive."""
+    return np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)
 
 
 def is_whole(weights: Array | None) -> bool:

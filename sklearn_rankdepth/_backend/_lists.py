@@ -15,7 +15,7 @@ from .._typing import Array, Rows
 from ._blocks import blocks, row_cells
 from ._cells import Cells
 from ._concordance import concordant_pairs
-from ._exact import Totals, is_whole, shares
+from ._exact import Totals, divide, is_whole
 from ._forecast import with_forecast
 from ._long_lists import QUICKER_RULE, RankMatrix, pair_deficits
 from ._memory import BYTES_PER_PAIR, WORKING_BYTES, check_memory, pairs_fit
@@ -139,7 +139,7 @@ class ListSummary(Summary):
 
     def _mean_margin(self, counts: Counts) -> Array:
         margin = counts.wins - counts.losses
-        return shares(margin * (np.abs(margin) > self.slack), np.asarray(counts.seen), 0.0)
+        return divide(margin * (np.abs(margin) > self.slack), np.asarray(counts.seen), 0.0)
 
     def borda_scores(self) -> Array:
         cells, n_items = self._cells, self.n_items
@@ -158,7 +158,7 @@ class ListSummary(Summary):
             return 1 - float(np.average(depth, weights=self.weights))
 
         def variance(counts: Counts) -> Array:
-            before = shares(counts.wins, np.asarray(counts.seen), 0.5)
+            before = divide(counts.wins, np.asarray(counts.seen), 0.5)
             return before * (1 - before)
 
         return float(self._sums_by_item(variance).sum() * 2 / (self.n_items * (self.n_items - 1)))

@@ -11,7 +11,7 @@ from scipy.sparse import issparse
 from .._typing import Array, Rows
 from ._blocks import dense_blocks
 from ._cells import Cells
-from ._exact import Totals, exact_type, grid_scale, on_grid, shares
+from ._exact import Totals, divide, exact_type, grid_scale, on_grid
 from ._pair_counts import TILE_CELLS, comparisons, comparisons_by_row, has_few_rows, is_short
 from ._ranks import order_codes, ordered_pairs, ranked_mask, tied_rows
 
@@ -159,7 +159,7 @@ def _in_one_unit(parts: list[Array], divisor: Array, whole: bool) -> tuple[list[
     unit = _common_multiple(divisor, 2**59 // n_items**2) if whole else None
     if unit is None:
         unit = int(grid_scale(n_items**2, 59))
-        return [on_grid(shares(part, divisor, 0.0), unit) for part in parts], unit, False
+        return [on_grid(divide(part, divisor, 0.0), unit) for part in parts], unit, False
     factor = np.where(divisor > 0, unit // np.maximum(divisor, 1).astype(np.int64), 0)
     return [part.astype(np.int64) * factor for part in parts], unit, True
 

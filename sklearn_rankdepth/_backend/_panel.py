@@ -45,8 +45,11 @@ def judge_panel(X: Rows, unranked: str, weights: Array | None = None) -> Panel |
     own, others, own_noise = np.empty((3, len(row)))
     for member in range(len(row)):
         rest = np.delete(np.arange(len(row)), member)
-        own[member], own_noise[member] = _median(distance[member]), _median(noise[member])
-        others[member] = _median(distance[np.ix_(rest, rest)])
+        own[member], own_noise[member] = (
+            _median_of_known(distance[member]),
+            _median_of_known(noise[member]),
+        )
+        others[member] = _median_of_known(distance[np.ix_(rest, rest)])
     stands_out = (own >= _RATIO * others) & (own - others >= _deviations(len(row)) * own_noise)
     if stands_out.sum() > len(row) / 3:
         stands_out[:] = False
@@ -86,6 +89,6 @@ def _compare_members(members: Array, unranked: str) -> tuple[Array, Array]:
     return distance, noise
 
 
-def _median(values: Array) -> float:
+def _median_of_known(values: Array) -> float:
     known = values[~np.isnan(values)]
     return float(np.median(known)) if len(known) else np.nan

@@ -31,7 +31,7 @@ def order_codes(X: Rows) -> Array:
         if top < min(2**16, np.iinfo(X.dtype).max + 1):
             return X.astype(np.min_scalar_type(top), copy=False).T.copy()
     low, high = X.min(initial=0), X.max(initial=0)
-    if high != high:
+    if np.isnan(high):
         low, high = np.fmin.reduce(X, None, initial=0), np.fmax.reduce(X, None, initial=0)
         high = high + 1 if high + 1 > high else np.inf
         X = np.where(np.isnan(X), high, X)

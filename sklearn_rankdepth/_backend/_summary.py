@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._typing import Array, Rows
-from ._exact import TOLERANCE, Totals, is_whole, shares, snap
+from ._exact import TOLERANCE, Totals, divide, is_whole, snap
 from ._memory import check_pairs_fit
 from ._pair_costs import PairCosts
 from ._pair_counts import count_pairs
@@ -187,7 +187,7 @@ class PairSummary(Summary):
     def matrix(self) -> Array:
         """[i, j]: the share that prefers i to j, with a tie or an unseen pair as 1/2."""
         seen = np.asarray(self.weight) if self.compared is None else self.compared
-        return shares(self.margins() + seen, 2 * seen, 0.5)
+        return divide(self.margins() + seen, 2 * seen, 0.5)
 
     def gains(self) -> Array:
         """[i, j]: in proportion to what a strict ranking gains with i before j, not after.
@@ -207,7 +207,7 @@ class PairSummary(Summary):
         return np.round(scores / max(np.abs(gains).max(), 1.0), 10)
 
     def dispersion(self) -> float:
-        before = shares(self.wins, self.seen, 0.5)
+        before = divide(self.wins, self.seen, 0.5)
         np.fill_diagonal(before, 0.0)
         return float((before * (1 - before)).sum() * 2 / (self.n_items * (self.n_items - 1)))
 

@@ -8,6 +8,7 @@ from scipy import sparse
 from .._backend import Rule
 from .._backend._blocks import row_blocks
 from .._backend._cells import MANY_ITEMS, as_sparse, ranked_counts
+from .._backend._sparse import keep_cells
 from .._typing import Rows
 
 # A dense array of many items is held as a sparse one if it ranks at most this share of its cells.
@@ -29,10 +30,7 @@ def as_csr(X: Any, name: str) -> sparse.csr_array:
         rows = _sorted_rows(X, name)
     if rows.dtype.kind == "b":
         return rows.astype(np.uint8)
-    if rows.dtype.kind == "f" and (missing := np.isnan(rows.data)).any():
-        starts = np.append(0, np.cumsum(~missing))[rows.indptr]
-        return sparse.csr_array((rows.data[~missing], rows.indices[~missing], starts), rows.shape)
-    return rows
+    return keep_cells(rows, ~np.isnan(rows.data)) if rows.dtype.kind == "f" else rows
 
 
 def _sorted_rows(X: Any, name: str) -> sparse.csr_array:
@@ -71,9 +69,9 @@ def sparse_if_far_smaller(X: Rows) -> Rows:
     """A dense array of short lists of many items as a sparse one, and anything else as it is."""
     if sparse.issparse(X) or X.shape[1] < MANY_ITEMS or X.dtype.kind != "f":
         return X
-    room, parts = _SPARSE_SHARE * X.size, list(row_blocks(X))
-    for part in parts:
+    room = _SPARSE_SHARE * X.size
+    for part in row_blocks(X):
         room -= ranked_counts(X[part]).sum()
         if room < 0:
             return X
-    return sparse.vstack([as_sparse(X[part]) for part in parts], format="csr")
+    return as_sparse(X)

@@ -15,6 +15,7 @@ from .._backend._exact import is_whole
 from .._backend._memory import check_memory, fits_in_memory
 from .._backend._ranks import distinct
 from .._backend._sample import run_tasks, spawn_seeds
+from .._backend._sparse import add_up
 from .._typing import Array, Floats, Integers, Rows
 from .._validation import check_raters, item_labels
 from .._warn import warn
@@ -157,7 +158,7 @@ def _urn_of_raters(rows: Rows, weights: Array, raters: Any) -> _Urn:
     rows, row_of = rows[present], np.arange(len(present))
     if is_whole(weights):
         rows, _, row_of = distinct(rows)
-    holdings = sparse.coo_array((weights[present], (row_of, units))).tocsr()
+    holdings = add_up(weights[present], (row_of, units))
     return _Urn(_sparse_if_short(rows), holdings, np.ones(len(codes)))
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .._backend import ListSummary, Summary
 from .._backend._blocks import row_blocks
 from .._backend._cells import as_sparse
+from .._backend._sparse import add_up, row_of_cells
 from .._typing import Array, Rows
 from .._warn import warn
 
@@ -68,7 +68,7 @@ def _ranked_cells(X: Rows, weights: Array | None) -> Iterator[tuple[Array, Array
     """For each block, the row and column of the cells that hold a rank, row by row."""
     for part in row_blocks(X):
         cells = as_sparse(X[part])
-        rows = np.repeat(np.arange(cells.shape[0]), np.diff(cells.indptr))
+        rows = row_of_cells(cells)
         counted = slice(None) if weights is None else weights[part][rows] > 0
         yield rows[counted], cells.indices[counted]
 
@@ -76,8 +76,8 @@ def _ranked_cells(X: Rows, weights: Array | None) -> Iterator[tuple[Array, Array
 def _join(groups: Array, first: Array, second: Array) -> Array:
     """Merge the groups of items `first` with those of items `second`."""
     n_groups = groups.max() + 1
-    links = np.ones(len(first), dtype=bool), (groups[first], groups[second])
-    graph = sparse.coo_array(links, shape=(n_groups, n_groups)).tocsr()
+    links = groups[first], groups[second]
+    graph = add_up(np.ones(len(first), dtype=bool), links, (n_groups, n_groups))
     return connected_components(graph, directed=False)[1][groups]
 
 

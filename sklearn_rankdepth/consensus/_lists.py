@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from .._backend._ranks import blocks
-from .._typing import Array, Rows
+from .._backend._blocks import blocks
+from .._typing import Array
 
 _BLOCK_CELLS = 2**18
 
@@ -61,40 +61,6 @@ class Lists:
     def is_draw(self) -> Array:
         """Which lists tie all their items."""
         return self.in_last_group.sum(axis=0) == self.lengths
-
-
-def ranked_cells(X: Rows) -> sparse.csr_array:
-    """Checked ranks, dense or sparse, with a stored cell for each ranked item."""
-    if sparse.issparse(X):
-        return X
-    ranks, items, lengths = [], [], [np.zeros(1, dtype=np.intp)]
-    for part in blocks(*X.shape):
-        ranked = ~np.isnan(X[part])
-        found = np.flatnonzero(ranked)
-        ranks.append(X[part].take(found))
-        items.append(found % X.shape[1])
-        lengths.append(np.bincount(found // X.shape[1], minlength=len(ranked)))
-    ends = np.concatenate(lengths).cumsum()
-    return sparse.csr_array((np.concatenate(ranks), np.concatenate(items), ends), shape=X.shape)
-
-
-def add_up(values: Array, where: tuple[Array, Array], shape: tuple[int, int]) -> sparse.csr_array:
-    """A matrix of the totals of `values` at each (row, column)."""
-    # In SciPy 1.13.0, csr_array itself would keep the repeats of a cell apart.
-    return sparse.coo_array((values, where), shape=shape).tocsr()
-
-
-def keep_cells(cells: sparse.csr_array, kept: Array) -> sparse.csr_array:
-    """`cells`, with only those stored cells that are `kept`."""
-    if kept.all():
-        return cells
-    ends = np.concatenate([[0], np.cumsum(kept)])[cells.indptr]
-    return sparse.csr_array((cells.data[kept], cells.indices[kept], ends), shape=cells.shape)
-
-
-def row_of_cells(cells: sparse.csr_array) -> Array:
-    """The row of each stored cell."""
-    return np.repeat(np.arange(cells.shape[0]), np.diff(cells.indptr))
 
 
 def sorted_lists(cells: sparse.csr_array, shortest: int = 2) -> Iterator[tuple[Array, Lists]]:

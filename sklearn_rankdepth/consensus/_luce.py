@@ -20,8 +20,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .._backend._cells import as_sparse
+from .._backend._sparse import add_up, keep_cells, row_of_cells
 from .._typing import Array, Rows
-from ._lists import Lists, distinct_lists, keep_cells, ranked_cells, row_of_cells
+from ._lists import Lists, distinct_lists
 
 # Within this span of logarithms, plain sums of their exponentials lose nothing.
 _SAFE_SPAN = 600.0
@@ -170,7 +172,7 @@ class Likelihood:
     """
 
     def __init__(self, X: Rows, unranked: str, strong: Array | None = None) -> None:
-        cells = ranked_cells(X)
+        cells = as_sparse(X)
         self.n_rows, self.n_items = cells.shape
         self._in_tails = np.zeros(self.n_items, dtype=bool)
         if unranked == "last" and cells.nnz < self.n_rows * self.n_items:
@@ -308,7 +310,7 @@ def _append_unranked(cells: sparse.csr_array, strong: Array) -> sparse.csr_array
     new_rows, new_items = np.nonzero(left_out)
     ranks = np.concatenate([cells.data, np.full(len(new_rows), np.inf)])
     where = np.concatenate([rows, new_rows]), np.concatenate([cells.indices, extra[new_items]])
-    return sparse.coo_array((ranks, where), shape=(n_rows, n_items + 1)).tocsr()
+    return add_up(ranks, where, (n_rows, n_items + 1))
 
 
 def _log(values: Array | float) -> Array:

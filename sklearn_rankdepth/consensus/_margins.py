@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import csr_array
 
 from .._backend import ListSummary, Summary
 from .._backend._cells import Cells
-from .._backend._exact import TOLERANCE, shares
+from .._backend._exact import TOLERANCE, divide
 from .._backend._memory import check_memory
 from .._backend._merge import merge_all
+from .._backend._sparse import add_up
 from .._typing import Array
 
 # Up to this size, a block is counted in all rows at once.
@@ -44,7 +45,7 @@ def margins_of(summary: Summary) -> Margins:
         pairs = summary.pairs
         if pairs.compared is None:
             return MatrixMargins(pairs.margins(), pairs.weight)
-        return MatrixMargins(shares(pairs.margins(), pairs.compared, 0.0), 1.0)
+        return MatrixMargins(divide(pairs.margins(), pairs.compared, 0.0), 1.0)
     sizes = Cells(summary.rows).sizes
     if summary.rule.unranked == "ignore":
         many_pairs = sizes @ sizes > 8 * len(sizes) * summary.n_items
@@ -116,7 +117,7 @@ class _SharesOfRows(Margins):
     def block(self, first: Array, second: Array) -> Array:
         a, b = (~np.isnan(self.ranks.take(items, axis=1)) for items in (first, second))
         votes = _count_votes(self.ranks, self.weights, first, second)
-        margins = shares(votes, (a.T * self.weights) @ b, 0.0)
+        margins = divide(votes, (a.T * self.weights) @ b, 0.0)
         margins[np.abs(margins) <= TOLERANCE] = 0
         return margins
 
@@ -198,7 +199,7 @@ def _tabulate(summary: ListSummary, value: Callable[[Array], Array]) -> csr_arra
         for rows, first, second, votes in cells.pairs():
             pairs = first.ravel().astype(np.int32), second.ravel().astype(np.int32)
             values = value(votes).astype(weights.dtype) * weights[rows, None]
-            yield coo_array((values.ravel(), pairs), shape=shape).tocsr()
+            yield add_up(values.ravel(), pairs, shape)
 
     return merge_all(tables())
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._backend import Metric, Sample, Summary
+from .._backend import Metric, Rule, Sample, Summary
 from .._backend._ranks import compact, ranks_of
 from .._typing import Array, Rows
 from .._validation import (
@@ -196,6 +196,10 @@ class Aggregator(ABC):
     def ranks(self, kept: Sample | None, summary: Summary, effort: float) -> Array:
         """The ranks alone, at less cost."""
 
+    def ranks_of_sample(self, sample: Sample, rule: Rule, effort: float) -> Array:
+        """`ranks`, for a sample that has not been summarised."""
+        return self.ranks(sample, sample.summarise(rule), effort)
+
     def compact(self, X: Rows, unranked: str) -> Rows:
         """A small copy of `X`, in which rows that this aggregator reads alike are equal."""
         # One that reads rows must still be able to tell unranked items from tied ones.
@@ -247,6 +251,9 @@ class _Strength(_ByScores):
     def scores(self, kept: Sample | None, summary: Summary) -> Array:
         assert kept is not None
         return strength_scores(kept.X, kept.weights, summary.rule.unranked)
+
+    def ranks_of_sample(self, sample: Sample, rule: Rule, effort: float) -> Array:
+        return _ranks_by(strength_scores(sample.X, sample.weights, rule.unranked))
 
 
 AGGREGATORS: dict[str, Aggregator] = {

@@ -14,8 +14,11 @@ from scipy import sparse
 from scipy.special import expit
 
 from .._backend._blocks import as_dense
+from .._backend._cells import as_sparse
+from .._backend._exact import divide
+from .._backend._sparse import add_up, keep_cells, row_of_cells
 from .._typing import Array, Rows
-from ._lists import Lists, add_up, keep_cells, ranked_cells, row_of_cells, sorted_lists
+from ._lists import Lists, sorted_lists
 from ._luce import Likelihood
 from ._maximise import maximise
 from ._sandwich import Votes
@@ -49,7 +52,7 @@ class RowSums(NamedTuple):
 
 
 @dataclass(eq=False)
-class Panel:
+class RaterPanel:
     """Checked rankings, and the index of the rater of each."""
 
     cells: sparse.csr_array
@@ -150,7 +153,7 @@ class Panel:
         if self.unranked == "last" and n_items <= _MAX_TASTE_ITEMS:
             ranks = as_dense(cells)
             voted = np.diff(cells.indptr)[:, None] > 0
-            cells = ranked_cells(np.where(np.isnan(ranks) & voted, np.inf, ranks))
+            cells = as_sparse(np.where(np.isnan(ranks) & voted, np.inf, ranks))
         parts = []
         for rows, lists in sorted_lists(cells):
             used = lists.filled & ~_is_cut(lists, n_items, self.unranked)
@@ -167,17 +170,17 @@ class Panel:
         return [np.concatenate(column) for column in zip(*parts, strict=True)] or None
 
 
-def make_panel(X: Rows, unranked: str, weights: Array | None, raters: Array) -> Panel:
+def make_panel(X: Rows, unranked: str, weights: Array | None, raters: Array) -> RaterPanel:
     """Under "ignore", an item that only one rater saw is left out: the others have no opinion."""
-    cells, votes = ranked_cells(X), Votes.of(weights, X.shape[0])
+    cells, votes = as_sparse(X), Votes.of(weights, X.shape[0])
     n_raters = int(raters.max()) + 1
     if unranked == "ignore":
         rows = row_of_cells(cells)
         compared = (votes.weights > 0)[rows] & (np.diff(cells.indptr) > 1)[rows]
         where = cells.indices[compared], raters[rows[compared]]
-        seen = add_up(compared[compared], where, (cells.shape[1], n_raters))
+        seen = add_up(np.ones(compared.sum(), dtype=bool), where, (cells.shape[1], n_raters))
         cells = keep_cells(cells, (np.diff(seen.indptr) > 1)[cells.indices])
-    return Panel(cells, unranked, votes, raters, n_raters)
+    return RaterPanel(cells, unranked, votes, raters, n_raters)
 
 
 def _influence(work: Array) -> Array:
@@ -185,7 +188,7 @@ def _influence(work: Array) -> Array:
     the second). Otherwise one busy rater could make all the others look wrong."""
     busiest = np.sort(work[work > 0])[::-1]
     cap = busiest[min(2, (len(busiest) - 1) // 2)] if len(busiest) else 0.0
-    return np.divide(np.minimum(work, cap), work, out=np.zeros(len(work)), where=work > 0)
+    return divide(np.minimum(work, cap), work)
 
 
 def _standings(scores: Array) -> tuple[Array, Array]:

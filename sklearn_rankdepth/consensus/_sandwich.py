@@ -11,9 +11,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
-from .._backend._exact import is_whole
+from .._backend._exact import divide, is_whole
+from .._backend._sparse import add_up
 from .._typing import Array
-from ._lists import add_up
 from ._luce import Likelihood
 
 _LARGEST_LEVERAGE = 0.75
@@ -76,7 +76,7 @@ def sandwich(
 def _effective_number(variances: sparse.csr_array, copies: Array) -> Array:
     """For each item, the number of equal units that its unequal ones are worth."""
     totals, squares = copies @ variances, copies @ variances.power(2)
-    return np.divide(totals**2, squares, out=np.ones(len(totals)), where=squares > 0)
+    return divide(totals**2, squares, 1.0)
 
 
 def _units(list_of_row: Array, n_lists: int, votes: Votes) -> tuple[sparse.csr_array, Array]:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 from sklearn.exceptions import ConvergenceWarning
 
+from .._backend._cells import as_sparse
 from .._backend._ranks import ranks_of
 from .._typing import Array, Booleans, Rows
 from .._validation import (
@@ -20,7 +21,6 @@ from .._validation import (
 )
 from .._warn import warn
 from ._connectivity import item_groups, warn_if_disconnected
-from ._lists import ranked_cells
 from ._luce import Likelihood
 from ._maximise import maximise
 from ._sandwich import Votes, sandwich
@@ -219,7 +219,7 @@ def find_strengths(
 ) -> StrengthResult:
     """`strengths` of checked ranks."""
     penalty = check_number(penalty, "penalty", 0, np.inf, "[)")
-    cells, weights = ranked_cells(X), votes.weights
+    cells, weights = as_sparse(X), votes.weights
     likelihood = Likelihood(cells, unranked)
     if confidence_level is not None:
         confidence_level = check_number(confidence_level, "confidence_level", 0, 1, "()")

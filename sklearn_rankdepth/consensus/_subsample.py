@@ -16,6 +16,7 @@ from .._backend._cells import Cells
 from .._backend._exact import is_whole
 from .._backend._levels import cut_levels
 from .._backend._ranks import dense_compact, distinct
+from .._backend._sparse import row_of_cells
 from .._typing import Array, Rows
 from .._validation import check_total_weight
 from ._mixture import Voters
@@ -58,7 +59,7 @@ def restrict(X: Rows, items: Array, unranked: str) -> Array:
     cells = Cells.of(X, unranked)
     other, ranks = ~np.isin(cells.items, items), cells.ranks.astype(float)
     best_other = np.full(len(cells), np.nan)
-    np.fmin.at(best_other, cells.spread(np.arange(len(cells)))[other], ranks[other])
+    np.fmin.at(best_other, row_of_cells(cells.matrix)[other], ranks[other])
     chosen = as_dense(cells.matrix[:, items[:-1]])
     return dense_compact(np.column_stack([chosen, best_other]), unranked)
 

@@ -52,15 +52,11 @@ class Recipe:
         """
         aggregator = AGGREGATORS[self.aggregator]
         if self.trimming.keeps_everyone and self.weighting is None:
-            # An aggregator that reads the rows takes only the rule from the summary.
-            summarised = rows_of(sample, np.arange(0)) if aggregator.needs_rows else sample
-            electorate = Electorate(sample, summarised.summarise(self.rule))
-        else:
-            trimmed = self.trim(sample)
-            if not or_deepest:
-                self.trimming.check_keeps_some(trimmed.cut)
-            electorate = self.electorate(trimmed)
-        return aggregator.ranks(*electorate, self.effort)
+            return aggregator.ranks_of_sample(sample, self.rule, self.effort)
+        trimmed = self.trim(sample)
+        if not or_deepest:
+            self.trimming.check_keeps_some(trimmed.cut)
+        return aggregator.ranks(*self.electorate(trimmed), self.effort)
 
     def trim(self, sample: Sample) -> Trimmed:
         if AGGREGATORS[self.aggregator].needs_rows and not sample.in_memory:

@@ -226,7 +226,7 @@ class Automatic(Trimming):
         # A group just under half of the subsample may be half of the sample.
         if weighted_mean(sample, key < 1) >= 0.5:
             classifier = replace(classifier, clusters=classifier.clusters[:0], pushed=())
-            key = key * 0 + 1
+            key = np.ones_like(key)
         return Cut(key, 1.0, classifier, blocs=tuple(characterise(classifier, camps)))
 
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from .._backend._sparse import add_up
 from .._typing import Array
-from ._lists import add_up
 from ._luce import Likelihood
 
 _NAMED_ITEMS = 10

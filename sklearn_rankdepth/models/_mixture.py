@@ -60,13 +60,13 @@ class MallowsMixture(DensityMixin, RankingEstimator):
     ----------
     n_components_ : int
         The number of camps.
-    centers_ : ndarray of shape (n_components_, n_items)
+    centers_ : ndarray of shape (n_camps, n_items)
         Each camp's centre, as ranks from 1.
-    orderings_ : ndarray of shape (n_components_, n_items)
+    orderings_ : ndarray of shape (n_camps, n_items)
         Each centre's items, best first: their names, or else their column numbers.
-    phis_ : ndarray of shape (n_components_,)
+    phis_ : ndarray of shape (n_camps,)
         Each camp's dispersion. A bloc of identical rankings has about 0.
-    weights_ : ndarray of shape (n_components_,)
+    weights_ : ndarray of shape (n_camps,)
         Each camp's share.
     converged_ : bool
         Whether the kept start ended before `max_iter`.
@@ -147,7 +147,7 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         rows, weights, _ = distinct(compact(sample.X, "last"), sample.weights)
         voters = Voters(rows[weights > 0], weights[weights > 0], "last")
         if self.n_components == "auto":
-            best = _fit_as_many_as_pay(sample, voters, *limits)
+            best = _fit_with_counted_camps(sample, voters, *limits)
         else:
             best = self._fit_from_starts(voters, *limits)
         if not best.converged:
@@ -199,7 +199,7 @@ class MallowsMixture(DensityMixin, RankingEstimator):
 
         Returns
         -------
-        ndarray of shape (n_rankings, n_components_)
+        ndarray of shape (n_rankings, n_camps)
             Probabilities, of which each row adds up to 1.
 
         Examples
@@ -359,7 +359,9 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         return X, camps
 
 
-def _fit_as_many_as_pay(sample: Sample, voters: Voters, max_iter: int, tol: float) -> MixtureFit:
+def _fit_with_counted_camps(
+    sample: Sample, voters: Voters, max_iter: int, tol: float
+) -> MixtureFit:
     """Count the camps in a subsample, as ``trim="auto"`` does, then fit them to all voters."""
     items, few = subsample(sample, "last")
     membership = grow(few).membership(restrict(voters.rows, items, "last"), "last")

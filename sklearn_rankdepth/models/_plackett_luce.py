@@ -5,12 +5,13 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import expit
 
+from .._backend._cells import as_sparse
 from .._backend._memory import check_memory
 from .._backend._ranks import ranks_of
 from .._typing import Array, Floats, Rows
 from .._validation import check_number, check_sample, column_names, item_labels
 from ..consensus._connectivity import item_groups, warn_if_disconnected
-from ..consensus._lists import ranked_cells, sorted_lists
+from ..consensus._lists import sorted_lists
 from ..consensus._luce import Likelihood
 from ..consensus._strength import fit_scores
 from ..consensus._unbeaten import check_maximum_exists
@@ -104,7 +105,7 @@ class PlackettLuce(RankingModel):
         """
         penalty = check_number(penalty, "penalty", 0, np.inf, "[)")
         sample = check_sample(X, cls._check_unranked(unranked), sample_weight, allow_sparse=True)
-        cells, weights = ranked_cells(sample.X), sample.row_weights()
+        cells, weights = as_sparse(sample.X), sample.row_weights()
         items = item_labels(column_names(X), sample.n_items)
         if penalty == 0:
             check_maximum_exists(cells, weights, unranked, items)
@@ -142,7 +143,7 @@ class PlackettLuce(RankingModel):
     def _check_ties(self, X: Rows) -> None:
         tied = [
             rows[~lists.leads.all(axis=0)].min(initial=X.shape[0])
-            for rows, lists in sorted_lists(ranked_cells(X))
+            for rows, lists in sorted_lists(as_sparse(X))
         ]
         if min(tied, default=X.shape[0]) < X.shape[0]:
             raise ValueError(
@@ -151,7 +152,7 @@ class PlackettLuce(RankingModel):
             )
 
     def _logpmf(self, X: Rows, unranked: str) -> Array:
-        cells = ranked_cells(X)
+        cells = as_sparse(X)
         # Every pool then holds an item as strong as any in the tail, whose error can't matter.
         strong = ranks_of(np.argsort(-self.weights)) <= np.diff(cells.indptr).max(initial=0) + 1
         return Likelihood(cells, unranked, strong).by_row(np.log(self.weights))

@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from sklearn_rankdepth.consensus._lists import ranked_cells
+from sklearn_rankdepth._backend._cells import as_sparse
 from sklearn_rankdepth.consensus._luce import Likelihood
 from sklearn_rankdepth.consensus._maximise import maximise
 from sklearn_rankdepth.consensus._unbeaten import check_maximum_exists
@@ -74,10 +74,10 @@ def test_a_maximum_exists_exactly_where_wins_link_all_items(unranked):
                 wins[np.ix_(group, np.concatenate(groups[k:]))] = 1
         outcomes.append(connected_components(wins, connection="strong")[0] == 1)
         if outcomes[-1]:
-            check_maximum_exists(ranked_cells(X), np.ones(len(X)), unranked, np.arange(6))
+            check_maximum_exists(as_sparse(X), np.ones(len(X)), unranked, np.arange(6))
         else:
             with pytest.raises(ValueError, match="no maximum"):
-                check_maximum_exists(ranked_cells(X), np.ones(len(X)), unranked, np.arange(6))
+                check_maximum_exists(as_sparse(X), np.ones(len(X)), unranked, np.arange(6))
     assert 10 < sum(outcomes) < 130
 
 
