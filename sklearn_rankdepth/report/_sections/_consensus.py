@@ -26,7 +26,7 @@ _INTERVALS = (
 )
 _PAIRS = (
     "Head to head, with everyone counted: the share that puts the item of the row above the item "
-    "of the column. Ties count half for each."
+    "of the column. Ties count half for each. A grey pair was never compared."
 )
 _PATH = (
     "Trimming step by step. Left: how far the consensus is from its final form, and how many "
@@ -60,7 +60,9 @@ def _table(found: Findings, say: Wording, most_items: int) -> Table:
     if intervals := found["intervals"]:
         columns["Place (95%)"] = [span(one["low"], one["high"]) for one in intervals]
     if strengths := found["strengths"]:
-        columns["Strength"] = [_strength(one) for one in strengths[:most_items]]
+        columns["Strength (95%)" if found["not_told_apart"] else "Strength"] = [
+            _strength(one) for one in strengths[:most_items]
+        ]
     statistics = found["item_statistics"][:most_items]
     battles = found["layout"] == "battles"
     if any(one["n_ranked"] < _NEARLY_ALL * found["n_rankings"] for one in statistics):
@@ -68,7 +70,7 @@ def _table(found: Findings, say: Wording, most_items: int) -> Table:
     shares = [one["first_share"] for one in statistics]
     shown = ["" if share is None else percent(share) for share in shares]
     if battles:
-        columns["Won"] = shown
+        columns["Won (tie ½)"] = shown
     else:
         ranks = [one["mean_rank"] for one in statistics]
         columns["Mean rank"] = ["" if rank is None else f"{rank:,.2f}" for rank in ranks]

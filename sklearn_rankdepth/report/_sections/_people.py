@@ -81,7 +81,7 @@ def raters(found: Findings, say: Wording) -> list[Block]:
         for rater in shown
     ]
     text = (
-        f"The column {isolate(judged['column'])} has {counted(judged['n_raters'], 'rater')}. A "
+        f"The column “{isolate(judged['column'])}” has {counted(judged['n_raters'], 'rater')}. A "
         "rater's depth, shown with its standard error, says how well they agree with the others: "
         "0.5 is chance, and ties earn nothing. "
     )
@@ -89,8 +89,7 @@ def raters(found: Findings, say: Wording) -> list[Block]:
         text += f"A typical rater here has {judged['typical_depth']:.2f}. "
     if flagged:
         without = say.change(found["consensus"], judged["consensus_without"])
-        verb = "is" if len(flagged) == 1 else "are"
-        text += f"{counted(len(flagged), 'rater')} {verb} unreliable. Without them {without}"
+        text += f"The evidence shows {len(flagged):,} to be unreliable. Without them {without}"
     else:
         text += "None is shown to be unreliable."
     blocks: list[Block] = [
@@ -116,7 +115,7 @@ def _slot_bias(judged: Findings) -> list[str]:
     sentences = []
     if lean := judged["panel_lean"]:
         sentences.append(
-            f"The raters as a whole favour the item in the column {isolate(lean['slot'])} "
+            f"The raters as a whole favour the item in the column “{isolate(lean['slot'])}” "
             f"({pvalue(lean['pvalue'])})."
         )
     if biased := judged["slot_bias"]:
