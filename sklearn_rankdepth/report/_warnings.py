@@ -12,7 +12,7 @@ _READINGS = {"last": "counted as last", "ignore": "not compared"}
 
 def warnings_for(found: Findings) -> list[str]:
     say = Wording(found)
-    checks = _never_met, _overruled, _split, _other_reading, _column_order
+    checks = _never_met, _other_reading, _overruled, _split, _column_order
     return [sentence for check in checks for sentence in check(found, say)]
 
 
@@ -61,18 +61,20 @@ def _split(found: Findings, say: Wording) -> Iterator[str]:
     larger, smaller = split["sides"]
     pair = f"{say.item(split['prefers'])} above {say.item(split['to'])}"
     if split["bloc"]:
-        yield (
+        text = (
             f"A tight bloc, {percent(smaller['share'])} of the rankings, keeps close to one "
-            f"order: {say.order(smaller['consensus'])}. It may be a party, or copies of one "
-            "answer."
+            f"order: {say.order(smaller['consensus'])}. It may be a party, or copies of one answer."
         )
     else:
-        yield (
+        text = (
             f"Opinion is split. In one camp ({percent(larger['share'])} of the rankings), "
             f"{percent(larger['share_preferring'])} put {pair}. In another "
             f"({percent(smaller['share'])}), {percent(smaller['share_preferring'])} do. One "
             "consensus may speak for only one side, or for neither."
         )
+    if found["other_reading"] and found["unranked"] == "last":
+        text += " If missing means not tried, they may only have been given different items."
+    yield text
 
 
 def _other_reading(found: Findings, say: Wording) -> Iterator[str]:

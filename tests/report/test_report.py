@@ -176,6 +176,12 @@ def test_missing_scores_that_decide_the_leader():
     assert RankingReport(scores.fillna(0.1), layout="scores").to_dict()["other_reading"] is None
 
 
+def test_camps_that_may_only_have_tried_different_items():
+    X = np.full((200, 12), np.nan)
+    X[:120, :3], X[120:, 2:5] = (Mallows(range(3), 0.3).sample(size, 0) for size in (120, 80))
+    assert "only have been given different items" in RankingReport(X).to_dict()["warnings"][-1]
+
+
 def test_trimming_does_not_make_coin_flips_significant():
     sides = np.array(list(permutations(DRINKS, 2)) * 50)
     winner = np.random.default_rng(0).choice(["left", "right"], len(sides))
