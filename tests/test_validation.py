@@ -167,9 +167,11 @@ def test_what_would_not_fit_is_refused_with_a_remedy(monkeypatch):
     assert "pairwise_matrix_" not in dir(depth)
     with pytest.raises(ValueError, match="all pairs of 100,000 items.*Keep only the columns"):
         _ = depth.pairwise_matrix_
-    with warnings.catch_warnings(action="error", category=LongJobWarning):
-        with pytest.raises(LongJobWarning, match="may take .* min.*Fit with ties='ignore'"):
-            depth.explain(X.tocsr()[[0]])
+    with (
+        warnings.catch_warnings(action="error", category=LongJobWarning),
+        pytest.raises(LongJobWarning, match="may take .* min.*Fit with ties='ignore'"),
+    ):
+        depth.explain(X.tocsr()[[0]])
     reasons = RankingDepth(unranked="last", ties="ignore").fit(X).explain(X.tocsr()[[0]])
     assert reasons.item_costs.sum() == pytest.approx(reasons.deficit)
     with pytest.raises(ValueError, match="Use top_pairs"):

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.stats import rankdata
 
 from .._typing import Array, Rows
-from ._blocks import as_dense, blocks, dense_blocks, row_blocks  # noqa: F401
+from ._blocks import as_dense, dense_blocks, row_blocks
 from ._cells import Cells, as_sparse
 from ._memory import check_memory
 
