@@ -24,8 +24,8 @@ def reverse_and_recover(share):
 
     swaps, transitive = [], 0
     for _ in range(args.repeats):
-        turned = rng.permutation(len(survey.data)) < share * len(survey.data)
-        X = np.where(turned[:, None], -survey.data, survey.data)
+        is_reversed = rng.permutation(len(survey.data)) < share * len(survey.data)
+        X = np.where(is_reversed[:, None], -survey.data, survey.data)
         fits = [DepthTrimmingMedian(trim=trim).fit(X) for trim in (0, "transitive", 0.3)]
         swaps.append([paired_distances(fit.median_, truth.ranks) for fit in fits])
         transitive += transitivity(fits[0].pairwise_matrix_).strict
@@ -36,7 +36,7 @@ def reverse_and_recover(share):
         print(f"{name}: right in {np.sum(found == 0)} of {args.repeats}")
 
     _, axes = plt.subplots(1, 3, figsize=(13, 4.2), layout="constrained")
-    kind = np.where(turned, "reversed", "clean")
+    kind = np.where(is_reversed, "reversed", "clean")
     DepthDisplay.from_estimator(RankingDepth().fit(X), X, kind, sort=True, ax=axes[0])
     TrimmingPathDisplay.from_estimator(fits[-1], center=truth.ranks, ax=axes[1:])
     plt.show()

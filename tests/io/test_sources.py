@@ -21,7 +21,9 @@ def check(result):
     assert list(result.lines) == [2, 3]
 
 
-@pytest.mark.parametrize("raw", [TEXT.encode("utf-16"), gzip.compress(TEXT.encode()), TEXT])
+@pytest.mark.parametrize(
+    "raw", [TEXT.encode("utf-16"), gzip.compress(TEXT.encode(), mtime=0), TEXT]
+)
 def test_open_file(raw):
     stream = io.StringIO(raw) if isinstance(raw, str) else io.BytesIO(raw)
     check(read_rankings(stream))

@@ -37,7 +37,7 @@ _STYLES = (
 
 
 def tagged_ballots(lines: list[str], sample: list[str]) -> Iterator[tuple[int, list[str]]] | None:
-    """Read lines such as `12: A > B` or `Ann: A, B` as a table, or give None for other text."""
+    """Read lines such as `12: A > B` or `v17: A, B` as a table, or give None for other text."""
     sample = [line.strip() for line in sample if not line.lstrip().startswith("#")]
     ballots = list(filter(_ARROW.search, sample)) or sample
     for style in _STYLES:
