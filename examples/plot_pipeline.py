@@ -11,6 +11,7 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 from sklearn_rankdepth import RankingDepth, RankingEncoder
 from sklearn_rankdepth.datasets import make_contaminated
@@ -22,8 +23,8 @@ answers = [" > ".join(items[np.argsort(ranks)]) for ranks in survey.data]
 kind = np.where(survey.target == 1, "careful", "careless")
 print(answers[0])
 
-model = make_pipeline(RankingEncoder(), RankingDepth(), LogisticRegression(C=100))
+model = make_pipeline(RankingEncoder(), RankingDepth(), StandardScaler(), LogisticRegression())
 print(f"Accuracy: {cross_val_score(model, answers, kind).mean():.2f}")
 
-DepthDisplay.from_estimator(model.fit(answers, kind)[:-1], answers, kind, sort=True)
+DepthDisplay.from_estimator(model.fit(answers, kind)[:2], answers, kind, sort=True)
 plt.show()
