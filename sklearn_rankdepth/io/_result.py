@@ -113,6 +113,7 @@ def usable_rankings(stored: Stored, bad_rows: str, log: Log) -> RankingData:
         log.add("dropped", "The row is blank.", line)
     log.include(Log(stored.log.notes), stored.lines)
     _note_all_tied(reading, lines, log)
+    _note_lone_items(reading, lines, log)
     n_dropped = int(weights[dropped].sum()) if is_whole(weights) else len(dropped)
     result = RankingData(
         data=reading.ranks,
@@ -184,6 +185,19 @@ def _note_all_tied(reading: Reading, lines: Integers, log: Log) -> None:
     if len(rows):
         message = (
             f"Rows that tie all the items were kept: {len(rows):,}, of which this is the first."
+        )
+        log.assumed(message, lines[rows[0]])
+
+
+def _note_lone_items(reading: Reading, lines: Integers, log: Log) -> None:
+    """Point out the rankings that compare nothing. A mistyped rater or round leaves one."""
+    if reading.unranked != "ignore":
+        return
+    rows = np.flatnonzero(count_ranked(reading.ranks) == 1)
+    if len(rows):
+        message = (
+            f"Rankings of a single item compare nothing: {len(rows):,}, of which this is the "
+            "first. Check for a mistyped or missing cell."
         )
         log.assumed(message, lines[rows[0]])
 

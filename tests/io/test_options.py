@@ -145,3 +145,14 @@ def test_both_contestants_in_one_cell_are_not_taken_for_a_winner():
     battles = 'pair,best\n"Ash,Elm",Ash\n"Elm,Oak",Oak\n"Ash,Oak",same\n'
     with pytest.raises(RankingFileError, match="Line 2: 'Ash,Elm' names both contestants"):
         read_rankings(io.StringIO(battles), layout="battles", columns=["pair", "best"])
+
+
+def test_a_mistyped_round_gets_a_note():
+    pairs = list(enumerate([("Ash", "Elm"), ("Elm", "Oak"), ("Ash", "Oak")]))
+    rows = [
+        f"r{r},{k},{item},{n}" for r in range(4) for k, p in pairs for n, item in enumerate(p, 1)
+    ]
+    for first, lines in (rows[0], []), ("r0,o,Ash,1", [2]):
+        text = "\n".join(["rater,round,item,rank", first, *rows[1:]])
+        notes = read_rankings(io.StringIO(text), layout="long", columns="1-4").notes
+        assert [note["line"] for note in notes if "single item" in note["message"]] == lines
