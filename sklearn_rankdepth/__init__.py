@@ -1,6 +1,6 @@
 """Statistical depth for rankings, for scikit-learn."""
 
-from . import consensus, datasets, io, metrics, models, plot, regions
+from . import _legacy, consensus, datasets, io, metrics, models, plot, regions
 from ._depth import RankingDepth
 from ._encoder import RankingEncoder
 from ._explanation import Explanation
@@ -12,6 +12,8 @@ from ._sampler import DepthTrimmingSampler
 from ._two_sample import HomogeneityResult, homogeneity_test
 from ._version import __version__ as __version__
 from .report import RankingReport
+
+_legacy.register_old_modules()
 
 __all__ = [
     "DepthHomogeneityTest",

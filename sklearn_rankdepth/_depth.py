@@ -5,8 +5,7 @@ from typing import Any, Self
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Metric, Summary
-from ._backend._levels import weighted_mean
+from ._backend import Metric, Summary, weighted_mean
 from ._base import DepthEstimator, all_or_nothing, computed_attribute
 from ._typing import Array, Floats
 from ._validation import check_flag, check_total_weight, output_names

@@ -17,9 +17,7 @@ from ._backend import Rule
 from ._base import StoredEstimator
 from ._parsing.assemble import Ranks, orderings_of, to_dense, to_ranks
 from ._parsing.cells import Conventions
-from ._parsing.codes import (
-    MISSING_NUMBERS,
-)
+from ._parsing.codes import MISSING_NUMBERS
 from ._parsing.fitting import (
     BY_ITEM,
     check_form,
@@ -32,18 +30,8 @@ from ._parsing.fitting import (
     values_of,
 )
 from ._parsing.inputs import Cells, frame_columns, gather, is_frame
-from ._parsing.messages import (
-    Log,
-    RankingFileError,
-    Remedy,
-    option,
-    parts_of,
-    refusal,
-    remedy,
-)
-from ._parsing.names import (
-    rank_mentions,
-)
+from ._parsing.messages import Log, RankingFileError, Remedy, option, parts_of, refusal, remedy
+from ._parsing.names import rank_mentions
 from ._parsing.numbers import values_to_ranks, without
 from ._parsing.splitting import join_groups
 from ._typing import Floats

@@ -6,9 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ._backend import ListSummary, Summary
-from ._backend._memory import check_memory
-from ._backend._ranks import ranks_of
+from ._backend import ListSummary, Summary, check_memory, ranks_of
 from ._typing import Array
 from ._validation import check_count
 

@@ -7,30 +7,35 @@ import numpy as np
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Metric, Sample, summarise
-from ._backend import _group_differences as differences
-from ._backend._memory import check_memory, check_pairs_fit
-from ._backend._merge import merge_all
-from ._backend._permutation import (
+from ._backend import (
     MAX_RANKINGS,
+    Metric,
     Outcome,
     Permutations,
     Procedure,
+    Sample,
     Statistic,
+    check_memory,
+    check_pairs_fit,
     combined_pvalue,
+    merge_all,
+    summarise,
 )
+from ._backend import _group_differences as differences
 from ._base import all_or_nothing, computed_attribute
 from ._group_depths import GroupDepthEstimator
 from ._typing import Array, Floats, Seed
 from ._validation import (
+    MAX_LISTED_VOTERS,
+    GroupTable,
     check_choice,
     check_count,
     check_generator,
     check_groups,
     check_number,
     check_rankings,
+    tabulate_groups,
 )
-from ._validation._group_table import MAX_LISTED_VOTERS, GroupTable, tabulate_groups
 
 
 class DepthHomogeneityTest(GroupDepthEstimator):

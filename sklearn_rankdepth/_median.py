@@ -8,8 +8,7 @@ from sklearn.base import TransformerMixin
 from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Metric, summarise
-from ._backend._levels import closeness_to_nearest
+from ._backend import Metric, closeness_to_nearest, summarise
 from ._base import DepthEstimator, all_or_nothing, computed_attribute
 from ._typing import Array, Floats, Integers, Seed
 from ._validation import (

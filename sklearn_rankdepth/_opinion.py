@@ -5,8 +5,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ._backend import Rule, Sample
-from ._backend._ranks import ranks_of
+from ._backend import Rule, Sample, ranks_of
 from ._median import DepthTrimmingMedian
 from ._typing import Array
 from .consensus._bands import summarise_bands

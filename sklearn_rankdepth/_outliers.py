@@ -6,10 +6,16 @@ import numpy as np
 from sklearn.base import OutlierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Metric, RowSummary, Sample, Summary
-from ._backend._conformal import Calibration
-from ._backend._cut import automatic_cut
-from ._backend._levels import cut_levels, weighted_mean
+from ._backend import (
+    Calibration,
+    Metric,
+    RowSummary,
+    Sample,
+    Summary,
+    automatic_cut,
+    cut_levels,
+    weighted_mean,
+)
 from ._base import DepthEstimator, all_or_nothing
 from ._typing import Floats, Integers
 from ._validation import check_number, check_total_weight

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
-from ._backend._exact import divide
+from ._backend import divide
 from ._typing import Array
 from ._validation import check_number, check_raters, check_rule, check_sample
 from ._warn import warn

@@ -13,9 +13,7 @@ from scipy import sparse
 from scipy.special import ndtr, stdtr
 from scipy.stats import false_discovery_control
 
-from ._backend._cells import as_sparse
-from ._backend._exact import divide
-from ._backend._sparse import add_up
+from ._backend import add_up, as_sparse, divide
 from ._typing import Array
 from ._validation import check_raters, check_rule, check_sample
 from .consensus._panel import RaterPanel

@@ -5,17 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ._backend import Metric
-from ._backend._ranks import compact, stack_rows
+from ._backend import Metric, compact, stack_rows
 from ._homogeneity import DepthHomogeneityTest
 from ._typing import Seed
-from ._validation import (
-    check_rankings,
-    check_rule,
-    column_names,
-    item_labels,
-)
-from ._validation._raters import check_raters
+from ._validation import check_rankings, check_raters, check_rule, column_names, item_labels
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,7 @@ from sklearn.metrics import make_scorer
 from sklearn.pipeline import Pipeline
 from sklearn.utils.metadata_routing import MetadataRequest
 
-from ._backend import RBO, Metric, Rule
-from ._backend._levels import closeness_to_nearest
-from ._backend._row_distances import all_distances, row_distances
+from ._backend import RBO, Metric, Rule, all_distances, closeness_to_nearest, row_distances
 from ._typing import Floats, Rows
 from ._validation import (
     as_rows,

@@ -19,12 +19,19 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "sklearn_rankdepth"
 # From the bottom up. A module imports only from its own layer and those below it.
 LAYERS = [
-    {"_typing", "_optional", "_progress", "_files", "_version", "_warn"},
+    {"_legacy", "_typing", "_version", "_choices"},
+    {"_utils"},
     {"_backend"},
-    {"metrics", "_validation", "_parsing"},
+    {"metrics", "_validation"},
+    {"_solvers"},
+    {"_likelihood"},
+    {"_camps"},
     {"consensus"},
     {"io"},
-    None,  # the estimators, models, regions and datasets
+    None,  # the estimators with a file of their own, models, regions and datasets
+    {"_raters"},
+    {"_homogeneity"},
+    {"_outliers"},
     {"plot"},
     {"report"},
     {"_cli", "__main__", "__init__"},

@@ -6,29 +6,135 @@ another, and gives the depth of any ranking. A `Rule` holds the settings of a de
 blocks of rows, alone, through joblib or on Dask.
 """
 
+from ._blocks import as_dense, blocks, dense_blocks, row_blocks
+from ._cells import MANY_ITEMS, Cells, as_sparse, ranked_counts
+from ._conformal import Calibration
+from ._cut import automatic_cut
+from ._dask import DaskSample
+from ._exact import TOLERANCE, divide, exact_type, grid_scale, is_whole, on_grid
+from ._forecast import LongJobWarning, warn_if_long
+from ._levels import (
+    N_BINS,
+    Levels,
+    closeness_to_nearest,
+    cut_levels,
+    histogram,
+    select,
+    weighted_mean,
+)
 from ._lists import ListSummary
-from ._metrics import METRICS, RBO, Distance, Metric
-from ._positions import PositionSummary
-from ._rows import RowSummary
+from ._memory import check_memory, check_pairs_fit, fits_in_memory
+from ._merge import merge_all
+from ._metrics import METRICS, RBO, Distance, ItemMetric, Metric
+from ._panel import Panel, judge_panel
+from ._permutation import (
+    MAX_RANKINGS,
+    Outcome,
+    Permutations,
+    Procedure,
+    Statistic,
+    combined_pvalue,
+    smallest_pvalue,
+)
+from ._ranks import (
+    MAX_LISTED_ITEMS,
+    all_rankings,
+    compact,
+    dense_compact,
+    distinct,
+    doubled_ranks,
+    isin_rows,
+    order_codes,
+    ordered_pairs,
+    pair_signs,
+    ranked_mask,
+    ranks_of,
+    stack_rows,
+    tied_rows,
+)
+from ._row_distances import all_distances, row_distances
+from ._rows import RowSummary, nearest_first
 from ._rule import Rule
-from ._sample import Sample
+from ._sample import Sample, run_tasks, spawn_seeds
+from ._sparse import add_up, keep_cells, row_of_cells
 from ._summarise import summarise, summary_cost, summary_of_places
 from ._summary import ItemSummary, PairSummary, Summary
 
 __all__ = [
+    "MANY_ITEMS",
+    "MAX_LISTED_ITEMS",
+    "MAX_RANKINGS",
     "METRICS",
+    "N_BINS",
     "RBO",
+    "TOLERANCE",
+    "Calibration",
+    "Cells",
+    "DaskSample",
     "Distance",
+    "ItemMetric",
     "ItemSummary",
+    "Levels",
     "ListSummary",
+    "LongJobWarning",
     "Metric",
+    "Outcome",
     "PairSummary",
-    "PositionSummary",
+    "Panel",
+    "Permutations",
+    "Procedure",
     "RowSummary",
     "Rule",
     "Sample",
+    "Statistic",
     "Summary",
+    "add_up",
+    "all_distances",
+    "all_rankings",
+    "as_dense",
+    "as_sparse",
+    "automatic_cut",
+    "blocks",
+    "check_memory",
+    "check_pairs_fit",
+    "closeness_to_nearest",
+    "combined_pvalue",
+    "compact",
+    "cut_levels",
+    "dense_blocks",
+    "dense_compact",
+    "distinct",
+    "divide",
+    "doubled_ranks",
+    "exact_type",
+    "fits_in_memory",
+    "grid_scale",
+    "histogram",
+    "is_whole",
+    "isin_rows",
+    "judge_panel",
+    "keep_cells",
+    "merge_all",
+    "nearest_first",
+    "on_grid",
+    "order_codes",
+    "ordered_pairs",
+    "pair_signs",
+    "ranked_counts",
+    "ranked_mask",
+    "ranks_of",
+    "row_blocks",
+    "row_distances",
+    "row_of_cells",
+    "run_tasks",
+    "select",
+    "smallest_pvalue",
+    "spawn_seeds",
+    "stack_rows",
     "summarise",
     "summary_cost",
     "summary_of_places",
+    "tied_rows",
+    "warn_if_long",
+    "weighted_mean",
 ]

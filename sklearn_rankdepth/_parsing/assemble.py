@@ -9,7 +9,7 @@ from scipy.sparse import coo_array, csr_array, issparse
 from scipy.stats import rankdata
 from sklearn.utils import gen_batches
 
-from .._backend._ranks import compact, distinct
+from .._backend import compact, distinct
 from .._typing import Floats, Integers
 from .cells import Conventions
 from .messages import Log, quote, refusal, remedy

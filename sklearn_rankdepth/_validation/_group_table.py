@@ -4,10 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backend import Sample
-from .._backend._cells import MANY_ITEMS
-from .._backend._exact import is_whole
-from .._backend._ranks import compact, distinct
+from .._backend import MANY_ITEMS, Sample, compact, distinct, is_whole
 from .._typing import Array, Rows
 from ._raters import check_raters
 

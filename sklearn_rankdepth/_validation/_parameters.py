@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils import check_random_state, check_scalar
 
-from .._backend import METRICS, Distance, Metric, Rule
-from .._backend._ranks import MAX_LISTED_ITEMS
+from .._backend import MAX_LISTED_ITEMS, METRICS, Distance, Metric, Rule
 from .._typing import Seed
 
 

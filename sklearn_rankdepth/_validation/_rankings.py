@@ -6,9 +6,16 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils import check_array
 
-from .._backend import METRICS, Rule
-from .._backend._blocks import as_dense, dense_blocks, row_blocks
-from .._backend._ranks import order_codes, ranks_of, tied_rows
+from .._backend import (
+    METRICS,
+    Rule,
+    as_dense,
+    dense_blocks,
+    order_codes,
+    ranks_of,
+    row_blocks,
+    tied_rows,
+)
 from .._typing import Array, Rows
 from ._items import SAME_ITEMS, check_same_items, column_names
 from ._sparse import as_csr, check_stored_cells, sparse_if_far_smaller

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import validate_data
 
-from .._backend import Rule, Sample
-from .._backend._blocks import as_dense
-from .._backend._dask import DaskSample
+from .._backend import DaskSample, Rule, Sample, as_dense
 from .._optional import require
 from .._typing import Array
 from ._items import SAME_ITEMS, check_same_items, column_names, item_labels

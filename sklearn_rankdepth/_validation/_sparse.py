@@ -5,10 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._backend import Rule
-from .._backend._blocks import row_blocks
-from .._backend._cells import MANY_ITEMS, as_sparse, ranked_counts
-from .._backend._sparse import keep_cells
+from .._backend import MANY_ITEMS, Rule, as_sparse, keep_cells, ranked_counts, row_blocks
 from .._typing import Rows
 
 # A dense array of many items is held as a sparse one if it ranks at most this share of its cells.

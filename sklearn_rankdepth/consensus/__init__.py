@@ -8,12 +8,7 @@ from ._connectivity import DisconnectedItemsWarning
 from ._median import borda, median
 from ._result import MedianResult
 from ._strength import StrengthResult, strengths
-from ._transitivity import (
-    MonotonicityResult,
-    TransitivityResult,
-    global_monotonicity,
-    transitivity,
-)
+from ._transitivity import MonotonicityResult, TransitivityResult, global_monotonicity, transitivity
 
 __all__ = [
     "Bloc",

@@ -5,12 +5,7 @@ from typing import cast
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .._backend import ItemSummary
-from .._backend._blocks import blocks
-from .._backend._forecast import warn_if_long
-from .._backend._memory import check_memory
-from .._backend._metrics import ItemMetric
-from .._backend._ranks import ranks_of
+from .._backend import ItemMetric, ItemSummary, blocks, check_memory, ranks_of, warn_if_long
 from .._typing import Array
 from ._interrupt import interruptibly
 from ._result import Found, borda_ordering

@@ -9,13 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse, stats
 
-from .._backend import Sample
-from .._backend._cells import as_sparse, ranked_counts
-from .._backend._exact import is_whole
-from .._backend._memory import check_memory, fits_in_memory
-from .._backend._ranks import distinct
-from .._backend._sample import run_tasks, spawn_seeds
-from .._backend._sparse import add_up
+from .._backend import (
+    Sample,
+    add_up,
+    as_sparse,
+    check_memory,
+    distinct,
+    fits_in_memory,
+    is_whole,
+    ranked_counts,
+    run_tasks,
+    spawn_seeds,
+)
 from .._typing import Array, Floats, Integers, Rows
 from .._validation import check_raters, item_labels
 from .._warn import warn

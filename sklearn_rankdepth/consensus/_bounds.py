@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from .._backend import ListSummary, Summary
-from .._backend._blocks import blocks
-from .._backend._cells import Cells
+from .._backend import Cells, ListSummary, Summary, blocks
 from .._typing import Array
 from ._margins import dense_ranks
 

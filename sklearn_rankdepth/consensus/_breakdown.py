@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._backend import Sample, summary_cost
-from .._backend._ranks import distinct, stack_rows
+from .._backend import Sample, distinct, stack_rows, summary_cost
 from .._progress import progress
 from .._typing import Array, Integers, Rows
 from .._validation import (

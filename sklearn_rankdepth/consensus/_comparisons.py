@@ -6,8 +6,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from .._backend import PairSummary, Rule, Sample
-from .._backend._exact import is_whole
+from .._backend import PairSummary, Rule, Sample, is_whole
 from .._typing import Array, Floats
 from .._validation import (
     as_rows,
@@ -18,7 +17,8 @@ from .._validation import (
     item_labels,
 )
 from ._connectivity import groups_of_pairs, warn_if_disconnected
-from ._median import MedianResult, check_effort, exact_median
+from ._median import check_effort, exact_median
+from ._result import MedianResult
 from ._sandwich import Votes
 from ._strength import WEAK_PENALTY, StrengthResult, find_strengths
 

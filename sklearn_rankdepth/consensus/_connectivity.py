@@ -5,10 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from .._backend import ListSummary, Summary
-from .._backend._blocks import row_blocks
-from .._backend._cells import as_sparse
-from .._backend._sparse import add_up, row_of_cells
+from .._backend import ListSummary, Summary, add_up, as_sparse, row_blocks, row_of_cells
 from .._typing import Array, Rows
 from .._warn import warn
 

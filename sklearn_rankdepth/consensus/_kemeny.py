@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from .._backend._exact import grid_scale, on_grid
+from .._backend import grid_scale, on_grid
 from .._progress import progress
 from .._typing import Array
 from ._kemeny_program import prove

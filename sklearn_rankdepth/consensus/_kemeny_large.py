@@ -10,9 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._backend import Summary
-from .._backend._blocks import blocks
-from .._backend._ranks import ranks_of
+from .._backend import Summary, blocks, ranks_of
 from .._progress import progress
 from .._typing import Array
 from ._bounds import kendall_floor, majority_floor

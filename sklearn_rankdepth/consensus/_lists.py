@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from .._backend._blocks import blocks
+from .._backend import blocks
 from .._typing import Array
 
 _BLOCK_CELLS = 2**18

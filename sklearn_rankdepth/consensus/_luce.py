@@ -20,8 +20,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._backend._cells import as_sparse
-from .._backend._sparse import add_up, keep_cells, row_of_cells
+from .._backend import add_up, as_sparse, keep_cells, row_of_cells
 from .._typing import Array, Rows
 from ._lists import Lists, distinct_lists
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._backend._blocks import blocks
+from .._backend import blocks
 from .._typing import Array
 
 # Above this many items, counting bits is faster than multiplying matrices.

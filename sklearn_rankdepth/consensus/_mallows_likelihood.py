@@ -10,9 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from .._backend import Sample
-from .._backend._blocks import blocks
-from .._backend._ranks import doubled_ranks, order_codes, ranked_mask, tied_rows
+from .._backend import Sample, blocks, doubled_ranks, order_codes, ranked_mask, tied_rows
 from .._typing import Array
 
 # A sample of identical rankings has its likelihood's peak at 0, which is no Mallows model.

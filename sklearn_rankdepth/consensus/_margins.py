@@ -7,12 +7,16 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._backend import ListSummary, Summary
-from .._backend._cells import Cells
-from .._backend._exact import TOLERANCE, divide
-from .._backend._memory import check_memory
-from .._backend._merge import merge_all
-from .._backend._sparse import add_up
+from .._backend import (
+    TOLERANCE,
+    Cells,
+    ListSummary,
+    Summary,
+    add_up,
+    check_memory,
+    divide,
+    merge_all,
+)
 from .._typing import Array
 
 # Up to this size, a block is counted in all rows at once.

@@ -6,8 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._backend import Metric, Rule, Sample, Summary
-from .._backend._ranks import compact, ranks_of
+from .._backend import Metric, Rule, Sample, Summary, compact, ranks_of
 from .._typing import Array, Rows
 from .._validation import (
     check_number,

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from .._backend import Rule, Sample
-from .._backend._ranks import pair_signs, ranks_of
+from .._backend import Rule, Sample, pair_signs, ranks_of
 from .._typing import Array
 from ._kemeny import kemeny
 from ._kemeny_search import descend, regret

@@ -13,10 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit
 
-from .._backend._blocks import as_dense
-from .._backend._cells import as_sparse
-from .._backend._exact import divide
-from .._backend._sparse import add_up, keep_cells, row_of_cells
+from .._backend import add_up, as_dense, as_sparse, divide, keep_cells, row_of_cells
 from .._typing import Array, Rows
 from ._lists import Lists, sorted_lists
 from ._luce import Likelihood

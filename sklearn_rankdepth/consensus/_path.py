@@ -6,8 +6,7 @@ from itertools import accumulate
 import numpy as np
 from sklearn.utils import Bunch
 
-from .._backend import Summary
-from .._backend._levels import cut_levels, weighted_mean
+from .._backend import Summary, cut_levels, weighted_mean
 from .._typing import Array
 from ._bands import summarise_bands
 from ._majority import count_cycles

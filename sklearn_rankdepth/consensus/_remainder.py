@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .._backend import Sample, Summary, summarise
-from .._backend._ranks import compact, distinct
+from .._backend import Sample, Summary, compact, distinct, summarise
 from .._typing import Array
 
 _FIRST_LOOK = 64

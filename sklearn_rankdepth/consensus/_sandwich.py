@@ -11,8 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
-from .._backend._exact import divide, is_whole
-from .._backend._sparse import add_up
+from .._backend import add_up, divide, is_whole
 from .._typing import Array
 from ._luce import Likelihood
 

@@ -4,9 +4,7 @@ from math import factorial
 
 import numpy as np
 
-from .._backend import RowSummary, Sample
-from .._backend._blocks import blocks
-from .._backend._ranks import MAX_LISTED_ITEMS, all_rankings, ranks_of
+from .._backend import MAX_LISTED_ITEMS, RowSummary, Sample, all_rankings, blocks, ranks_of
 from .._progress import progress
 from .._typing import Array
 

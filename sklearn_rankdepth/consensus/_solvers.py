@@ -5,8 +5,7 @@ The summaries here count a tie as half: no median depends on how single rows are
 
 import numpy as np
 
-from .._backend import ItemSummary, RowSummary, Summary
-from .._backend._ranks import ranks_of
+from .._backend import ItemSummary, RowSummary, Summary, ranks_of
 from .._typing import Array
 from ._assignment import by_assignment
 from ._bounds import kendall_floor

@@ -7,8 +7,7 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 from sklearn.exceptions import ConvergenceWarning
 
-from .._backend._cells import as_sparse
-from .._backend._ranks import ranks_of
+from .._backend import as_sparse, ranks_of
 from .._typing import Array, Booleans, Rows
 from .._validation import (
     check_flag,

@@ -10,13 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from .._backend import Sample
-from .._backend._blocks import as_dense, blocks
-from .._backend._cells import Cells
-from .._backend._exact import is_whole
-from .._backend._levels import cut_levels
-from .._backend._ranks import dense_compact, distinct
-from .._backend._sparse import row_of_cells
+from .._backend import (
+    Cells,
+    Sample,
+    as_dense,
+    blocks,
+    cut_levels,
+    dense_compact,
+    distinct,
+    is_whole,
+    row_of_cells,
+)
 from .._typing import Array, Rows
 from .._validation import check_total_weight
 from ._mixture import Voters

@@ -9,9 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from .._backend import PairSummary, Rule, Sample
-from .._backend._levels import N_BINS, Levels, cut_levels, histogram, select
-from .._backend._ranks import pair_signs
+from .._backend import (
+    N_BINS,
+    Levels,
+    PairSummary,
+    Rule,
+    Sample,
+    cut_levels,
+    histogram,
+    pair_signs,
+    select,
+)
 from .._progress import progress
 from .._typing import Array, Rows
 from ._bands import summarise_bands

@@ -11,10 +11,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backend import Sample, Summary
-from .._backend._exact import TOLERANCE
-from .._backend._levels import cut_levels, weighted_mean
-from .._backend._ranks import compact, distinct, isin_rows
+from .._backend import (
+    TOLERANCE,
+    Sample,
+    Summary,
+    compact,
+    cut_levels,
+    distinct,
+    isin_rows,
+    weighted_mean,
+)
 from .._progress import progress
 from .._typing import Array, Rows
 from .._validation import check_flag, check_number

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._backend._sparse import add_up
+from .._backend import add_up
 from .._typing import Array
 from ._luce import Likelihood
 

@@ -6,8 +6,7 @@ from typing import Any, Self
 import numpy as np
 from scipy.sparse import issparse
 
-from .._backend import PairSummary, Sample, Summary
-from .._backend._exact import exact_type
+from .._backend import PairSummary, Sample, Summary, exact_type
 from .._typing import Array, Rows
 from ._median import AGGREGATORS
 from ._trimmed_median import Recipe

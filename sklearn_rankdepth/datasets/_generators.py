@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils import Bunch
 
-from .._backend._ranks import ranks_of
+from .._backend import ranks_of
 from .._typing import Integers, Seed
 from .._validation import (
     check_center,

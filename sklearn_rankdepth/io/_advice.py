@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
-from .._backend._exact import is_whole
+from .._backend import is_whole
 from .._parsing.messages import RankingFileError, Remedy, parts_of, quote_all, refusal
 from ._result import RankingData
 

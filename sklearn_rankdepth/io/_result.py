@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, issparse
 from sklearn.utils import Bunch
 
-from .._backend._exact import is_whole
+from .._backend import is_whole
 from .._parsing.assemble import MAX_CELLS, count_ranked, count_true, first_equal_rows
 from .._parsing.messages import Log, RankingFileError, quote_all, refusal, remedy
 from .._typing import Integers

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._backend import Rule
-from .._backend._exact import is_whole
+from .._backend import Rule, is_whole
 from .._files import atomic_write
 from .._parsing.assemble import first_equal_rows, tied_groups, to_ranks
 from .._parsing.cells import first_repeat

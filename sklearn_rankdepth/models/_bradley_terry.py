@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import logsumexp
 
-from .._backend._ranks import doubled_ranks
+from .._backend import doubled_ranks
 from .._typing import Array, Floats
 from .._validation import column_names, item_labels
 from ._model import RankingModel, check_parameters

@@ -7,10 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._backend import Rule, Sample
-from .._backend._exact import is_whole
-from .._backend._permutation import smallest_pvalue
-from .._backend._sample import run_tasks, spawn_seeds
+from .._backend import Rule, Sample, is_whole, run_tasks, smallest_pvalue, spawn_seeds
 from .._typing import Array, Seed
 from .._validation import (
     check_count,

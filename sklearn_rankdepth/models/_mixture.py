@@ -8,10 +8,7 @@ from sklearn.base import DensityMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from .._backend import Sample
-from .._backend._memory import check_pairs_fit
-from .._backend._ranks import compact, distinct
-from .._backend._sample import run_tasks, spawn_seeds
+from .._backend import Sample, check_pairs_fit, compact, distinct, run_tasks, spawn_seeds
 from .._base import RankingEstimator, all_or_nothing
 from .._typing import Array, Floats, Integers, Seed
 from .._validation import check_count, check_generator, check_number, check_total_weight

@@ -6,9 +6,17 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import sparse
 
-from .._backend import Rule, Sample, Summary, summarise, summary_of_places
-from .._backend._blocks import as_dense, blocks
-from .._backend._ranks import all_rankings, doubled_ranks
+from .._backend import (
+    Rule,
+    Sample,
+    Summary,
+    all_rankings,
+    as_dense,
+    blocks,
+    doubled_ranks,
+    summarise,
+    summary_of_places,
+)
 from .._typing import Array, Floats, Integers, Rows, Seed
 from .._validation import (
     as_rows,

@@ -7,11 +7,18 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 from scipy.stats import binom
 
-from .._backend import Metric, Sample, Summary, summarise
-from .._backend._exact import TOLERANCE, is_whole
-from .._backend._levels import Levels
-from .._backend._ranks import compact, distinct
-from .._backend._rows import nearest_first
+from .._backend import (
+    TOLERANCE,
+    Levels,
+    Metric,
+    Sample,
+    Summary,
+    compact,
+    distinct,
+    is_whole,
+    nearest_first,
+    summarise,
+)
 from .._typing import Array, Floats, Rows, Seed
 from .._validation import (
     check_choice,

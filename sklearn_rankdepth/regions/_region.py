@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._backend import Metric, Sample, Summary
-from .._backend._ranks import all_rankings
+from .._backend import Metric, Sample, Summary, all_rankings
 from .._base import DepthEstimator
 from .._typing import Array, Booleans, Integers
 from .._validation import (

@@ -9,11 +9,18 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._backend import Rule, Sample, summarise
-from .._backend._exact import is_whole
-from .._backend._forecast import LongJobWarning
-from .._backend._panel import Panel, judge_panel
-from .._backend._ranks import compact, distinct, ordered_pairs
+from .._backend import (
+    LongJobWarning,
+    Panel,
+    Rule,
+    Sample,
+    compact,
+    distinct,
+    is_whole,
+    judge_panel,
+    ordered_pairs,
+    summarise,
+)
 from .._homogeneity import DepthHomogeneityTest
 from .._median import DepthTrimmingMedian
 from .._opinion import Opinion, study_opinion

@@ -2,7 +2,7 @@
 
 import re
 
-from .._backend._exact import is_whole
+from .._backend import is_whole
 from .._parsing.messages import quote
 from ..io._words import WEIGHT, says
 from ._survey import Survey

@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._backend import summarise
-from .._backend._exact import is_whole
-from .._backend._ranks import isin_rows
+from .._backend import is_whole, isin_rows, summarise
 from .._parsing.assemble import tied_groups
 from .._parsing.messages import with_flags
 from .._typing import Array

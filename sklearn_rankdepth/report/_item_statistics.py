@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import chi2
 
-from .._backend._ranks import doubled_ranks
+from .._backend import doubled_ranks
 from .._typing import Array
 from ._survey import Survey
 

@@ -6,9 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.stats import binom, false_discovery_control
 
-from .._backend import Summary
-from .._backend._blocks import blocks
-from .._backend._ranks import pair_signs
+from .._backend import Summary, blocks, pair_signs
 from .._typing import Array, Rows
 
 LEVEL = 0.05

@@ -5,10 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._backend import Distance
-from .._backend._blocks import row_blocks
-from .._backend._exact import is_whole
-from .._backend._ranks import ordered_pairs
+from .._backend import Distance, is_whole, ordered_pairs, row_blocks
 from .._parsing.cells import key
 from .._parsing.messages import option, quote
 from .._typing import Array

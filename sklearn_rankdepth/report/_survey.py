@@ -11,9 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.stats import rankdata
 
-from .._backend import Rule
-from .._backend._blocks import as_dense, blocks
-from .._backend._exact import is_whole
+from .._backend import Rule, as_dense, blocks, is_whole
 from .._parsing.cells import key
 from .._parsing.messages import option, quote, quote_all
 from .._typing import Array, Rows

@@ -1,0 +1,31 @@
+"""Where the classes and functions that old pickles name now live.
+
+A pickle names each by the module that defined it. When one moves, add its old module here, or,
+if that has become a folder, export the name from the folder's `__init__`.
+"""
+
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+MOVED = {
+    "_backend._pairs": "_backend._summary",
+    "io._records": "io",
+}
+
+
+class _OldModule(ModuleType):
+    """Stands in for a module that has moved, and imports the new one only when it is asked."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):  # Tools ask every loaded module for `__file__` and the like.
+            raise AttributeError(name)
+        new = MOVED[self.__name__.removeprefix(f"{__package__}.")]
+        return getattr(import_module(f".{new}", __package__), name)
+
+
+def register_old_modules() -> None:
+    for old in MOVED:
+        name = f"{__package__}.{old}"
+        sys.modules[name] = _OldModule(name)
