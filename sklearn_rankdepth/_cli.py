@@ -10,9 +10,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ._backend import METRICS
-from ._files import atomic_write
-from ._optional import require
 from ._parsing.messages import with_flags
+from ._utils import atomic_write, require
 from ._version import __version__
 from .io import RankingFileError
 from .io._read import CHOICES

@@ -6,8 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from ._backend import ListSummary, Summary, check_memory, ranks_of
+from ._backend import ListSummary, Summary, ranks_of
 from ._typing import Array
+from ._utils import check_memory
 from ._validation import check_count
 
 # Below this, a cost is rounding error.

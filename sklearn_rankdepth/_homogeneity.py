@@ -15,7 +15,6 @@ from ._backend import (
     Procedure,
     Sample,
     Statistic,
-    check_memory,
     check_pairs_fit,
     combined_pvalue,
     merge_all,
@@ -25,6 +24,7 @@ from ._backend import _group_differences as differences
 from ._base import all_or_nothing, computed_attribute
 from ._group_depths import GroupDepthEstimator
 from ._typing import Array, Floats, Seed
+from ._utils import check_memory
 from ._validation import (
     MAX_LISTED_VOTERS,
     GroupTable,

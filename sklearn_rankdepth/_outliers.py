@@ -18,8 +18,8 @@ from ._backend import (
 )
 from ._base import DepthEstimator, all_or_nothing
 from ._typing import Floats, Integers
+from ._utils import warn
 from ._validation import check_number, check_total_weight
-from ._warn import warn
 
 
 class DepthOutlierDetector(OutlierMixin, DepthEstimator):

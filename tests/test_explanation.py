@@ -59,7 +59,7 @@ def test_refusals():
 def test_a_long_explanation_is_announced_and_still_given(monkeypatch):
     X = np.random.default_rng(0).random((3, 600))
     fitted = RankingDepth().fit(X)
-    monkeypatch.setattr("sklearn_rankdepth._backend._forecast._LONG_SECONDS", 0)
+    monkeypatch.setattr("sklearn_rankdepth._utils._progress._LONG_SECONDS", 0)
     with pytest.warns(UserWarning, match="600 × 600 pairs of items, may take .* top-k"):
         found = fitted.explain(X[0])
     assert found.item_costs.sum() == pytest.approx(found.deficit)

@@ -11,7 +11,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from sklearn_rankdepth import DepthTrimmingMedian, DepthTrimmingSampler, RankingDepth, metrics
-from sklearn_rankdepth._backend import _distances, _memory
+from sklearn_rankdepth._backend import _distances
+from sklearn_rankdepth._utils import _memory
 from sklearn_rankdepth.models import Mallows
 
 

@@ -14,8 +14,8 @@ from sklearn_rankdepth import (
     RankingDepth,
     homogeneity_test,
 )
-from sklearn_rankdepth._backend import _memory
-from sklearn_rankdepth._backend._forecast import LongJobWarning
+from sklearn_rankdepth._utils import _memory
+from sklearn_rankdepth._utils._progress import LongJobWarning
 from sklearn_rankdepth.consensus import PairwiseComparisons
 
 ESTIMATORS = [RankingDepth, DepthTrimmingMedian, DepthOutlierDetector, DepthHomogeneityTest]

@@ -12,7 +12,6 @@ from ._conformal import Calibration
 from ._cut import automatic_cut
 from ._dask import DaskSample
 from ._exact import TOLERANCE, divide, exact_type, grid_scale, is_whole, on_grid
-from ._forecast import LongJobWarning, warn_if_long
 from ._levels import (
     N_BINS,
     Levels,
@@ -23,7 +22,6 @@ from ._levels import (
     weighted_mean,
 )
 from ._lists import ListSummary
-from ._memory import check_memory, check_pairs_fit, fits_in_memory
 from ._merge import merge_all
 from ._metrics import METRICS, RBO, Distance, ItemMetric, Metric
 from ._panel import Panel, judge_panel
@@ -59,6 +57,7 @@ from ._sample import Sample, run_tasks, spawn_seeds
 from ._sparse import add_up, keep_cells, row_of_cells
 from ._summarise import summarise, summary_cost, summary_of_places
 from ._summary import ItemSummary, PairSummary, Summary
+from ._work import check_pairs_fit
 
 __all__ = [
     "MANY_ITEMS",
@@ -76,7 +75,6 @@ __all__ = [
     "ItemSummary",
     "Levels",
     "ListSummary",
-    "LongJobWarning",
     "Metric",
     "Outcome",
     "PairSummary",
@@ -95,7 +93,6 @@ __all__ = [
     "as_sparse",
     "automatic_cut",
     "blocks",
-    "check_memory",
     "check_pairs_fit",
     "closeness_to_nearest",
     "combined_pvalue",
@@ -107,7 +104,6 @@ __all__ = [
     "divide",
     "doubled_ranks",
     "exact_type",
-    "fits_in_memory",
     "grid_scale",
     "histogram",
     "is_whole",
@@ -135,6 +131,5 @@ __all__ = [
     "summary_cost",
     "summary_of_places",
     "tied_rows",
-    "warn_if_long",
     "weighted_mean",
 ]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from .._typing import Array, Rows
-from ._memory import check_memory
+from .._utils import check_memory
 from ._sparse import row_of_cells
 
 BLOCK_CELLS = 2**20

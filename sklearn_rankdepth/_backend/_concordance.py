@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._typing import Array, Rows
+from .._utils import check_memory, with_forecast
 from ._blocks import blocks, row_blocks
 from ._cells import Cells, groups_of, run_sums
 from ._exact import divide
-from ._forecast import with_forecast
-from ._memory import check_memory
 
 _CELLS_AT_ONCE = 2**18
 # Inversions inside runs of this length are counted by comparing every pair.

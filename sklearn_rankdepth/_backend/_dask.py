@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar, TypeVar
 
-from .._optional import require
 from .._typing import Array
+from .._utils import require
 from ._merge import merge_all
 from ._rows import RowSummary
 from ._rule import Rule

@@ -12,18 +12,18 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Rows
+from .._utils import WORKING_BYTES, check_memory, with_forecast
 from ._blocks import blocks, row_cells
 from ._cells import Cells
 from ._concordance import concordant_pairs
 from ._exact import Totals, divide, is_whole
-from ._forecast import with_forecast
 from ._long_lists import QUICKER_RULE, RankMatrix, pair_deficits
-from ._memory import BYTES_PER_PAIR, WORKING_BYTES, check_memory, pairs_fit
 from ._pair_scores import Counts, PairScoring, scored_pairs
 from ._ranks import distinct
 from ._rule import Rule
 from ._short_lists import ShortLists
 from ._summary import PairSummary, Summary
+from ._work import BYTES_PER_PAIR, pairs_fit
 
 _SECOND = 1e9
 _LARGEST_BLOCK = 2**24  # cells

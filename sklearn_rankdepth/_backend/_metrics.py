@@ -9,12 +9,12 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 
 from .._typing import Array
+from .._utils import check_memory
 from . import _distances as kernels
 from ._blocks import BLOCK_CELLS, blocks
 from ._cells import MANY_ITEMS
 from ._concordance import kendall_distances, tally_columns
 from ._exact import on_grid, snap
-from ._memory import check_memory
 
 # RBO's weights add up to less than 1, and are held as multiples of one over this.
 _RBO_SCALE = 2**52

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array, Rows
+from .._utils import warn_if_long
 from ._blocks import blocks
 from ._designs import Design, FreeVoters, WholeRaters, WithinRaters
-from ._forecast import warn_if_long
 from ._location import LARGEST_BATCH_CELLS, Method, cheapest_method
 from ._pair_statistics import PAIRS_AT_ONCE, PairStatistics
 from ._sample import run_tasks

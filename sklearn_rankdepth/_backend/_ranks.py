@@ -13,9 +13,9 @@ from scipy import sparse
 from scipy.stats import rankdata
 
 from .._typing import Array, Rows
+from .._utils import check_memory
 from ._blocks import as_dense, dense_blocks, row_blocks
 from ._cells import Cells, as_sparse
-from ._memory import check_memory
 
 MAX_LISTED_ITEMS = 10
 # Up to this many items, comparing every pair of a block is faster than sorting each row.

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from .._typing import Array, Rows
+from .._utils import check_memory, with_forecast
 from ._blocks import as_dense, blocks
 from ._cells import MANY_ITEMS, Cells
 from ._concordance import (
@@ -15,8 +16,6 @@ from ._concordance import (
 )
 from ._distances import kendall_on_shared_pairs
 from ._exact import snap
-from ._forecast import with_forecast
-from ._memory import check_memory
 from ._ranks import compact, dense_compact, doubled_ranks
 from ._rule import Rule
 from ._summarise import summarise

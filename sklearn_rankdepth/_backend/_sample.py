@@ -13,10 +13,9 @@ from joblib import effective_n_jobs
 from scipy.sparse import issparse
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._progress import progress
 from .._typing import Array
+from .._utils import progress, with_forecast
 from ._blocks import BLOCK_CELLS, blocks, row_cells
-from ._forecast import with_forecast
 from ._merge import merge_all
 from ._rule import Rule
 from ._summarise import summarise_block, summary_cost

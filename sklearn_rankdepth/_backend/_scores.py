@@ -14,10 +14,10 @@ import numpy as np
 from scipy.sparse import issparse
 
 from .._typing import Array, Rows
+from .._utils import check_memory
 from ._blocks import blocks
 from ._cells import MANY_ITEMS, Cells, run_starts, sorted_with_order
 from ._exact import Totals
-from ._memory import check_memory
 from ._metrics import ItemMetric
 from ._ranks import doubled_ranks, order_codes, tied_rows
 from ._summary import ItemSummary, Summary

@@ -14,9 +14,9 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array
+from .._utils import with_forecast
 from ._blocks import blocks
 from ._cells import Cells, RowPairs
-from ._forecast import with_forecast
 from ._hashing import EMPTY, KeyTable
 from ._pair_scores import Counts, PairScoring
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from .._typing import Array, Rows
 from ._exact import TOLERANCE, Totals, divide, is_whole, snap
-from ._memory import check_pairs_fit
 from ._pair_costs import PairCosts
 from ._pair_counts import count_pairs
 from ._ranks import order_codes, ranked_mask
 from ._rule import Rule
+from ._work import check_pairs_fit
 
 
 @dataclass(eq=False)

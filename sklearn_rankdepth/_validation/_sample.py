@@ -8,8 +8,8 @@ import numpy as np
 from sklearn.utils.validation import validate_data
 
 from .._backend import DaskSample, Rule, Sample, as_dense
-from .._optional import require
 from .._typing import Array
+from .._utils import require
 from ._items import SAME_ITEMS, check_same_items, column_names, item_labels
 from ._rankings import FORMAT, as_numbers, check_cells, check_shape, checked_rows
 from ._weights import check_weight_shape, check_weight_values, check_weights, weights_as_floats

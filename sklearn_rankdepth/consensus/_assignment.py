@@ -5,8 +5,9 @@ from typing import cast
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .._backend import ItemMetric, ItemSummary, blocks, check_memory, ranks_of, warn_if_long
+from .._backend import ItemMetric, ItemSummary, blocks, ranks_of
 from .._typing import Array
+from .._utils import check_memory, warn_if_long
 from ._interrupt import interruptibly
 from ._result import Found, borda_ordering
 

@@ -13,17 +13,15 @@ from .._backend import (
     Sample,
     add_up,
     as_sparse,
-    check_memory,
     distinct,
-    fits_in_memory,
     is_whole,
     ranked_counts,
     run_tasks,
     spawn_seeds,
 )
 from .._typing import Array, Floats, Integers, Rows
+from .._utils import check_memory, fits_in_memory, warn
 from .._validation import check_raters, item_labels
-from .._warn import warn
 from ._connectivity import item_groups, warn_if_disconnected
 from ._median import AGGREGATORS
 from ._trimmed_median import Recipe

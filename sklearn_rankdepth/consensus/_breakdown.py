@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._backend import Sample, distinct, stack_rows, summary_cost
-from .._progress import progress
 from .._typing import Array, Integers, Rows
+from .._utils import progress
 from .._validation import (
     check_choice,
     check_count,

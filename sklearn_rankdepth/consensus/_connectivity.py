@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .._backend import ListSummary, Summary, add_up, as_sparse, row_blocks, row_of_cells
 from .._typing import Array, Rows
-from .._warn import warn
+from .._utils import warn
 
 _NAMED_GROUPS = 3
 _NAMED_ITEMS = 4

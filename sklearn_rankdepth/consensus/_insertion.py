@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._progress import progress
 from .._typing import Array
+from .._utils import progress
 from ._margins import Margins
 
 _BLOCK_CELLS = 2**18

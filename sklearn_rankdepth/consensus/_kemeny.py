@@ -12,8 +12,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from .._backend import grid_scale, on_grid
-from .._progress import progress
 from .._typing import Array
+from .._utils import progress
 from ._kemeny_program import prove
 from ._kemeny_search import Solution, regret, search
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._backend import Summary, blocks, ranks_of
-from .._progress import progress
 from .._typing import Array
+from .._utils import progress
 from ._bounds import kendall_floor, majority_floor
 from ._insertion import move_items, neighbour_gains, respect_majorities
 from ._kemeny import is_unique, kemeny

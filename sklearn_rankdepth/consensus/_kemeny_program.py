@@ -18,8 +18,8 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
-from .._progress import progress
 from .._typing import Array
+from .._utils import progress
 from ._interrupt import interruptibly
 from ._kemeny_search import Solution, descend, has_free_move, regret
 from ._majority import count_cycles

@@ -7,17 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._backend import (
-    TOLERANCE,
-    Cells,
-    ListSummary,
-    Summary,
-    add_up,
-    check_memory,
-    divide,
-    merge_all,
-)
+from .._backend import TOLERANCE, Cells, ListSummary, Summary, add_up, divide, merge_all
 from .._typing import Array
+from .._utils import check_memory
 
 # Up to this size, a block is counted in all rows at once.
 _FEW_CELLS = 2**13

@@ -5,8 +5,8 @@ from math import factorial
 import numpy as np
 
 from .._backend import MAX_LISTED_ITEMS, RowSummary, Sample, all_rankings, blocks, ranks_of
-from .._progress import progress
 from .._typing import Array
+from .._utils import progress
 
 # At effort 1, in the unit of `Summary.row_cost`: a few seconds.
 _WORK = 2e10

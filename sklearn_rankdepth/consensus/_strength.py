@@ -9,6 +9,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from .._backend import as_sparse, ranks_of
 from .._typing import Array, Booleans, Rows
+from .._utils import warn
 from .._validation import (
     check_flag,
     check_number,
@@ -18,7 +19,6 @@ from .._validation import (
     column_names,
     item_labels,
 )
-from .._warn import warn
 from ._connectivity import item_groups, warn_if_disconnected
 from ._luce import Likelihood
 from ._maximise import maximise

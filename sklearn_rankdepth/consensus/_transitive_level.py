@@ -20,8 +20,8 @@ from .._backend import (
     pair_signs,
     select,
 )
-from .._progress import progress
 from .._typing import Array, Rows
+from .._utils import progress
 from ._bands import summarise_bands
 from ._majority import find_breach
 

@@ -21,10 +21,9 @@ from .._backend import (
     isin_rows,
     weighted_mean,
 )
-from .._progress import progress
 from .._typing import Array, Rows
+from .._utils import progress, warn
 from .._validation import check_flag, check_number
-from .._warn import warn
 from ._blocs import BlocClassifier, Character, characterise, find_blocs
 from ._camps import Camps
 from ._majority import find_breach

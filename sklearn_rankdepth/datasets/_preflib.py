@@ -14,8 +14,8 @@ from urllib.request import Request, urlopen
 from sklearn.datasets import get_data_home
 from sklearn.utils import check_scalar
 
-from .._files import atomic_write
 from .._parsing.messages import quote_all
+from .._utils import atomic_write
 from ..io import RankingData, read_rankings
 
 PREFLIB_URL = "https://github.com/PrefLib/PrefLib-Data/releases/download/v1.0"

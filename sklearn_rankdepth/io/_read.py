@@ -3,9 +3,9 @@
 from dataclasses import fields
 from typing import Any, Literal
 
-from .._optional import require
 from .._parsing.cells import DUPLICATES, OVERVOTES, Conventions
 from .._parsing.messages import Log, RankingFileError, quote, quote_all, refusal, remedy
+from .._utils import require
 from .._validation import check_choice
 from ._advice import with_tried_advice
 from ._detect import likely_sheets

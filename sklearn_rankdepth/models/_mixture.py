@@ -11,8 +11,8 @@ from sklearn.utils.validation import check_is_fitted
 from .._backend import Sample, check_pairs_fit, compact, distinct, run_tasks, spawn_seeds
 from .._base import RankingEstimator, all_or_nothing
 from .._typing import Array, Floats, Integers, Seed
+from .._utils import warn
 from .._validation import check_count, check_generator, check_number, check_total_weight
-from .._warn import warn
 from ..consensus._mixture import (
     Mixture,
     MixtureFit,

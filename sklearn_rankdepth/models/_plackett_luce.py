@@ -5,8 +5,9 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import expit
 
-from .._backend import as_sparse, check_memory, ranks_of
+from .._backend import as_sparse, ranks_of
 from .._typing import Array, Floats, Rows
+from .._utils import check_memory
 from .._validation import check_number, check_sample, column_names, item_labels
 from ..consensus._connectivity import item_groups, warn_if_disconnected
 from ..consensus._lists import sorted_lists

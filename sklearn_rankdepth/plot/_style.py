@@ -10,8 +10,8 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
 from .._encoder import RankingEncoder
-from .._optional import require
 from .._typing import Array
+from .._utils import require
 from .._validation import check_count, check_weights
 
 # Okabe and Ito's palette for colour-blind readers. Shapes and dashes repeat the distinction.

@@ -10,7 +10,6 @@ import numpy as np
 from sklearn.base import clone
 
 from .._backend import (
-    LongJobWarning,
     Panel,
     Rule,
     Sample,
@@ -28,6 +27,7 @@ from .._outliers import DepthOutlierDetector
 from .._parsing.messages import as_flags, quote
 from .._raters import RaterDepthResult, rater_depth
 from .._typing import Array, Rows
+from .._utils import LongJobWarning
 from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult, strengths
 from ..consensus._connectivity import item_groups
 from . import _majorities

@@ -12,8 +12,8 @@ import numpy as np
 
 from .. import plot
 from .._homogeneity import DepthHomogeneityTest
-from .._optional import require
 from .._typing import Array
+from .._utils import require
 from ._analysis import Analysis
 from ._names import shared_prefix
 from ._survey import Survey

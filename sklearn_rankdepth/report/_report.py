@@ -4,7 +4,7 @@ import os
 from copy import deepcopy
 from typing import Any
 
-from .._files import atomic_write
+from .._utils import atomic_write
 from ._analysis import Analysis
 from ._csv import render_csv
 from ._findings import findings

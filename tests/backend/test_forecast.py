@@ -2,7 +2,7 @@ from itertools import count
 
 import pytest
 
-from sklearn_rankdepth._backend import _forecast
+from sklearn_rankdepth._utils import _progress as _forecast
 
 
 def test_a_long_loop_is_announced_once(monkeypatch, recwarn):

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from sklearn_rankdepth import DepthHomogeneityTest, homogeneity_test
 from sklearn_rankdepth._backend import _location, _permutation
-from sklearn_rankdepth._backend._forecast import LongJobWarning
 from sklearn_rankdepth._backend._pair_statistics import count_kinds
+from sklearn_rankdepth._utils._progress import LongJobWarning
 
 DESIGNS = {
     "two groups": (np.arange(24) % 2, None),
@@ -98,7 +98,7 @@ def test_pair_pvalues_are_the_same_after_pickling_and_forgotten_by_a_new_fit():
     assert test.fit(X[:, :5], y).pair_pvalues_.shape == (5, 5)
 
 
-@pytest.mark.filterwarnings("error::sklearn_rankdepth._backend._forecast.LongJobWarning")
+@pytest.mark.filterwarnings("error::sklearn_rankdepth._utils._progress.LongJobWarning")
 def test_minutes_of_work_are_announced_before_they_start():
     X, y = uniform(20, 2000), np.arange(20) % 2
     test = DepthHomogeneityTest(random_state=0).fit(X, y)

@@ -132,7 +132,7 @@ def test_the_shares_are_dense_while_they_fit_in_memory():
 
 
 def test_the_shares_of_very_many_items_are_sparse(monkeypatch):
-    monkeypatch.setattr("sklearn_rankdepth._backend._memory.memory_limit", lambda: 2**33)
+    monkeypatch.setattr("sklearn_rankdepth._utils._memory.memory_limit", lambda: 2**33)
     X = sparse.csr_array(([1, 2] * 20, [7, 3] * 20, np.arange(21) * 2), shape=(20, 50_000))
     found = intervals(X, 3, unranked="last", aggregator="borda")
     assert sparse.issparse(found.rank_shares) and found.rank_shares[7, 0] == 1

@@ -9,7 +9,7 @@ from scipy.stats import kendalltau, rankdata
 
 from sklearn_rankdepth import RankingDepth
 from sklearn_rankdepth._backend import ListSummary, PairSummary, Rule, summarise
-from sklearn_rankdepth._backend._forecast import LongJobWarning
+from sklearn_rankdepth._utils._progress import LongJobWarning
 from sklearn_rankdepth._validation import check_rule
 from sklearn_rankdepth.consensus import _kemeny_large, _margins, _solvers, borda, median
 from sklearn_rankdepth.consensus._bounds import kendall_floor
@@ -155,7 +155,7 @@ def test_the_rbo_median_of_one_long_ranking_is_that_ranking():
     np.testing.assert_array_equal(median([ranks], metric="rbo").ranks, ranks)
 
 
-@pytest.mark.filterwarnings("error::sklearn_rankdepth._backend._forecast.LongJobWarning")
+@pytest.mark.filterwarnings("error::sklearn_rankdepth._utils._progress.LongJobWarning")
 def test_an_assignment_of_minutes_is_announced_before_it_starts():
     with pytest.raises(LongJobWarning, match="6,000 items may take 1 min.*Use Borda's ranking"):
         median([np.arange(6000)], metric="footrule")
@@ -163,7 +163,7 @@ def test_an_assignment_of_minutes_is_announced_before_it_starts():
 
 @pytest.mark.parametrize("metric", ["footrule", "hamming"])
 def test_an_announced_assignment_is_still_solved(monkeypatch, metric):
-    monkeypatch.setattr("sklearn_rankdepth._backend._forecast._LONG_SECONDS", 0)
+    monkeypatch.setattr("sklearn_rankdepth._utils._progress._LONG_SECONDS", 0)
     with pytest.warns(LongJobWarning) as caught:
         assert median([[3, 1, 2]], metric=metric).ranks.tolist() == [3, 1, 2]
     assert caught[0].filename == __file__

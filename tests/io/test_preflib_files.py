@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from sklearn_rankdepth._files import atomic_write
+from sklearn_rankdepth._utils._files import atomic_write
 from sklearn_rankdepth.io import read_rankings, write_preflib
 
 DATA = Path(__file__).parents[3] / "shared" / "data"

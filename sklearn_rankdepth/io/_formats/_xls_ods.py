@@ -7,10 +7,10 @@ from io import BytesIO
 from typing import Any
 from xml.etree import ElementTree
 
-from ..._optional import require
 from ..._parsing.assemble import MAX_CELLS
 from ..._parsing.cells import Conventions
 from ..._parsing.messages import Log, RankingFileError, quote
+from ..._utils import require
 from .._grid import Grid, Span
 from .._options import Options
 from ._source import Source

@@ -7,9 +7,9 @@ from contextlib import closing
 from io import BytesIO
 from typing import Any
 
-from ..._optional import require
 from ..._parsing.cells import Conventions
 from ..._parsing.messages import Log
+from ..._utils import require
 from .._grid import Grid, Span
 from .._options import Options
 from ._source import Source

@@ -1,18 +1,37 @@
-"""The one warning for work that needs minutes, so that no job runs long in silence.
+"""Progress bars, and the one warning for work that needs minutes.
 
-Time is never a reason to refuse a job: whoever has the patience may wait for it.
+No job runs long in silence. But time is never a reason to refuse one: whoever has the patience
+may wait for it.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from time import monotonic
 from typing import TypeVar
 
-from .._warn import warn
+from ._optional import require
+from ._warn import warn
 
 T = TypeVar("T")
 
 _SECONDS_TO_JUDGE = 5
 _LONG_SECONDS = 60
+
+
+@contextmanager
+def progress(verbose: int, label: str, total: float | None) -> Iterator[Callable[[float], object]]:
+    """Yield a function that advances a bar on standard error, or does nothing.
+
+    At `verbose=1` the bar appears only once the step has run for half a second, and is
+    wiped at the end. From 2 up, every step shows its bar and leaves it.
+    """
+    if not verbose:
+        yield lambda _: None
+        return
+    tqdm = require("tqdm.auto", "progress", "The progress bar of `verbose`").tqdm
+    always = verbose > 1
+    with tqdm(desc=label, total=total, leave=always, delay=0 if always else 0.5) as bar:
+        yield bar.update
 
 
 class LongJobWarning(UserWarning):

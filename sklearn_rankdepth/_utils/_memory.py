@@ -8,8 +8,6 @@ from pathlib import Path
 # What a method may hold at once when it has a choice. It is fixed, so that no result depends
 # on the machine.
 WORKING_BYTES = 2**27
-# Pairwise counts and the tables that are made from them: eight numbers for each pair.
-BYTES_PER_PAIR = 64
 
 _ASSUMED_MEMORY = 2**34
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -42,17 +40,3 @@ def check_memory(n_bytes: float, what: str, remedy: str) -> None:
             f"{what} would take {n_bytes / 2**30:,.1f} GiB, and the limit is "
             f"{memory_limit() / 2**30:,.1f} GiB, half of this machine's memory. {remedy}"
         )
-
-
-def pairs_fit(n_items: int) -> bool:
-    """Whether `Summary.pairs` can be read for this many items."""
-    return fits_in_memory(BYTES_PER_PAIR * n_items**2)
-
-
-def check_pairs_fit(n_items: int) -> None:
-    check_memory(
-        BYTES_PER_PAIR * n_items**2,
-        f"A table of all pairs of {n_items:,} items",
-        "Keep only the columns of the items that matter, such as the leaders of the consensus. "
-        "Depths and Borda's ranking need no such table.",
-    )

@@ -1,0 +1,20 @@
+"""Helpers that know nothing of rankings, and import only the standard library."""
+
+from ._files import atomic_write
+from ._memory import WORKING_BYTES, check_memory, fits_in_memory
+from ._optional import require
+from ._progress import LongJobWarning, progress, warn_if_long, with_forecast
+from ._warn import warn
+
+__all__ = [
+    "WORKING_BYTES",
+    "LongJobWarning",
+    "atomic_write",
+    "check_memory",
+    "fits_in_memory",
+    "progress",
+    "require",
+    "warn",
+    "warn_if_long",
+    "with_forecast",
+]
