@@ -10,11 +10,11 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ._backend import METRICS
-from ._parsing.messages import with_flags
 from ._utils import atomic_write, require
 from ._version import __version__
 from .io import RankingFileError
 from .io._read import CHOICES
+from .io._text._messages import with_flags
 from .report import RankingReport
 from .report._names import printable
 

@@ -15,10 +15,12 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._backend import Rule
 from ._base import StoredEstimator
-from ._parsing.assemble import Ranks, orderings_of, to_dense, to_ranks
-from ._parsing.cells import Conventions
-from ._parsing.codes import MISSING_NUMBERS
-from ._parsing.fitting import (
+from ._typing import Floats
+from ._validation import check_choice, check_flag, check_rankings
+from .io._text._assemble import Ranks, orderings_of, to_dense, to_ranks
+from .io._text._cells import Conventions
+from .io._text._codes import MISSING_NUMBERS
+from .io._text._fitting import (
     BY_ITEM,
     check_form,
     item_names,
@@ -29,13 +31,11 @@ from ._parsing.fitting import (
     raise_first_fault,
     values_of,
 )
-from ._parsing.inputs import Cells, frame_columns, gather, is_frame
-from ._parsing.messages import Log, RankingFileError, Remedy, option, parts_of, refusal, remedy
-from ._parsing.names import rank_mentions
-from ._parsing.numbers import values_to_ranks, without
-from ._parsing.splitting import join_groups
-from ._typing import Floats
-from ._validation import check_choice, check_flag, check_rankings
+from .io._text._inputs import Cells, frame_columns, gather, is_frame
+from .io._text._messages import Log, RankingFileError, Remedy, option, parts_of, refusal, remedy
+from .io._text._names import rank_mentions
+from .io._text._numbers import values_to_ranks, without
+from .io._text._splitting import join_groups
 
 
 class RankingEncoder(TransformerMixin, StoredEstimator):

@@ -11,6 +11,8 @@ from typing import Any
 
 MOVED = {
     "_backend._pairs": "_backend._summary",
+    "_parsing": "io._text",
+    "_parsing.messages": "io._text._messages",
     "io._records": "io",
 }
 

@@ -5,8 +5,8 @@ from itertools import islice
 from typing import Any
 
 from .._backend import is_whole
-from .._parsing.messages import RankingFileError, Remedy, parts_of, quote_all, refusal
 from ._result import RankingData
+from ._text._messages import RankingFileError, Remedy, parts_of, quote_all, refusal
 
 MOST_TRIALS = 16
 MOST_OFFERS = 4

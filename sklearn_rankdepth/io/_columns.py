@@ -6,9 +6,9 @@ from itertools import groupby
 from numbers import Integral
 from typing import Any
 
-from .._parsing.cells import as_list, first_repeat, key
-from .._parsing.messages import RankingFileError, quote, quote_all
 from ._headings import Heading
+from ._text._cells import as_list, first_repeat, key
+from ._text._messages import RankingFileError, quote, quote_all
 
 
 def select(headings: list[Heading], wanted: Any, name: str = "columns") -> tuple[list[int], bool]:

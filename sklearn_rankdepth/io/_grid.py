@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._parsing.assemble import MAX_CELLS, MAX_ITEMS
-from .._parsing.cells import Column
-from .._parsing.messages import RankingFileError
 from .._typing import Integers
+from ._text._assemble import MAX_CELLS, MAX_ITEMS
+from ._text._cells import Column
+from ._text._messages import RankingFileError
 
 Record = tuple[int, list[str]]
 

@@ -5,8 +5,8 @@ from collections import Counter
 from itertools import groupby
 from typing import NamedTuple
 
-from .._parsing.cells import clean, key
-from .._parsing.guess import BRACKETED, DASH, common_question
+from ._text._cells import clean, key
+from ._text._guess import BRACKETED, DASH, common_question
 from ._words import RANKING, says
 
 PLACEHOLDERS = frozenset(["response", "open-ended response"])

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from .._parsing.cells import Conventions
+from ._text._cells import Conventions
 
 
 @dataclass(frozen=True)

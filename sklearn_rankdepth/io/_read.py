@@ -3,8 +3,6 @@
 from dataclasses import fields
 from typing import Any, Literal
 
-from .._parsing.cells import DUPLICATES, OVERVOTES, Conventions
-from .._parsing.messages import Log, RankingFileError, quote, quote_all, refusal, remedy
 from .._utils import require
 from .._validation import check_choice
 from ._advice import with_tried_advice
@@ -16,6 +14,8 @@ from ._options import Options
 from ._read_table import read_table
 from ._result import RankingData, compressed, expanded, usable_rankings
 from ._stored import Stored
+from ._text._cells import DUPLICATES, OVERVOTES, Conventions
+from ._text._messages import Log, RankingFileError, quote, quote_all, refusal, remedy
 
 CHOICES = {
     "layout": ("auto", *LAYOUTS, *BALLOT_LAYOUTS),

@@ -5,9 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._parsing.cells import Column, Conventions, key
-from .._parsing.messages import Log, RankingFileError, parts_of, quote, quote_all, refusal, remedy
-from .._parsing.numbers import read_numbers
 from ._columns import spell_columns
 from ._detect import check_reading, find_header, make_plan
 from ._grid import Grid
@@ -16,6 +13,9 @@ from ._options import Options
 from ._plan import Plan
 from ._stored import Reading, Stored
 from ._table import Table, cut_table
+from ._text._cells import Column, Conventions, key
+from ._text._messages import Log, RankingFileError, parts_of, quote, quote_all, refusal, remedy
+from ._text._numbers import read_numbers
 
 MAX_COUNT = 1e15
 

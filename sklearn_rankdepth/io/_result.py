@@ -8,10 +8,10 @@ from scipy.sparse import csr_array, issparse
 from sklearn.utils import Bunch
 
 from .._backend import is_whole
-from .._parsing.assemble import MAX_CELLS, count_ranked, count_true, first_equal_rows
-from .._parsing.messages import Log, RankingFileError, quote_all, refusal, remedy
 from .._typing import Integers
 from ._stored import Reading, Stored
+from ._text._assemble import MAX_CELLS, count_ranked, count_true, first_equal_rows
+from ._text._messages import Log, RankingFileError, quote_all, refusal, remedy
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -5,9 +5,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .._parsing.assemble import Ranks
-from .._parsing.messages import Log
 from .._typing import Floats, Integers
+from ._text._assemble import Ranks
+from ._text._messages import Log
 
 
 @dataclass

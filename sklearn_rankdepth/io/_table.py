@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._parsing.cells import Column, clean
-from .._parsing.messages import Log, RankingFileError, quote
 from .._typing import Integers
 from ._grid import Grid, Span
 from ._headings import Heading, make_headings
 from ._plan import Header
+from ._text._cells import Column, clean
+from ._text._messages import Log, RankingFileError, quote
 
 
 @dataclass

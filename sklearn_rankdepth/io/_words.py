@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from .._parsing.cells import key
+from ._text._cells import key
 
 _PERSON = (
     "respondent|response|participant|voter|ballot|user|subject|judge|rater|assessor|person"

@@ -24,12 +24,12 @@ from .._homogeneity import DepthHomogeneityTest
 from .._median import DepthTrimmingMedian
 from .._opinion import Opinion, study_opinion
 from .._outliers import DepthOutlierDetector
-from .._parsing.messages import as_flags, quote
 from .._raters import RaterDepthResult, rater_depth
 from .._typing import Array, Rows
 from .._utils import LongJobWarning
 from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult, strengths
 from ..consensus._connectivity import item_groups
+from ..io._text._messages import as_flags, quote
 from . import _majorities
 from ._doubts import doubts_about, likely_rater_column
 from ._settings import Labels, Settings

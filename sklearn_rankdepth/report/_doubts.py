@@ -3,7 +3,7 @@
 import re
 
 from .._backend import is_whole
-from .._parsing.messages import quote
+from ..io._text._messages import quote
 from ..io._words import WEIGHT, says
 from ._survey import Survey
 

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from .._backend import is_whole, isin_rows, summarise
-from .._parsing.assemble import tied_groups
-from .._parsing.messages import with_flags
 from .._typing import Array
+from ..io._text._assemble import tied_groups
+from ..io._text._messages import with_flags
 from ..metrics import paired_distances
 from ..models import Mallows
 from . import _majorities

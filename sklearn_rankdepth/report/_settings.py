@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from .._backend import Distance, is_whole, ordered_pairs, row_blocks
-from .._parsing.cells import key
-from .._parsing.messages import option, quote
 from .._typing import Array
 from .._validation import check_choice, check_metric
 from ..io import RankingFileError
+from ..io._text._cells import key
+from ..io._text._messages import option, quote
 from ._survey import Survey
 
 MAX_GROUPS = 30

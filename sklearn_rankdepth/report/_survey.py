@@ -12,11 +12,11 @@ from scipy import sparse
 from scipy.stats import rankdata
 
 from .._backend import Rule, as_dense, blocks, is_whole
-from .._parsing.cells import key
-from .._parsing.messages import option, quote, quote_all
 from .._typing import Array, Rows
 from .._validation import check_rankings, check_weights, column_names, is_missing
 from ..io._read import read_stored
+from ..io._text._cells import key
+from ..io._text._messages import option, quote, quote_all
 
 _SHARE_WITH_CODES = 0.1
 

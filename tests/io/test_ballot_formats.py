@@ -2,7 +2,7 @@
 
 import pytest
 
-from sklearn_rankdepth._parsing import assemble
+from sklearn_rankdepth.io._text import _assemble as assemble
 
 NAMES = '"Amber"\n"Birch"\n"Cedar"\n"Trees"\n'
 TALLY = "Sheet\n  Option 1--->: Amber\n/ Option 2-->: Birch\n|/ Option 3->: None of these\n"

@@ -6,25 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._parsing.assemble import run_starts
-from ..._parsing.cells import DOUBTFUL_NAMES, Column, Conventions, key
-from ..._parsing.codes import (
-    HIGH_CODES,
-    listed_numbers,
-    missing_numbers,
-    rank_codes,
-    with_gap_words,
-)
-from ..._parsing.guess import rough_values
-from ..._parsing.likeness import sample_rows
-from ..._parsing.messages import Log, RankingFileError, option, parts_of, refusal
-from ..._parsing.names import Mentions, mentions_by_position, mentions_in_lists
-from ..._parsing.numbers import distinct_numbers, without
-from ..._parsing.splitting import choose_separator
 from ..._typing import Floats, Integers
 from .._layouts._groups import row_groups
 from .._plan import Plan
 from .._table import Table
+from .._text._assemble import run_starts
+from .._text._cells import DOUBTFUL_NAMES, Column, Conventions, key
+from .._text._codes import HIGH_CODES, listed_numbers, missing_numbers, rank_codes, with_gap_words
+from .._text._guess import rough_values
+from .._text._likeness import sample_rows
+from .._text._messages import Log, RankingFileError, option, parts_of, refusal
+from .._text._names import Mentions, mentions_by_position, mentions_in_lists
+from .._text._numbers import distinct_numbers, without
+from .._text._splitting import choose_separator
 
 _MOST_CELLS = 20_000_000
 

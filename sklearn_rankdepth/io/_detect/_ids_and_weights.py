@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..._parsing.cells import Column, Conventions
-from ..._parsing.guess import rough_values
-from ..._parsing.messages import option, quote, refusal, remedy
 from .._layouts._groups import row_groups
 from .._table import Table
+from .._text._cells import Column, Conventions
+from .._text._guess import rough_values
+from .._text._messages import option, quote, refusal, remedy
 from .._words import COUNT, ID, LIKE_ID, PERSON, TASK, WEIGHT, says
 
 

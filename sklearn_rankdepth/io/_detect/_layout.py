@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._parsing.guess import by_position, could_be_ids, guess_layout
-from ..._parsing.messages import RankingFileError, Remedy, option, quote, refusal
 from ..._typing import Floats
 from .._advice import MOST_OFFERS
 from .._columns import select
 from .._layouts import LAYOUTS
 from .._options import Options
+from .._text._guess import by_position, could_be_ids, guess_layout
+from .._text._messages import RankingFileError, Remedy, option, quote, refusal
 from .._words import FREE_TEXT, ITEM, ONE_IS_WORST, RANKING, SCORE, says
 from ._battles import find_battles
 from ._lists import find_delimited, refuse_listed_ranks

@@ -6,9 +6,9 @@ from itertools import chain, combinations, pairwise
 
 import numpy as np
 
-from ..._parsing.cells import key
-from ..._parsing.messages import quote, refusal
-from ..._parsing.splitting import ARROWS, Splitter, find_separator
+from .._text._cells import key
+from .._text._messages import quote, refusal
+from .._text._splitting import ARROWS, Splitter, find_separator
 from .._words import CHECKBOXES, LIST, says
 from ._profile import Candidate, Profile
 

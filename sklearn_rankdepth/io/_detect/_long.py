@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._parsing.guess import rough_values
-from ..._parsing.messages import quote, quote_all, refusal
 from ..._typing import Floats, Integers
 from .._layouts._groups import row_groups
+from .._text._guess import rough_values
+from .._text._messages import quote, quote_all, refusal
 from .._words import (
     HIGHER_IS_BETTER,
     ITEM,

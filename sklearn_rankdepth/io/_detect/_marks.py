@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ..._parsing.cells import key
-from ..._parsing.messages import quote
 from .._layouts._marks import MARKS, Oval, oval_of
+from .._text._cells import key
+from .._text._messages import quote
 from ._profile import Candidate, Profile
 
 

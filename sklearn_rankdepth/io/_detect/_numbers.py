@@ -5,10 +5,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from ..._parsing.cells import key
-from ..._parsing.likeness import Fit, best_fit, one_based, rank_patterns
-from ..._parsing.messages import quote_all
 from ..._typing import Floats
+from .._text._cells import key
+from .._text._likeness import Fit, best_fit, one_based, rank_patterns
+from .._text._messages import quote_all
 from .._words import FREE_TEXT, says
 from ._profile import FEW_ROWS, Candidate, Profile, is_background
 

@@ -6,10 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
-from ..._parsing.cells import OVERVOTE_MARKS, key
-from ..._parsing.guess import place_of
-from ..._parsing.messages import quote, refusal
 from ..._typing import Floats
+from .._text._cells import OVERVOTE_MARKS, key
+from .._text._guess import place_of
+from .._text._messages import quote, refusal
 from .._words import BEST, LIST, SLOT, WINNER, WORST, says
 from ._lists import FIXED_ORDER, share_out_of_order
 from ._profile import FEW_ROWS, Candidate, Profile

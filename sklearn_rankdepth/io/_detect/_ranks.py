@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
-from ..._parsing.cells import number
-from ..._parsing.likeness import Fit, best_fit, one_based, rank_fit, rank_patterns
 from ..._typing import Floats
+from .._text._cells import number
+from .._text._likeness import Fit, best_fit, one_based, rank_fit, rank_patterns
 from .._words import ALSO_ITEM, SUMMARY, says
 from ._numbers import (
     all_rank,

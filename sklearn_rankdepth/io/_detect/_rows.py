@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._parsing.cells import Column, Conventions, key, number, plain_number
-from ..._parsing.guess import Census, census, place_of
-from ..._parsing.numbers import distinct_numbers
-from ..._parsing.splitting import are_spaced_names
 from .._grid import Grid
 from .._headings import PLACEHOLDERS
+from .._text._cells import Column, Conventions, key, number, plain_number
+from .._text._guess import Census, census, place_of
+from .._text._numbers import distinct_numbers
+from .._text._splitting import are_spaced_names
 from .._words import names_rows
 
 _RESULT_HEADINGS = ("winner", "loser", "result", "outcome")

@@ -2,12 +2,12 @@
 
 from enum import IntEnum
 
-from ..._parsing.cells import Conventions
-from ..._parsing.messages import Log, RankingFileError
 from .._columns import select
 from .._grid import Grid
 from .._options import Options
 from .._table import cut_table
+from .._text._cells import Conventions
+from .._text._messages import Log, RankingFileError
 from ._header import find_header
 from ._layout import candidates
 from ._numbers import number_blocks

@@ -6,9 +6,9 @@ from itertools import product
 
 import numpy as np
 
-from ..._parsing.guess import place_of
-from ..._parsing.likeness import best_fit
 from .._layouts._slots import NO_ANSWER, picked_slots
+from .._text._guess import place_of
+from .._text._likeness import best_fit
 from .._words import (
     BEST,
     HIGHER_IS_BETTER,

@@ -6,11 +6,11 @@ To add one, write a module with its two functions, and list it in `FORMATS`.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..._parsing.cells import Conventions
-from ..._parsing.messages import Log, RankingFileError
 from .._grid import Grid
 from .._options import Options
 from .._stored import Stored
+from .._text._cells import Conventions
+from .._text._messages import Log, RankingFileError
 from ._blt import is_blt, read_blt
 from ._csv import is_text, read_text
 from ._debian import is_tally_sheet, read_tally_sheet

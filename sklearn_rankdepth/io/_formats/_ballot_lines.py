@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import filterfalse
 from typing import NamedTuple
 
-from ..._parsing.cells import key
+from .._text._cells import key
 
 _ARROW = re.compile("[>→≻]")
 _BETWEEN_NAMES = re.compile(r"->|[>→≻=~,;{}]")

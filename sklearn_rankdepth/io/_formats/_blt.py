@@ -11,11 +11,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..._parsing.assemble import Entries, rank_entries
-from ..._parsing.cells import Conventions, clean
-from ..._parsing.messages import Log, RankingFileError, quote, quote_all
 from .._options import Options
 from .._stored import Reading, Stored
+from .._text._assemble import Entries, rank_entries
+from .._text._cells import Conventions, clean
+from .._text._messages import Log, RankingFileError, quote, quote_all
 from ._preflib import distinct_names
 from ._source import Source
 

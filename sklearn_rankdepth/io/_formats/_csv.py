@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
-from ..._parsing.cells import Conventions
-from ..._parsing.messages import Log, RankingFileError, quote
-from ..._parsing.splitting import are_spaced_names
 from .._grid import Grid, Record, make_grid
 from .._options import Options
+from .._text._cells import Conventions
+from .._text._messages import Log, RankingFileError, quote
+from .._text._splitting import are_spaced_names
 from ._ballot_lines import tagged_ballots
 from ._source import MAX_BYTES, Source
 

@@ -8,11 +8,11 @@ import re
 
 import numpy as np
 
-from ..._parsing.cells import Conventions, clean
-from ..._parsing.messages import Log, RankingFileError, quote
-from ..._parsing.numbers import values_to_ranks
 from .._options import Options
 from .._stored import Reading, Stored
+from .._text._cells import Conventions, clean
+from .._text._messages import Log, RankingFileError, quote
+from .._text._numbers import values_to_ranks
 from ._preflib import distinct_names
 from ._source import Source
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._parsing.assemble import MAX_CELLS, MAX_ITEMS
-from ..._parsing.cells import Column, Conventions, to_text
-from ..._parsing.inputs import frame_columns, series_values
-from ..._parsing.messages import Log, RankingFileError
 from .._grid import Grid
 from .._options import Options
+from .._text._assemble import MAX_CELLS, MAX_ITEMS
+from .._text._cells import Column, Conventions, to_text
+from .._text._inputs import frame_columns, series_values
+from .._text._messages import Log, RankingFileError
 from ._source import Source
 
 

@@ -8,7 +8,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.sparse import vstack
 
-from ..._parsing.assemble import (
+from ..._typing import Floats, Integers
+from .._options import Options
+from .._stored import Reading, Stored
+from .._text._assemble import (
     Entries,
     Ranks,
     assemble,
@@ -17,11 +20,8 @@ from ..._parsing.assemble import (
     settle_ties,
     wants_sparse,
 )
-from ..._parsing.cells import Conventions
-from ..._parsing.messages import Log, RankingFileError, quote, refusal, remedy
-from ..._typing import Floats, Integers
-from .._options import Options
-from .._stored import Reading, Stored
+from .._text._cells import Conventions
+from .._text._messages import Log, RankingFileError, quote, refusal, remedy
 from ._preflib_body import MAX_DIGITS, Orders, parse_orders
 from ._source import Source
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._parsing.assemble import Entries
 from ..._typing import Integers
+from .._text._assemble import Entries
 
 _OTHER, _NUMBER, _COMMA, _COLON, _OPEN, _CLOSE, _END, _SPACE = range(8)
 _KINDS = bytearray(256)

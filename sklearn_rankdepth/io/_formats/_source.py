@@ -10,8 +10,8 @@ from io import BytesIO
 from pathlib import PurePath
 from typing import IO, Any, Protocol, TypeAlias, TypeVar
 
-from ..._parsing.inputs import is_frame
-from ..._parsing.messages import Log, Note, RankingFileError, quote, refusal, remedy
+from .._text._inputs import is_frame
+from .._text._messages import Log, Note, RankingFileError, quote, refusal, remedy
 
 MAX_BYTES = 512 * 2**20
 

@@ -7,9 +7,9 @@ from io import BytesIO
 from itertools import chain, dropwhile
 from typing import Any
 
-from ..._parsing.cells import key, to_text
-from ..._parsing.messages import RankingFileError, quote, quote_all
 from .._grid import Grid, Record, Span, make_grid
+from .._text._cells import key, to_text
+from .._text._messages import RankingFileError, quote, quote_all
 from ._source import check_bytes
 
 MAX_SHEET_ROWS = 2**20

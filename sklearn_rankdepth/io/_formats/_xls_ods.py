@@ -7,12 +7,12 @@ from io import BytesIO
 from typing import Any
 from xml.etree import ElementTree
 
-from ..._parsing.assemble import MAX_CELLS
-from ..._parsing.cells import Conventions
-from ..._parsing.messages import Log, RankingFileError, quote
 from ..._utils import require
 from .._grid import Grid, Span
 from .._options import Options
+from .._text._assemble import MAX_CELLS
+from .._text._cells import Conventions
+from .._text._messages import Log, RankingFileError, quote
 from ._source import Source
 from ._workbook import chosen_sheets, filled_grids, reporting_damage, sheet_grid, zip_members
 

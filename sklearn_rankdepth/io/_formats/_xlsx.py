@@ -7,11 +7,11 @@ from contextlib import closing
 from io import BytesIO
 from typing import Any
 
-from ..._parsing.cells import Conventions
-from ..._parsing.messages import Log
 from ..._utils import require
 from .._grid import Grid, Span
 from .._options import Options
+from .._text._cells import Conventions
+from .._text._messages import Log
 from ._source import Source
 from ._workbook import chosen_sheets, filled_grids, reporting_damage, sheet_grid, zip_members
 

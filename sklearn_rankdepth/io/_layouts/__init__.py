@@ -7,10 +7,10 @@ for it by name. To have it found unasked, also give it a finder in `_detect`.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..._parsing.messages import Log
 from .._plan import Plan
 from .._stored import Reading
 from .._table import Table
+from .._text._messages import Log
 from ._battles import read_battles
 from ._long import key_columns, read_long
 from ._marks import read_marks

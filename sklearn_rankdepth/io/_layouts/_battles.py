@@ -10,13 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._parsing.cells import Column, Conventions, key
-from ..._parsing.messages import Log, quote
-from ..._parsing.numbers import read_matrix
 from ..._typing import Floats, Integers
 from .._plan import Plan
 from .._stored import Reading
 from .._table import Table
+from .._text._cells import Column, Conventions, key
+from .._text._messages import Log, quote
+from .._text._numbers import read_matrix
 from .._words import LOSER, SIDES, TIE, WINNER, own_words, says, words_of
 from ._slots import NO_ANSWER, UNCLEAR, rank_slots, slot_of_item
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._parsing.cells import Column, clean
 from ..._typing import Floats, Integers
+from .._text._cells import Column, clean
 
 
 def row_groups(*columns: Column) -> tuple[Integers, Integers]:

@@ -6,15 +6,15 @@ rankings apart, as a rater and a round do. With only two columns, the rows come 
 
 import numpy as np
 
-from ..._parsing.assemble import Entries, count_ranked, log_duplicate, rank_entries
-from ..._parsing.cells import DOUBTFUL_NAMES, Column, clean, key
-from ..._parsing.messages import Log, quote, refusal
-from ..._parsing.names import OVERVOTE, identify
-from ..._parsing.numbers import read_numbers
 from ..._typing import Floats, Integers
 from .._plan import Plan
 from .._stored import Reading
 from .._table import Table
+from .._text._assemble import Entries, count_ranked, log_duplicate, rank_entries
+from .._text._cells import DOUBTFUL_NAMES, Column, clean, key
+from .._text._messages import Log, quote, refusal
+from .._text._names import OVERVOTE, identify
+from .._text._numbers import read_numbers
 from ._groups import pool, row_groups
 from ._wide import POOLING
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._parsing.assemble import Entries
-from ..._parsing.cells import key
-from ..._parsing.messages import Log, RankingFileError, quote
-from ..._parsing.names import Mentions, rank_mentions
 from .._headings import Heading
 from .._plan import Plan
 from .._stored import Reading
 from .._table import Table
+from .._text._assemble import Entries
+from .._text._cells import key
+from .._text._messages import Log, RankingFileError, quote
+from .._text._names import Mentions, rank_mentions
 
 MARKS = dict.fromkeys(["1", "x", "true", "yes"], True)
 MARKS |= dict.fromkeys(["0", "", "false", "no"], False)

@@ -1,11 +1,11 @@
 """Items in order: a column for each position, one cell that lists them, or a list down a column."""
 
-from ..._parsing.messages import Log
-from ..._parsing.names import mentions_by_position, mentions_in_lists, rank_mentions
 from .._headings import question_and_items
 from .._plan import Plan
 from .._stored import Reading
 from .._table import Table
+from .._text._messages import Log
+from .._text._names import mentions_by_position, mentions_in_lists, rank_mentions
 from ._wide import by_column
 
 

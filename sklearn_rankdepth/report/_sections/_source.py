@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from ..._parsing.messages import as_flags
+from ...io._text._messages import as_flags
 from .._document import Block, Entries
 from .._findings import Findings
 from .._names import QUOTED, isolate, isolate_quoted

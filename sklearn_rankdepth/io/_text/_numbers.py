@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._typing import Floats
-from .assemble import Ranks, check_size, log_duplicate, settle_ties, to_ranks
-from .cells import OVERVOTE_MARKS, Column, Conventions, Lookup, key, number, plain_number
-from .messages import Log, RankingFileError, quote
+from ..._typing import Floats
+from ._assemble import Ranks, check_size, log_duplicate, settle_ties, to_ranks
+from ._cells import OVERVOTE_MARKS, Column, Conventions, Lookup, key, number, plain_number
+from ._messages import Log, RankingFileError, quote
 
 _THOUSANDS_OR_DECIMAL = re.compile(r"\s*-?[1-9]\d{0,2},\d{3}\s*")
 _DECIMAL_COMMA = re.compile(r"\s*-?(?:\d+,(?:\d{1,2}|\d{4,})|0,\d+)\s*")

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import Integers
-from .assemble import Entries, Ranks, rank_entries, run_starts
-from .cells import (
+from ..._typing import Integers
+from ._assemble import Entries, Ranks, rank_entries, run_starts
+from ._cells import (
     DOUBTFUL_NAMES,
     MISSING_CODES,
     OVERVOTE_MARKS,
@@ -24,8 +24,8 @@ from .cells import (
     clean,
     key,
 )
-from .messages import Log, quote
-from .splitting import Groups, Splitter
+from ._messages import Log, quote
+from ._splitting import Groups, Splitter
 
 OVERVOTE, UNRANKED, UNKNOWN = -1, -2, -3
 

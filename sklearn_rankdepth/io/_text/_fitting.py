@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import Floats
-from .cells import Conventions, clean, first_repeat
-from .codes import MISSING_NUMBERS, listed_numbers, missing_numbers, rank_codes, with_gap_words
-from .guess import by_position, common_question, guess_layout, numeric_layout
-from .inputs import Cells
-from .likeness import rank_fit, sample_rows
-from .messages import Log, option, quote, refusal
-from .names import Mentions, mentions_by_position, mentions_in_lists, natural_order, rank_mentions
-from .numbers import read_matrix, values_to_ranks, without
-from .splitting import choose_separator, find_separator
+from ..._typing import Floats
+from ._cells import Conventions, clean, first_repeat
+from ._codes import MISSING_NUMBERS, listed_numbers, missing_numbers, rank_codes, with_gap_words
+from ._guess import by_position, common_question, guess_layout, numeric_layout
+from ._inputs import Cells
+from ._likeness import rank_fit, sample_rows
+from ._messages import Log, option, quote, refusal
+from ._names import Mentions, mentions_by_position, mentions_in_lists, natural_order, rank_mentions
+from ._numbers import read_matrix, values_to_ranks, without
+from ._splitting import choose_separator, find_separator
 
 # The layouts with a column for each item.
 BY_ITEM = ("ranks", "scores")

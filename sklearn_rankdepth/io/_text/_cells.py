@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._validation import check_choice, is_missing
-from .messages import RankingFileError, Remedy, quote, remedy
+from ..._validation import check_choice, is_missing
+from ._messages import RankingFileError, Remedy, quote, remedy
 
 DUPLICATES = ("first", "raise")
 OVERVOTES = ("tie", "skip", "truncate", "raise")

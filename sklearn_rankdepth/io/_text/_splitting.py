@@ -7,8 +7,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import chain, pairwise
 
-from .cells import Column, Conventions, Lookup, clean, key, to_text
-from .messages import RankingFileError, quote, refusal, remedy
+from ._cells import Column, Conventions, Lookup, clean, key, to_text
+from ._messages import RankingFileError, quote, refusal, remedy
 
 Groups = list[list[str]]
 

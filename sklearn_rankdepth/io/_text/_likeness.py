@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import Floats
-from .numbers import without
+from ..._typing import Floats
+from ._numbers import without
 
 SAMPLE_CELLS = 200_000
 

@@ -9,10 +9,10 @@ from scipy.sparse import coo_array, csr_array, issparse
 from scipy.stats import rankdata
 from sklearn.utils import gen_batches
 
-from .._backend import compact, distinct
-from .._typing import Floats, Integers
-from .cells import Conventions
-from .messages import Log, quote, refusal, remedy
+from ..._backend import compact, distinct
+from ..._typing import Floats, Integers
+from ._cells import Conventions
+from ._messages import Log, quote, refusal, remedy
 
 MAX_ITEMS = 100_000
 MAX_CELLS = 250_000_000

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import Floats
-from .assemble import Entries
-from .cells import (
+from ..._typing import Floats
+from ._assemble import Entries
+from ._cells import (
     DOUBTFUL_NAMES,
     MISSING_CODES,
     OVERVOTE_MARKS,
@@ -16,10 +16,10 @@ from .cells import (
     key,
     plain_number,
 )
-from .likeness import best_fit, rank_fit, sample_rows
-from .messages import Log, option, quote, refusal, remedy
-from .names import Mentions
-from .numbers import without
+from ._likeness import best_fit, rank_fit, sample_rows
+from ._messages import Log, option, quote, refusal, remedy
+from ._names import Mentions
+from ._numbers import without
 
 HIGH_CODES = (98, 99, 999, 9999)
 MISSING_NUMBERS = tuple(sorted(map(float, MISSING_CODES)))

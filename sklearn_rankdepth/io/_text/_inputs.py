@@ -11,10 +11,10 @@ import numpy as np
 from scipy.sparse import issparse
 from sklearn.utils import check_array
 
-from .._typing import Floats
-from .assemble import check_size
-from .cells import Column, to_text
-from .messages import refusal
+from ..._typing import Floats
+from ._assemble import check_size
+from ._cells import Column, to_text
+from ._messages import refusal
 
 _GROUPS = (list, tuple, set, frozenset, np.ndarray)
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Floats
-from .cells import (
+from ..._typing import Floats
+from ._cells import (
     ORDINAL_SUFFIX,
     ORDINALS,
     PLACE_WORD,
@@ -20,9 +20,9 @@ from .cells import (
     number,
     plain_number,
 )
-from .likeness import best_fit, sample_rows
-from .messages import refusal, remedy
-from .numbers import without
+from ._likeness import best_fit, sample_rows
+from ._messages import refusal, remedy
+from ._numbers import without
 
 _ORDINAL = rf"(?:\d{{1,5}}{ORDINAL_SUFFIX}|{'|'.join(ORDINALS)}|top(?= (?:choice|pick)))"
 _PLACE = re.compile(

@@ -1,0 +1,1 @@
+"""The text of cells to ranks: what `RankingEncoder` and `read_rankings` share."""
