@@ -11,8 +11,10 @@ from typing import Any
 
 MOVED = {
     "_backend._pairs": "_backend._summary",
+    "_backend._permutation": "_homogeneity._permutation",
     "_parsing": "io._text",
     "_parsing.messages": "io._text._messages",
+    "_two_sample": "_homogeneity._two_sample",
     "io._records": "io",
 }
 

@@ -8,6 +8,7 @@ blocks of rows, alone, through joblib or on Dask.
 
 from ._blocks import as_dense, blocks, dense_blocks, row_blocks
 from ._cells import MANY_ITEMS, Cells, as_sparse, ranked_counts
+from ._concordance import kendall_gram
 from ._conformal import Calibration
 from ._cut import automatic_cut
 from ._dask import DaskSample
@@ -25,15 +26,7 @@ from ._lists import ListSummary
 from ._merge import merge_all
 from ._metrics import METRICS, RBO, Distance, ItemMetric, Metric
 from ._panel import Panel, judge_panel
-from ._permutation import (
-    MAX_RANKINGS,
-    Outcome,
-    Permutations,
-    Procedure,
-    Statistic,
-    combined_pvalue,
-    smallest_pvalue,
-)
+from ._pvalues import smallest_pvalue, upper_tail
 from ._ranks import (
     MAX_LISTED_ITEMS,
     all_rankings,
@@ -42,6 +35,7 @@ from ._ranks import (
     distinct,
     doubled_ranks,
     isin_rows,
+    list_pairs,
     order_codes,
     ordered_pairs,
     pair_signs,
@@ -62,7 +56,6 @@ from ._work import check_pairs_fit
 __all__ = [
     "MANY_ITEMS",
     "MAX_LISTED_ITEMS",
-    "MAX_RANKINGS",
     "METRICS",
     "N_BINS",
     "RBO",
@@ -76,15 +69,11 @@ __all__ = [
     "Levels",
     "ListSummary",
     "Metric",
-    "Outcome",
     "PairSummary",
     "Panel",
-    "Permutations",
-    "Procedure",
     "RowSummary",
     "Rule",
     "Sample",
-    "Statistic",
     "Summary",
     "add_up",
     "all_distances",
@@ -95,7 +84,6 @@ __all__ = [
     "blocks",
     "check_pairs_fit",
     "closeness_to_nearest",
-    "combined_pvalue",
     "compact",
     "cut_levels",
     "dense_blocks",
@@ -110,6 +98,8 @@ __all__ = [
     "isin_rows",
     "judge_panel",
     "keep_cells",
+    "kendall_gram",
+    "list_pairs",
     "merge_all",
     "nearest_first",
     "on_grid",
@@ -131,5 +121,6 @@ __all__ = [
     "summary_cost",
     "summary_of_places",
     "tied_rows",
+    "upper_tail",
     "weighted_mean",
 ]

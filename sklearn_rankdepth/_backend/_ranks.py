@@ -206,3 +206,20 @@ def pair_signs(X: Rows, unranked: str, first: Array, second: Array) -> tuple[Arr
         return signs, None
     compared = ranked[first] & ranked[second]
     return signs * compared, compared
+
+
+def list_pairs(lists: Rows) -> tuple[Rows, Array, Array]:
+    """The signs of the pairs that each row of a CSR array holds, and the items of each pair.
+
+    The signs are a CSR array with a column for each pair that occurs: 1 where the first item is
+    preferred, -1 where the second is, and a stored 0 for a tie.
+    """
+    n_rows, n_items = lists.shape
+    found = [np.empty((3, 0), dtype=np.int64)]
+    for rows, first, second, sign in Cells(lists).pairs():
+        keys = first * n_items + second
+        found.append(np.array([np.repeat(rows, sign.shape[1]), keys.ravel(), sign.ravel()]))
+    rows, keys, signs = np.hstack(found)
+    pairs, columns = np.unique(keys, return_inverse=True)
+    matrix = sparse.csr_array((signs.astype(float), (rows, columns)), shape=(n_rows, len(pairs)))
+    return matrix, *np.divmod(pairs, n_items)

@@ -1,6 +1,5 @@
 """Input is checked here, once, and trusted from then on."""
 
-from ._group_table import MAX_LISTED_VOTERS, GroupTable, tabulate_groups
 from ._groups import check_groups
 from ._items import check_same_items, column_names, item_labels, output_names
 from ._parameters import (
@@ -19,8 +18,6 @@ from ._sample import check_sample
 from ._weights import check_total_weight, check_weights
 
 __all__ = [
-    "MAX_LISTED_VOTERS",
-    "GroupTable",
     "as_rows",
     "check_center",
     "check_choice",
@@ -44,5 +41,4 @@ __all__ = [
     "item_labels",
     "output_names",
     "refuse_ties",
-    "tabulate_groups",
 ]

@@ -8,8 +8,8 @@ from definitions import uniform
 from scipy import sparse
 
 from sklearn_rankdepth import DepthHomogeneityTest, homogeneity_test
-from sklearn_rankdepth._backend import _location, _permutation
-from sklearn_rankdepth._backend._pair_statistics import count_kinds
+from sklearn_rankdepth._homogeneity import _location, _permutation
+from sklearn_rankdepth._homogeneity._pair_statistics import count_kinds
 from sklearn_rankdepth._utils._progress import LongJobWarning
 
 DESIGNS = {

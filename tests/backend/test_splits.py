@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from sklearn_rankdepth._backend._splits import all_splits, deal_counts, deal_voters
+from sklearn_rankdepth._homogeneity._splits import all_splits, deal_counts, deal_voters
 
 
 @pytest.mark.parametrize("sizes", [(3, 4), (1, 69), (69, 1), (2, 1, 3), (1, 1, 1, 2)])

@@ -11,17 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._backend import blocks, run_tasks, smallest_pvalue, upper_tail
 from .._typing import Array, Rows
 from .._utils import warn_if_long
-from ._blocks import blocks
 from ._designs import Design, FreeVoters, WholeRaters, WithinRaters
 from ._location import LARGEST_BATCH_CELLS, Method, cheapest_method
 from ._pair_statistics import PAIRS_AT_ONCE, PairStatistics
-from ._sample import run_tasks
 
 # NumPy's hypergeometric sampler stops here.
 MAX_RANKINGS = 10**9 - 1
-_TOLERANCE = 1e-9
 _BATCH_CELLS = 2**22
 # The estimated work that pays for starting workers.
 _PARALLEL_SECONDS = 0.1
@@ -179,19 +177,6 @@ class RankSums:
         sums = np.vstack([sums, -sums.sum(axis=0)])
         spread = (1 / self.sizes) @ sums**2 / self.variance
         return np.array([spread, sums[0] / np.sqrt(self.first_variance)])
-
-
-def upper_tail(null: Array, values: Array) -> Array:
-    """The share of `null` that is at least each value, counting near-equal as equal."""
-    slack = _TOLERANCE * np.maximum(np.abs(values), 1e-3 * np.abs(null).max())
-    return (len(null) - np.searchsorted(np.sort(null), values - slack)) / len(null)
-
-
-def smallest_pvalue(nulls: list[Array], observed: list[Array]) -> tuple[list[float], float]:
-    """Each statistic's p-value, and that of their minimum, calibrated on the same draws."""
-    parts = [float(upper_tail(n, o)[0]) for n, o in zip(nulls, observed, strict=True)]
-    smallest = np.min([upper_tail(null, null) for null in nulls], axis=0)
-    return parts, float(np.mean(smallest <= min(parts)))
 
 
 def combined_pvalue(*statistics: Statistic) -> float:

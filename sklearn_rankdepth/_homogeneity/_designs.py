@@ -5,19 +5,20 @@ A design has *units*, each of which holds some amount of one distinct ranking. A
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import prod
 
 import numpy as np
 from scipy import sparse
 
+from .._backend import blocks, pair_signs
 from .._typing import Array, Rows
-from ._blocks import blocks
-from ._rater_weights import rater_weights, sign_columns
 from ._splits import all_splits, count_splits, deal_counts, deal_voters, split_of
 
 # With more voters than this for each distinct ranking, drawing counts beats drawing voters.
 _VOTERS_PER_ROW = 16
+# The correlation is estimated on the pairs of this many items.
+_ITEMS = 64
 
 
 class Design(ABC):
@@ -167,3 +168,37 @@ class WithinRaters(Design):
                 number, chosen = np.divmod(number, choice.shape[1])
                 split[:, :, start : start + choice.shape[2]] = choice[:, chosen]
             yield split
+
+
+def rater_weights(given: sparse.csr_array, columns: Iterable[tuple[Array, Array]]) -> Array:
+    """The weight of one ranking of each rater.
+
+    `given` counts the rankings by rater. `columns` yields values of the distinct rankings, of
+    shape (n_rankings, k), each with the mask of those that exist. The values that do not are 0.
+    """
+    sizes = given.sum(axis=1)
+    # Each rater's products between different rankings, and squares, summed over the columns.
+    products, squares = np.zeros((2, len(sizes)))
+    share = (1 / np.sqrt(sizes)) @ given
+    for values, exists in columns:
+        residuals = values - exists * (share @ values) / np.maximum(share @ exists, 1e-300)
+        squares += given @ (residuals**2).sum(axis=1)
+        products += ((given @ residuals) ** 2).sum(axis=1)
+    products -= squares
+    most = (squares * (sizes - 1) / sizes).sum()
+    correlation = np.clip((products / sizes).sum() / most, 0, 1) if most > 1e-12 else 0.0
+    return 1 / np.sqrt(sizes * (1 + (sizes - 1) * correlation))
+
+
+def sign_columns(rows: Rows, unranked: str) -> Iterator[tuple[Array, Array]]:
+    """The signs of the pairs of the items that are ranked most, for `rater_weights`."""
+    n_rows, n_items = rows.shape
+    if sparse.issparse(rows):
+        ranked = np.bincount(rows.indices, minlength=n_items)
+    else:
+        ranked = (rows < np.fmax.reduce(rows, axis=1, keepdims=True)).sum(axis=0)
+    items = np.sort(np.argsort(-ranked, kind="stable")[:_ITEMS])
+    leading, (first, second) = rows[:, items], np.triu_indices(len(items), 1)
+    for pairs in blocks(len(first), n_rows, 2**22):
+        signs, compared = pair_signs(leading, unranked, first[pairs], second[pairs])
+        yield signs.T, np.ones(signs.T.shape, dtype=bool) if compared is None else compared.T

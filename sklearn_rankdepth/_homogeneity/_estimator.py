@@ -7,35 +7,30 @@ import numpy as np
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import (
-    MAX_RANKINGS,
-    Metric,
-    Outcome,
-    Permutations,
-    Procedure,
-    Sample,
-    Statistic,
-    check_pairs_fit,
-    combined_pvalue,
-    merge_all,
-    summarise,
-)
-from ._backend import _group_differences as differences
-from ._base import all_or_nothing, computed_attribute
-from ._group_depths import GroupDepthEstimator
-from ._typing import Array, Floats, Seed
-from ._utils import check_memory
-from ._validation import (
-    MAX_LISTED_VOTERS,
-    GroupTable,
+from .._backend import Metric, Sample, check_pairs_fit, merge_all, summarise
+from .._base import all_or_nothing, computed_attribute
+from .._typing import Array, Floats, Seed
+from .._utils import check_memory
+from .._validation import (
     check_choice,
     check_count,
     check_generator,
     check_groups,
     check_number,
     check_rankings,
-    tabulate_groups,
 )
+from ._evidence import (
+    dispersion_pvalue,
+    distances_within,
+    independent_shares,
+    members,
+    rank_sum_test,
+    reverses_a_majority,
+    split_first_group,
+)
+from ._group_depths import GroupDepthEstimator
+from ._permutation import MAX_RANKINGS, Outcome, Permutations, Procedure, Statistic, combined_pvalue
+from ._table import MAX_LISTED_VOTERS, GroupTable, tabulate_groups
 
 
 class DepthHomogeneityTest(GroupDepthEstimator):
@@ -197,7 +192,7 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         procedure = permutations.prepare(self.verbose)
 
         voters = replace(sample, X=counted.rows, weights=None)
-        self._groups = [differences.members(voters, n).summarise(rule) for n in counted.table.T]
+        self._groups = [members(voters, n).summarise(rule) for n in counted.table.T]
         self._summary = basis = merge_all(self._groups)
         self._compare_dispersions(voters, counted)
         if reference is not None:
@@ -232,10 +227,10 @@ class DepthHomogeneityTest(GroupDepthEstimator):
 
     def _compare_dispersions(self, voters: Sample, counted: GroupTable) -> None:
         _, table, by_rater = counted
-        distances = differences.distances_within(self._groups, voters, table)
+        distances = distances_within(self._groups, voters, table)
         self.dispersion_ = np.average(distances, axis=0, weights=table)
-        self._dispersion_pvalue = differences.dispersion_pvalue(distances, table, by_rater)
-        self._ranking_worth = 1.0 if by_rater is None else differences.independent_shares(by_rater)
+        self._dispersion_pvalue = dispersion_pvalue(distances, table, by_rater)
+        self._ranking_worth = 1.0 if by_rater is None else independent_shares(by_rater)
 
     def _permute(
         self,
@@ -277,8 +272,8 @@ class DepthHomogeneityTest(GroupDepthEstimator):
                     "Without `reference`, method='wilcoxon' splits the first group, which has "
                     "one ranking only. Pass a reference sample, or use method='permutation'."
                 )
-            table, depth = differences.split_first_group(voters, table, self._summary, rng)
-        self.statistic_, self.pvalue_ = differences.rank_sum_test(depth, table, self.alternative)
+            table, depth = split_first_group(voters, table, self._summary, rng)
+        self.statistic_, self.pvalue_ = rank_sum_test(depth, table, self.alternative)
         self.location_pvalue_ = self.spread_pvalue_ = np.nan
 
     @computed_attribute
@@ -343,7 +338,7 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         if self._dispersion_pvalue > alpha:
             return ("location",)
         worth = np.broadcast_to(self._ranking_worth, len(self._groups))
-        if differences.reverses_a_majority(self._groups, worth, alpha):
+        if reverses_a_majority(self._groups, worth, alpha):
             return ("location", "spread")
         return ("spread",)
 

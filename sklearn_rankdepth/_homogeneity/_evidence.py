@@ -7,9 +7,8 @@ from math import comb
 import numpy as np
 from scipy.stats import chi2, mannwhitneyu, norm
 
+from .._backend import Sample, Summary
 from .._typing import Array
-from ._sample import Sample
-from ._summary import Summary
 
 
 def members(voters: Sample, counts: Array) -> Sample:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .._backend import MANY_ITEMS, Cells, ranked_counts
 from .._typing import Array, Rows
 from .._utils import WORKING_BYTES, check_memory, fits_in_memory
-from ._cells import MANY_ITEMS, Cells, ranked_counts
 from ._designs import Design, WholeRaters
 from ._gram import DenseGram, GramStatistics, ListGram
 from ._pair_statistics import (

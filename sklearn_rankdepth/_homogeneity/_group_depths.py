@@ -6,10 +6,10 @@ import numpy as np
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Summary
-from ._base import DepthEstimator
-from ._typing import Array, Floats
-from ._validation import check_groups, output_names
+from .._backend import Summary
+from .._base import DepthEstimator
+from .._typing import Array, Floats
+from .._validation import check_groups, output_names
 
 
 class GroupDepthEstimator(TransformerMixin, DepthEstimator):

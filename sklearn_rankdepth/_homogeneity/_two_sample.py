@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ._backend import Metric, compact, stack_rows
-from ._homogeneity import DepthHomogeneityTest
-from ._typing import Seed
-from ._validation import check_rankings, check_raters, check_rule, column_names, item_labels
+from .._backend import Metric, compact, stack_rows
+from .._typing import Seed
+from .._validation import check_rankings, check_raters, check_rule, column_names, item_labels
+from ._estimator import DepthHomogeneityTest
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .._backend import blocks, list_pairs, order_codes, pair_signs, tied_rows
 from .._typing import Array, Rows
-from ._blocks import blocks
-from ._cells import Cells
 from ._designs import Design
-from ._ranks import order_codes, pair_signs, tied_rows
 
 PAIRS_AT_ONCE = 512
 _UNITS_AT_ONCE = 2048
@@ -199,23 +197,6 @@ class RaterPairStatistics(PairStatistics):
         squares = np.einsum("gs,gsp->sp", size / scales, excess**2)
         between = _ratio(squares, overall.seen)
         return between.sum(axis=1) / 2, between / overall.variance()
-
-
-def list_pairs(lists: Rows) -> tuple[Rows, Array, Array]:
-    """The signs of the pairs that each row of a CSR array holds, and the items of each pair.
-
-    The signs are a CSR array with a column for each pair that occurs: 1 where the first item is
-    preferred, -1 where the second is, and a stored 0 for a tie.
-    """
-    n_rows, n_items = lists.shape
-    found = [np.empty((3, 0), dtype=np.int64)]
-    for rows, first, second, sign in Cells(lists).pairs():
-        keys = first * n_items + second
-        found.append(np.array([np.repeat(rows, sign.shape[1]), keys.ravel(), sign.ravel()]))
-    rows, keys, signs = np.hstack(found)
-    pairs, columns = np.unique(keys, return_inverse=True)
-    matrix = sparse.csr_array((signs.astype(float), (rows, columns)), shape=(n_rows, len(pairs)))
-    return matrix, *np.divmod(pairs, n_items)
 
 
 def count_kinds(rows: Rows, unranked: str) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._backend import MANY_ITEMS, Sample, compact, distinct, is_whole
 from .._typing import Array, Rows
-from ._raters import check_raters
+from .._validation import check_raters
 
 # Permuting within raters, like the rank-sum test, holds a number for each voter.
 MAX_LISTED_VOTERS = 10**7

@@ -10,13 +10,9 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy import sparse
 
+from .._backend import MANY_ITEMS, blocks, kendall_gram, list_pairs, pair_signs
 from .._typing import Array, Rows
-from ._blocks import blocks
-from ._cells import MANY_ITEMS
-from ._concordance import kendall_gram
 from ._designs import Design
-from ._pair_statistics import list_pairs
-from ._ranks import pair_signs
 
 
 class Gram(ABC):

@@ -1,0 +1,11 @@
+"""Whether groups of rankings differ.
+
+`_estimator` and `_two_sample` are the public faces. The sample becomes a `_table` of counts,
+`_designs` says who may change group with whom, and `_permutation` runs the test, with the
+statistic of `_location`. `_evidence` then says how the groups differ.
+"""
+
+from ._estimator import DepthHomogeneityTest
+from ._two_sample import HomogeneityResult, homogeneity_test
+
+__all__ = ["DepthHomogeneityTest", "HomogeneityResult", "homogeneity_test"]
