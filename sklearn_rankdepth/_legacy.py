@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 MOVED = {
+    "_backend._conformal": "_outliers._conformal",
     "_backend._pairs": "_backend._summary",
     "_backend._permutation": "_homogeneity._permutation",
     "_parsing": "io._text",

@@ -3,7 +3,7 @@
 import numpy as np
 from _common import header, row
 
-from sklearn_rankdepth._backend._panel import judge_panel
+from sklearn_rankdepth._outliers._small_panels import judge_panel
 from sklearn_rankdepth.models import Mallows
 
 REPEATS = {3: 500, 5: 300, 10: 100}

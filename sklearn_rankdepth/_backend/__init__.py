@@ -6,13 +6,11 @@ another, and gives the depth of any ranking. A `Rule` holds the settings of a de
 blocks of rows, alone, through joblib or on Dask.
 """
 
-from ._blocks import as_dense, blocks, dense_blocks, row_blocks
+from ._blocks import as_dense, blocks, dense_blocks, row_blocks, row_cells
 from ._cells import MANY_ITEMS, Cells, as_sparse, ranked_counts
-from ._concordance import kendall_gram
-from ._conformal import Calibration
-from ._cut import automatic_cut
+from ._concordance import kendall_distances, kendall_gram, tally_columns
 from ._dask import DaskSample
-from ._exact import TOLERANCE, divide, exact_type, grid_scale, is_whole, on_grid
+from ._exact import TOLERANCE, divide, exact_type, grid_scale, is_whole, on_grid, snap
 from ._levels import (
     N_BINS,
     Levels,
@@ -21,11 +19,11 @@ from ._levels import (
     histogram,
     select,
     weighted_mean,
+    weighted_median,
 )
 from ._lists import ListSummary
 from ._merge import merge_all
 from ._metrics import METRICS, RBO, Distance, ItemMetric, Metric
-from ._panel import Panel, judge_panel
 from ._pvalues import smallest_pvalue, upper_tail
 from ._ranks import (
     MAX_LISTED_ITEMS,
@@ -50,7 +48,7 @@ from ._rule import Rule
 from ._sample import Sample, run_tasks, spawn_seeds
 from ._sparse import add_up, keep_cells, row_of_cells
 from ._summarise import summarise, summary_cost, summary_of_places
-from ._summary import ItemSummary, PairSummary, Summary
+from ._summary import ExtendedSummary, ItemSummary, PairSummary, Summary
 from ._work import check_pairs_fit
 
 __all__ = [
@@ -60,17 +58,16 @@ __all__ = [
     "N_BINS",
     "RBO",
     "TOLERANCE",
-    "Calibration",
     "Cells",
     "DaskSample",
     "Distance",
+    "ExtendedSummary",
     "ItemMetric",
     "ItemSummary",
     "Levels",
     "ListSummary",
     "Metric",
     "PairSummary",
-    "Panel",
     "RowSummary",
     "Rule",
     "Sample",
@@ -80,7 +77,6 @@ __all__ = [
     "all_rankings",
     "as_dense",
     "as_sparse",
-    "automatic_cut",
     "blocks",
     "check_pairs_fit",
     "closeness_to_nearest",
@@ -96,8 +92,8 @@ __all__ = [
     "histogram",
     "is_whole",
     "isin_rows",
-    "judge_panel",
     "keep_cells",
+    "kendall_distances",
     "kendall_gram",
     "list_pairs",
     "merge_all",
@@ -110,17 +106,21 @@ __all__ = [
     "ranked_mask",
     "ranks_of",
     "row_blocks",
+    "row_cells",
     "row_distances",
     "row_of_cells",
     "run_tasks",
     "select",
     "smallest_pvalue",
+    "snap",
     "spawn_seeds",
     "stack_rows",
     "summarise",
     "summary_cost",
     "summary_of_places",
+    "tally_columns",
     "tied_rows",
     "upper_tail",
     "weighted_mean",
+    "weighted_median",
 ]

@@ -9,21 +9,11 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._backend import (
-    Panel,
-    Rule,
-    Sample,
-    compact,
-    distinct,
-    is_whole,
-    judge_panel,
-    ordered_pairs,
-    summarise,
-)
+from .._backend import Rule, Sample, compact, distinct, is_whole, ordered_pairs, summarise
 from .._homogeneity import DepthHomogeneityTest
 from .._median import DepthTrimmingMedian
 from .._opinion import Opinion, study_opinion
-from .._outliers import DepthOutlierDetector
+from .._outliers import DepthOutlierDetector, Panel, judge_panel
 from .._raters import RaterDepthResult, rater_depth
 from .._typing import Array, Rows
 from .._utils import LongJobWarning

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from .._backend import is_whole, isin_rows, summarise
+from .._outliers import excess_in_column_order
 from .._typing import Array
 from ..io._text._assemble import tied_groups
 from ..io._text._messages import with_flags
@@ -16,7 +17,6 @@ from ..metrics import paired_distances
 from ..models import Mallows
 from . import _majorities
 from ._analysis import Analysis
-from ._column_order import excess_in_column_order
 from ._item_statistics import concordance_pvalue, item_statistics
 from ._rater_findings import finite, panel_findings, rater_findings
 

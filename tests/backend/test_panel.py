@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from definitions import ranks
 
-from sklearn_rankdepth._backend._panel import judge_panel
+from sklearn_rankdepth._outliers._small_panels import judge_panel
 from sklearn_rankdepth.models import Mallows
 
 

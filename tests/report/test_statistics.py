@@ -6,8 +6,8 @@ from scipy import sparse
 from scipy.stats import binomtest, false_discovery_control, friedmanchisquare, rankdata
 
 from sklearn_rankdepth import RankingReport
+from sklearn_rankdepth._outliers._untouched_lists import excess_in_column_order
 from sklearn_rankdepth.models import Mallows, PlackettLuce
-from sklearn_rankdepth.report._column_order import excess_in_column_order
 from sklearn_rankdepth.report._majorities import clearly_ahead, wins_by_rater
 
 RNG = np.random.default_rng(0)

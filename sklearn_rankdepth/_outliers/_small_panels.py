@@ -9,11 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._backend import as_dense, is_whole, order_codes, tally_columns
 from .._typing import Array, Rows
-from ._blocks import as_dense
-from ._concordance import tally_columns
-from ._exact import is_whole
-from ._ranks import order_codes
 
 SMALLEST_PANEL, LARGEST_PANEL = 3, 10
 # A member stands out if it is this many times as far from the others as they are from each

@@ -13,15 +13,24 @@ import numpy as np
 from scipy import sparse
 from scipy.stats import norm, rankdata
 
+from .._backend import (
+    MANY_ITEMS,
+    Cells,
+    ExtendedSummary,
+    Levels,
+    Rule,
+    Sample,
+    Summary,
+    divide,
+    order_codes,
+    ordered_pairs,
+    row_of_cells,
+    select,
+    snap,
+    weighted_mean,
+    weighted_median,
+)
 from .._typing import Array, Rows
-from ._cells import MANY_ITEMS, Cells
-from ._exact import divide, snap
-from ._levels import Levels, select, weighted_mean, weighted_median
-from ._ranks import order_codes, ordered_pairs
-from ._rule import Rule
-from ._sample import Sample
-from ._sparse import row_of_cells
-from ._summary import ExtendedSummary, Summary
 
 # Where most rankings agree the MAD is near zero, so the margin has a floor: three swaps of
 # neighbours, but less with so few items that three swaps is most of the way.

@@ -8,15 +8,21 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
+from .._backend import (
+    RowSummary,
+    Rule,
+    Sample,
+    Summary,
+    blocks,
+    compact,
+    dense_blocks,
+    distinct,
+    doubled_ranks,
+    kendall_distances,
+    row_cells,
+    summarise,
+)
 from .._typing import Array, Rows
-from ._blocks import blocks, dense_blocks, row_cells
-from ._concordance import kendall_distances
-from ._ranks import compact, distinct, doubled_ranks
-from ._rows import RowSummary
-from ._rule import Rule
-from ._sample import Sample
-from ._summarise import summarise
-from ._summary import Summary
 
 
 @dataclass(eq=False)

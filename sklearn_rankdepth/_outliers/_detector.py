@@ -6,20 +6,13 @@ import numpy as np
 from sklearn.base import OutlierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import (
-    Calibration,
-    Metric,
-    RowSummary,
-    Sample,
-    Summary,
-    automatic_cut,
-    cut_levels,
-    weighted_mean,
-)
-from ._base import DepthEstimator, all_or_nothing
-from ._typing import Floats, Integers
-from ._utils import warn
-from ._validation import check_number, check_total_weight
+from .._backend import Metric, RowSummary, Sample, Summary, cut_levels, weighted_mean
+from .._base import DepthEstimator, all_or_nothing
+from .._typing import Floats, Integers
+from .._utils import warn
+from .._validation import check_number, check_total_weight
+from ._conformal import Calibration
+from ._cut import automatic_cut
 
 
 class DepthOutlierDetector(OutlierMixin, DepthEstimator):
