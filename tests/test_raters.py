@@ -3,8 +3,8 @@ import pytest
 from scipy.special import expit
 
 from sklearn_rankdepth import rater_depth
-from sklearn_rankdepth._slot_bias import slot_bias
-from sklearn_rankdepth.consensus._panel import make_panel
+from sklearn_rankdepth._raters._panel import make_panel
+from sklearn_rankdepth._raters._slot_bias import slot_bias
 from sklearn_rankdepth.models import Mallows
 
 nan = np.nan

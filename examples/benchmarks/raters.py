@@ -8,7 +8,7 @@ from scipy.stats import kendalltau
 from sklearn.metrics import roc_auc_score
 
 from sklearn_rankdepth import rater_depth
-from sklearn_rankdepth._slot_bias import slot_bias
+from sklearn_rankdepth._raters._slot_bias import slot_bias
 from sklearn_rankdepth.consensus import strengths
 from sklearn_rankdepth.models import Mallows
 

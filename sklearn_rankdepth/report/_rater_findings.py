@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._slot_bias import slot_bias
+from .._raters import slot_bias
 from ._analysis import Analysis
 from ._majorities import LEVEL
 

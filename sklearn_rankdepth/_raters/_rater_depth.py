@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
-from ._backend import divide
-from ._typing import Array
-from ._utils import warn
-from ._validation import check_number, check_raters, check_rule, check_sample
-from .consensus._panel import RaterPanel, RowSums, make_panel
+from .._backend import divide
+from .._typing import Array
+from .._utils import warn
+from .._validation import check_number, check_raters, check_rule, check_sample
+from ._panel import RaterPanel, RowSums, make_panel
 
 # An honest rater is taken to beat chance by at least this share of what a typical one does.
 _HONEST_SHARE = 2 / 3
