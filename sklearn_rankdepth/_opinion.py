@@ -7,12 +7,11 @@ import numpy as np
 
 from ._backend import Rule, Sample, ranks_of
 from ._median import DepthTrimmingMedian
+from ._solvers import borda_ordering, kemeny
 from ._typing import Array
 from .consensus._bands import summarise_bands
 from .consensus._blocs import BlocClassifier
 from .consensus._camps import Camps
-from .consensus._kemeny import kemeny
-from .consensus._result import borda_ordering
 from .consensus._split import find_division
 from .consensus._subsample import map_restricted, subsample
 

@@ -5,8 +5,7 @@ from ._bootstrap import RankIntervals
 from ._breakdown import BreakdownResult, breakdown
 from ._comparisons import PairwiseComparisons
 from ._connectivity import DisconnectedItemsWarning
-from ._median import borda, median
-from ._result import MedianResult
+from ._median import MedianResult, borda, median
 from ._strength import StrengthResult, strengths
 from ._transitivity import MonotonicityResult, TransitivityResult, global_monotonicity, transitivity
 

@@ -17,8 +17,7 @@ from .._validation import (
     item_labels,
 )
 from ._connectivity import groups_of_pairs, warn_if_disconnected
-from ._median import check_effort, exact_median
-from ._result import MedianResult
+from ._median import MedianResult, check_effort, exact_median
 from ._sandwich import Votes
 from ._strength import WEAK_PENALTY, StrengthResult, find_strengths
 

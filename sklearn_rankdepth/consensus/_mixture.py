@@ -10,9 +10,8 @@ import numpy as np
 from scipy.special import gammaln
 
 from .._backend import Rule, Sample, pair_signs, ranks_of
+from .._solvers import descend, kemeny, regret
 from .._typing import Array
-from ._kemeny import kemeny
-from ._kemeny_search import descend, regret
 from ._mallows_likelihood import best_phis, choices, discord, log_likelihoods, log_normalisers
 
 MAX_CAMPS = 7

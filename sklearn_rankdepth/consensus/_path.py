@@ -7,9 +7,9 @@ import numpy as np
 from sklearn.utils import Bunch
 
 from .._backend import Summary, cut_levels, weighted_mean
+from .._solvers import count_cycles
 from .._typing import Array
 from ._bands import summarise_bands
-from ._majority import count_cycles
 from ._median import AGGREGATORS
 from ._trimmed_median import Recipe, Trimmed, quick_ranks
 

@@ -20,10 +20,10 @@ from .._backend import (
     pair_signs,
     select,
 )
+from .._solvers import find_breach
 from .._typing import Array, Rows
 from .._utils import progress
 from ._bands import summarise_bands
-from ._majority import find_breach
 
 # It looks ahead in windows of about this share of the rows, but never more rows than this.
 _WINDOW_SHARE = 1 / 256

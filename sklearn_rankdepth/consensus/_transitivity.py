@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._backend import TOLERANCE
+from .._solvers import count_cycles, find_breach, find_strong_breach
 from .._typing import Array
 from .._utils import check_memory
 from ._comparisons import check_pairwise_matrix
-from ._majority import count_cycles, find_breach, find_strong_breach
 
 _BYTES_PER_PAIR = 48
 

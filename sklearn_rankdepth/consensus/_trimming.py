@@ -21,12 +21,12 @@ from .._backend import (
     isin_rows,
     weighted_mean,
 )
+from .._solvers import find_breach
 from .._typing import Array, Rows
 from .._utils import progress, warn
 from .._validation import check_flag, check_number
 from ._blocs import BlocClassifier, Character, characterise, find_blocs
 from ._camps import Camps
-from ._majority import find_breach
 from ._mixture import grow
 from ._remainder import Remainder
 from ._subsample import subsample

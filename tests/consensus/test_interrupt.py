@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from sklearn_rankdepth.consensus import _interrupt
+from sklearn_rankdepth._solvers import _interrupt
 
 # The module is loaded alone, so that each run starts at once. The solver interrupts its caller.
 PROGRAM = """

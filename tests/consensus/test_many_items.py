@@ -9,10 +9,12 @@ from scipy.stats import kendalltau, rankdata
 
 from sklearn_rankdepth import RankingDepth
 from sklearn_rankdepth._backend import ListSummary, PairSummary, Rule, summarise
+from sklearn_rankdepth._solvers import _deepest as _solvers
+from sklearn_rankdepth._solvers import _kemeny_large, _margins
+from sklearn_rankdepth._solvers._bounds import kendall_floor
 from sklearn_rankdepth._utils._progress import LongJobWarning
 from sklearn_rankdepth._validation import check_rule
-from sklearn_rankdepth.consensus import _kemeny_large, _margins, _solvers, borda, median
-from sklearn_rankdepth.consensus._bounds import kendall_floor
+from sklearn_rankdepth.consensus import borda, median
 from sklearn_rankdepth.metrics import RBO
 from sklearn_rankdepth.models import Mallows
 

@@ -6,8 +6,9 @@ from definitions import METRICS, TIE_METRICS, all_rankings, samples, uniform
 from hypothesis import given
 
 from sklearn_rankdepth import RankingDepth, metrics
-from sklearn_rankdepth.consensus import _kemeny, borda, median
-from sklearn_rankdepth.consensus._kemeny_search import regret
+from sklearn_rankdepth._solvers import _kemeny
+from sklearn_rankdepth._solvers._kemeny_search import regret
+from sklearn_rankdepth.consensus import borda, median
 from sklearn_rankdepth.models import Mallows
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sklearn_rankdepth.consensus import _majority, global_monotonicity, transitivity
+from sklearn_rankdepth._solvers import _majority_graph as _majority
+from sklearn_rankdepth.consensus import global_monotonicity, transitivity
 from sklearn_rankdepth.models import Mallows
 
 

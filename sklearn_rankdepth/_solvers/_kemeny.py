@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from .._backend import grid_scale, on_grid
 from .._typing import Array
 from .._utils import progress
-from ._kemeny_program import prove
+from ._branch_and_cut import prove
 from ._kemeny_search import Solution, regret, search
 
 # Dynamic programming over subsets takes a few milliseconds up to here.

@@ -9,12 +9,12 @@ from .._backend import ItemSummary, RowSummary, Summary, ranks_of
 from .._typing import Array
 from ._assignment import by_assignment
 from ._bounds import kendall_floor
-from ._insertion import move_items
+from ._enumeration import deepest_by_listing, deepest_by_search, distance_floor
+from ._found import Found, borda_ordering
 from ._kemeny import kemeny
 from ._kemeny_large import MAX_MATRIX_ITEMS, improve, kemeny_large, may_be_median
+from ._local_search import move_items
 from ._margins import MatrixMargins, margins_of
-from ._result import Found, borda_ordering
-from ._search import deepest_by_listing, deepest_by_search, distance_floor
 
 # With less effort than this, `deepest_ranks` tries no proof on more than so many items.
 _PROOF_EFFORT = 0.1

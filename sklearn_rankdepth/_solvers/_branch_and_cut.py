@@ -22,7 +22,7 @@ from .._typing import Array
 from .._utils import progress
 from ._interrupt import interruptibly
 from ._kemeny_search import Solution, descend, has_free_move, regret
-from ._majority import count_cycles
+from ._majority_graph import count_cycles
 
 # At effort 1. Work is simplex iterations times the size of the program, so that no result
 # depends on the speed of the machine.

@@ -8,8 +8,8 @@ from scipy.optimize import linear_sum_assignment
 from .._backend import ItemMetric, ItemSummary, blocks, ranks_of
 from .._typing import Array
 from .._utils import check_memory, warn_if_long
+from ._found import Found, borda_ordering
 from ._interrupt import interruptibly
-from ._result import Found, borda_ordering
 
 # For the hardest samples, which are random ones. Times the cube of the number of places.
 _SECONDS_PER_STEP = 4e-10

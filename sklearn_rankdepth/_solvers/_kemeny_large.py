@@ -14,11 +14,11 @@ from .._backend import Summary, blocks, ranks_of
 from .._typing import Array
 from .._utils import progress
 from ._bounds import kendall_floor, majority_floor
-from ._insertion import move_items, neighbour_gains, respect_majorities
+from ._found import Found
 from ._kemeny import is_unique, kemeny
 from ._kemeny_search import regret
+from ._local_search import move_items, neighbour_gains, respect_majorities
 from ._margins import Margins, MatrixMargins, margins_of
-from ._result import Found
 
 # The exact solver takes a matrix of margins of up to this many items: about 100 MB at its peak.
 MAX_MATRIX_ITEMS = 1000
