@@ -16,6 +16,7 @@ MOVED = {
     "_parsing": "io._text",
     "_parsing.messages": "io._text._messages",
     "_two_sample": "_homogeneity._two_sample",
+    "consensus._mixture": "_likelihood._mixture",
     "consensus._result": "consensus._median",
     "io._records": "io",
 }

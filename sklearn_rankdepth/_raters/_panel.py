@@ -14,11 +14,8 @@ from scipy import sparse
 from scipy.special import expit
 
 from .._backend import add_up, as_dense, as_sparse, divide, keep_cells, row_of_cells
+from .._likelihood import Likelihood, Lists, Votes, maximise, sorted_lists
 from .._typing import Array, Rows
-from ..consensus._lists import Lists, sorted_lists
-from ..consensus._luce import Likelihood
-from ..consensus._maximise import maximise
-from ..consensus._sandwich import Votes
 
 # A firmer prior than for a leaderboard: an item of which little is known should decide little.
 _PENALTY = 1.0

@@ -14,9 +14,9 @@ from scipy.special import ndtr, stdtr
 from scipy.stats import false_discovery_control
 
 from .._backend import add_up, as_sparse, divide
+from .._likelihood import Votes
 from .._typing import Array
 from .._validation import check_raters, check_rule, check_sample
-from ..consensus._sandwich import Votes
 from ._panel import RaterPanel
 
 # Where items are not spread evenly over the slots, a lean is also what a rater's own taste or

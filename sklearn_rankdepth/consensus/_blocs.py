@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._backend import Sample
+from .._likelihood import Mixture
 from .._typing import Array, Rows
 from ._camps import CLEAR_OVERLAP, Camps, Contrast, dispersion, is_tight
-from ._mixture import Mixture
 from ._pushed_item import PushedItem, find_pushed_item
 from ._subsample import BEST_OTHER, map_restricted
 

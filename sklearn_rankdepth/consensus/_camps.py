@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from .._likelihood import Mixture, Voters
 from .._typing import Array
-from ._mixture import Mixture, Voters
 
 # A group stands clearly apart if its members belong to the others with less than this
 # probability, on average. At 0.1, parts of honest real populations are taken for blocs.

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._backend import PairSummary, Rule, Sample, is_whole
+from .._likelihood import Votes
 from .._typing import Array, Floats
 from .._validation import (
     as_rows,
@@ -18,7 +19,6 @@ from .._validation import (
 )
 from ._connectivity import groups_of_pairs, warn_if_disconnected
 from ._median import MedianResult, check_effort, exact_median
-from ._sandwich import Votes
 from ._strength import WEAK_PENALTY, StrengthResult, find_strengths
 
 MAX_ITEMS = 10_000

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc
 
+from .._likelihood import Voters
 from .._typing import Array
-from ._mixture import Voters
 
 _LEAST_ITEMS = 4
 _LEAST_SHARE = 0.05

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
+from .._likelihood import Voters
 from .._typing import Array
 from ._camps import CLEAR_OVERLAP, Camps, dispersion, is_tight
-from ._mixture import Voters
 from ._subsample import BEST_OTHER
 
 _LEAST_VOTERS = 4

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
-from sklearn.exceptions import ConvergenceWarning
 
 from .._backend import as_sparse, ranks_of
+from .._likelihood import Likelihood, Votes, check_maximum_exists, fit_scores, maximise, sandwich
 from .._typing import Array, Booleans, Rows
-from .._utils import warn
 from .._validation import (
     check_flag,
     check_number,
@@ -20,10 +19,6 @@ from .._validation import (
     item_labels,
 )
 from ._connectivity import item_groups, warn_if_disconnected
-from ._luce import Likelihood
-from ._maximise import maximise
-from ._sandwich import Votes, sandwich
-from ._unbeaten import check_maximum_exists
 
 WEAK_PENALTY = 0.1
 MAX_INTERVAL_ITEMS = 2500
@@ -245,15 +240,6 @@ def strength_scores(X: Rows, weights: Array | None, unranked: str) -> Array:
     """The scores of checked ranks under the weak prior. Level items get equal scores."""
     weights = Votes.of(weights, X.shape[0]).weights
     return _round(maximise(Likelihood(X, unranked), weights, WEAK_PENALTY)[0])
-
-
-def fit_scores(likelihood: Likelihood, weights: Array, penalty: float) -> Array:
-    """The scores of greatest penalised likelihood, with mean 0."""
-    scores, converged = maximise(likelihood, weights, penalty)
-    if not converged:
-        message = "The Plackett-Luce strengths have not converged. Use a larger `penalty`."
-        warn(message, ConvergenceWarning)
-    return scores
 
 
 def _round(scores: Array) -> Array:

@@ -21,9 +21,9 @@ from .._backend import (
     is_whole,
     row_of_cells,
 )
+from .._likelihood import Voters
 from .._typing import Array, Rows
 from .._validation import check_total_weight
-from ._mixture import Voters
 
 MAX_VOTERS = 2000
 MAX_ITEMS = 32

@@ -4,9 +4,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._likelihood import best_phis, choices, discord, log_likelihoods, overtakers
 from .._typing import Array
 from .._validation import check_center, check_number, check_sample, column_names, item_labels
-from ..consensus._mallows_likelihood import best_phis, choices, discord, log_likelihoods, overtakers
 from ..consensus._median import check_effort, exact_median
 from ._model import RankingModel
 

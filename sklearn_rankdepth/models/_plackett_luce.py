@@ -6,14 +6,11 @@ import numpy as np
 from scipy.special import expit
 
 from .._backend import as_sparse, ranks_of
+from .._likelihood import Likelihood, check_maximum_exists, fit_scores, sorted_lists
 from .._typing import Array, Floats, Rows
 from .._utils import check_memory
 from .._validation import check_number, check_sample, column_names, item_labels
 from ..consensus._connectivity import item_groups, warn_if_disconnected
-from ..consensus._lists import sorted_lists
-from ..consensus._luce import Likelihood
-from ..consensus._strength import fit_scores
-from ..consensus._unbeaten import check_maximum_exists
 from ._model import RankingModel, check_parameters
 
 # Below this, a weight would round to 0.

@@ -6,9 +6,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from sklearn_rankdepth._backend._cells import as_sparse
-from sklearn_rankdepth.consensus._luce import Likelihood
-from sklearn_rankdepth.consensus._maximise import maximise
-from sklearn_rankdepth.consensus._unbeaten import check_maximum_exists
+from sklearn_rankdepth._likelihood._plackett_luce import Likelihood
+from sklearn_rankdepth._likelihood._plackett_luce_fit import check_maximum_exists, maximise
 
 
 def tied_groups(row, unranked):
@@ -84,7 +83,7 @@ def test_a_maximum_exists_exactly_where_wins_link_all_items(unranked):
 def test_equal_lists_are_merged_across_blocks(monkeypatch):
     X = rows_with_ties_and_gaps(np.random.default_rng(0), 2000, 3, 2)
     scores = np.array([0.3, -1.0, 0.7])
-    monkeypatch.setattr("sklearn_rankdepth.consensus._lists._BLOCK_CELLS", 200)
+    monkeypatch.setattr("sklearn_rankdepth._likelihood._orderings._BLOCK_CELLS", 200)
     model = Likelihood(X, "ignore")
     expected = [by_definition(row, scores, "ignore") for row in X]
     np.testing.assert_allclose(model.by_row(scores), expected, atol=1e-12)

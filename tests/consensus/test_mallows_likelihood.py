@@ -4,9 +4,9 @@ import pytest
 from definitions import all_rankings
 from scipy.optimize import minimize_scalar
 
-from sklearn_rankdepth.consensus import _mixture
-from sklearn_rankdepth.consensus._mallows_likelihood import best_phis, choices, discord
-from sklearn_rankdepth.consensus._mixture import Mixture, Voters, grow
+from sklearn_rankdepth._likelihood import _mixture
+from sklearn_rankdepth._likelihood._mallows import best_phis, choices, discord
+from sklearn_rankdepth._likelihood._mixture import Mixture, Voters, grow
 from sklearn_rankdepth.datasets import make_contaminated
 from sklearn_rankdepth.models import Mallows
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .._backend import add_up, divide, is_whole
 from .._typing import Array
-from ._luce import Likelihood
+from ._plackett_luce import Likelihood
 
 _LARGEST_LEVERAGE = 0.75
 # The model's variance counts as much as this many units.

@@ -12,7 +12,7 @@ from scipy.special import gammaln
 from .._backend import Rule, Sample, pair_signs, ranks_of
 from .._solvers import descend, kemeny, regret
 from .._typing import Array
-from ._mallows_likelihood import best_phis, choices, discord, log_likelihoods, log_normalisers
+from ._mallows import best_phis, choices, discord, log_likelihoods, log_normalisers
 
 MAX_CAMPS = 7
 # For the last, thorough search of each centre.

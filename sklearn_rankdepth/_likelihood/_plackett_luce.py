@@ -22,7 +22,7 @@ from scipy import sparse
 
 from .._backend import add_up, as_sparse, keep_cells, row_of_cells
 from .._typing import Array, Rows
-from ._lists import Lists, distinct_lists
+from ._orderings import Lists, distinct_lists
 
 # Within this span of logarithms, plain sums of their exponentials lose nothing.
 _SAFE_SPAN = 600.0
