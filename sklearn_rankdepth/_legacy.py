@@ -16,7 +16,9 @@ MOVED = {
     "_parsing": "io._text",
     "_parsing.messages": "io._text._messages",
     "_two_sample": "_homogeneity._two_sample",
+    "consensus._blocs": "_camps._blocs",
     "consensus._mixture": "_likelihood._mixture",
+    "consensus._pushed_item": "_camps._pushed_item",
     "consensus._result": "consensus._median",
     "io._records": "io",
 }

@@ -10,6 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._backend import Metric, closeness_to_nearest, summarise
 from ._base import DepthEstimator, all_or_nothing, computed_attribute
+from ._camps import BlocClassifier
 from ._typing import Array, Floats, Integers, Seed
 from ._validation import (
     check_choice,
@@ -20,7 +21,6 @@ from ._validation import (
     column_names,
     output_names,
 )
-from .consensus._blocs import BlocClassifier
 from .consensus._bootstrap import RankIntervals, bootstrap_ranks
 from .consensus._connectivity import summary_groups, warn_if_disconnected
 from .consensus._median import AGGREGATORS, check_effort, result_from_scores

@@ -6,14 +6,11 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from ._backend import Rule, Sample, ranks_of
+from ._camps import BlocClassifier, Camps, find_division, map_restricted, subsample
 from ._median import DepthTrimmingMedian
 from ._solvers import borda_ordering, kemeny
 from ._typing import Array
 from .consensus._bands import summarise_bands
-from .consensus._blocs import BlocClassifier
-from .consensus._camps import Camps
-from .consensus._split import find_division
-from .consensus._subsample import map_restricted, subsample
 
 
 class Camp(NamedTuple):

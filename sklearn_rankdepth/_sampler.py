@@ -9,9 +9,9 @@ from sklearn.utils import _safe_indexing, check_consistent_length
 
 from ._backend import Metric, Sample
 from ._base import RankingEstimator, all_or_nothing
+from ._camps import Bloc
 from ._typing import Array
 from ._validation import check_flag, check_groups, check_rule
-from .consensus._blocs import Bloc
 from .consensus._trimmed_median import Recipe, rows_of
 from .consensus._trimming import NothingKeptError, check_trimming
 

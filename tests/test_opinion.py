@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from definitions import letters, ranks, uniform
 
+from sklearn_rankdepth._camps._split import plackett_luce_bic
 from sklearn_rankdepth._likelihood._mixture import Voters
 from sklearn_rankdepth._opinion import study_opinion
-from sklearn_rankdepth.consensus._split import plackett_luce_bic
 from sklearn_rankdepth.datasets import make_contaminated, make_mixture
 from sklearn_rankdepth.models import Mallows, PlackettLuce
 

@@ -1,6 +1,6 @@
 """Medians, strengths, intervals for ranks, transitivity and breakdown."""
 
-from ._blocs import Bloc
+from .._camps import Bloc
 from ._bootstrap import RankIntervals
 from ._breakdown import BreakdownResult, breakdown
 from ._comparisons import PairwiseComparisons

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._backend import Rule, Sample, Summary, summarise
+from .._camps import Bloc
 from .._typing import Array, Rows
 from .._validation import check_total_weight, item_labels
 from ._bands import summarise_bands
-from ._blocs import Bloc
 from ._median import AGGREGATORS
 from ._trimming import Cut, DepthSelector, Trimming
 

@@ -21,15 +21,13 @@ from .._backend import (
     isin_rows,
     weighted_mean,
 )
+from .._camps import BlocClassifier, Camps, Character, characterise, find_blocs, subsample
 from .._likelihood import grow
 from .._solvers import find_breach
 from .._typing import Array, Rows
 from .._utils import progress, warn
 from .._validation import check_flag, check_number
-from ._blocs import BlocClassifier, Character, characterise, find_blocs
-from ._camps import Camps
 from ._remainder import Remainder
-from ._subsample import subsample
 from ._transitive_level import deepest_level, transitive_level
 
 _HANDFUL = 10

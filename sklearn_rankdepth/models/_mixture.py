@@ -10,6 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._backend import Sample, check_pairs_fit, compact, distinct, run_tasks, spawn_seeds
 from .._base import RankingEstimator, all_or_nothing
+from .._camps import restrict, subsample
 from .._likelihood import (
     Mixture,
     MixtureFit,
@@ -22,7 +23,6 @@ from .._likelihood import (
 from .._typing import Array, Floats, Integers, Seed
 from .._utils import warn
 from .._validation import check_count, check_generator, check_number, check_total_weight
-from ..consensus._subsample import restrict, subsample
 from ._mallows import Mallows
 
 
