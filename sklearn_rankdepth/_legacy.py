@@ -18,6 +18,7 @@ MOVED = {
     "_two_sample": "_homogeneity._two_sample",
     "consensus._blocs": "_camps._blocs",
     "consensus._mixture": "_likelihood._mixture",
+    "consensus._path": "consensus._trimming._path",
     "consensus._pushed_item": "_camps._pushed_item",
     "consensus._result": "consensus._median",
     "io._records": "io",

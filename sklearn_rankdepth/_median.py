@@ -24,9 +24,7 @@ from ._validation import (
 from .consensus._bootstrap import RankIntervals, bootstrap_ranks
 from .consensus._connectivity import summary_groups, warn_if_disconnected
 from .consensus._median import AGGREGATORS, check_effort, result_from_scores
-from .consensus._path import PathRecord
-from .consensus._trimmed_median import Electorate, Recipe
-from .consensus._trimming import DepthSelector, check_trimming
+from .consensus._trimming import DepthSelector, Electorate, PathRecord, Recipe, check_trimming
 
 
 class DepthTrimmingMedian(TransformerMixin, DepthEstimator):

@@ -5,12 +5,11 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ._backend import Rule, Sample, ranks_of
+from ._backend import Rule, Sample, ranks_of, summarise_bands
 from ._camps import BlocClassifier, Camps, find_division, map_restricted, subsample
 from ._median import DepthTrimmingMedian
 from ._solvers import borda_ordering, kemeny
 from ._typing import Array
-from .consensus._bands import summarise_bands
 
 
 class Camp(NamedTuple):

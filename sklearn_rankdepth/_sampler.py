@@ -12,8 +12,7 @@ from ._base import RankingEstimator, all_or_nothing
 from ._camps import Bloc
 from ._typing import Array
 from ._validation import check_flag, check_groups, check_rule
-from .consensus._trimmed_median import Recipe, rows_of
-from .consensus._trimming import NothingKeptError, check_trimming
+from .consensus._trimming import NothingKeptError, Recipe, check_trimming, rows_of
 
 
 class DepthTrimmingSampler(RankingEstimator):

@@ -18,6 +18,7 @@ from ._levels import (
     cut_levels,
     histogram,
     select,
+    summarise_bands,
     weighted_mean,
     weighted_median,
 )
@@ -116,6 +117,7 @@ __all__ = [
     "spawn_seeds",
     "stack_rows",
     "summarise",
+    "summarise_bands",
     "summary_cost",
     "summary_of_places",
     "tally_columns",

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from .._typing import Array
+from .._typing import Array, Rows
 from ._exact import TOLERANCE
 from ._rule import Rule
 from ._sample import Sample
-from ._summarise import summarise
+from ._summarise import summarise, summary_cost
+from ._summary import Summary
 
 N_BINS = 2**14
 
@@ -109,3 +111,22 @@ def _weighted_sum(_: Array, weights: Array | None, values: Array) -> Array:
     if weights is None:
         return np.array([values.sum(), len(values)], dtype=float)
     return np.array([(values * weights).sum(), weights.sum()])
+
+
+def summarise_bands(
+    sample: Sample, rule: Rule, key: Any, edges: Sequence[float], label: str = ""
+) -> list[Summary]:
+    """A summary of the rankings whose key lies in each [edges[k], edges[k + 1])."""
+    return sample.fold(partial(_bands, rule, edges), key, cost=summary_cost(sample.X), label=label)
+
+
+def _bands(
+    rule: Rule, edges: Sequence[float], X: Rows, weights: Array | None, key: Array
+) -> list[Summary]:
+    summaries = []
+    for from_low, from_high in pairwise(key >= edge for edge in edges):
+        rows = np.flatnonzero(from_low ^ from_high)
+        # `take` is several times faster than indexing, but sparse arrays lack it.
+        band = X.take(rows, axis=0) if isinstance(X, np.ndarray) else X[rows]
+        summaries.append(summarise(rule, band, None if weights is None else weights[rows]))
+    return summaries

@@ -24,7 +24,7 @@ from .._utils import check_memory, fits_in_memory, warn
 from .._validation import check_raters, item_labels
 from ._connectivity import item_groups, warn_if_disconnected
 from ._median import AGGREGATORS
-from ._trimmed_median import Recipe
+from ._trimming import Recipe
 from ._vote_table import VoteTable
 
 # A resample gets this share of the effort. It changes nothing up to twelve items in a cycle.

@@ -20,8 +20,7 @@ from .._validation import (
 )
 from ..metrics import paired_distances
 from ._median import AGGREGATORS
-from ._trimmed_median import Recipe
-from ._trimming import NothingKeptError, check_trimming
+from ._trimming import NothingKeptError, Recipe, check_trimming
 
 # Every number of copies is tried up to this many; from there on they grow by one part in it.
 _FINEST_RESOLUTION = 200

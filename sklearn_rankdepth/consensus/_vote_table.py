@@ -9,7 +9,7 @@ from scipy.sparse import issparse
 from .._backend import PairSummary, Sample, Summary, exact_type
 from .._typing import Array, Rows
 from ._median import AGGREGATORS
-from ._trimmed_median import Recipe
+from ._trimming import Recipe
 
 # With fewer items, or more rankings, comparing them anew for each resample is as quick.
 _LEAST_ITEMS = 32

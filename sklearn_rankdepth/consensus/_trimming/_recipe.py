@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backend import Rule, Sample, Summary, summarise
-from .._camps import Bloc
-from .._typing import Array, Rows
-from .._validation import check_total_weight, item_labels
-from ._bands import summarise_bands
-from ._median import AGGREGATORS
-from ._trimming import Cut, DepthSelector, Trimming
+from ..._backend import Rule, Sample, Summary, summarise, summarise_bands
+from ..._camps import Bloc
+from ..._typing import Array, Rows
+from ..._validation import check_flag, check_number, check_total_weight, item_labels
+from .._median import AGGREGATORS
+from ._auto import Automatic
+from ._recomputed import Recomputed
+from ._rule import ByDepth, ByShare, ByThreshold, Cut, DepthSelector, Trimming
+from ._transitive import UntilTransitive
 
 # Under a metric that keeps rows, a quick search looks at this many.
 _QUICK_REFERENCE = 200
@@ -159,3 +161,20 @@ def _summarise_weighted(
 ) -> Summary:
     kept = rows_of(Sample(X, weights), np.flatnonzero(key >= level))
     return summarise(rule, kept.X, weigh(kept.X, kept.weights) if kept.n_rows else None)
+
+
+def check_trimming(trim: Any, threshold: Any, recompute: Any, strict: Any) -> Trimming:
+    """The rule that the estimators' parameters ask for."""
+    recompute, strict = check_flag(recompute, "recompute"), check_flag(strict, "strict")
+    named = {"auto": Automatic(), "transitive": UntilTransitive(strict)}
+    if not isinstance(trim, str):
+        trimming: Trimming = ByShare(check_number(trim, "trim", 0, 1, "[)"))
+    elif trim in named:
+        trimming = named[trim]
+    else:
+        raise ValueError(
+            f"trim must be a share in [0, 1), {' or '.join(map(repr, named))}; got {trim!r}."
+        )
+    if threshold is not None:
+        trimming = ByThreshold(check_number(threshold, "threshold (a depth)", 0, 1))
+    return Recomputed(trimming) if recompute and isinstance(trimming, ByDepth) else trimming

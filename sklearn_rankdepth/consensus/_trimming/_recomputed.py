@@ -1,9 +1,13 @@
-"""What is left of a sample while it loses its least deep level, again and again."""
+"""``recompute=True``: a sample loses its least deep level, again and again."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from .._backend import Sample, Summary, compact, distinct, summarise
-from .._typing import Array
+from ..._backend import Sample, Summary, compact, distinct, summarise
+from ..._typing import Array
+from ..._utils import progress
+from ._rule import ByDepth, Cut, DepthSelector, Trimming
 
 _FIRST_LOOK = 64
 
@@ -50,3 +54,45 @@ class Remainder:
     def keys(self) -> Array:
         """For each row of the sample: 1 if it is left, and else less the earlier it went."""
         return self._key[self._inverse]
+
+
+@dataclass(frozen=True)
+class Recomputed(Trimming):
+    """A rule by depth, with depths taken again among the rest after each level is dropped."""
+
+    stopping: ByDepth
+
+    @property
+    def keeps_everyone(self) -> bool:
+        return self.stopping.keeps_everyone
+
+    def cut(self, sample: Sample, summary: Summary) -> Cut:
+        if not sample.in_memory:
+            raise ValueError(
+                "recompute=True is not supported on a Dask array, because it would read all "
+                "the rankings again for each one that it drops. Use recompute=False."
+            )
+        left = Remainder(sample, summary)
+        with progress(sample.verbose, "Trimming", None) as advance:
+            while True:
+                going, level = left.least_deep()
+                dropped = left.total - left.summary.weight + left.weights[going].sum()
+                done = self.stopping.stops(left.summary, level, dropped / left.total)
+                if done or len(going) == left.n_left:
+                    break
+                left.drop(going)
+                advance(len(going))
+
+        # A row with no weight has had no turn, so it is judged as a new ranking is. A row that
+        # was dropped may be deep among the kept, and stays dropped.
+        key, deep = left.keys(), sample.depth(left.summary) >= level
+        dropped_but_deep = sample.X[np.flatnonzero((key < 1) & deep)]
+        exceptions = distinct(compact(dropped_but_deep, summary.rule.unranked))[0]
+        key[(key == 1) & ~deep] = 0.0
+        return Cut(key, 1.0, DepthSelector(left.summary, level, exceptions), exhausted=not done)
+
+    def check_keeps_some(self, cut: Cut) -> None:
+        self.stopping.check_keeps_some(cut)
+
+    def warn_if_little_is_left(self, sample: Sample, summary: Summary, cut: Cut) -> None:
+        self.stopping.warn_if_little_is_left(sample, summary, cut)

@@ -6,12 +6,11 @@ from itertools import accumulate
 import numpy as np
 from sklearn.utils import Bunch
 
-from .._backend import Summary, cut_levels, weighted_mean
-from .._solvers import count_cycles
-from .._typing import Array
-from ._bands import summarise_bands
-from ._median import AGGREGATORS
-from ._trimmed_median import Recipe, Trimmed, quick_ranks
+from ..._backend import Summary, cut_levels, summarise_bands, weighted_mean
+from ..._solvers import count_cycles
+from ..._typing import Array
+from .._median import AGGREGATORS
+from ._recipe import Recipe, Trimmed, quick_ranks
 
 # The path holds a pairwise matrix for each step, so it has fewer steps for many items.
 _PATH_CELLS = 2**21

@@ -4,34 +4,34 @@ A breach of transitivity stands until one of its two or three margins changes si
 those are followed from level to level, and all pairs are counted only then.
 """
 
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._backend import (
+from ..._backend import (
     N_BINS,
     Levels,
     PairSummary,
     Rule,
     Sample,
-    cut_levels,
+    Summary,
     histogram,
     pair_signs,
     select,
+    summarise_bands,
+    weighted_mean,
 )
-from .._solvers import find_breach
-from .._typing import Array, Rows
-from .._utils import progress
-from ._bands import summarise_bands
+from ..._solvers import find_breach
+from ..._typing import Array, Rows
+from ..._utils import progress, warn
+from ._rule import ByDepth, Cut, deepest_level
 
 # It looks ahead in windows of about this share of the rows, but never more rows than this.
 _WINDOW_SHARE = 1 / 256
 _WINDOW_ROWS = 2**20
-
-
-def deepest_level(sample: Sample, depth: Any) -> float:
-    return float(cut_levels(sample, depth, [1.0])[0])
+_HANDFUL = 10
 
 
 def transitive_level(sample: Sample, depth: Any, pairs: PairSummary, strict: bool) -> float | None:
@@ -102,3 +102,35 @@ def _votes(
     rows, mass = select(weights, (depth >= low) & (depth < high))
     signs, _ = pair_signs(X[rows], rule.unranked, *arcs)
     return Levels.of(depth[rows], signs * mass)
+
+
+@dataclass(frozen=True)
+class UntilTransitive(ByDepth):
+    """The paper's Algorithm 1: drop until the majority relation is transitive."""
+
+    strict: bool
+
+    def level(self, sample: Sample, summary: Summary, depth: Any) -> float | None:
+        return transitive_level(sample, depth, summary.pairs, self.strict)
+
+    def stops(self, left: Summary, depth: float, share_dropped: float) -> bool:
+        return find_breach(left.pairs.margins(), self.strict) is None
+
+    def warn_if_little_is_left(self, sample: Sample, summary: Summary, cut: Cut) -> None:
+        size = summary.weight
+        if not summary.whole:  # Fractional weights don't count rankings, but their rows do.
+            sample = replace(sample, weights=(sample.weights > 0).astype(float))
+            size = float(sample.weights.sum())
+        left = round(size * weighted_mean(sample, cut.key >= cut.level))
+        if cut.exhausted:
+            problem = (
+                f"Trimming can't make the majority relation transitive: the {left} rankings that "
+                "are left all have the same depth. They are kept as they are."
+            )
+        elif left <= _HANDFUL and left <= size / 2:
+            problem = (
+                f"Only {left} of {size:.0f} rankings are left once the majority is transitive."
+            )
+        else:
+            return
+        warn(f"{problem} Consider trim='auto' instead, or a share.", UserWarning)
