@@ -11,8 +11,14 @@ from typing import Any
 
 MOVED = {
     "_backend._conformal": "_outliers._conformal",
-    "_backend._pairs": "_backend._summary",
+    "_backend._lists": "_backend.summaries._lists",
+    "_backend._pairs": "_backend.summaries._summary",
     "_backend._permutation": "_homogeneity._permutation",
+    "_backend._positions": "_backend.summaries._places",
+    "_backend._rows": "_backend.summaries._rows",
+    "_backend._rule": "_backend._metrics",
+    "_backend._scores": "_backend.summaries._places",
+    "_backend._summary": "_backend.summaries._summary",
     "_parsing": "io._text",
     "_parsing.messages": "io._text._messages",
     "_two_sample": "_homogeneity._two_sample",

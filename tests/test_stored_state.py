@@ -10,7 +10,7 @@ from sklearn.exceptions import NotFittedError
 
 from sklearn_rankdepth import RankingDepth
 from sklearn_rankdepth._backend import PairSummary
-from sklearn_rankdepth._backend._positions import PositionSummary
+from sklearn_rankdepth._backend.summaries._places import PositionSummary
 
 
 def test_a_parameter_that_a_pickle_lacks_reads_as_its_default():

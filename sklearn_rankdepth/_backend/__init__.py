@@ -6,7 +6,17 @@ another, and gives the depth of any ranking. A `Rule` holds the settings of a de
 blocks of rows, alone, through joblib or on Dask.
 """
 
-from ._blocks import as_dense, blocks, dense_blocks, row_blocks, row_cells
+from ._blocks import (
+    add_up,
+    as_dense,
+    blocks,
+    dense_blocks,
+    keep_cells,
+    merge_all,
+    row_blocks,
+    row_cells,
+    row_of_cells,
+)
 from ._cells import MANY_ITEMS, Cells, as_sparse, ranked_counts
 from ._concordance import kendall_distances, kendall_gram, tally_columns
 from ._dask import DaskSample
@@ -22,9 +32,7 @@ from ._levels import (
     weighted_mean,
     weighted_median,
 )
-from ._lists import ListSummary
-from ._merge import merge_all
-from ._metrics import METRICS, RBO, Distance, ItemMetric, Metric
+from ._metrics import METRICS, RBO, Distance, ItemMetric, Metric, Rule
 from ._pvalues import smallest_pvalue, upper_tail
 from ._ranks import (
     MAX_LISTED_ITEMS,
@@ -44,13 +52,20 @@ from ._ranks import (
     tied_rows,
 )
 from ._row_distances import all_distances, row_distances
-from ._rows import RowSummary, nearest_first
-from ._rule import Rule
 from ._sample import Sample, run_tasks, spawn_seeds
-from ._sparse import add_up, keep_cells, row_of_cells
-from ._summarise import summarise, summary_cost, summary_of_places
-from ._summary import ExtendedSummary, ItemSummary, PairSummary, Summary
-from ._work import check_pairs_fit
+from .summaries import (
+    ExtendedSummary,
+    ItemSummary,
+    ListSummary,
+    PairSummary,
+    RowSummary,
+    Summary,
+    check_pairs_fit,
+    nearest_first,
+    summarise,
+    summary_cost,
+    summary_of_places,
+)
 
 __all__ = [
     "MANY_ITEMS",

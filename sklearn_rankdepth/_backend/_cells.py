@@ -12,8 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Rows
-from ._blocks import BLOCK_CELLS, blocks, row_blocks
-from ._sparse import row_of_cells
+from ._blocks import BLOCK_CELLS, blocks, row_blocks, row_of_cells
 
 # With fewer items than this, a table of all pairs or all places is always small and quick.
 MANY_ITEMS = 256

@@ -9,11 +9,10 @@ from typing import Any, ClassVar, TypeVar
 
 from .._typing import Array
 from .._utils import require
-from ._merge import merge_all
-from ._rows import RowSummary
-from ._rule import Rule
+from ._blocks import merge_all
+from ._metrics import Rule
 from ._sample import Sample
-from ._summary import Summary
+from .summaries import RowSummary, Summary
 
 T = TypeVar("T")
 

@@ -12,10 +12,9 @@ import numpy as np
 
 from .._typing import Array, Rows
 from ._exact import TOLERANCE
-from ._rule import Rule
+from ._metrics import Rule
 from ._sample import Sample
-from ._summarise import summarise, summary_cost
-from ._summary import Summary
+from .summaries import Summary, summarise, summary_cost
 
 N_BINS = 2**14
 

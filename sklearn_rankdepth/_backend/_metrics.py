@@ -1,10 +1,10 @@
-"""The metrics: all that the rest of the package knows about any one of them."""
+"""The metrics, and the `Rule` that makes a depth of one."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -306,3 +306,23 @@ METRICS: dict[str, Distance] = {
     metric.name: metric
     for metric in (Kendall(), Footrule(), Hamming(), Spearman(), Cayley(), Ulam(), Overlap())
 }
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A definition of depth. Fitted estimators pickle it, so a new field needs a default."""
+
+    metric: Distance = METRICS["kendall"]
+    unranked: str = "raise"
+    locality: float = 1.0
+    max_reference: int | None = None
+    ties: str = "half"  # "ignore" only under Kendall, with a locality of 1
+
+    @property
+    def skips_pairs(self) -> bool:
+        """Whether depth is a mean over some pairs of items, not a mean distance to rows."""
+        return "ignore" in (self.unranked, self.ties)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        metric = state["metric"]  # Format 1 stored its name.
+        vars(self).update(state, metric=METRICS[metric] if isinstance(metric, str) else metric)

@@ -16,9 +16,9 @@ from ._concordance import (
 )
 from ._distances import kendall_on_shared_pairs
 from ._exact import snap
+from ._metrics import Rule
 from ._ranks import compact, dense_compact, doubled_ranks
-from ._rule import Rule
-from ._summarise import summarise
+from .summaries import summarise
 
 _REMEDY = "Use a subsample of the rankings."
 

@@ -15,11 +15,9 @@ from sklearn.utils.parallel import Parallel, delayed
 
 from .._typing import Array
 from .._utils import progress, with_forecast
-from ._blocks import BLOCK_CELLS, blocks, row_cells
-from ._merge import merge_all
-from ._rule import Rule
-from ._summarise import summarise_block, summary_cost
-from ._summary import Summary
+from ._blocks import BLOCK_CELLS, blocks, merge_all, row_cells
+from ._metrics import Rule
+from .summaries import Summary, summarise_block, summary_cost
 
 T = TypeVar("T")
 

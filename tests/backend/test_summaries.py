@@ -20,9 +20,6 @@ from sklearn_rankdepth._backend import (
     PairSummary,
     Rule,
     _concordance,
-    _lists,
-    _pair_costs,
-    _pair_counts,
     summarise,
 )
 from sklearn_rankdepth._backend._concordance import kendall_distances, kendall_gram
@@ -33,7 +30,10 @@ from sklearn_rankdepth._backend._ranks import (
     ordered_pairs,
     pair_signs,
 )
-from sklearn_rankdepth._backend._scores import ScoreSummary
+from sklearn_rankdepth._backend.summaries import _counting as _pair_counts
+from sklearn_rankdepth._backend.summaries import _kendall_costs as _pair_costs
+from sklearn_rankdepth._backend.summaries import _lists
+from sklearn_rankdepth._backend.summaries._places import ScoreSummary
 from sklearn_rankdepth._explanation import explain
 
 READINGS = [(unranked, ties) for unranked in ("last", "ignore") for ties in ("half", "ignore")]

@@ -13,12 +13,12 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from .._typing import Array
-from .._utils import with_forecast
-from ._blocks import blocks
-from ._cells import Cells, RowPairs
-from ._hashing import EMPTY, KeyTable
-from ._pair_scores import Counts, PairScoring
+from ..._typing import Array
+from ..._utils import with_forecast
+from .._blocks import blocks
+from .._cells import Cells, RowPairs
+from .._hashing import EMPTY, KeyTable
+from ._kendall_costs import Counts, PairScoring
 
 _PAIRS_AT_ONCE = 2**15
 

@@ -11,16 +11,16 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
-from .._typing import Array, Rows
-from .._utils import WORKING_BYTES, check_memory, with_forecast
-from ._blocks import blocks, row_cells
-from ._cells import Cells
-from ._concordance import concordant_pairs
-from ._exact import Totals, divide, is_whole
+from ..._typing import Array, Rows
+from ..._utils import WORKING_BYTES, check_memory, with_forecast
+from .._blocks import blocks, row_cells
+from .._cells import Cells
+from .._concordance import concordant_pairs
+from .._exact import Totals, divide, is_whole
+from .._metrics import Rule
+from .._ranks import distinct
+from ._kendall_costs import Counts, PairScoring, scored_pairs
 from ._long_lists import QUICKER_RULE, RankMatrix, pair_deficits
-from ._pair_scores import Counts, PairScoring, scored_pairs
-from ._ranks import distinct
-from ._rule import Rule
 from ._short_lists import ShortLists
 from ._summary import PairSummary, Summary
 from ._work import BYTES_PER_PAIR, pairs_fit

@@ -8,13 +8,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._typing import Array, Rows
-from .._utils import check_memory
-from ._blocks import BLOCK_CELLS, blocks, dense_blocks
-from ._exact import Totals, grid_roots, grid_scale
+from ..._typing import Array, Rows
+from ..._utils import check_memory
+from .._blocks import BLOCK_CELLS, blocks, dense_blocks
+from .._exact import Totals, grid_roots, grid_scale
+from .._ranks import dense_compact, distinct, doubled_ranks
 from ._lists import ListSummary
-from ._positions import summarise_items
-from ._ranks import dense_compact, distinct, doubled_ranks
+from ._places import summarise_items
 from ._summary import ExtendedSummary, PairSummary, Summary
 
 _DISPERSION_ROWS = 500

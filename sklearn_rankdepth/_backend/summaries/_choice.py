@@ -3,15 +3,13 @@
 import numpy as np
 from scipy.sparse import issparse
 
-from .._typing import Array, Rows
-from ._blocks import row_blocks, row_cells
-from ._cells import MANY_ITEMS, ranked_counts
+from ..._typing import Array, Rows
+from .._blocks import merge_all, row_blocks, row_cells
+from .._cells import MANY_ITEMS, ranked_counts
+from .._metrics import Rule
 from ._lists import ListSummary, lists_are_cheaper
-from ._merge import merge_all
-from ._positions import PositionSummary, summarise_items
+from ._places import PositionSummary, ScoreSummary, summarise_items
 from ._rows import RowSummary
-from ._rule import Rule
-from ._scores import ScoreSummary
 from ._summary import ItemSummary, PairSummary, Summary
 
 

@@ -1,7 +1,8 @@
-"""The summary behind depth under RBO, and under footrule and Hamming of sparse or long lists.
+"""The summaries behind footrule, Hamming and RBO depth.
 
-These distances give each item a score for its place, and sum the differences of the scores.
-So depth needs only the distribution of each item's score.
+These distances give each item a score for its place, and sum the differences of the scores. So
+depth needs only the distribution of each item's score: in a table of all items and places, or as
+a list of those that occur.
 """
 
 from __future__ import annotations
@@ -13,14 +14,16 @@ from typing import Literal, NamedTuple, Self, cast
 import numpy as np
 from scipy.sparse import issparse
 
-from .._typing import Array, Rows
-from .._utils import check_memory
-from ._blocks import blocks
-from ._cells import MANY_ITEMS, Cells, run_starts, sorted_with_order
-from ._exact import Totals
-from ._metrics import ItemMetric
-from ._ranks import doubled_ranks, order_codes, tied_rows
-from ._summary import ItemSummary, Summary
+from ..._typing import Array, Rows
+from ..._utils import check_memory
+from .._blocks import blocks, dense_blocks
+from .._cells import MANY_ITEMS, Cells, run_starts, sorted_with_order
+from .._exact import Totals, grid_scale, on_grid
+from .._metrics import ItemMetric
+from .._ranks import doubled_ranks, order_codes, tied_rows
+from ._summary import ItemSummary, PairSummary, Summary
+
+_MAX_ITEMS = 1024
 
 
 class _Scored(NamedTuple):
@@ -203,3 +206,71 @@ class _Distributions:
 def _few_items_in_strict_order(X: Rows) -> bool:
     """Whether a table of items and places serves this block, which is the quickest way."""
     return X.shape[1] < MANY_ITEMS and not issparse(X) and not tied_rows(order_codes(X)).any()
+
+
+@dataclass(eq=False)
+class PositionSummary(ItemSummary):
+    """Weighted counts for each item and doubled rank (ties make half places)."""
+
+    counts: Array
+
+    @staticmethod
+    def serves(pairwise: Summary) -> bool:
+        """Whether a mid-rank is all that the metric asks of an item, and a table pays."""
+        if not pairwise.rule.metric.exact or pairwise.n_items > _MAX_ITEMS:
+            return False
+        return isinstance(pairwise, PairSummary)
+
+    @classmethod
+    def of(cls, pairwise: Summary, X: Rows, weights: Array | None) -> Self:
+        counts = [np.bincount(item, weights, 2 * X.shape[1] - 1) for item in doubled_ranks(X)]
+        return cls(pairwise.rule, pairwise, np.array(counts, dtype=float))
+
+    def merge(self, other: Self | ScoreSummary) -> Summary:
+        if isinstance(other, ScoreSummary):
+            items, ranks = np.nonzero(self.counts)
+            own = ScoreSummary.of_entries(
+                self.pair_summary, items, ranks, self.counts[items, ranks]
+            )
+            return own.merge(other)
+        pairwise = self.pair_summary.merge(other.pair_summary)
+        return type(self)(self.rule, pairwise, self.counts + other.counts)
+
+    def assignment_costs(self, items: Array | None = None, places: Array | None = None) -> Array:
+        costs = self.place_costs[:, ::2] if items is None else self.place_costs[items, ::2]
+        return costs if places is None else costs[:, places]
+
+    @cached_property
+    def place_costs(self) -> Array:
+        """[i, r]: the total raw distance that giving item i the doubled rank r costs."""
+        places = np.arange(self.counts.shape[1], dtype=np.int32)[None]
+        return self.counts @ self.rule.metric.cross_tile(places, places)
+
+    @property
+    def _largest_raw(self) -> int:
+        return self.rule.metric.largest_raw(self.n_items)
+
+    def totals(self, X: Rows, leave_out: int) -> Totals:
+        bound = self.weight * self._largest_raw
+        exact = self.whole and bound < 2**53
+        scale = 1.0 if exact else grid_scale(bound)
+        total = np.zeros(X.shape[0], dtype=np.int64)
+        for part, block in dense_blocks(X):
+            for costs, ranks in zip(self.place_costs, doubled_ranks(block), strict=True):
+                total[part] += on_grid(costs, scale).take(ranks)
+        return Totals(total, (self.weight - leave_out) * self._largest_raw * scale, exact)
+
+    def dispersion(self) -> float:
+        mean_costs = self.place_costs / self.weight
+        return float((self.counts / self.weight * mean_costs).sum() / self._largest_raw)
+
+    def costs(self, ranking: Array) -> tuple[Array, None]:
+        by_item = np.take_along_axis(self.place_costs, doubled_ranks(ranking[None]), axis=1)
+        return by_item[:, 0] / (self.weight * self._largest_raw), None
+
+
+def summarise_items(pairwise: Summary, X: Rows, weights: Array | None) -> ItemSummary:
+    """The summary of a block for a distance that is a sum over items."""
+    by_table = PositionSummary.serves(pairwise) and not issparse(X)
+    kind = PositionSummary if by_table else ScoreSummary
+    return kind.of(pairwise, X, weights)

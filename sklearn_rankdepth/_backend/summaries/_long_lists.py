@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._typing import Array
-from .._utils import check_memory, warn_if_long, with_forecast
-from ._blocks import blocks
-from ._cells import Cells, groups_of
-from ._pair_scores import Counts, PairScoring, scored_pairs
+from ..._typing import Array
+from ..._utils import check_memory, warn_if_long, with_forecast
+from .._blocks import blocks
+from .._cells import Cells, groups_of
+from ._kendall_costs import Counts, PairScoring, scored_pairs
 
 QUICKER_RULE = "Long lists are far quicker with unranked='last' and ties='half'."
 _SECONDS_PER_EXPLAINED_PAIR = 1e-7

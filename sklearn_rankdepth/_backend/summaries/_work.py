@@ -1,6 +1,6 @@
 """What each way of summarising and scoring a sample costs."""
 
-from .._utils import check_memory, fits_in_memory
+from ..._utils import check_memory, fits_in_memory
 
 # Pairwise counts and the tables that are made from them: eight numbers for each pair.
 BYTES_PER_PAIR = 64

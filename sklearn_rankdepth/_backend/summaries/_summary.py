@@ -9,12 +9,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._typing import Array, Rows
-from ._exact import TOLERANCE, Totals, divide, is_whole, snap
-from ._pair_costs import PairCosts
-from ._pair_counts import count_pairs
-from ._ranks import order_codes, ranked_mask
-from ._rule import Rule
+from ..._typing import Array, Rows
+from .._exact import TOLERANCE, Totals, divide, is_whole, snap
+from .._metrics import Rule
+from .._ranks import order_codes, ranked_mask
+from ._counting import count_pairs
+from ._kendall_costs import PairCosts
 from ._work import check_pairs_fit
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import issparse
 
-from .._typing import Array, Rows
-from ._blocks import blocks, dense_blocks
-from ._cells import Cells
-from ._exact import exact_type, is_whole
-from ._ranks import order_codes, ranked_mask, tied_rows
+from ..._typing import Array, Rows
+from .._blocks import blocks, dense_blocks
+from .._cells import Cells
+from .._exact import exact_type, is_whole
+from .._ranks import order_codes, ranked_mask, tied_rows
 
 # Comparisons that stay in the processor's cache when they are turned into floats.
 TILE_CELLS = 2**18

@@ -1,0 +1,27 @@
+"""A summary for each shape of data. All give the same depths.
+
+`_summary` has their interface, and the table of all pairs that serves Kendall depth of few items.
+`_lists` serves it for many, by `_short_lists` or `_long_lists`. `_places` serves sums over items,
+and `_rows` every other depth. `_choice` picks among them, by the cost models in `_work`.
+"""
+
+from ._choice import summarise, summarise_block, summary_cost, summary_of_places
+from ._lists import ListSummary
+from ._rows import RowSummary, nearest_first
+from ._summary import ExtendedSummary, ItemSummary, PairSummary, Summary
+from ._work import check_pairs_fit
+
+__all__ = [
+    "ExtendedSummary",
+    "ItemSummary",
+    "ListSummary",
+    "PairSummary",
+    "RowSummary",
+    "Summary",
+    "check_pairs_fit",
+    "nearest_first",
+    "summarise",
+    "summarise_block",
+    "summary_cost",
+    "summary_of_places",
+]
