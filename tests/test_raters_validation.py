@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sklearn_rankdepth._validation._raters import check_raters
+from sklearn_rankdepth._validation._labels import check_raters
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,14 @@
 """Input is checked here, once, and trusted from then on."""
 
-from ._groups import check_groups
-from ._items import check_same_items, column_names, item_labels, output_names
+from ._labels import (
+    check_groups,
+    check_raters,
+    check_same_items,
+    column_names,
+    is_missing,
+    item_labels,
+    output_names,
+)
 from ._parameters import (
     check_choice,
     check_count,
@@ -12,10 +19,8 @@ from ._parameters import (
     check_number,
     check_rule,
 )
-from ._rankings import as_rows, check_center, check_ranking, check_rankings, is_missing, refuse_ties
-from ._raters import check_raters
-from ._sample import check_sample
-from ._weights import check_total_weight, check_weights
+from ._rankings import as_rows, check_center, check_ranking, check_rankings, refuse_ties
+from ._sample import check_sample, check_total_weight, check_weights
 
 __all__ = [
     "as_rows",

@@ -1,4 +1,4 @@
-"""Checks on arrays of ranks."""
+"""Checks on ranks. In a sparse array, the cells that are not stored are unranked."""
 
 from typing import Any
 
@@ -7,28 +7,26 @@ from scipy import sparse
 from sklearn.utils import check_array
 
 from .._backend import (
+    MANY_ITEMS,
     METRICS,
     Rule,
     as_dense,
+    as_sparse,
     dense_blocks,
+    keep_cells,
     order_codes,
+    ranked_counts,
     ranks_of,
     row_blocks,
     tied_rows,
 )
 from .._typing import Array, Rows
-from ._items import SAME_ITEMS, check_same_items, column_names
-from ._sparse import as_csr, check_stored_cells, sparse_if_far_smaller
+from ._labels import SAME_ITEMS, check_same_items, column_names, is_missing
 
 FORMAT = "Give a row for each ranking and a column for each item, holding that item's rank"
 _ENCODER = "sklearn_rankdepth.RankingEncoder"
-
-
-def is_missing(value: Any) -> bool:
-    """Whether a cell is None, NaN, NaT or pandas' NA."""
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
-        return True
-    return isinstance(value, float | np.generic) and bool(value != value)
+# A dense array of many items is held as a sparse one if it ranks at most this share of its cells.
+_SPARSE_SHARE = 1 / 8
 
 
 def check_rankings(
@@ -190,3 +188,65 @@ def refuse_ties(X: Rows, name: str, refuser: str, remedy: str, first_row: int = 
                 f"{name} has tied items (equal ranks, or several unranked) in row "
                 f"{first_row + part.start + tied.argmax()}, which {refuser} can't take. {remedy}."
             )
+
+
+def as_csr(X: Any, name: str) -> sparse.csr_array:
+    """Any sparse format as rows with sorted items and no NaN. It may share memory with `X`."""
+    if X.ndim != 2 or 0 in X.shape:
+        raise ValueError(
+            f"{name} is sparse with shape {X.shape}. Give it a row for each ranking, of which "
+            "there must be at least one, and a column for each item."
+        )
+    if X.dtype.kind not in "biuf":
+        raise ValueError(f"{name} is sparse and holds {X.dtype}, but ranks must be real numbers.")
+    if X.format == "csr" and X.has_canonical_format:
+        rows = sparse.csr_array(X)
+    else:
+        rows = _sorted_rows(X, name)
+    if rows.dtype.kind == "b":
+        return rows.astype(np.uint8)
+    return keep_cells(rows, ~np.isnan(rows.data)) if rows.dtype.kind == "f" else rows
+
+
+def _sorted_rows(X: Any, name: str) -> sparse.csr_array:
+    cells = sparse.coo_array(X, copy=True)
+    if X.format in ("bsr", "dia"):  # These formats pad their blocks and diagonals with zeros.
+        cells.eliminate_zeros()
+    rows = cells.tocsr()
+    if rows.nnz < cells.nnz:
+        places, counts = np.unique([cells.row, cells.col], axis=1, return_counts=True)
+        row, column = places[:, counts.argmax()]
+        raise ValueError(
+            f"{name} stores more than one rank in row {row}, column {column}, and SciPy would add "
+            "them up. Keep one rank for each item of a ranking, such as its first."
+        )
+    rows.sort_indices()
+    return rows
+
+
+def check_stored_cells(X: sparse.csr_array, rule: Rule, name: str) -> None:
+    if rule.unranked == "raise":
+        raise TypeError(
+            f"{name} is sparse, so the items that a row does not store are unranked. Say what "
+            "that means: unranked='last' ties them below the ranked ones (top-k lists); "
+            "unranked='ignore' leaves them uncompared (battles). If an absent cell is the rank "
+            "0, pass dense data (.toarray())."
+        )
+    if X.dtype.kind == "f" and (infinite := np.isinf(X.data)).any():
+        cell = infinite.argmax()
+        raise ValueError(
+            f"{name} holds infinity in row {np.searchsorted(X.indptr, cell, 'right') - 1}, column "
+            f"{X.indices[cell]}. Use a finite rank, or leave the item out."
+        )
+
+
+def sparse_if_far_smaller(X: Rows) -> Rows:
+    """A dense array of short lists of many items as a sparse one, and anything else as it is."""
+    if sparse.issparse(X) or X.shape[1] < MANY_ITEMS or X.dtype.kind != "f":
+        return X
+    room = _SPARSE_SHARE * X.size
+    for part in row_blocks(X):
+        room -= ranked_counts(X[part]).sum()
+        if room < 0:
+            return X
+    return as_sparse(X)

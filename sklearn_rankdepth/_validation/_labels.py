@@ -1,0 +1,135 @@
+"""Checks on the names of items, and on the labels of groups and raters."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.base import OneToOneFeatureMixin
+from sklearn.utils.validation import column_or_1d
+
+from .._backend import Sample
+from .._typing import Array
+
+SAME_ITEMS = "Give the same items in the same columns."
+
+
+def column_names(X: Any) -> Array | None:
+    """The column labels of a data frame, or of one row of it, be they text or ids."""
+    one_row = getattr(X, "ndim", None) == 1 and hasattr(X, "iloc")
+    if hasattr(X, "schema") and hasattr(X, "column_names"):  # Arrow's `columns` are the data.
+        names = list(X.column_names)
+    else:
+        names = list(X.index if one_row else getattr(X, "columns", []))
+    if not names:
+        return None
+    if all(isinstance(name, int | np.integer) for name in names):
+        return np.array(names)
+    return np.fromiter(names, dtype=object)
+
+
+def item_labels(names: Array | None, n_items: int) -> Array:
+    """What results call the items: their names, or else their column numbers."""
+    return np.arange(n_items) if names is None else names
+
+
+def check_same_items(given: Array | None, expected: Array, name: str) -> None:
+    """Refuse other names, or the same in another order. Column numbers stand for any names."""
+    if given is None or len(given) != len(expected):
+        return
+    a, b, numbers = given.tolist(), expected.tolist(), list(range(len(given)))
+    if a != b and (set(a) == set(b) or numbers not in (a, b)):
+        raise ValueError(f"{name} has the items {a}, but {b} are expected. {SAME_ITEMS}")
+
+
+def output_names(estimator: Any, input_features: Any, names: list[str]) -> Array:
+    """A transformer's column names, after scikit-learn's check of `input_features`."""
+    OneToOneFeatureMixin.get_feature_names_out(estimator, input_features)
+    return np.array(names, dtype=object)
+
+
+def check_groups(y: Any, sample: Sample) -> tuple[Array, Array]:
+    """The sorted labels that carry weight, and each row's place among them (-1 for none)."""
+    if y is None:
+        raise ValueError(
+            "This requires y to be passed, but the target y is None. Give each ranking's group."
+        )
+    labels = column_or_1d(np.asarray(y), warn=True)
+    if len(labels) != sample.n_rows:
+        raise ValueError(
+            f"y has {len(labels)} labels for {sample.n_rows} rankings. Give one for each row."
+        )
+    # NumPy turns the NaN in a list of strings into "nan", so a list is looked at as given.
+    cells = np.asarray(y, dtype=object).ravel() if isinstance(y, list | tuple) else labels
+    if cells.dtype.kind in "OfmM":
+        for row, label in enumerate(cells.tolist()):
+            if is_missing(label) or (isinstance(label, float) and not label.is_integer()):
+                raise ValueError(
+                    f"y is {label!r} in row {row}, which is no group label. Leave out rows with "
+                    "no group, or name a group for them; cut a continuous y into bands."
+                )
+    try:
+        classes, group = np.unique(labels, return_inverse=True)
+    except TypeError as error:
+        raise ValueError("y mixes text and numbers. Use one kind of label.") from error
+    present = np.bincount(group, sample.weights) > 0
+    return classes[present], np.where(present, np.cumsum(present) - 1, -1)[group]
+
+
+def is_missing(value: Any) -> bool:
+    """Whether a cell is None, NaN, NaT or pandas' NA."""
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return True
+    return isinstance(value, float | np.generic) and bool(value != value)
+
+
+def check_raters(raters: Any, n_rows: int) -> tuple[Array, Array]:
+    """The distinct raters in sorted order, and each row's index among them."""
+    labels = _as_vector(raters)
+    if len(labels) != n_rows:
+        raise ValueError(
+            f"raters has {len(labels)} labels for {n_rows} rankings. Give one for each row."
+        )
+    if (missing := _missing(labels)).any():
+        raise ValueError(
+            f"raters has no label in row {missing.argmax()}. Leave out the rows whose rater is "
+            "unknown, or give each of them a label of its own."
+        )
+    if labels.dtype.kind != "O":
+        return np.unique(labels, return_inverse=True)
+    return _encode_objects(labels.tolist())
+
+
+def _as_vector(raters: Any) -> Array:
+    # NumPy would turn the numbers and the NaN in a list of strings into text.
+    labels = np.asarray(raters, dtype=object if isinstance(raters, list | tuple) else None)
+    if labels.ndim == 2 and labels.shape[1] == 1:
+        return labels[:, 0]
+    if labels.ndim != 1:
+        given = repr(raters) if labels.ndim == 0 else f"an array of shape {labels.shape}"
+        raise ValueError(
+            f"raters must hold one label for each ranking; got {given}. Pass the values of "
+            "one column, such as frame['rater']."
+        )
+    return labels
+
+
+def _missing(labels: Array) -> Array:
+    if labels.dtype.kind == "O":
+        return np.fromiter(map(is_missing, labels), dtype=bool, count=len(labels))
+    return labels != labels
+
+
+def _encode_objects(labels: list[Any]) -> tuple[Array, Array]:
+    """Like `np.unique`, but sorts only the distinct labels, which is far faster on text."""
+    try:
+        distinct = sorted(set(labels))
+    except TypeError as error:
+        kinds = " and ".join(sorted({type(label).__name__ for label in labels}))
+        raise ValueError(
+            f"raters holds labels of type {kinds}, which can't be sorted. Use only text or "
+            "only numbers."
+        ) from error
+    index = {label: code for code, label in enumerate(distinct)}
+    codes = np.fromiter(map(index.__getitem__, labels), dtype=np.intp, count=len(labels))
+    if all(isinstance(label, int | float | np.number) for label in distinct):
+        return np.array(distinct), codes
+    return np.fromiter(distinct, dtype=object, count=len(distinct)), codes
