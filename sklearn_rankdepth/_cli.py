@@ -16,7 +16,7 @@ from .io import RankingFileError
 from .io._read import CHOICES
 from .io._text._messages import with_flags
 from .report import RankingReport
-from .report._names import printable
+from .report._wording import printable
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 

@@ -21,9 +21,7 @@ from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult,
 from ..consensus._connectivity import item_groups
 from ..io._text._messages import as_flags, quote
 from . import _majorities
-from ._doubts import doubts_about, likely_rater_column
-from ._settings import Labels, Settings
-from ._survey import Survey
+from ._input import Labels, Settings, Survey, doubts_about, likely_rater_column
 
 # These keep a report's time in proportion to its rankings. The estimators have no such limits.
 MAX_REFERENCE = 1000

@@ -5,7 +5,7 @@ import io
 import re
 
 from ._analysis import Analysis
-from ._names import printable
+from ._wording import printable
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 _NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")

@@ -7,7 +7,7 @@ from scipy.stats import chi2
 
 from .._backend import doubled_ranks
 from .._typing import Array
-from ._survey import Survey
+from ._input import Survey
 
 
 class ItemStatistics(NamedTuple):

@@ -15,8 +15,8 @@ from .._homogeneity import DepthHomogeneityTest
 from .._typing import Array
 from .._utils import require
 from ._analysis import Analysis
-from ._names import shared_prefix
-from ._survey import Survey
+from ._input import Survey
+from ._wording import shared_prefix
 
 # Plots of items show this many at most: the first of the consensus.
 _LEADING = 40

@@ -8,14 +8,12 @@ from .._utils import atomic_write
 from ._analysis import Analysis
 from ._csv import render_csv
 from ._findings import findings
-from ._html import in_frame, render_html
-from ._names import isolate_quoted, without_isolates
+from ._input import check_group, check_rater, check_settings, load_survey
 from ._pictures import pictures
+from ._rendering import in_frame, render_html, render_text
 from ._sections import document
-from ._settings import check_group, check_rater, check_settings
-from ._survey import load_survey
-from ._text import render_text
-from ._warnings import warnings_for
+from ._sections._warnings import warnings_for
+from ._wording import isolate_quoted, without_isolates
 
 # A consensus of up to this many items is shown whole, and a longer one by its leading items.
 _WHOLE_CONSENSUS = 100

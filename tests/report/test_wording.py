@@ -6,9 +6,8 @@ import shlex
 import pytest
 
 from sklearn_rankdepth._cli import main
-from sklearn_rankdepth.report._names import shared_prefix
 from sklearn_rankdepth.report._sections._consensus import _run
-from sklearn_rankdepth.report._wording import Wording, listed, percent
+from sklearn_rankdepth.report._wording import Wording, listed, percent, shared_prefix
 
 
 @pytest.mark.parametrize("cell", ["-x", "-500", "no idea", "it's"])

@@ -1,10 +1,9 @@
 """What a report says: the findings in words, section by section."""
 
 from ..._version import __version__
-from .._document import Document, Section
 from .._findings import Findings
-from .._names import isolate
-from .._wording import Wording, percent
+from .._rendering import Document, Section
+from .._wording import Wording, isolate, percent
 from ._consensus import camps, consensus, trimming
 from ._groups import groups
 from ._people import outliers, raters

@@ -1,8 +1,8 @@
 """The sections on the consensus, on trimming, and on blocs and camps."""
 
 from .._analysis import N_RESAMPLES
-from .._document import Block, Entries, Figure, Paragraph, Table
 from .._findings import Findings
+from .._rendering import Block, Entries, Figure, Paragraph, Table
 from .._wording import Wording, counted, percent, pvalue, span
 
 _MOST_BLOCS = 5

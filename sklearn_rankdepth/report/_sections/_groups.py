@@ -1,9 +1,8 @@
 """The section on whether groups differ."""
 
-from .._document import Block, Figure, Paragraph, Table
 from .._findings import Findings
-from .._names import isolate
-from .._wording import Wording, counted, percent, pvalue
+from .._rendering import Block, Figure, Paragraph, Table
+from .._wording import Wording, counted, isolate, percent, pvalue
 
 _MOST_PAIRS = 10
 _DIFFERENCES = {"location": "in what they prefer", "spread": "in how much their members agree"}

@@ -1,9 +1,8 @@
 """The sections on the rankings and the raters that stand out."""
 
-from .._document import Block, Entries, Figure, Paragraph, Table
 from .._findings import Findings
-from .._names import isolate
-from .._wording import Wording, counted, listed, percent, pvalue, score
+from .._rendering import Block, Entries, Figure, Paragraph, Table
+from .._wording import Wording, counted, isolate, listed, percent, pvalue, score
 
 _LEAST_RATERS_SHOWN, _MOST_RATERS_SHOWN = 10, 25
 _DEPTH = (

@@ -4,10 +4,9 @@ import re
 from collections import defaultdict
 
 from ...io._text._messages import as_flags
-from .._document import Block, Entries
 from .._findings import Findings
-from .._names import QUOTED, isolate, isolate_quoted
-from .._wording import Wording, counted, listed
+from .._rendering import Block, Entries
+from .._wording import QUOTED, Wording, counted, isolate, isolate_quoted, listed
 
 _LAYOUTS = {
     "ranks": "a column of ranks for each item",

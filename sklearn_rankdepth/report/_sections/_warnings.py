@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ._findings import Findings
-from ._wording import Wording, counted, listed, percent, score
+from .._findings import Findings
+from .._wording import Wording, counted, listed, percent, score
 
 _TOP = 3
 _MOST_MAJORITIES = 3
