@@ -1,4 +1,7 @@
-"""The `rankdepth` command: flags in, a `RankingReport` out, and an exit status."""
+"""The `rankdepth` command: flags in, a `RankingReport` out, and an exit status.
+
+The library is imported only once the flags are parsed, so that help and mistakes are quick.
+"""
 
 import json
 import os
@@ -9,14 +12,16 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from ._backend import METRICS
-from ._utils import atomic_write, require
+from ._choices import (
+    AGGREGATOR_NAMES,
+    METRIC_NAMES,
+    READER_CHOICES,
+    TIES_NAMES,
+    TRIMMING_NAMES,
+    UNRANKED_NAMES,
+)
+from ._utils import atomic_write, printable, require
 from ._version import __version__
-from .io import RankingFileError
-from .io._read import CHOICES
-from .io._text._messages import with_flags
-from .report import RankingReport
-from .report._wording import printable
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
@@ -59,15 +64,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
-    except RankingFileError as error:
-        return _fail(f"{printable(args.file)}: {error.render(flags=True)}")
     except OSError as error:
         return _fail(f"{error.filename or args.file}: {error.strerror or error}. Check the path.")
     except MemoryError:
         return _fail("There is not enough memory for this file. Try fewer rows or items.")
     except (ValueError, ImportError) as error:
-        return _fail(with_flags(str(error)))
+        return _fail(_in_terms_of_flags(error, args.file))
     return 0
+
+
+def _in_terms_of_flags(error: Exception, file: str) -> str:
+    from .io import RankingFileError
+    from .io._text._messages import with_flags
+
+    if isinstance(error, RankingFileError):
+        return f"{printable(file)}: {error.render(flags=True)}"
+    return with_flags(str(error))
 
 
 def _say(message: str) -> None:
@@ -80,6 +92,8 @@ def _fail(message: str, status: int = _BAD_INPUT) -> int:
 
 
 def _run(args: Namespace) -> None:
+    from .report import RankingReport
+
     _check_outputs(args)
     given = {name: value for name, value in vars(args).items() if value is not None}
     options = {name: value for name, value in given.items() if name not in _NOT_FOR_THE_REPORT}
@@ -135,7 +149,7 @@ def _parser() -> ArgumentParser:
     add = parser.add_argument_group("analysis").add_argument
     add("--group", metavar="COLUMN", help="test whether the groups in this column differ")
     add("--rater", metavar="COLUMN", help="judge the raters in this column, who each rank often")
-    add("--metric", choices=METRICS, help="the distance between rankings (default: kendall)")
+    add("--metric", choices=METRIC_NAMES, help="the distance between rankings (default: kendall)")
     add(
         "--trim",
         type=_trim,
@@ -145,18 +159,18 @@ def _parser() -> ArgumentParser:
     )
     add(
         "--ties",
-        choices=("ignore", "half"),
+        choices=TIES_NAMES,
         help="a pair that a ranking ties is left out of its depth (default), or counts half",
     )
     add(
         "--unranked",
-        choices=("auto", "last", "ignore", "raise"),
+        choices=("auto", *UNRANKED_NAMES),
         help="unranked items are tied last, not compared, or an error (default: not compared "
         "in battles and slots, else last)",
     )
     add(
         "--aggregator",
-        choices=("auto", "exact", "borda", "strength"),
+        choices=("auto", *AGGREGATOR_NAMES),
         help="order by the median, by mean rank or by strength (default: strength for battles "
         "and slots, else the median)",
     )
@@ -173,12 +187,12 @@ def _parser() -> ArgumentParser:
             add(flag, action=BooleanOptionalAction, help=text)
         else:
             nargs = "+" if name in _LISTS else None
-            add(flag, nargs=nargs, choices=CHOICES.get(name), metavar=metavar, help=text)
+            add(flag, nargs=nargs, choices=READER_CHOICES.get(name), metavar=metavar, help=text)
     return parser
 
 
 def _trim(text: str) -> float | str:
-    if text in ("auto", "transitive"):
+    if text in TRIMMING_NAMES:
         return text
     try:
         share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)

@@ -15,6 +15,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import sklearn_rankdepth
+
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "sklearn_rankdepth"
 # From the bottom up. A module imports only from its own layer and those below it.
@@ -89,11 +91,38 @@ def test_formats_and_layouts_never_guess():
             assert not any(other.parent.name == "_detect" for other in others), path
 
 
+def modules_after(code):
+    """The modules that a new interpreter has loaded once it has run `code`."""
+    code = f"import sys\n{code}\nprint(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return set(done.stdout.splitlines()[-1].split())
+
+
 def test_no_extra_is_imported_before_it_is_used():
     extras = {"matplotlib", "openpyxl", "python_calamine", "tqdm", "dask"}
-    code = f"import sys, sklearn_rankdepth._cli; print(sorted({extras} & set(sys.modules)))"
-    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
-    assert done.stdout == "[]\n"
+    assert not extras & modules_after("from sklearn_rankdepth import *")
+
+
+@pytest.mark.parametrize("flags", ["--help", "--version", "a.csv --htm", "a.csv --metric kendal"])
+def test_help_and_mistyped_flags_wait_for_no_library(flags):
+    code = f"""
+import runpy
+sys.argv[1:] = {flags.split()}
+try:
+    runpy.run_module("sklearn_rankdepth", run_name="__main__")
+except SystemExit:
+    pass"""
+    loaded = modules_after(code)
+    assert "sklearn_rankdepth._cli" in loaded and not {"numpy", "scipy", "sklearn"} & loaded
+
+
+def test_lazy_names_are_listed_and_found():
+    package = sklearn_rankdepth
+    assert {name for name in dir(package) if name[0] != "_"} == {*package.__all__, "report"}
+    for name in package.__all__:
+        assert getattr(package, name).__name__.rpartition(".")[2] == name
+    assert not hasattr(package, "RankingDeep")
 
 
 def test_the_reference_lists_every_public_name():

@@ -4,6 +4,7 @@ from ._files import atomic_write
 from ._memory import WORKING_BYTES, check_memory, fits_in_memory
 from ._optional import require
 from ._progress import LongJobWarning, progress, warn_if_long, with_forecast
+from ._text import printable
 from ._warn import warn
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "atomic_write",
     "check_memory",
     "fits_in_memory",
+    "printable",
     "progress",
     "require",
     "warn",

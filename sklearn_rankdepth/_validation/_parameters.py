@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.utils import check_random_state, check_scalar
 
 from .._backend import MAX_LISTED_ITEMS, METRICS, Distance, Metric, Rule
+from .._choices import TIES_NAMES, UNRANKED_NAMES
 from .._typing import Seed
 
 
@@ -68,8 +69,8 @@ def check_rule(
 ) -> Rule:
     """The definition of depth that these parameters make."""
     metric = check_metric(metric)
-    check_choice(unranked, "unranked", ("raise", "last", "ignore"))
-    check_choice(ties, "ties", ("half", "ignore"))
+    check_choice(unranked, "unranked", UNRANKED_NAMES)
+    check_choice(ties, "ties", TIES_NAMES)
     locality = check_number(locality, "locality", 0, 1, "(]")
     if max_reference is not None:
         max_reference = check_count(max_reference, "max_reference")

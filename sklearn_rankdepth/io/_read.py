@@ -3,27 +3,19 @@
 from dataclasses import fields
 from typing import Any, Literal
 
+from .._choices import READER_CHOICES
 from .._utils import require
 from .._validation import check_choice
 from ._advice import with_tried_advice
 from ._detect import likely_sheets
-from ._formats import BALLOT_LAYOUTS, Source, SourceLike, format_of
+from ._formats import Source, SourceLike, format_of
 from ._grid import Grid
-from ._layouts import LAYOUTS
 from ._options import Options
 from ._read_table import read_table
 from ._result import RankingData, compressed, expanded, usable_rankings
 from ._stored import Stored
-from ._text._cells import DUPLICATES, OVERVOTES, Conventions
+from ._text._cells import Conventions
 from ._text._messages import Log, RankingFileError, quote, quote_all, refusal, remedy
-
-CHOICES = {
-    "layout": ("auto", *LAYOUTS, *BALLOT_LAYOUTS),
-    "duplicates": DUPLICATES,
-    "overvotes": OVERVOTES,
-    "repeats": ("raise", "mean", "median"),
-    "bad_rows": ("raise", "drop"),
-}
 
 
 def read_rankings(
@@ -188,7 +180,7 @@ def read_stored(path: SourceLike, **options: Any) -> RankingData:
 def _checked(sparse: Any = False, **given: Any) -> tuple[Options, Conventions]:
     options = Options(**given)
     try:
-        for name, choices in CHOICES.items():
+        for name, choices in READER_CHOICES.items():
             check_choice(getattr(options, name), f"`{name}`", choices)
     except ValueError as error:
         raise RankingFileError(str(error)) from None

@@ -21,7 +21,7 @@ from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult,
 from ..consensus._connectivity import item_groups
 from ..io._text._messages import as_flags, quote
 from . import _majorities
-from ._input import Labels, Settings, Survey, doubts_about, likely_rater_column
+from ._input import Labels, Settings, Survey, doubts_about, likely_rater_column, traits_of
 
 # These keep a report's time in proportion to its rankings. The estimators have no such limits.
 MAX_REFERENCE = 1000
@@ -37,8 +37,6 @@ N_RESAMPLES = 400
 # The medians beside the headline get this share of its limit on work.
 _SIDE_EFFORT = 0.1
 _MANY_ITEMS = 10
-_BALLOT_LAYOUTS = ("blt", "debian", "marks")
-_SCORE_LAYOUTS = ("scores", "long-scores")
 
 
 class Analysis:
@@ -191,10 +189,10 @@ class Analysis:
     def other_reading(self) -> DepthTrimmingMedian | None:
         """The consensus under the other meaning of an absent item, where either is plausible."""
         survey, n_items = self.survey, len(self.survey.items)
-        missing_scores = survey.layout in _SCORE_LAYOUTS and survey.lengths.min() < n_items
+        missing_scores = traits_of(survey.layout).scores and survey.lengths.min() < n_items
         few_of_many = n_items >= _MANY_ITEMS and survey.lengths.max() <= n_items / 2
         kendall = self.settings.metric.sums_over == "pairs"
-        settled = survey.unranked is not None or survey.layout in _BALLOT_LAYOUTS
+        settled = survey.unranked is not None or traits_of(survey.layout).ballots
         if settled or not kendall or not (missing_scores or few_of_many):
             return None
         other = "last" if self.settings.unranked == "ignore" else "ignore"
@@ -221,7 +219,7 @@ class Analysis:
     def ahead(self) -> Array | None:
         """On a leaderboard, [a, b]: whether place a is clearly ahead of place b."""
         survey, order = self.survey, np.argsort(self.consensus.median_)
-        if self.strengths is None and survey.layout not in _SCORE_LAYOUTS:
+        if self.strengths is None and not traits_of(survey.layout).scores:
             return None
         if len(order) > _majorities.MOST_ITEMS:
             self.limits.append(

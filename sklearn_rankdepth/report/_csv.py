@@ -4,8 +4,8 @@ import csv
 import io
 import re
 
+from .._utils import printable
 from ._analysis import Analysis
-from ._wording import printable
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 _NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")

@@ -18,6 +18,7 @@ from ..metrics import paired_distances
 from ..models import Mallows
 from . import _majorities
 from ._analysis import Analysis
+from ._input import traits_of
 from ._item_statistics import concordance_pvalue, item_statistics
 from ._majorities import LEVEL
 
@@ -27,8 +28,6 @@ _N_LEAST_DEEP = 5
 _N_REASONS = 3
 _N_PAIRS = 20
 _N_IDS = 100
-# In these layouts the items come in the order in which a form or a ballot paper lists them.
-_LISTED_LAYOUTS = ("ranks", "array", "preflib", "blt", "debian", "marks")
 
 
 def findings(analysis: Analysis) -> Findings:
@@ -257,7 +256,7 @@ def _opinion(analysis: Analysis) -> Findings:
 
 def _column_order(analysis: Analysis) -> Findings | None:
     survey = analysis.survey
-    if survey.layout not in _LISTED_LAYOUTS or sparse.issparse(survey.X):
+    if not traits_of(survey.layout).listed or sparse.issparse(survey.X):
         return None
     if (excess := excess_in_column_order(survey.X, survey.voters)) is None:
         return None

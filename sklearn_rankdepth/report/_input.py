@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.stats import rankdata
 
 from .._backend import Distance, Rule, as_dense, blocks, is_whole, ordered_pairs, row_blocks
+from .._choices import LAYOUT_TRAITS, UNRANKED_NAMES, LayoutTraits
 from .._typing import Array, Rows
 from .._validation import (
     check_choice,
@@ -32,6 +33,12 @@ _SHARE_WITH_CODES = 0.1
 MAX_GROUPS = 30
 _NO_LABEL = ("", "n/a", "#n/a", "nan", "null")
 _RATER_HEADING = re.compile(r"(rater|judge|worker|annotator|assessor|reviewer)[ _]?(id|name)?")
+_ARRAY = LayoutTraits("ranks, smaller being better", listed=True)
+
+
+def traits_of(layout: str) -> LayoutTraits:
+    """Those of a layout of the reader, or else of rankings that came as an array."""
+    return LAYOUT_TRAITS.get(layout, _ARRAY)
 
 
 @dataclass
@@ -232,7 +239,7 @@ def check_settings(
     survey: Survey, *, metric: Any, trim: Any, unranked: str, aggregator: str, **others: Any
 ) -> Settings:
     """Resolve "auto", and refuse what the estimators would, but in terms of the file's lines."""
-    if check_choice(unranked, "unranked", ("auto", "last", "ignore", "raise")) == "auto":
+    if check_choice(unranked, "unranked", ("auto", *UNRANKED_NAMES)) == "auto":
         unranked = survey.unranked or "last"
     if aggregator == "auto":
         aggregator = "strength" if survey.unranked == "ignore" else "exact"

@@ -6,13 +6,15 @@ from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from typing import Any
 
+from .._utils import printable
+from ._input import traits_of
+
 # Unicode's "first strong isolate" and its end. Without them, two right-to-left names in one
 # sentence swap places and take the words and numbers between them along.
 START, END = "\u2068", "\u2069"
 
 _ISOLATED = re.compile(f"{START}([^{END}]*){END}")
 QUOTED = re.compile(r"""(?<!\w)('[^']*'|"[^"]*")(?!\w)""")
-_DIRECTION_MARKS = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 _UP_TO_PUNCTUATION = re.compile(r".*(?:[:?/_]| [-–—|])\s*", re.DOTALL)
 _UP_TO_SPACE = re.compile(r".{12,}\s", re.DOTALL)
 _SHORTEST_PREFIX = 5
@@ -20,22 +22,6 @@ _SHORTEST_NAME = 3
 _MOST_IN_ORDER = 12
 _MOST_LISTED = 5
 _MOST_MOVES = 3
-# In these layouts a line stands for any number of voters, who have no ids.
-_TALLIED_LAYOUTS = ("preflib", "blt")
-
-
-def printable(text: str) -> str:
-    """Text with the characters that could act on a terminal spelled out, line ends included."""
-    if text.isprintable():
-        return text
-    return "".join(ascii(c)[1:-1] if _is_control(c) else c for c in text)
-
-
-def _is_control(character: str) -> bool:
-    return (
-        unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp")
-        or unicodedata.bidirectional(character) in _DIRECTION_MARKS
-    )
 
 
 def isolate(text: object) -> str:
@@ -159,7 +145,7 @@ class Wording:
 
     def who(self, ids: Sequence[str], lines: Sequence[int], count: int) -> str:
         """Those who gave a ranking. A row with no id goes by its line."""
-        if self.layout in _TALLIED_LAYOUTS:
+        if traits_of(self.layout).tallied:
             return f"{counted(count, 'voter')} (line {lines[0]})"
         noun, shown = self.row_noun, list(dict.fromkeys(ids[:3]))
         if list(ids[:3]) != [str(line) for line in lines[:3]]:

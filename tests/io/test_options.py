@@ -6,9 +6,9 @@ import io
 import numpy as np
 import pytest
 
+from sklearn_rankdepth._choices import READER_CHOICES
 from sklearn_rankdepth.io import RankingFileError, read_rankings
 from sklearn_rankdepth.io._layouts import LAYOUTS, Layout
-from sklearn_rankdepth.io._read import CHOICES
 from sklearn_rankdepth.io._stored import Reading
 
 
@@ -129,7 +129,7 @@ def test_a_layout_is_one_function_and_one_line(read, orders, monkeypatch):
     monkeypatch.setitem(
         LAYOUTS, "favourite", Layout(read_favourite, "one column", lambda n: n == 1)
     )
-    monkeypatch.setitem(CHOICES, "layout", ("auto", *LAYOUTS))
+    monkeypatch.setitem(READER_CHOICES, "layout", ("auto", *LAYOUTS))
     result = read(table("id,drink / 1,Tea / 2,Milk"), layout="favourite", columns="drink")
     assert (orders(result), list(result.ids)) == (["Tea", "Milk"], ["1", "2"])
 

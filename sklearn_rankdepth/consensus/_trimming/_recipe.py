@@ -19,6 +19,11 @@ from ._transitive import UntilTransitive
 
 # Under a metric that keeps rows, a quick search looks at this many.
 _QUICK_REFERENCE = 200
+# The rules that `trim` takes by name, each made from the parameter `strict`.
+NAMED_RULES: dict[str, Callable[[bool], Trimming]] = {
+    "auto": lambda strict: Automatic(),
+    "transitive": UntilTransitive,
+}
 
 
 class Trimmed(NamedTuple):
@@ -166,15 +171,13 @@ def _summarise_weighted(
 def check_trimming(trim: Any, threshold: Any, recompute: Any, strict: Any) -> Trimming:
     """The rule that the estimators' parameters ask for."""
     recompute, strict = check_flag(recompute, "recompute"), check_flag(strict, "strict")
-    named = {"auto": Automatic(), "transitive": UntilTransitive(strict)}
     if not isinstance(trim, str):
         trimming: Trimming = ByShare(check_number(trim, "trim", 0, 1, "[)"))
-    elif trim in named:
-        trimming = named[trim]
+    elif trim in NAMED_RULES:
+        trimming = NAMED_RULES[trim](strict)
     else:
-        raise ValueError(
-            f"trim must be a share in [0, 1), {' or '.join(map(repr, named))}; got {trim!r}."
-        )
+        names = " or ".join(map(repr, NAMED_RULES))
+        raise ValueError(f"trim must be a share in [0, 1), {names}; got {trim!r}.")
     if threshold is not None:
         trimming = ByThreshold(check_number(threshold, "threshold (a depth)", 0, 1))
     return Recomputed(trimming) if recompute and isinstance(trimming, ByDepth) else trimming

@@ -14,11 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._choices import READER_CHOICES
 from ..._validation import check_choice, is_missing
 from ._messages import RankingFileError, Remedy, quote, remedy
-
-DUPLICATES = ("first", "raise")
-OVERVOTES = ("tie", "skip", "truncate", "raise")
 
 
 def _as_marked(*words: str) -> frozenset[str]:
@@ -191,8 +189,8 @@ class Conventions:
     @classmethod
     def of(cls, source: Any, sparse: Any = False) -> "Conventions":
         """Check and take the options that the encoder and the reader have in common."""
-        check_choice(source.duplicates, "`duplicates`", DUPLICATES)
-        check_choice(source.overvotes, "`overvotes`", OVERVOTES)
+        check_choice(source.duplicates, "`duplicates`", READER_CHOICES["duplicates"])
+        check_choice(source.overvotes, "`overvotes`", READER_CHOICES["overvotes"])
         if sparse not in (False, True, "auto"):
             raise RankingFileError(f"`sparse` must be False, True or 'auto'; got {sparse!r}.")
         separator, codes = source.separator, source.unranked_codes

@@ -5,26 +5,10 @@ from collections import defaultdict
 
 from ...io._text._messages import as_flags
 from .._findings import Findings
+from .._input import traits_of
 from .._rendering import Block, Entries
 from .._wording import QUOTED, Wording, counted, isolate, isolate_quoted, listed
 
-_LAYOUTS = {
-    "ranks": "a column of ranks for each item",
-    "scores": "a column of scores for each item, higher being better",
-    "orderings": "a column for each position",
-    "delimited": "one cell for each ranking",
-    "long": "a row for each respondent and item",
-    "long-scores": "a row for each scored item, higher being better",
-    "battles": "battles of two items",
-    "slots": "a few items shown in slots, each with its rank",
-    "slot-scores": "a few items shown in slots, each with its score",
-    "best-worst": "the best and the worst of a few items",
-    "marks": "a column of marks for each item and rank",
-    "preflib": "PrefLib orders",
-    "blt": "BLT ballots",
-    "debian": "a Debian tally sheet",
-    "array": "ranks, smaller being better",
-}
 _UNRANKED = {"last": "count as tied for last place", "ignore": "are not compared"}
 _MOST_LINES = 6
 _PARTICULARS = re.compile(rf"{QUOTED.pattern}|\d[\d,.]*")
@@ -32,7 +16,7 @@ _PARTICULARS = re.compile(rf"{QUOTED.pattern}|\d[\d,.]*")
 
 def overview(found: Findings, say: Wording) -> str:
     sizes = f"{counted(found['n_rankings'], 'ranking')} of {len(found['items']):,} items"
-    layout = _LAYOUTS.get(say.layout, say.layout)
+    layout = traits_of(say.layout).description
     if found["reading"]["options"].get("transpose"):
         layout = layout.replace("a column", "a row")
     sentences = [f"{sizes}, read as {layout}."]
