@@ -7,8 +7,9 @@ import numpy as np
 
 from ._backend import Rule, Sample, ranks_of, summarise_bands
 from ._camps import BlocClassifier, Camps, find_division, map_restricted, subsample
+from ._likelihood import as_gains
 from ._median import DepthTrimmingMedian
-from ._solvers import borda_ordering, kemeny
+from ._solvers import kemeny_of_gains
 from ._typing import Array
 
 
@@ -77,13 +78,13 @@ def _sides(sample: Sample, camps: Camps, items: Array, names: Array, groups: Arr
     """The share and the order of each group of camps."""
     if len(items) == sample.n_items:
         margins = camps.voters.margins(groups @ camps.membership * camps.voters.shares)
-        orderings = [kemeny(np.rint(gains * 2**24), 0.0).ordering for gains in margins]
+        orderings = [np.argsort(kemeny_of_gains(gains, 0.0).ranks) for gains in as_gains(margins)]
     else:  # The mixture knows only some of the items, so the members order all by mean rank.
         unranked, likeliest = camps.voters.unranked, partial(_likeliest, camps, groups)
         labels = sample.map(partial(map_restricted, likeliest, items, unranked))
         edges = list(np.arange(len(groups) + 1) - 0.5)
         bands = summarise_bands(sample, Rule(unranked=unranked), labels, edges)
-        orderings = [borda_ordering(band) for band in bands]
+        orderings = [band.borda_ordering() for band in bands]
     return [
         Side(float(share), ranks_of(ordering), names[ordering])
         for share, ordering in zip(groups @ camps.shares, orderings, strict=True)

@@ -7,6 +7,7 @@ blocks of rows, alone, through joblib or on Dask.
 """
 
 from ._blocks import (
+    CACHE_CELLS,
     add_up,
     as_dense,
     blocks,
@@ -20,7 +21,7 @@ from ._blocks import (
 from ._cells import MANY_ITEMS, Cells, as_sparse, ranked_counts
 from ._concordance import kendall_distances, kendall_gram, tally_columns
 from ._dask import DaskSample
-from ._exact import TOLERANCE, divide, exact_type, grid_scale, is_whole, on_grid, snap
+from ._exact import TOLERANCE, divide, grid_scale, is_whole, on_grid, snap
 from ._levels import (
     N_BINS,
     Levels,
@@ -37,15 +38,14 @@ from ._pvalues import smallest_pvalue, upper_tail
 from ._ranks import (
     MAX_LISTED_ITEMS,
     all_rankings,
+    best_first,
     compact,
     dense_compact,
     distinct,
     doubled_ranks,
     isin_rows,
-    list_pairs,
     order_codes,
     ordered_pairs,
-    pair_signs,
     ranked_mask,
     ranks_of,
     stack_rows,
@@ -53,12 +53,16 @@ from ._ranks import (
 )
 from ._row_distances import all_distances, row_distances
 from ._sample import Sample, run_tasks, spawn_seeds
+from ._votes import list_pairs, pair_signs
 from .summaries import (
+    BYTES_PER_PAIR,
+    Counts,
     ExtendedSummary,
     ItemSummary,
     ListSummary,
     PairSummary,
     RowSummary,
+    ShortLists,
     Summary,
     check_pairs_fit,
     nearest_first,
@@ -68,6 +72,8 @@ from .summaries import (
 )
 
 __all__ = [
+    "BYTES_PER_PAIR",
+    "CACHE_CELLS",
     "MANY_ITEMS",
     "MAX_LISTED_ITEMS",
     "METRICS",
@@ -75,6 +81,7 @@ __all__ = [
     "RBO",
     "TOLERANCE",
     "Cells",
+    "Counts",
     "DaskSample",
     "Distance",
     "ExtendedSummary",
@@ -87,12 +94,14 @@ __all__ = [
     "RowSummary",
     "Rule",
     "Sample",
+    "ShortLists",
     "Summary",
     "add_up",
     "all_distances",
     "all_rankings",
     "as_dense",
     "as_sparse",
+    "best_first",
     "blocks",
     "check_pairs_fit",
     "closeness_to_nearest",
@@ -103,7 +112,6 @@ __all__ = [
     "distinct",
     "divide",
     "doubled_ranks",
-    "exact_type",
     "grid_scale",
     "histogram",
     "is_whole",

@@ -13,7 +13,10 @@ from scipy.sparse import issparse
 from .._typing import Array, Rows
 from .._utils import check_memory
 
+# A block of rows is large enough to hide Python's overhead, and takes a few megabytes.
 BLOCK_CELLS = 2**20
+# A block that is passed over several times should stay in the processor's cache.
+CACHE_CELLS = 2**18
 T = TypeVar("T")
 
 

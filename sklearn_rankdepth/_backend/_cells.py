@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Rows
+from .._utils import check_memory
 from ._blocks import BLOCK_CELLS, blocks, row_blocks, row_of_cells
 
 # With fewer items than this, a table of all pairs or all places is always small and quick.
@@ -98,6 +99,11 @@ class Cells:
 
     def dense(self, absent: int) -> Array:
         """The ranks as an array of the narrowest type, with `absent` in the other cells."""
+        check_memory(
+            16 * len(self) * self.n_items,  # With the copies that its users make.
+            f"Comparing {len(self):,} lists of {self.n_items:,} items, some of them long,",
+            "Cut the longest lists to their top items, or use a subsample of the lists.",
+        )
         ranks = np.full(self.matrix.shape, absent, dtype=np.min_scalar_type(self.n_items + 1))
         ranks[row_of_cells(self.matrix), self.items] = self.ranks
         return ranks

@@ -175,6 +175,11 @@ def ranks_of(orderings: Array) -> Array:
     return np.argsort(orderings, axis=-1) + 1
 
 
+def best_first(scores: Array) -> Array:
+    """The items by score along the last axis, highest first. Level items keep their order."""
+    return np.argsort(-scores, axis=-1, kind="stable")
+
+
 def all_rankings(n_items: int) -> Array:
     """Every strict ranking, as 1-based ranks in lexicographic order. Read-only."""
     return _all_rankings(n_items) if n_items <= 8 else _all_rankings.__wrapped__(n_items)
@@ -190,36 +195,3 @@ def _all_rankings(n_items: int) -> Array:
             part[:, 1:] = rest + (rest >= first)
     rankings.flags.writeable = False
     return rankings
-
-
-def pair_signs(X: Rows, unranked: str, first: Array, second: Array) -> tuple[Array, Array | None]:
-    """For the pairs (first, second), of shape (n_pairs, n_rankings) each: +1 where a ranking
-    prefers the first item, -1 the second, else 0; and which it compares, or None for all.
-    """
-    if sparse.issparse(X):
-        items, places = np.unique(np.concatenate([first, second, [0]]), return_inverse=True)
-        X, (first, second) = X[:, items], np.split(places[:-1], 2)
-    codes, ranked = order_codes(X), ranked_mask(X, unranked)
-    a, b = codes[first], codes[second]
-    signs = (a < b).view(np.int8) - (a > b).view(np.int8)
-    if ranked is None:
-        return signs, None
-    compared = ranked[first] & ranked[second]
-    return signs * compared, compared
-
-
-def list_pairs(lists: Rows) -> tuple[Rows, Array, Array]:
-    """The signs of the pairs that each row of a CSR array holds, and the items of each pair.
-
-    The signs are a CSR array with a column for each pair that occurs: 1 where the first item is
-    preferred, -1 where the second is, and a stored 0 for a tie.
-    """
-    n_rows, n_items = lists.shape
-    found = [np.empty((3, 0), dtype=np.int64)]
-    for rows, first, second, sign in Cells(lists).pairs():
-        keys = first * n_items + second
-        found.append(np.array([np.repeat(rows, sign.shape[1]), keys.ravel(), sign.ravel()]))
-    rows, keys, signs = np.hstack(found)
-    pairs, columns = np.unique(keys, return_inverse=True)
-    matrix = sparse.csr_array((signs.astype(float), (rows, columns)), shape=(n_rows, len(pairs)))
-    return matrix, *np.divmod(pairs, n_items)

@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from .._backend import Rule, Sample, pair_signs, ranks_of
-from .._solvers import descend, kemeny, regret
+from .._backend import Rule, Sample, best_first, on_grid, pair_signs, ranks_of
+from .._solvers import descend, kemeny_of_gains, regret
 from .._typing import Array
 from ._mallows import best_phis, choices, discord, log_likelihoods, log_normalisers
 
+# Every union of camps is later compared with the rest, which doubles with each camp.
 MAX_CAMPS = 7
+# The solver resolves one part in this many.
+_GAIN_SCALE = 2**24
 # For the last, thorough search of each centre.
 _CENTRE_EFFORT = 0.05
 # Up to this many cells, a table of every ranking's vote on every pair is kept.
@@ -148,15 +151,20 @@ def improve(voters: Voters, mixture: Mixture, max_iter: int, tol: float) -> Mixt
         previous, n_iter = current, n_iter + 1
 
 
+def as_gains(margins: Array) -> Array:
+    """Margins between -1 and 1 as whole numbers, for Kemeny's solver."""
+    return on_grid(margins, _GAIN_SCALE)
+
+
 def _better_centers(centers: Array, margins: Array, thorough: bool) -> Array:
     better = centers.copy()
-    all_gains = np.rint(margins * 2**24).astype(np.int64)
+    all_gains = as_gains(margins)
     overruled = (all_gains < 0) & (centers[:, :, None] < centers[:, None, :])
     for camp in np.flatnonzero(overruled.any(axis=(1, 2))):
         gains = all_gains[camp]
-        ordering, _ = descend(gains, np.argsort(centers[camp]))
+        ordering = descend(gains, np.argsort(centers[camp]))
         if thorough:
-            rival = kemeny(gains, _CENTRE_EFFORT).ordering
+            rival = np.argsort(kemeny_of_gains(gains, _CENTRE_EFFORT).ranks)
             ordering = min(ordering, rival, key=partial(regret, gains))
         better[camp] = ranks_of(ordering)
     return better
@@ -186,7 +194,7 @@ def fit_from_membership(voters: Voters, membership: Array, max_iter: int, tol: f
     shares = np.maximum(mass.sum(axis=1), 1e-300)
     mass /= shares[:, None]
     margins = voters.margins(mass)
-    borda = ranks_of(np.argsort(-margins.sum(axis=2), kind="stable"))
+    borda = ranks_of(best_first(margins.sum(axis=2)))
     centers = _better_centers(borda, margins, thorough=False)
     phis = best_phis((mass * voters.swaps(centers)).sum(axis=1), mass @ voters.choices)
     return improve(voters, Mixture(centers, phis, shares), max_iter, tol)

@@ -5,15 +5,14 @@ items, and `_enumeration` for the others. Kemeny's driver reads `_margins`, spli
 `_majority_graph`, and hands its parts to `_local_search` and `_branch_and_cut`.
 """
 
+from ._bounds import Found
 from ._deepest import compare_with_deepest, deepest, deepest_ranks
-from ._found import Found, borda_ordering
-from ._kemeny import kemeny
-from ._kemeny_search import descend, regret
+from ._kemeny import kemeny_of_gains
+from ._local_search import descend, regret
 from ._majority_graph import count_cycles, find_breach, find_strong_breach
 
 __all__ = [
     "Found",
-    "borda_ordering",
     "compare_with_deepest",
     "count_cycles",
     "deepest",
@@ -21,6 +20,6 @@ __all__ = [
     "descend",
     "find_breach",
     "find_strong_breach",
-    "kemeny",
+    "kemeny_of_gains",
     "regret",
 ]

@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 from .._backend import ItemMetric, ItemSummary, blocks, ranks_of
 from .._typing import Array
 from .._utils import check_memory, warn_if_long
-from ._found import Found, borda_ordering
+from ._bounds import Found
 from ._interrupt import interruptibly
 
 # For the hardest samples, which are random ones. Times the cube of the number of places.
@@ -32,7 +32,7 @@ def by_assignment(summary: ItemSummary, check_unique: bool = True) -> Found:
     costs = summary.assignment_costs()
     largest = costs.max()
     if costs.size > _QUICK_CELLS and metric.by_difference and metric.exact:
-        costs = costs - _place_prices(costs, borda_ordering(summary))
+        costs = costs - _place_prices(costs, summary.borda_ordering())
     items, places = _assign(costs)
     if not check_unique:
         return Found(places + 1, None)
@@ -63,7 +63,7 @@ def _place_prices(costs: Array, ordering: Array) -> Array:
 
 def _assign_top(summary: ItemSummary, n_places: int) -> Array:
     """Fill the first places by assignment, and the others, which cost alike, by Borda's order."""
-    borda = borda_ordering(summary)
+    borda = summary.borda_ordering()
     places = np.arange(n_places)
     if_last = summary.assignment_costs(borda, np.array([len(borda) - 1]))
     # Some best assignment gives each place one of the `n_places` items that suit it best.

@@ -1,13 +1,22 @@
-"""Lower bounds on the mean Kendall distance that cost no more than reading the sample."""
+"""What a solver has found, and lower bounds that cost no more than reading the sample."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from .._backend import Cells, ListSummary, Summary, blocks
 from .._typing import Array
-from ._margins import dense_ranks
 
 # The footrule bound reads every cell, so it is for rows that rank this share of the items.
 _LEAST_RANKED_SHARE = 0.05
+
+
+class Found(NamedTuple):
+    """What a solver returns."""
+
+    ranks: Array
+    unique: bool | None
+    floor: float | None = None  # a lower bound on mean distance; None if `ranks` is proven
 
 
 def majority_floor(n_items: int, total_margin: float) -> float:
@@ -35,7 +44,7 @@ def kendall_floor(summary: Summary) -> float:
     floor = majority_floor(n_items, differences + weights @ ordered_within)
     if cells.sizes.mean() < _LEAST_RANKED_SHARE * n_items:
         return floor
-    return max(floor, _least_footrule(dense_ranks(summary, absent=n_items), weights) / 2)
+    return max(floor, _least_footrule(cells.dense(absent=n_items), weights) / 2)
 
 
 def _least_footrule(last_places: Array, weights: Array) -> float:

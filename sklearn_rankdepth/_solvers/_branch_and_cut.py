@@ -18,10 +18,11 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
+from .._backend import best_first
 from .._typing import Array
 from .._utils import progress
 from ._interrupt import interruptibly
-from ._kemeny_search import Solution, descend, has_free_move, regret
+from ._local_search import descend, regret
 from ._majority_graph import count_cycles
 
 # At effort 1. Work is simplex iterations times the size of the program, so that no result
@@ -34,6 +35,12 @@ _MAX_ITEMS = 500
 _CYCLES_IN_MEMORY = 2_000_000
 # Larger gains are compared to one part in this many, which the solver can still resolve.
 _RESOLUTION = 2**24
+
+
+class Solution(NamedTuple):
+    ordering: Array
+    gap: float  # how much less regret the best ordering may have; 0 if this one is best
+    unique: bool | None
 
 
 class _Node(NamedTuple):
@@ -60,7 +67,7 @@ def prove(gains: Array, ordering: Array, slack: int, effort: float, verbose: int
     gap = regret(gains, ordering) - floor
     if gap > slack:
         return Solution(ordering, gap, None)
-    return Solution(ordering, 0, False if has_free_move(gains, ordering, slack) else unique)
+    return Solution(ordering, 0, False if _has_free_move(gains, ordering, slack) else unique)
 
 
 class _BranchAndCut:
@@ -79,7 +86,7 @@ class _BranchAndCut:
 
     def _adopt(self, ordering: Array) -> None:
         self.ordering, self.least = ordering, regret(self.gains, ordering)
-        self.rivalled = has_free_move(self.gains, ordering, self.slack)
+        self.rivalled = _has_free_move(self.gains, ordering, self.slack)
 
     def run(self, floor: int, work: float, advance: Callable[[float], object]) -> None:
         self.open = [_Node(np.tile(np.array([0, 1], np.int8), (len(self.first), 1)), floor)]
@@ -138,7 +145,7 @@ class _BranchAndCut:
 
     def _improve(self, before: Array) -> bool:
         """Round shares "i before j" to an ordering; true if it is better or a first rival."""
-        rounded, _ = descend(self.gains, np.argsort(-before.sum(axis=1), kind="stable"))
+        rounded = descend(self.gains, best_first(before.sum(axis=1)))
         cost = regret(self.gains, rounded)
         if cost < self.least - self.slack:
             self._adopt(rounded)
@@ -161,6 +168,15 @@ class _BranchAndCut:
         rows = np.repeat(np.arange(len(tails)), 3)
         entries = np.where(forward, -1.0, 1.0).ravel(), (rows, self.variable[tails, heads].ravel())
         return csr_array(entries, shape=(len(tails), len(self.first))), 2 - forward.sum(axis=1)
+
+
+def _has_free_move(gains: Array, ordering: Array, slack: int) -> bool:
+    """Whether some item can move without changing the regret."""
+    # [p, q]: what the item at place p loses by standing after q items, and not in front.
+    loss = np.pad(gains[np.ix_(ordering, ordering)].cumsum(axis=1), ((0, 0), (1, 0)))
+    free = np.abs(loss - loss.diagonal()[:, None]) <= slack
+    # Just before and just after itself are no moves.
+    return bool(free.sum() > 2 * len(loss))
 
 
 def _cycles(before: Array, limit: float) -> Array:

@@ -8,13 +8,11 @@ import numpy as np
 from .._backend import ItemSummary, RowSummary, Summary, ranks_of
 from .._typing import Array
 from ._assignment import by_assignment
-from ._bounds import kendall_floor
+from ._bounds import Found, kendall_floor
 from ._enumeration import deepest_by_listing, deepest_by_search, distance_floor
-from ._found import Found, borda_ordering
-from ._kemeny import kemeny
-from ._kemeny_large import MAX_MATRIX_ITEMS, improve, kemeny_large, may_be_median
-from ._local_search import move_items
-from ._margins import MatrixMargins, margins_of
+from ._kemeny import kemeny, may_be_median
+from ._local_search import move_items, search_within_limit
+from ._margins import MAX_MATRIX_ITEMS, MatrixMargins, margins_of
 
 # With less effort than this, `deepest_ranks` tries no proof on more than so many items.
 _PROOF_EFFORT = 0.1
@@ -27,7 +25,7 @@ def deepest(summary: Summary, effort: float, verbose: int = 0) -> Found:
         return by_assignment(summary)
     if isinstance(summary, RowSummary):
         return _by_rows(summary, effort, verbose)
-    return _by_margins(summary, effort, verbose)
+    return kemeny(summary, effort, verbose)
 
 
 def deepest_ranks(summary: Summary, effort: float) -> Array:
@@ -52,39 +50,23 @@ def compare_with_deepest(summary: Summary, ranks: Array) -> Found:
         return Found(ranks, None, summary.dispersion() * summary.max_distance / 2)
     ordering = np.argsort(ranks)
     if may_be_median(summary, ordering):
-        return kemeny_large(summary, ordering, 0.0, 0)
+        return kemeny(summary, 0.0, start=ordering)
     return Found(ranks, None, kendall_floor(summary))
-
-
-def _by_margins(summary: Summary, effort: float, verbose: int) -> Found:
-    if summary.n_items > MAX_MATRIX_ITEMS:
-        return kemeny_large(summary, borda_ordering(summary), effort, verbose)
-    pairs = summary.pairs
-    gains = pairs.gains()
-    solution = kemeny(gains, effort, verbose)
-    ranks = ranks_of(solution.ordering)
-    if solution.gap == 0:
-        return Found(ranks, solution.unique)
-    swaps_per_gain = np.abs(2 * pairs.matrix() - 1).max() / np.abs(gains).max()
-    distance = pairs.mean_distance(ranks[None])[0]
-    return Found(ranks, None, float(distance - solution.gap * swaps_per_gain))
 
 
 def _kemeny_ranks(summary: Summary, effort: float) -> Array:
     if effort >= _PROOF_EFFORT:
-        return _by_margins(summary, effort, 0).ranks
+        return kemeny(summary, effort).ranks
     if summary.n_items > MAX_MATRIX_ITEMS:
-        return ranks_of(improve(margins_of(summary), borda_ordering(summary), effort, 0))
-    gains = summary.pairs.gains()
+        start = summary.borda_ordering()
+        return ranks_of(search_within_limit(margins_of(summary), start, effort, 0))
+    gains, unit = summary.pairs.gains()
     losses = (gains < 0).sum(axis=1)
     if len(np.unique(losses)) == len(losses):  # The majority relation is a strict order.
         return losses + 1
     if summary.n_items > _QUICK_PROOF_ITEMS:
-        # Gains are whole numbers, and add up faster as integers.
-        margins = MatrixMargins(gains.astype(np.int64), np.abs(gains).max())
-        borda = np.argsort(-gains.sum(axis=1), kind="stable")
-        return ranks_of(move_items(margins, borda, np.inf))
-    return ranks_of(kemeny(gains, effort).ordering)
+        return ranks_of(move_items(MatrixMargins(gains, unit), summary.borda_ordering(), np.inf))
+    return kemeny(summary, effort).ranks
 
 
 def _by_rows(summary: RowSummary, effort: float, verbose: int) -> Found:
@@ -95,9 +77,9 @@ def _by_rows(summary: RowSummary, effort: float, verbose: int) -> Found:
         return Found(commonest // 2 + 1, True)
     if not summary.thinned and (listed := deepest_by_listing(summary, effort, verbose)):
         return Found(*listed)
-    starts = [ranks_of(borda_ordering(summary))]
+    starts = [ranks_of(summary.borda_ordering())]
     if summary.n_items <= MAX_MATRIX_ITEMS:
-        starts.append(ranks_of(kemeny(summary.pairs.gains(), 0.0).ordering))
+        starts.append(kemeny(summary, 0.0).ranks)
     ranks = deepest_by_search(summary, starts, effort, verbose)
     # A bound from a subsample would say nothing of the sample.
     return Found(ranks, None, 0.0 if summary.thinned else distance_floor(summary))

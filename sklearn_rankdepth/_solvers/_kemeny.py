@@ -1,50 +1,118 @@
 """Kemeny's median: the ordering that goes least against the pairwise majorities.
 
 `gains[i, j] = -gains[j, i]` is what an ordering gains with i before j rather than after. Its
-*regret* is the sum of the gains that it forgoes. The problem splits along the strong
-components of the majority graph, and each component gets the cheapest method that is exact.
+*regret* is the sum of the gains that it forgoes. The problem splits along the strong components
+of the majority graph. A few items are then solved over all their subsets; more by a local search
+and a proof; and more than a matrix holds, by the search alone.
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
-from .._backend import grid_scale, on_grid
+from .._backend import Summary, best_first, grid_scale, on_grid, ranks_of
 from .._typing import Array
 from .._utils import progress
-from ._branch_and_cut import prove
-from ._kemeny_search import Solution, regret, search
+from ._bounds import Found, kendall_floor, majority_floor
+from ._branch_and_cut import Solution, prove
+from ._local_search import regret, search, search_within_limit
+from ._majority_graph import majority_graph, strong_components
+from ._margins import MAX_MATRIX_ITEMS, Margins, MatrixMargins, margins_of, neighbour_gains
 
 # Dynamic programming over subsets takes a few milliseconds up to here.
 _FEW_ITEMS = 12
+# The majority graph takes a bit for each pair: 112 MB for this many items.
+_MAX_GRAPH_ITEMS = 30_000
+# The work allowed for that graph at effort 1, in the unit of `Margins.cell_cost`.
+_GRAPH_WORK = 4e9
+# An order that is no median usually shows it among this many of its leading items.
+_FIRST_LOOK = 128
+# Gains that are not whole are rounded to this many bits, which leaves room for their sums.
+_GAIN_BITS = 36
 
 
-def kemeny(gains: Array, effort: float, verbose: int = 0) -> Solution:
-    """The best ordering found, with regrets in the unit of `gains`."""
-    whole, unit, slack = _as_integers(gains)
-    parts = []
-    with progress(verbose, "Solving", len(gains)) as advance:
-        for items in _components(whole):
-            part = _solve_component(whole[np.ix_(items, items)], slack, effort, verbose)
-            parts.append(part._replace(ordering=items[part.ordering]))
-            advance(len(items))
+class _Part(NamedTuple):
+    """One component, solved."""
 
-    ordering = np.concatenate([part.ordering for part in parts])
-    gap = sum(part.gap for part in parts)
-    if gap > 0:
-        return Solution(ordering, gap * unit, None)
-    answers = [part.unique for part in parts]
-    return Solution(ordering, 0, is_unique(answers, whole[ordering[:-1], ordering[1:]]))
+    ordering: Array
+    least_regret: float  # no ordering of its items has less
+    proven: bool
+    unique: bool | None
 
 
-def is_unique(in_components: list[bool | None], neighbour_gains: Array) -> bool | None:
-    """Whether a best ordering is the only one, given the answer within each component."""
-    # Two neighbours with no majority between them can trade places for nothing.
-    if False in in_components or not neighbour_gains.all():
+def kemeny(summary: Summary, effort: float, verbose: int = 0, start: Array | None = None) -> Found:
+    """The best ranking found. It is no worse than the ordering `start`, by default Borda's."""
+    margins = margins_of(summary)
+    start = summary.borda_ordering() if start is None else start
+    if _can_see_all_pairs(margins, effort):
+        return _by_components(margins, start, effort, verbose)
+    ordering = search_within_limit(margins, start, effort, verbose)
+    return Found(ranks_of(ordering), None, kendall_floor(summary))
+
+
+def kemeny_of_gains(gains: Array, effort: float) -> Found:
+    """The same from a matrix of gains, of which the lower bound says only whether it is proven."""
+    return _by_components(MatrixMargins(gains, 1.0), best_first(gains.sum(axis=1)), effort, 0)
+
+
+def may_be_median(summary: Summary, ordering: Array) -> bool:
+    """Whether no item of `ordering` beats the one above it, and `kemeny` can look further."""
+    top = ordering[:_FIRST_LOOK]
+    if summary.n_items > _MAX_GRAPH_ITEMS or summary.among(top).margins().diagonal(1).min() < 0:
         return False
-    return None if None in in_components else True
+    margins = margins_of(summary)
+    return _can_see_all_pairs(margins, 0.0) and bool(neighbour_gains(margins, ordering).min() >= 0)
+
+
+def _can_see_all_pairs(margins: Margins, effort: float) -> bool:
+    work = margins.n_items**2 * margins.cell_cost
+    return margins.n_items <= _MAX_GRAPH_ITEMS and work <= _GRAPH_WORK * max(effort, 1)
+
+
+def _by_components(margins: Margins, start: Array, effort: float, verbose: int) -> Found:
+    beaten_by, total_gain = majority_graph(margins, start, verbose)
+    components = [start[places] for places in strong_components(beaten_by)]
+    del beaten_by
+    parts = []
+    with progress(verbose, "Solving", len(start)) as advance:
+        for items in components:
+            parts.append(_solve_component(margins, items, effort, verbose))
+            advance(len(items))
+    ordering = np.concatenate([part.ordering for part in parts])
+    if not all(part.proven for part in parts):
+        floor = majority_floor(len(start), total_gain / margins.unit)
+        least_regret = sum(part.least_regret for part in parts)
+        return Found(ranks_of(ordering), None, floor + least_regret / margins.unit)
+    answers = [part.unique for part in parts]
+    # Two neighbours with no majority between them can trade places for nothing.
+    if False in answers or not neighbour_gains(margins, ordering).all():
+        return Found(ranks_of(ordering), False)
+    return Found(ranks_of(ordering), None if None in answers else True)
+
+
+def _solve_component(margins: Margins, items: Array, effort: float, verbose: int) -> _Part:
+    """Among many items the components share the effort, so that the work stays bounded."""
+    if len(items) == 1:
+        return _Part(items, 0.0, True, True)
+    if len(items) > MAX_MATRIX_ITEMS:
+        effort *= len(items) / margins.n_items
+        return _Part(search_within_limit(margins, items, effort, verbose), 0.0, False, None)
+    effort *= min(1, MAX_MATRIX_ITEMS / margins.n_items)
+    if len(items) <= _FEW_ITEMS:
+        items = np.sort(items)  # Among equally good orderings, that of the columns decides.
+    gains, unit, slack = _as_integers(margins.block(items, items).astype(float))
+    ordering, gap, unique = _solve_matrix(gains, slack, effort, verbose)
+    return _Part(items[ordering], (regret(gains, ordering) - gap) * unit, gap == 0, unique)
+
+
+def _solve_matrix(gains: Array, slack: int, effort: float, verbose: int) -> Solution:
+    if len(gains) <= _FEW_ITEMS:
+        return _by_subsets(gains, slack)
+    ordering = search(gains, effort)
+    if effort == 0:
+        return Solution(ordering, regret(gains, ordering), None)
+    return prove(gains, ordering, slack, effort, verbose)
 
 
 def _as_integers(gains: Array) -> tuple[Array, float, int]:
@@ -55,41 +123,10 @@ def _as_integers(gains: Array) -> tuple[Array, float, int]:
         divisor = max(1, int(np.gcd.reduce(whole, axis=None)))
         if largest / divisor * len(gains) ** 2 < 2**62:
             return whole // divisor, divisor, 0
-    scale = grid_scale(largest, 36)
+    scale = grid_scale(largest, _GAIN_BITS)
     whole = on_grid(gains, scale)
     # However narrow, a majority must not be rounded to a tie.
     return np.where(whole == 0, np.sign(gains).astype(np.int64), whole), 1 / scale, len(gains) ** 2
-
-
-def _components(gains: Array) -> list[Array]:
-    """The strong components of the majority graph, best first; free choices go by Borda."""
-    beats = gains > 0
-    count, label = connected_components(csr_array(beats), connection="strong")
-    above = np.zeros((count, count), dtype=bool)
-    winners, losers = np.nonzero(beats)
-    above[label[winners], label[losers]] = True
-    np.fill_diagonal(above, False)
-
-    waiting = above.sum(axis=0)
-    by_borda = label[np.argsort(-gains.sum(axis=1), kind="stable")]
-    components = []
-    for _ in range(count):
-        best = by_borda[np.argmax(waiting[by_borda] == 0)]
-        components.append(np.flatnonzero(label == best))
-        waiting -= above[best]
-        waiting[best] = -1
-    return components
-
-
-def _solve_component(gains: Array, slack: int, effort: float, verbose: int) -> Solution:
-    if len(gains) == 1:
-        return Solution(np.zeros(1, dtype=np.intp), 0, True)
-    if len(gains) <= _FEW_ITEMS:
-        return _by_subsets(gains, slack)
-    ordering = search(gains, effort)
-    if effort == 0:
-        return Solution(ordering, regret(gains, ordering), None)
-    return prove(gains, ordering, slack, effort, verbose)
 
 
 @cache

@@ -1,17 +1,20 @@
-"""Local search that moves one item at a time, and reads the margins a block at a time.
+"""Local search for Kemeny's median, by moving one item at a time to its best place.
 
-Every move lowers the mean Kendall distance, so the result is never worse than the start.
+Every move lowers the mean Kendall distance, so the result is never worse than the start. The
+margins are read a block at a time, so there need be no matrix of them all.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from .._backend import CACHE_CELLS
 from .._typing import Array
 from .._utils import progress
-from ._margins import Margins
+from ._margins import Margins, MatrixMargins, neighbour_gains
 
-_BLOCK_CELLS = 2**18
+# Moves are priced for a batch of items at once, in a block that fits the processor's cache.
 _MAX_BATCH = 256
 _SHORTEST_REACH = 128
 # The reach is as long as leaves work for this many sweeps.
@@ -21,6 +24,51 @@ _MOVE_COST = 6000
 _PLACE_COST = 4
 # A move must save more than this many swaps, which rounding alone can not.
 _TOLERANCE = 1e-9
+# At effort 1, in the unit of `Margins.cell_cost`: about two seconds.
+_WORK = 2e9
+# At effort 1, `search` starts again this often for each item, but its restarts times the cells of
+# the matrix are bounded. Past an effort of `_MOST_EFFORT`, more restarts find nothing.
+_RESTARTS_PER_ITEM = 3
+_RESTART_CELLS = 4e7
+_MOST_EFFORT = 100
+# Enough random swaps to leave a local optimum, and few enough to keep most of it.
+_SHAKE_SWAPS = 12
+
+
+def regret(gains: Array, ordering: Array) -> Any:
+    """The gains that an ordering forgoes: an int if the gains are integers, else a float."""
+    return np.triu(np.maximum(-gains[np.ix_(ordering, ordering)], 0)).sum().item()
+
+
+def search(gains: Array, effort: float) -> Array:
+    """Descend from the order of the matrix, then shake and descend again while the work lasts.
+
+    It is seeded, so equal input gives equal output.
+    """
+    n_items, rng = len(gains), np.random.default_rng(0)
+    n_restarts = min(_RESTARTS_PER_ITEM * n_items, _RESTART_CELLS / n_items**2)
+    best = descend(gains, np.arange(n_items))
+    least = regret(gains, best)
+    for _ in range(int(min(effort, _MOST_EFFORT) * n_restarts)):
+        shaken = best.copy()
+        for a, b in rng.integers(n_items, size=(_SHAKE_SWAPS, 2)):
+            shaken[a], shaken[b] = shaken[b], shaken[a]
+        found = descend(gains, shaken)
+        if (cost := regret(gains, found)) <= least:
+            best, least = found, cost
+    return best
+
+
+def descend(gains: Array, ordering: Array) -> Array:
+    """Move items until no move helps, given a matrix of whole gains."""
+    return move_items(MatrixMargins(gains, 1.0), ordering, np.inf)
+
+
+def search_within_limit(margins: Margins, ordering: Array, effort: float, verbose: int) -> Array:
+    """For more items than a matrix holds. Whatever the limit, no item ends just below one that
+    it beats."""
+    ordering = move_items(margins, ordering, _WORK * effort, verbose)
+    return _respect_majorities(margins, ordering, verbose)
 
 
 def move_items(margins: Margins, ordering: Array, work: float, verbose: int = 0) -> Array:
@@ -49,7 +97,7 @@ def move_items(margins: Margins, ordering: Array, work: float, verbose: int = 0)
 
 def _sweep(margins: Margins, ordering: Array, reach: int) -> Iterator[tuple[int, float]]:
     """Improve `ordering` in place, a batch of items at a time. Yields the moves and the work."""
-    batch = int(np.clip(_BLOCK_CELLS // min(2 * reach, len(ordering)), 1, _MAX_BATCH))
+    batch = int(np.clip(CACHE_CELLS // min(2 * reach, len(ordering)), 1, _MAX_BATCH))
     for start in range(0, len(ordering), batch):
         low = max(0, start - reach)
         window = ordering[low : start + batch + reach]
@@ -92,13 +140,7 @@ def _move(ordering: Array, source: int, goal: int) -> None:
     ordering[goal] = item
 
 
-def neighbour_gains(margins: Margins, ordering: Array) -> Array:
-    """The gain of each item over the next one."""
-    parts = [ordering[start : start + 65] for start in range(0, len(ordering) - 1, 64)]
-    return np.concatenate([margins.block(part[:-1], part[1:]).diagonal() for part in parts])
-
-
-def respect_majorities(margins: Margins, ordering: Array, verbose: int = 0) -> Array:
+def _respect_majorities(margins: Margins, ordering: Array, verbose: int = 0) -> Array:
     """Move each item up past those that it beats, until none beats the one just above it.
 
     This is the local Kemenization of Dwork, Kumar, Naor and Sivakumar. If each item of some

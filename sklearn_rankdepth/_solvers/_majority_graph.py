@@ -1,12 +1,21 @@
-"""Cycles and other breaches of transitivity in a matrix of majority margins."""
+"""The graph of who beats whom: its strong components, its cycles, and breaches of transitivity."""
+
+from collections import defaultdict
+from functools import reduce
+from heapq import heappop, heappush
+from operator import or_
 
 import numpy as np
 
-from .._backend import blocks
+from .._backend import CACHE_CELLS, best_first, blocks
 from .._typing import Array
+from .._utils import progress
+from ._margins import Margins
 
 # Above this many items, counting bits is faster than multiplying matrices.
 _MATRIX_PRODUCT_ITEMS = 1500
+# A block of margins has at least this many rows, to pay for gathering its columns.
+_LEAST_ROWS = 32
 
 
 def count_cycles(arcs: Array) -> int:
@@ -22,7 +31,7 @@ def _count_cycles_by_bits(arcs: Array) -> int:
 
     The work follows the number of arcs that point upwards, which are few where people agree.
     """
-    order = np.argsort(-arcs.sum(axis=1), kind="stable")
+    order = best_first(arcs.sum(axis=1))
     arcs = arcs.take(order, axis=0).take(order, axis=1)
     beats_below, beaten_by = _words(np.triu(arcs)), _words(arcs.T)
     count = 0
@@ -98,3 +107,67 @@ def _triangle(steps: Array, closing: Array) -> tuple[int, ...] | None:
             i = rows.start + row
             return i, int(np.argmax(steps[i] & steps[:, k])), k
     return None
+
+
+def majority_graph(margins: Margins, items: Array, verbose: int) -> tuple[list[int], float]:
+    """For each of `items`, the set of those that beat it, with bit k for items[k]; and the sum
+    of all positive gains."""
+    beaten_by: list[int] = []
+    total = 0.0
+    with progress(verbose, "Comparing pairs", len(items)) as advance:
+        for part in blocks(len(items), len(items), max(CACHE_CELLS, _LEAST_ROWS * len(items))):
+            gains = margins.block(items[part], items)
+            total += float(np.abs(gains).sum(dtype=np.result_type(gains.dtype, np.int64))) / 2
+            bits = np.packbits(gains < 0, axis=1, bitorder="little")
+            beaten_by += [int.from_bytes(row.tobytes(), "little") for row in bits]
+            advance(len(bits))
+    return beaten_by, total
+
+
+def strong_components(beaten_by: list[int]) -> list[list[int]]:
+    """The strong components, best first: the next is always the one with the least index among
+    those that no remaining one beats."""
+    components = {members[0]: members for members in _find_components(beaten_by)}
+    ready, remaining = sorted(components), (1 << len(beaten_by)) - 1
+    waiting_for: defaultdict[int, list[int]] = defaultdict(list)
+    ordered = []
+    while ready:
+        members = components[heappop(ready)]
+        others = remaining & ~sum(1 << vertex for vertex in members)
+        if above := others & reduce(or_, (beaten_by[vertex] for vertex in members)):
+            waiting_for[above.bit_length() - 1].append(members[0])
+            continue
+        ordered.append(members)
+        remaining = others
+        for vertex in members:
+            for waiting in waiting_for.pop(vertex, ()):
+                heappush(ready, waiting)
+    return ordered
+
+
+def _find_components(beaten_by: list[int]) -> list[list[int]]:
+    """Gabow's path-based depth-first search, with sets of vertices as bits."""
+    unvisited = (1 << len(beaten_by)) - 1
+    path: list[int] = []
+    # The visited vertices that are in no finished component: in order of visit, and as a set.
+    pending: list[int] = []
+    pending_set = 0
+    # For each component that may yet be found: its first place in `pending`, and all before it.
+    candidates: list[tuple[int, int]] = []
+    components = []
+    while unvisited or path:
+        ahead = beaten_by[path[-1]] & unvisited if path else unvisited
+        if ahead:
+            bit = ahead & -ahead
+            vertex = bit.bit_length() - 1
+            candidates.append((len(pending), pending_set))
+            while beaten_by[vertex] & candidates[-1][1]:  # An arc back closes a cycle.
+                candidates.pop()
+            path.append(vertex)
+            pending.append(vertex)
+            unvisited, pending_set = unvisited ^ bit, pending_set | bit
+        elif path.pop() == pending[candidates[-1][0]]:
+            first, pending_set = candidates.pop()
+            components.append(sorted(pending[first:]))
+            del pending[first:]
+    return components

@@ -1,13 +1,24 @@
 """Pairwise margins on demand, for samples with too many items to hold all pairs at once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._backend import TOLERANCE, Cells, ListSummary, Summary, add_up, divide, merge_all
+from .._backend import (
+    BYTES_PER_PAIR,
+    TOLERANCE,
+    Cells,
+    Counts,
+    ListSummary,
+    ShortLists,
+    Summary,
+    add_up,
+    blocks,
+    divide,
+)
 from .._typing import Array
 from .._utils import check_memory
 
@@ -16,7 +27,14 @@ _FEW_CELLS = 2**13
 # The pairs of a list are tabulated if it is at most this long, and the lists are not few.
 _SHORT_LIST = 256
 _FEW_LISTS = 32
-_BYTES_PER_PAIR = 64
+# Where unranked items are ignored, the rows are read instead of a table once they hold this many
+# pairs for each cell of a dense array.
+_PAIRS_PER_CELL = 8
+# A block of a matrix is picked cell by cell if it has less than this share of the columns.
+_FEW_COLUMNS = 1 / 8
+_NEIGHBOURS_AT_ONCE = 64
+# Margins are held as a matrix up to this many items. The exact solver then peaks at about 100 MB.
+MAX_MATRIX_ITEMS = 1000
 
 
 class Margins(ABC):
@@ -27,7 +45,8 @@ class Margins(ABC):
 
     n_items: int
     unit: float
-    # The work for one cell of a block, in about nanoseconds.
+    # The work for one cell of a block, in nanoseconds as measured. The kinds that read rows have
+    # a fixed part, and a part for each row.
     cell_cost: float = 4.0
 
     @abstractmethod
@@ -37,14 +56,11 @@ class Margins(ABC):
 
 def margins_of(summary: Summary) -> Margins:
     """The margins of a summary for Kendall depth, from their cheapest source."""
-    if not isinstance(summary, ListSummary):
-        pairs = summary.pairs
-        if pairs.compared is None:
-            return MatrixMargins(pairs.margins(), pairs.weight)
-        return MatrixMargins(divide(pairs.margins(), pairs.compared, 0.0), 1.0)
+    if summary.n_items <= MAX_MATRIX_ITEMS or not isinstance(summary, ListSummary):
+        return MatrixMargins(*summary.pairs.gains())
     sizes = Cells(summary.rows).sizes
     if summary.rule.unranked == "ignore":
-        many_pairs = sizes @ sizes > 8 * len(sizes) * summary.n_items
+        many_pairs = sizes @ sizes > _PAIRS_PER_CELL * len(sizes) * summary.n_items
         return _SharesOfRows(summary) if many_pairs else _TabulatedShares(summary)
     short = sizes <= _SHORT_LIST
     if short.sum() <= _FEW_LISTS:
@@ -67,7 +83,7 @@ class MatrixMargins(Margins):
         self.gains, self.unit, self.n_items = gains, unit, len(gains)
 
     def block(self, first: Array, second: Array) -> Array:
-        if 8 * len(second) < self.n_items:
+        if len(second) < _FEW_COLUMNS * self.n_items:
             return self.gains[np.ix_(first, second)]
         return self.gains.take(first, axis=0).take(second, axis=1)
 
@@ -93,7 +109,7 @@ class _VotesOfRows(Margins):
 
     def __init__(self, summary: ListSummary) -> None:
         self.n_items, self.unit = summary.n_items, summary.weight
-        self.ranks = dense_ranks(summary, absent=self.n_items)
+        self.ranks = Cells(summary.rows).dense(absent=self.n_items)
         self.weights = summary.weights.astype(_sum_type(summary))
         self.cell_cost = 2 + len(self.weights) * (0.25 + 0.1 * self.weights.itemsize)
 
@@ -106,7 +122,7 @@ class _SharesOfRows(Margins):
 
     def __init__(self, summary: ListSummary) -> None:
         self.n_items, self.unit, self.weights = summary.n_items, 1.0, summary.weights
-        self.ranks = dense_ranks(summary, absent=0).astype(np.float32)
+        self.ranks = Cells(summary.rows).dense(absent=0).astype(np.float32)
         self.ranks[self.ranks == 0] = np.nan
         self.cell_cost = 8 + 1.5 * len(self.weights)
 
@@ -127,8 +143,8 @@ class _TabulatedVotes(Margins):
 
     def __init__(self, summary: ListSummary) -> None:
         self.n_items, self.unit, self.listed = summary.n_items, summary.weight, summary.item_weights
-        upper = _tabulate(summary, np.positive)
-        self.table = upper - upper.T
+        dtype = _sum_type(summary)
+        self.table = _tabulate(summary, lambda counts: (counts.wins - counts.losses).astype(dtype))
 
     def block(self, first: Array, second: Array) -> Array:
         return _add_from_table(
@@ -141,24 +157,11 @@ class _TabulatedShares(Margins):
 
     def __init__(self, summary: ListSummary) -> None:
         self.n_items, self.unit = summary.n_items, 1.0
-        margins = _tabulate(summary, np.positive).astype(float)
-        upper = margins.multiply(_tabulate(summary, np.ones_like).astype(float).power(-1))
-        upper.data[np.abs(upper.data) <= TOLERANCE] = 0
-        self.table = upper - upper.T
+        self.table = _tabulate(summary, lambda counts: (counts.wins - counts.losses) / counts.seen)
+        self.table.data[np.abs(self.table.data) <= TOLERANCE] = 0
 
     def block(self, first: Array, second: Array) -> Array:
         return _add_from_table(np.zeros((len(first), len(second))), self.table, first, second)
-
-
-def dense_ranks(summary: ListSummary, absent: int) -> Array:
-    """The rows as narrow integers from 1, where tied items share the last of their places."""
-    n_rows, n_items = summary.rows.shape
-    check_memory(
-        12 * n_rows * n_items,
-        f"The median of {n_rows:,} long lists of {n_items:,} items",
-        "Cut the lists to their top items, or use Borda's ranking.",
-    )
-    return Cells(summary.rows).dense(absent)
 
 
 def _count_votes(ranks: Array, weights: Array, first: Array, second: Array) -> Array:
@@ -177,27 +180,21 @@ def _count_votes(ranks: Array, weights: Array, first: Array, second: Array) -> A
     return gains
 
 
-def _tabulate(summary: ListSummary, value: Callable[[Array], Array]) -> csr_array:
-    """[i, j], for i < j: the weighted sum of `value(vote)` over the rows that rank both items.
-
-    A vote is 1 for i, -1 for j, and 0 for a tie.
-    """
+def _tabulate(summary: ListSummary, margin: Callable[[Counts], Array]) -> csr_array:
+    """[i, j] = -[j, i]: a `margin` from the counts among the rows that rank both items."""
     cells, shape = Cells(summary.rows), (summary.n_items, summary.n_items)
     check_memory(
-        _BYTES_PER_PAIR * min(int(cells.sizes @ cells.sizes), summary.n_items**2) / 2,
+        BYTES_PER_PAIR * min(int(cells.sizes @ cells.sizes), summary.n_items**2) / 2,
         "Kemeny's median counts the pairs of items that these lists rank together, which",
         "Use Borda's ranking, or cut the lists to their top items.",
     )
-    weights = summary.weights.astype(_sum_type(summary))
-
-    def tables() -> Iterator[csr_array]:
-        yield csr_array(shape, dtype=weights.dtype)
-        for rows, first, second, votes in cells.pairs():
-            pairs = first.ravel().astype(np.int32), second.ravel().astype(np.int32)
-            values = value(votes).astype(weights.dtype) * weights[rows, None]
-            yield add_up(values.ravel(), pairs, shape)
-
-    return merge_all(tables())
+    parts = (
+        (margin(counts), first.astype(np.int32), second.astype(np.int32))
+        for first, second, counts in ShortLists(cells, summary.weights, "ignore").ranked_pairs()
+    )
+    margins, first, second = map(np.concatenate, zip(*parts, strict=True))
+    upper = add_up(margins, (first, second), shape)
+    return upper - upper.T
 
 
 def _sum_type(summary: ListSummary) -> np.dtype:
@@ -217,3 +214,10 @@ def _add_from_table(gains: Array, table: csr_array, first: Array, second: Array)
     inside = columns > 0
     gains[rows[inside], columns[inside] - 1] += table.data[stored[inside]]
     return gains
+
+
+def neighbour_gains(margins: Margins, ordering: Array) -> Array:
+    """The gain of each item over the next one."""
+    upper, lower = ordering[:-1], ordering[1:]
+    parts = blocks(len(upper), 1, _NEIGHBOURS_AT_ONCE)
+    return np.concatenate([margins.block(upper[part], lower[part]).diagonal() for part in parts])

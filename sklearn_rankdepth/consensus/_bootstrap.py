@@ -25,7 +25,6 @@ from .._validation import check_raters, item_labels
 from ._connectivity import item_groups, warn_if_disconnected
 from ._median import AGGREGATORS
 from ._trimming import Recipe
-from ._vote_table import VoteTable
 
 # A resample gets this share of the effort. It changes nothing up to twelve items in a cycle.
 _RESAMPLE_EFFORT = 0.02
@@ -117,7 +116,7 @@ def bootstrap_ranks(
 
     ranks = _fitted_ranks(recipe, sample)
     quick = replace(recipe, effort=recipe.effort * _RESAMPLE_EFFORT)
-    resample = partial(_resample, _consensus_of(quick, urn), urn, unranked)
+    resample = partial(_resample, partial(_run_recipe, quick, urn.rows), urn, unranked)
     seeds = zip(spawn_seeds(rng, n_resamples))
     found = run_tasks(resample, seeds, n_resamples, sample.n_jobs, sample.verbose, "Resampling")
     drawn, best, worst = np.stack(list(found), axis=1)
@@ -186,13 +185,6 @@ def _tail_for_raters(tail: float, rater_weights: Array) -> float:
     shares = rater_weights / rater_weights.sum()
     freedom = max(1 / (shares @ shares) - 1, 1.0)
     return float(stats.norm.cdf(sqrt(1 + 1 / freedom) * stats.t.ppf(tail, freedom)))
-
-
-def _consensus_of(recipe: Recipe, urn: _Urn) -> Callable[[Array, Array], Array]:
-    """A function from the weights of the urn's rows, and an order of its columns, to ranks."""
-    if is_whole(urn.holdings.data) and VoteTable.serves(recipe, urn.rows):
-        return VoteTable.of(recipe, urn.rows).ranks
-    return partial(_run_recipe, recipe, urn.rows)
 
 
 def _run_recipe(recipe: Recipe, rows: Rows, weights: Array, columns: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._backend import Metric, Rule, Sample, Summary, compact, ranks_of
+from .._backend import Metric, Rule, Sample, Summary, best_first, compact, ranks_of
 from .._solvers import Found, compare_with_deepest, deepest, deepest_ranks
 from .._typing import Array, Integers, Rows
 from .._validation import (
@@ -226,7 +226,7 @@ def result_from_scores(summary: Summary, scores: Array, names: Array | None) -> 
 
 
 def _ranks_by(scores: Array) -> Array:
-    return ranks_of(np.argsort(-scores, kind="stable"))
+    return ranks_of(best_first(scores))
 
 
 class Aggregator(ABC):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from .._backend import as_sparse, ranks_of
+from .._backend import as_sparse, best_first, ranks_of
 from .._likelihood import Likelihood, Votes, check_maximum_exists, fit_scores, maximise, sandwich
 from .._typing import Array, Booleans, Rows
 from .._validation import (
@@ -223,7 +223,7 @@ def find_strengths(
     groups = item_groups(cells, unranked, weights)
     warn_if_disconnected(groups, items)
     scores = _round(fit_scores(likelihood, weights, penalty))
-    order = np.argsort(-scores, kind="stable")
+    order = best_first(scores)
     found = items, scores, ranks_of(order), items[order], groups
     if confidence_level is None:
         return StrengthResult(*found)

@@ -23,13 +23,8 @@ from sklearn_rankdepth._backend import (
     summarise,
 )
 from sklearn_rankdepth._backend._concordance import kendall_distances, kendall_gram
-from sklearn_rankdepth._backend._ranks import (
-    compact,
-    distinct,
-    isin_rows,
-    ordered_pairs,
-    pair_signs,
-)
+from sklearn_rankdepth._backend._ranks import compact, distinct, isin_rows, ordered_pairs
+from sklearn_rankdepth._backend._votes import pair_signs
 from sklearn_rankdepth._backend.summaries import _counting as _pair_counts
 from sklearn_rankdepth._backend.summaries import _kendall_costs as _pair_costs
 from sklearn_rankdepth._backend.summaries import _lists

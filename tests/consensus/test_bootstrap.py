@@ -139,21 +139,3 @@ def test_the_shares_of_very_many_items_are_sparse(monkeypatch):
     assert (found.low[3], found.high[3]) == (2, 2)
     with pytest.raises(ValueError, match="smaller n_resamples"):
         intervals(X, 10**9, unranked="last")
-
-
-@pytest.mark.parametrize(
-    "options",
-    [
-        {"trim": 0.3},
-        {"trim": 0.3, "ties": "ignore", "aggregator": "borda"},
-        {"threshold": 0.68},
-        {"trim": 0.2, "recompute": True},
-    ],
-)
-def test_the_table_of_votes_changes_no_resample(options, monkeypatch):
-    X = Mallows(range(45), 0.9).sample(12, 0).astype(float)
-    X[::2][X[::2] > 30] = NAN
-    options = {"unranked": "last", "sample_weight": 40 * np.arange(12), "effort": 0, **options}
-    tabulated = intervals(X, 8, **options)
-    monkeypatch.setattr(_bootstrap.VoteTable, "serves", lambda recipe, rows: False)
-    np.testing.assert_array_equal(tabulated.rank_shares, intervals(X, 8, **options).rank_shares)

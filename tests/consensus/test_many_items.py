@@ -9,9 +9,9 @@ from scipy.stats import kendalltau, rankdata
 
 from sklearn_rankdepth import RankingDepth
 from sklearn_rankdepth._backend import ListSummary, PairSummary, Rule, summarise
-from sklearn_rankdepth._solvers import _deepest as _solvers
-from sklearn_rankdepth._solvers import _kemeny_large, _margins
+from sklearn_rankdepth._solvers import _kemeny, _margins
 from sklearn_rankdepth._solvers._bounds import kendall_floor
+from sklearn_rankdepth._solvers._majority_graph import strong_components
 from sklearn_rankdepth._utils._progress import LongJobWarning
 from sklearn_rankdepth._validation import check_rule
 from sklearn_rankdepth.consensus import borda, median
@@ -48,6 +48,7 @@ def mean_margins(X, weights, unranked):
 @pytest.mark.parametrize("kind", [ListSummary, PairSummary])
 def test_every_source_of_margins_equals_the_definition(kind, lengths, scale, unranked, monkeypatch):
     monkeypatch.setattr(_margins, "_SHORT_LIST", 10)
+    monkeypatch.setattr(_margins, "MAX_MATRIX_ITEMS", 2)
     X, weights = lists(lengths, 30, 0), scale * (1.0 + np.arange(len(lengths)) % 3)
     summary = kind.of(Rule(unranked=unranked), X, weights)
     margins, expected = _margins.margins_of(summary), mean_margins(X, weights, unranked)
@@ -76,11 +77,14 @@ def test_strong_components_equal_scipys_and_come_best_first():
         beats = rng.random((25, 25)) < density
         sets = [sum(1 << int(k) for k in np.flatnonzero(column)) for column in beats.T]
         label = np.full(25, -1)
-        for k, items in enumerate(_kemeny_large._strong_components(sets)):
+        for k, items in enumerate(strong_components(sets)):
             label[items] = k
         expected = connected_components(sparse.csr_array(beats), connection="strong")[1]
         np.testing.assert_array_equal(label[:, None] == label, expected[:, None] == expected)
         assert not (beats & (label[:, None] > label)).any()
+        for k in range(label.max()):  # Each is the one with the least index among those free to go.
+            beaten = (beats & (label >= k)[:, None] & (label[:, None] != label)).any(axis=0)
+            assert label[np.argmax((label >= k) & ~np.isin(label, label[beaten]))] == k
 
 
 @pytest.mark.parametrize("unranked", ["last", "ignore"])
@@ -89,9 +93,9 @@ def test_each_route_lies_between_the_optimum_and_borda(route, unranked, monkeypa
     samples = [lists([24, 24, 20, 12, 7], 24, seed, signal=seed * 10) for seed in range(5)]
     options = {"unranked": unranked, "sample_weight": [1, 0.5, 0.7, 1, 2]}
     expected = [(median(X, **options), borda(X, **options)) for X in samples]
-    monkeypatch.setattr(_solvers, "MAX_MATRIX_ITEMS", 2)
-    monkeypatch.setattr(_kemeny_large, "MAX_MATRIX_ITEMS", 48 if route == "exact" else 2)
-    monkeypatch.setattr(_kemeny_large, "_MAX_GRAPH_ITEMS", 2 if route == "no graph" else 24)
+    monkeypatch.setattr(_margins, "MAX_MATRIX_ITEMS", 2)
+    monkeypatch.setattr(_kemeny, "MAX_MATRIX_ITEMS", 48 if route == "exact" else 2)
+    monkeypatch.setattr(_kemeny, "_MAX_GRAPH_ITEMS", 2 if route == "no graph" else 24)
     for X, (best, by_rank) in zip(samples, expected, strict=True):
         found = median(X, **options)
         assert best.optimal and found.lower_bound - 1e-9 <= best.mean_distance
@@ -105,7 +109,7 @@ def test_each_route_lies_between_the_optimum_and_borda(route, unranked, monkeypa
 @pytest.mark.parametrize(("n_items", "graph_items"), [(200, 0), (1100, 0), (1100, 2000)])
 def test_head_to_head_winners_come_first_at_any_effort(n_items, graph_items, effort, monkeypatch):
     # Five of nine lists start with items 7 and 3, and the other four leave them out.
-    monkeypatch.setattr(_kemeny_large, "_MAX_GRAPH_ITEMS", graph_items)
+    monkeypatch.setattr(_kemeny, "_MAX_GRAPH_ITEMS", graph_items)
     X = lists([n_items // 2] * 9, n_items, 0, signal=3)
     X[:5, [7, 3]], X[5:, [7, 3]] = [-2, -1], np.nan
     assert borda(X, unranked="last").ranks[7] > 5

@@ -7,7 +7,7 @@ from hypothesis import given
 
 from sklearn_rankdepth import RankingDepth, metrics
 from sklearn_rankdepth._solvers import _kemeny
-from sklearn_rankdepth._solvers._kemeny_search import regret
+from sklearn_rankdepth._solvers._local_search import regret
 from sklearn_rankdepth.consensus import borda, median
 from sklearn_rankdepth.models import Mallows
 
@@ -68,9 +68,12 @@ def test_the_integer_program_agrees_with_dynamic_programming(scale, monkeypatch)
             rng.choice([-1, 1], (14, 14)) * rng.integers(1, 2 + seed % 4 * 3, (14, 14)), 1
         )
         gains = upper - upper.T
-        expected, found = _kemeny._by_subsets(gains, 0), _kemeny.kemeny(gains * float(scale), 1)
-        assert regret(gains, found.ordering) == regret(gains, expected.ordering)
-        assert (found.gap, found.unique) == (0, expected.unique)
+        expected, found = (
+            _kemeny._by_subsets(gains, 0),
+            _kemeny.kemeny_of_gains(gains * float(scale), 1),
+        )
+        assert regret(gains, np.argsort(found.ranks)) == regret(gains, expected.ordering)
+        assert (found.floor, found.unique) == (None, expected.unique)
         answers.add(found.unique)
     assert answers == {True, False}
 

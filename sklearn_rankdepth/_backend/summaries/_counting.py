@@ -1,18 +1,15 @@
 """Counting, for every pair of items, the rankings of a block that put one before the other."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy.sparse import issparse
 
 from ..._typing import Array, Rows
-from .._blocks import blocks, dense_blocks
+from .._blocks import dense_blocks
 from .._cells import Cells
 from .._exact import exact_type, is_whole
 from .._ranks import order_codes, ranked_mask, tied_rows
-
-# Comparisons that stay in the processor's cache when they are turned into floats.
-TILE_CELLS = 2**18
+from .._votes import comparisons, comparisons_by_row
+from ._work import has_few_rows, is_short
 
 
 def count_pairs(X: Rows, weights: Array | None, unranked: str) -> tuple[Array, Array | None]:
@@ -36,12 +33,8 @@ def count_pairs(X: Rows, weights: Array | None, unranked: str) -> tuple[Array, A
     return wins, None if np.all(cells.sizes == cells.n_items) else compared
 
 
-def is_short(cells: Cells) -> Array:
-    """Which rows rank so few items that going through their own pairs is the quicker way."""
-    return 10 * cells.sizes <= cells.n_items
-
-
 def _count_short(cells: Cells, weights: Array, unranked: str) -> tuple[Array, Array | None]:
+    """With a cell for every pair at hand, this is twice as quick as `ShortLists`' hash table."""
     n_items = cells.n_items
     # [i, j]: among the rows that rank both, the weight that has j level with i or before it.
     unbeaten = np.diag(cells.item_sums(cells.spread(weights)))
@@ -83,39 +76,6 @@ def _count_dense(X: Array, weights: Array | None, unranked: str) -> tuple[Array,
     if strict:
         wins += np.tril(weight - wins.T, -1)
     return wins, compared
-
-
-def has_few_rows(codes: Array) -> bool:
-    """Whether a block has so few rankings that a loop over its items would be mostly overhead."""
-    n_items, n_rows = codes.shape
-    return n_items <= 1024 and n_rows * (100 + n_items) < 50 * (1000 + n_items)
-
-
-def comparisons_by_row(codes: Array, dtype: np.dtype) -> Iterator[tuple[slice, Array]]:
-    """For some rankings at a time: 1 for each (i, j) that they put in this order, else 0."""
-    rankings = np.ascontiguousarray(codes.T)
-    for rows in blocks(len(rankings), len(codes) ** 2, TILE_CELLS):
-        before = rankings[rows, :, None] < rankings[rows, None, :]
-        yield rows, before.view(np.uint8).reshape(len(before), -1).astype(dtype)
-
-
-def comparisons(codes: Array, ranked: Array | None, strict: bool) -> Iterator[tuple[slice, Array]]:
-    """For each diagonal of a table of pairs (i, j): its slice of the flattened table, and
-    bytes that say which rankings put i strictly before j.
-
-    A diagonal compares two contiguous arrays, which is quicker than one item against the rest.
-    Without ties only the upper diagonals are needed. An unranked item is before none and after
-    none. One buffer serves them all, since fresh memory can cost more than the comparison.
-    """
-    n_items, buffer = len(codes), np.empty(codes.shape, dtype=bool)
-    for offset in range(1, n_items):
-        length = n_items - offset
-        for i, j in [(0, offset)] if strict else [(0, offset), (offset, 0)]:
-            before = np.less(codes[i : i + length], codes[j : j + length], out=buffer[:length])
-            if ranked is not None:
-                before &= ranked[j : j + length]
-            start = i * n_items + j
-            yield slice(start, start + length * (n_items + 1), n_items + 1), before.view(np.uint8)
 
 
 def _pad(block: Array) -> Array:

@@ -13,12 +13,13 @@ import numpy as np
 from scipy.sparse import issparse
 
 from ..._typing import Array, Rows
-from .._blocks import dense_blocks
+from .._blocks import CACHE_CELLS, dense_blocks
 from .._cells import Cells
 from .._exact import Totals, divide, exact_type, grid_scale, on_grid
 from .._metrics import Rule
 from .._ranks import order_codes, ordered_pairs, ranked_mask, tied_rows
-from ._counting import TILE_CELLS, comparisons, comparisons_by_row, has_few_rows, is_short
+from .._votes import comparisons, comparisons_by_row
+from ._work import has_few_rows, is_short
 
 
 class Counts(NamedTuple):
@@ -173,7 +174,7 @@ class PairCosts:
         slope, n_rows = slope.reshape(-1), codes.shape[1]
         total = np.zeros(n_rows, dtype=np.int64)
         # Where it is exact, BLAS in single precision is quicker than a sum of integers.
-        tile = max(1, TILE_CELLS // max(n_rows, 1))
+        tile = max(1, CACHE_CELLS // max(n_rows, 1))
         by_blas = tile >= 16 and exact_type(min(tile, len(codes)) * self._steepest) == np.float32
         floats = np.empty((min(tile, len(codes)) if by_blas else 0, n_rows), dtype=np.float32)
         for pairs, before in comparisons(codes, ranked, strict):

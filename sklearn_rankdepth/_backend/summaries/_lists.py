@@ -117,21 +117,6 @@ class ListSummary(Summary):
         """The weight of the rows that store each item."""
         return self._as_short_lists.item_weights
 
-    def ranked_pairs(self) -> tuple[Array, Array, Array, Array, Array]:
-        """The pairs first < second that some row stores both of: the two items, and the weight
-        of those rows that has the first ahead, behind and tied."""
-        sizes = self._cells.sizes.astype(float)
-        check_memory(
-            64 * min(sizes @ sizes, self.n_items**2),
-            "The pairs of items that these lists rank together",
-            "Cut the lists to their top items, or use a subsample of them.",
-        )
-        parts = zip(*self._as_short_lists.ranked_pairs(), strict=True)
-        first, second, tallies = map(np.concatenate, parts)
-        order = np.argsort(first * self.n_items + second)
-        behind, tied, ahead = tallies[order].T
-        return first[order], second[order], ahead, behind, tied
-
     def among(self, items: Array) -> PairSummary:
         rows = self._columns[:, items].tocsr()
         rows.sort_indices()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._typing import Array
-from ..._utils import check_memory, warn_if_long, with_forecast
+from ..._utils import warn_if_long, with_forecast
 from .._blocks import blocks
 from .._cells import Cells, groups_of
 from ._kendall_costs import Counts, PairScoring, scored_pairs
@@ -34,7 +34,7 @@ class RankMatrix:
         if np.all(weights == 1):  # Narrow integers make every later step several times faster.
             dtype = np.int16 if len(weights) < 2**13 else np.int32
             weights, item_weights = weights.astype(dtype), item_weights.astype(dtype)
-        return cls(unranked, _dense_ranks(cells), weights, item_weights)
+        return cls(unranked, cells.dense(absent=cells.n_items + 1), weights, item_weights)
 
     def counts_of_item(self, item: int) -> Counts:
         """The counts of one item against every item."""
@@ -65,7 +65,11 @@ class RankMatrix:
 
         Items that the same lists rank go together, and against only the items of those lists.
         """
-        ranks, n_items, n_rows = _dense_ranks(queries), queries.n_items, len(self.ranks)
+        ranks, n_items, n_rows = (
+            queries.dense(absent=queries.n_items + 1),
+            queries.n_items,
+            len(self.ranks),
+        )
         ranked = np.vstack([self.ranks <= n_items, ranks <= n_items])
         levels, level_of = np.unique(self.item_weights, return_inverse=True)
         n_at_level, costs = np.bincount(level_of), np.zeros(len(queries))
@@ -153,15 +157,6 @@ def pair_deficits(
                 cost *= np.maximum(row[item], row[others]) <= n_items
             deficit[others] += sign / size * cost
         yield item, deficit * unseen
-
-
-def _dense_ranks(cells: Cells) -> Array:
-    check_memory(
-        16 * len(cells) * cells.n_items,
-        f"Comparing {len(cells):,} lists of {cells.n_items:,} items, some of them long,",
-        "Cut the longest lists to their top items, or use a subsample of the lists.",
-    )
-    return cells.dense(absent=cells.n_items + 1)
 
 
 def _weigh(flags: Array, weights: Array) -> Array:

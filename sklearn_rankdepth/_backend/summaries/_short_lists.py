@@ -92,13 +92,13 @@ class ShortLists:
             np.add.at(tallies.reshape(-1), places, self.weights[rows])
         return slots, tallies
 
-    def ranked_pairs(self) -> Iterator[tuple[Array, Array, Array]]:
-        """The pairs first < second that occur together, and their tallies, some at a time."""
+    def ranked_pairs(self) -> Iterator[tuple[Array, Array, Counts]]:
+        """The pairs first < second that occur together, and their counts, some at a time."""
         for part in _batches(self._by_item.n_pairs, _PAIRS_AT_ONCE):
             slots, tallies = self._table(np.arange(part.start, part.stop))
             filled = np.flatnonzero(slots.keys != EMPTY)
             first, second = np.divmod(slots.keys[filled], self.n_items)
-            yield first, second, tallies.take(filled, axis=0)
+            yield first, second, self._counts(first, second, tallies.take(filled, axis=0))
 
     def sums_over_ranked_pairs(
         self, queries: Cells, value: Callable[[Counts, Array], Array]
@@ -147,8 +147,7 @@ class ShortLists:
         for part in with_forecast(parts, len(parts), "Whole-number weights are far quicker."):
             by_level[part] = value(self._apart(levels[part, None], levels)) @ n_at_level
         sums = (by_level - value(self._apart(levels, levels)))[level_of]
-        for first, second, tallies in self.ranked_pairs():
-            together = self._counts(first, second, tallies)
+        for first, second, together in self.ranked_pairs():
             apart = self._apart(self.item_weights[first], self.item_weights[second])
             np.add.at(sums, first, value(together) - value(apart))
             np.add.at(sums, second, value(together.reversed()) - value(apart.reversed()))
@@ -164,8 +163,7 @@ class ShortLists:
             costs = n_pairs / 2
         else:
             costs = np.array([self._cost_if_all_apart(ranks, scoring) for ranks in rankings])
-        for first, second, tallies in self.ranked_pairs():
-            together = self._counts(first, second, tallies)
+        for first, second, together in self.ranked_pairs():
             apart = self._apart(self.item_weights[first], self.item_weights[second])
             for row, ranks in enumerate(rankings):
                 sign = np.sign(ranks[second] - ranks[first])

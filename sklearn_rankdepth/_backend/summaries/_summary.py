@@ -12,7 +12,7 @@ import numpy as np
 from ..._typing import Array, Rows
 from .._exact import TOLERANCE, Totals, divide, is_whole, snap
 from .._metrics import Rule
-from .._ranks import order_codes, ranked_mask
+from .._ranks import best_first, order_codes, ranked_mask
 from ._counting import count_pairs
 from ._kendall_costs import PairCosts
 from ._work import check_pairs_fit
@@ -70,6 +70,10 @@ class Summary(ABC):
 
         Scores that are equal in theory are equal as floats.
         """
+
+    def borda_ordering(self) -> Array:
+        """The items by Borda score, best first."""
+        return best_first(self.borda_scores())
 
     def costs(self, ranking: Array) -> tuple[Array, Array | None]:
         """One minus the depth of a ranking, split by item, and by pair if it splits so."""
@@ -189,22 +193,22 @@ class PairSummary(Summary):
         seen = np.asarray(self.weight) if self.compared is None else self.compared
         return divide(self.margins() + seen, 2 * seen, 0.5)
 
-    def gains(self) -> Array:
-        """[i, j]: in proportion to what a strict ranking gains with i before j, not after.
+    def gains(self) -> tuple[Array, float]:
+        """[i, j]: what a strict ranking gains with i before j, not after; and the gain that is
+        worth one swap of mean distance.
 
-        A tie counts half here, whatever the rule's `ties`.
+        A tie counts half here, whatever the rule's `ties`. The gains are whole if they can be.
         """
-        if self.compared is None and self.whole:
-            return self.margins()
-        slope = self.with_rule(ties="half")._costs.slope
-        return ((slope.T - slope) * (self.margins() != 0)).astype(float)
+        if self.compared is None:
+            return self.margins(), self.weight
+        if self.whole and (costs := self.with_rule(ties="half")._costs).exact:
+            return (costs.slope.T - costs.slope).astype(float), 2.0 * costs.unit
+        return divide(self.margins(), self.compared), 1.0
 
     def borda_scores(self) -> Array:
-        gains = self.gains()
+        gains, unit = self.gains()
         scores = gains.sum(axis=1)
-        if self.compared is None and self.whole:
-            return scores
-        return np.round(scores / max(np.abs(gains).max(), 1.0), 10)
+        return scores if self.compared is None and self.whole else np.round(scores / unit, 10)
 
     def dispersion(self) -> float:
         before = divide(self.wins, self.seen, 0.5)
