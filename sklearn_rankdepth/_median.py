@@ -21,10 +21,11 @@ from ._validation import (
     column_names,
     output_names,
 )
+from .consensus._aggregators import AGGREGATORS, Electorate
 from .consensus._bootstrap import RankIntervals, bootstrap_ranks
 from .consensus._connectivity import summary_groups, warn_if_disconnected
-from .consensus._median import AGGREGATORS, check_effort, result_from_scores
-from .consensus._trimming import DepthSelector, Electorate, PathRecord, Recipe, check_trimming
+from .consensus._median import check_effort
+from .consensus._trimming import DepthSelector, PathRecord, Recipe, check_trimming
 
 
 class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
@@ -212,13 +213,12 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         return self
 
     def _aggregate(self, recipe: Recipe, electorate: Electorate) -> None:
-        aggregator: Any = AGGREGATORS[recipe.aggregator]
+        aggregator = AGGREGATORS[recipe.aggregator]
+        result, scores = aggregator.consensus(electorate, recipe.effort, self._items, self.verbose)
         if recipe.aggregator == "strength":
-            self.strengths_ = aggregator.scores(*electorate)
-            result = result_from_scores(electorate.summary, self.strengths_, self._items)
+            self.strengths_ = scores
         else:
-            self.__dict__.pop("strengths_", None)  # from an earlier fit
-            result = aggregator.median(*electorate, recipe.effort, self._items, self.verbose)
+            vars(self).pop("strengths_", None)  # from an earlier fit
         self.median_, self.ordering_ = result.ranks, result.ordering
         self.optimal_, self.unique_ = result.optimal, result.unique
         self.depth_, self.mean_distance_ = result.depth, result.mean_distance

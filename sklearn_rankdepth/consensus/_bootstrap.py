@@ -22,8 +22,8 @@ from .._backend import (
 from .._typing import Array, Floats, Integers, Rows
 from .._utils import check_memory, fits_in_memory, warn
 from .._validation import check_raters, item_labels
+from ._aggregators import AGGREGATORS
 from ._connectivity import item_groups, warn_if_disconnected
-from ._median import AGGREGATORS
 from ._trimming import Recipe
 
 # A resample gets this share of the effort. It changes nothing up to twelve items in a cycle.
@@ -133,7 +133,9 @@ def _fitted_ranks(recipe: Recipe, sample: Sample) -> Array:
     trimmed = recipe.trim(sample)
     recipe.trimming.check_keeps_some(trimmed.cut)
     aggregator = AGGREGATORS[recipe.aggregator]
-    return aggregator.median(*recipe.electorate(trimmed), recipe.effort, None, sample.verbose).ranks
+    return aggregator.consensus(recipe.electorate(trimmed), recipe.effort, None, sample.verbose)[
+        0
+    ].ranks
 
 
 def _urn_of_voters(rows: Rows, weights: Array | None) -> _Urn:

@@ -19,7 +19,7 @@ from .._validation import (
     item_labels,
 )
 from ..metrics import paired_distances
-from ._median import AGGREGATORS
+from ._aggregators import AGGREGATORS
 from ._trimming import NothingKeptError, Recipe, check_trimming
 
 # Every number of copies is tried up to this many; from there on they grow by one part in it.

@@ -1,14 +1,13 @@
-"""`median` and `borda`, their result, and the table of the ways to reach a consensus."""
+"""`median` and `borda`, and their result."""
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from .._backend import Metric, Rule, Sample, Summary, best_first, compact, ranks_of
-from .._solvers import Found, compare_with_deepest, deepest, deepest_ranks
-from .._typing import Array, Integers, Rows
+from .._backend import Metric, Summary, best_first, ranks_of
+from .._solvers import Found, compare_with_deepest, deepest
+from .._typing import Array, Integers
 from .._validation import (
     check_number,
     check_rule,
@@ -18,7 +17,6 @@ from .._validation import (
     item_labels,
 )
 from ._connectivity import summary_groups, warn_if_disconnected
-from ._strength import strength_scores
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,22 +56,6 @@ class MedianResult:
     lower_bound: float
     optimal: bool
     unique: bool | None
-
-
-def result_for(summary: Summary, found: Found, names: Array | None) -> MedianResult:
-    ranks = found.ranks.astype(np.intp)
-    summary = summary.with_rule(max_reference=None)  # One ranking is cheap to score against all.
-    distance = float(summary.mean_distance(ranks[None])[0])
-    lower_bound = distance if found.floor is None else min(found.floor, distance)
-    return MedianResult(
-        ranks=ranks,
-        ordering=item_labels(names, len(ranks))[np.argsort(ranks)],
-        depth=float(summary.depth(ranks[None])[0]),
-        mean_distance=distance,
-        lower_bound=lower_bound,
-        optimal=lower_bound == distance,
-        unique=found.unique,
-    )
 
 
 def median(
@@ -187,7 +169,7 @@ def borda(
     array([2, 1, 3, 4, 5])
     """
     summary = _summarise(X, metric, unranked, sample_weight, 0)
-    return AGGREGATORS["borda"].median(None, summary, 0.0, column_names(X))
+    return result_from_scores(summary, summary.borda_scores(), column_names(X))
 
 
 def _summarise(
@@ -211,106 +193,31 @@ def exact_median(
     summary: Summary, effort: float, names: Array | None = None, verbose: int = 0
 ) -> MedianResult:
     summary = summary.with_rule(ties="half")
-    return result_for(summary, deepest(summary, effort, verbose), names)
+    return _result_for(summary, deepest(summary, effort, verbose), names)
 
 
 def result_from_scores(summary: Summary, scores: Array, names: Array | None) -> MedianResult:
     """The items by score, highest first. It is optimal if the quickest exact method agrees."""
     summary = summary.with_rule(ties="half")
-    ranks = _ranks_by(scores)
+    ranks = ranks_of(best_first(scores))
     best = compare_with_deepest(summary, ranks)
-    floor = result_for(summary, best, None).lower_bound if best.floor is None else best.floor
+    floor = _result_for(summary, best, None).lower_bound if best.floor is None else best.floor
     has_ties = len(np.unique(scores)) < len(scores)
-    result = result_for(summary, Found(ranks, False if has_ties else None, floor), names)
+    result = _result_for(summary, Found(ranks, False if has_ties else None, floor), names)
     return replace(result, unique=best.unique) if result.optimal else result
 
 
-def _ranks_by(scores: Array) -> Array:
-    return ranks_of(best_first(scores))
-
-
-class Aggregator(ABC):
-    """A way to reach a consensus. `kept` is the summarised sample, or None unless `needs_rows`."""
-
-    needs_rows: ClassVar[bool] = False
-
-    @abstractmethod
-    def median(
-        self,
-        kept: Sample | None,
-        summary: Summary,
-        effort: float,
-        names: Array | None = None,
-        verbose: int = 0,
-    ) -> MedianResult:
-        """The consensus, with its depth and a lower bound."""
-
-    @abstractmethod
-    def ranks(self, kept: Sample | None, summary: Summary, effort: float) -> Array:
-        """The ranks alone, at less cost."""
-
-    def ranks_of_sample(self, sample: Sample, rule: Rule, effort: float) -> Array:
-        """`ranks`, for a sample that has not been summarised."""
-        return self.ranks(sample, sample.summarise(rule), effort)
-
-    def compact(self, X: Rows, unranked: str) -> Rows:
-        """A small copy of `X`, in which rows that this aggregator reads alike are equal."""
-        # One that reads rows must still be able to tell unranked items from tied ones.
-        return compact(X, "ignore" if self.needs_rows else unranked)
-
-
-class _Exact(Aggregator):
-    def median(
-        self,
-        kept: Sample | None,
-        summary: Summary,
-        effort: float,
-        names: Array | None = None,
-        verbose: int = 0,
-    ) -> MedianResult:
-        return exact_median(summary, effort, names, verbose)
-
-    def ranks(self, kept: Sample | None, summary: Summary, effort: float) -> Array:
-        return deepest_ranks(summary.with_rule(ties="half"), effort)
-
-
-class _ByScores(Aggregator):
-    @abstractmethod
-    def scores(self, kept: Sample | None, summary: Summary) -> Array:
-        """Higher is better, and level items are exactly equal."""
-
-    def median(
-        self,
-        kept: Sample | None,
-        summary: Summary,
-        effort: float,
-        names: Array | None = None,
-        verbose: int = 0,
-    ) -> MedianResult:
-        return result_from_scores(summary, self.scores(kept, summary), names)
-
-    def ranks(self, kept: Sample | None, summary: Summary, effort: float) -> Array:
-        return _ranks_by(self.scores(kept, summary))
-
-
-class _Borda(_ByScores):
-    def scores(self, kept: Sample | None, summary: Summary) -> Array:
-        return summary.borda_scores()
-
-
-class _Strength(_ByScores):
-    needs_rows = True
-
-    def scores(self, kept: Sample | None, summary: Summary) -> Array:
-        assert kept is not None
-        return strength_scores(kept.X, kept.weights, summary.rule.unranked)
-
-    def ranks_of_sample(self, sample: Sample, rule: Rule, effort: float) -> Array:
-        return _ranks_by(strength_scores(sample.X, sample.weights, rule.unranked))
-
-
-AGGREGATORS: dict[str, Aggregator] = {
-    "exact": _Exact(),
-    "borda": _Borda(),
-    "strength": _Strength(),
-}
+def _result_for(summary: Summary, found: Found, names: Array | None) -> MedianResult:
+    ranks = found.ranks.astype(np.intp)
+    summary = summary.with_rule(max_reference=None)  # One ranking is cheap to score against all.
+    distance = float(summary.mean_distance(ranks[None])[0])
+    lower_bound = distance if found.floor is None else min(found.floor, distance)
+    return MedianResult(
+        ranks=ranks,
+        ordering=item_labels(names, len(ranks))[np.argsort(ranks)],
+        depth=float(summary.depth(ranks[None])[0]),
+        mean_distance=distance,
+        lower_bound=lower_bound,
+        optimal=lower_bound == distance,
+        unique=found.unique,
+    )

@@ -9,7 +9,7 @@ from sklearn.utils import Bunch
 from ..._backend import Summary, cut_levels, summarise_bands, weighted_mean
 from ..._solvers import count_cycles
 from ..._typing import Array
-from .._median import AGGREGATORS
+from .._aggregators import AGGREGATORS
 from ._recipe import Recipe, Trimmed, quick_ranks
 
 # The path holds a pairwise matrix for each step, so it has fewer steps for many items.

@@ -11,7 +11,7 @@ from ..._backend import Rule, Sample, Summary, summarise, summarise_bands
 from ..._camps import Bloc
 from ..._typing import Array, Rows
 from ..._validation import check_flag, check_number, check_total_weight, item_labels
-from .._median import AGGREGATORS
+from .._aggregators import AGGREGATORS, Electorate
 from ._auto import Automatic
 from ._recomputed import Recomputed
 from ._rule import ByDepth, ByShare, ByThreshold, Cut, DepthSelector, Trimming
@@ -35,13 +35,6 @@ class Trimmed(NamedTuple):
     kept: Summary
 
 
-class Electorate(NamedTuple):
-    """What an aggregator takes: a summary, and the rows behind it if it needs them."""
-
-    rows: Sample | None
-    summary: Summary
-
-
 @dataclass(frozen=True)
 class Recipe:
     """Every setting that leads from a sample to its consensus."""
@@ -59,11 +52,11 @@ class Recipe:
         """
         aggregator = AGGREGATORS[self.aggregator]
         if self.trimming.keeps_everyone and self.weighting is None:
-            return aggregator.ranks_of_sample(sample, self.rule, self.effort)
+            return aggregator.ranks(Electorate(sample, sample.summarise(self.rule)), self.effort)
         trimmed = self.trim(sample)
         if not or_deepest:
             self.trimming.check_keeps_some(trimmed.cut)
-        return aggregator.ranks(*self.electorate(trimmed), self.effort)
+        return aggregator.ranks(self.electorate(trimmed), self.effort)
 
     def trim(self, sample: Sample) -> Trimmed:
         if AGGREGATORS[self.aggregator].needs_rows and not sample.in_memory:
@@ -135,7 +128,7 @@ def rows_of(sample: Sample, rows: Array) -> Sample:
 def quick_ranks(aggregator: str, rows: Sample | None, summary: Summary) -> Array:
     """A consensus by the quickest search."""
     thinned = summary.with_rule(max_reference=_QUICK_REFERENCE)
-    return AGGREGATORS[aggregator].ranks(rows, thinned, 0.0).astype(np.intp)
+    return AGGREGATORS[aggregator].ranks(Electorate(rows, thinned), 0.0).astype(np.intp)
 
 
 def _depth_weights(
