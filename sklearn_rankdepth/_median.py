@@ -206,7 +206,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         warn_if_disconnected(summary_groups(trimmed.kept), self._items)
 
         self._aggregate(recipe, recipe.electorate(trimmed))
-        self.support_ = np.asarray(cut.key >= cut.level)
+        self.support_ = np.asarray(cut.kept)
         self.blocs_ = recipe.blocs(sample, cut, trimmed.whole.weight, self._items)
         self._summary, self._selector = trimmed.kept, cut.selector
         self._path_record = PathRecord.of(recipe, trimmed, path_steps)

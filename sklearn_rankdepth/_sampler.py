@@ -149,7 +149,7 @@ class DepthTrimmingSampler(RankingEstimator):
         cut = recipe.trimming.cut(sample, summary)
         recipe.trimming.check_keeps_some(cut)
         recipe.trimming.warn_if_little_is_left(sample, summary, cut)
-        return cut.key >= cut.level, recipe.blocs(sample, cut, summary.weight, self._items)
+        return cut.kept, recipe.blocs(sample, cut, summary.weight, self._items)
 
     def _trim_each_class(self, recipe: Recipe, sample: Sample, y: Any) -> tuple[Array, list[Bloc]]:
         classes, group = check_groups(y, sample)

@@ -1,4 +1,4 @@
-"""Weighted order statistics of depths, found in two folds so that they need no gathering."""
+"""Order statistics of a value for each row, found by folds so that the rows need no gathering."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from ._metrics import Rule
 from ._sample import Sample
 from .summaries import Summary, summarise, summary_cost
 
+# The first fold counts in this many bins, and the second sorts only the bins that matter.
 N_BINS = 2**14
 
 
@@ -43,26 +44,28 @@ def select(weights: Array | None, mask: Array) -> tuple[Array, Array]:
     return rows, np.ones(len(rows)) if weights is None else weights[rows]
 
 
-def histogram(sample: Sample, values: Any) -> Array:
-    """The weight of values in [0, 1] in each bin; bin b starts at b / N_BINS."""
-    return sample.fold(_bin_weights, values)
+def histogram(sample: Sample, values: Any, largest: float = 1.0) -> Array:
+    """The weight of values from 0 to `largest` in each bin; bin b starts at b / N_BINS of that."""
+    return sample.fold(partial(_bin_weights, largest), values)
 
 
-def cut_levels(sample: Sample, values: Any, shares: Sequence[float] | Array) -> Array:
+def cut_levels(
+    sample: Sample, values: Any, shares: Sequence[float] | Array, largest: float = 1.0
+) -> Array:
     """For each share, the least value left when whole levels go, lowest first, up to it.
 
-    Values lie in [0, 1]. The highest level always stays.
+    Values lie between 0 and `largest`. The highest level always stays.
     """
-    in_bin = histogram(sample, values)
+    in_bin = histogram(sample, values, largest)
     up_to = np.cumsum(in_bin)
     _check_some_weight(up_to[-1])
     masses = np.multiply(shares, up_to[-1] * (1 + TOLERANCE))
     bins = np.minimum(np.searchsorted(up_to, masses, side="right"), np.flatnonzero(in_bin)[-1])
     wanted = np.zeros(N_BINS + 1, dtype=bool)
     wanted[bins] = True
-    levels = sample.fold(partial(_levels_in_bins, wanted), values)
+    levels = sample.fold(partial(_levels_in_bins, wanted, largest), values)
     skipped = np.cumsum(np.where(wanted, 0, in_bin))
-    through = np.cumsum(levels.sums[0]) + skipped[_bin(levels.values)]
+    through = np.cumsum(levels.sums[0]) + skipped[_bin(levels.values, largest)]
     found = np.searchsorted(through, masses, side="right")
     return levels.values[np.minimum(found, len(through) - 1)]
 
@@ -93,16 +96,18 @@ def _check_some_weight(weight: float) -> None:
         raise ValueError("sample_weight is zero for every ranking. Give some of them weight.")
 
 
-def _bin(values: Array) -> Array:
-    return (values * N_BINS).astype(np.intp)
+def _bin(values: Array, largest: float) -> Array:
+    return (values * (N_BINS / largest)).astype(np.intp)
 
 
-def _bin_weights(_: Array, weights: Array | None, values: Array) -> Array:
-    return np.bincount(_bin(values), weights, minlength=N_BINS + 1)
+def _bin_weights(largest: float, _: Array, weights: Array | None, values: Array) -> Array:
+    return np.bincount(_bin(values, largest), weights, minlength=N_BINS + 1)
 
 
-def _levels_in_bins(wanted: Array, _: Array, weights: Array | None, values: Array) -> Levels:
-    rows, mass = select(weights, wanted.take(_bin(values)))
+def _levels_in_bins(
+    wanted: Array, largest: float, _: Array, weights: Array | None, values: Array
+) -> Levels:
+    rows, mass = select(weights, wanted.take(_bin(values, largest)))
     return Levels.of(values[rows], [mass])
 
 
@@ -113,17 +118,19 @@ def _weighted_sum(_: Array, weights: Array | None, values: Array) -> Array:
 
 
 def summarise_bands(
-    sample: Sample, rule: Rule, key: Any, edges: Sequence[float], label: str = ""
+    sample: Sample, rule: Rule, value: Any, edges: Sequence[float], label: str = ""
 ) -> list[Summary]:
-    """A summary of the rankings whose key lies in each [edges[k], edges[k + 1])."""
-    return sample.fold(partial(_bands, rule, edges), key, cost=summary_cost(sample.X), label=label)
+    """A summary of the rankings whose value lies in each [edges[k], edges[k + 1])."""
+    return sample.fold(
+        partial(_bands, rule, edges), value, cost=summary_cost(sample.X), label=label
+    )
 
 
 def _bands(
-    rule: Rule, edges: Sequence[float], X: Rows, weights: Array | None, key: Array
+    rule: Rule, edges: Sequence[float], X: Rows, weights: Array | None, value: Array
 ) -> list[Summary]:
     summaries = []
-    for from_low, from_high in pairwise(key >= edge for edge in edges):
+    for from_low, from_high in pairwise(value >= edge for edge in edges):
         rows = np.flatnonzero(from_low ^ from_high)
         # `take` is several times faster than indexing, but sparse arrays lack it.
         band = X.take(rows, axis=0) if isinstance(X, np.ndarray) else X[rows]

@@ -4,7 +4,7 @@ A Mallows mixture is fitted to a `_subsample`, and `_camps` sets unions of its c
 other. `_blocs` finds those that stand apart, and `_split` two sides that oppose each other.
 """
 
-from ._blocs import Bloc, BlocClassifier, Character, characterise, find_blocs
+from ._blocs import Bloc, BlocClassifier, characterise, find_blocs
 from ._camps import Camps
 from ._split import find_division
 from ._subsample import map_restricted, restrict, subsample
@@ -13,7 +13,6 @@ __all__ = [
     "Bloc",
     "BlocClassifier",
     "Camps",
-    "Character",
     "characterise",
     "find_blocs",
     "find_division",

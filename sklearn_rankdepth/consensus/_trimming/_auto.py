@@ -1,14 +1,12 @@
 """``trim="auto"``."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from ..._backend import Sample, Summary, weighted_mean
-from ..._camps import BlocClassifier, Camps, characterise, find_blocs, subsample
+from ..._camps import Camps, find_blocs, subsample
 from ..._likelihood import grow
-from ..._typing import Array, Rows
 from ._rule import Cut, Trimming
 
 
@@ -19,13 +17,9 @@ class Automatic(Trimming):
         items, voters = subsample(sample, summary.rule.unranked)
         camps = Camps(voters, grow(voters))
         classifier = find_blocs(camps, items)
-        key = sample.keep(sample.map(partial(_group_keys, classifier), classifier.row_cost))
+        labels = sample.keep(sample.map(classifier.labels, classifier.row_cost))
         # A group just under half of the subsample may be half of the sample.
-        if weighted_mean(sample, key < 1) >= 0.5:
+        if weighted_mean(sample, labels < classifier.n_blocs) >= 0.5:
             classifier = replace(classifier, clusters=classifier.clusters[:0], pushed=())
-            key = np.ones_like(key)
-        return Cut(key, 1.0, classifier, blocs=tuple(characterise(classifier, camps)))
-
-
-def _group_keys(classifier: BlocClassifier, X: Rows) -> Array:
-    return (classifier.labels(X) + 1) / (classifier.n_blocs + 1)
+            labels = np.zeros_like(labels)
+        return Cut(labels, classifier.n_blocs, classifier, camps=camps)

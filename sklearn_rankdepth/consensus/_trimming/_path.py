@@ -28,11 +28,11 @@ class PathRecord:
     def of(cls, recipe: Recipe, trimmed: Trimmed, n_steps: int) -> "PathRecord":
         sample, cut, _, kept = trimmed
         edges = _edges(trimmed, min(n_steps, _PATH_CELLS // sample.n_items**2))
-        bands = summarise_bands(sample, recipe.rule, cut.key, edges) if len(edges) > 1 else []
+        bands = summarise_bands(sample, recipe.rule, cut.turn, edges) if len(edges) > 1 else []
         steps = [k for k, band in enumerate(bands) if band.weight > 0]
         dropped, candidates = [bands[k] for k in steps], None
         if AGGREGATORS[recipe.aggregator].needs_rows:
-            rows = (recipe.rows_between(sample, cut.key, edges[k], np.inf) for k in steps)
+            rows = (recipe.rows_between(sample, cut.turn, edges[k], np.inf) for k in steps)
             stages = zip(rows, _stages(dropped, kept), strict=False)
             candidates = [quick_ranks(recipe.aggregator, *stage) for stage in stages]
         return cls(dropped, recipe.aggregator, candidates)
@@ -66,10 +66,11 @@ def _stages(dropped: list[Summary], kept: Summary) -> list[Summary]:
 
 
 def _edges(trimmed: Trimmed, n_steps: int) -> list[float]:
-    """Keys that divide the dropped weight about evenly, ending at the level of the cut."""
+    """Turns that divide the dropped weight about evenly, ending at the level of the cut."""
     sample, cut = trimmed.sample, trimmed.cut
-    dropped = weighted_mean(sample, cut.key < cut.level) if n_steps else 0
+    dropped = weighted_mean(sample, ~cut.kept) if n_steps else 0
     if not dropped:
         return [cut.level]
-    levels = cut_levels(sample, cut.key, np.arange(n_steps) / n_steps * dropped)
+    shares = np.arange(n_steps) / n_steps * dropped
+    levels = cut_levels(sample, cut.turn, shares, largest=max(cut.level, 1))
     return [*np.unique(levels[levels < cut.level]), cut.level]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._backend import Rule, Sample, Summary, summarise, summarise_bands
-from ..._camps import Bloc
+from ..._camps import Bloc, BlocClassifier, characterise
 from ..._typing import Array, Rows
 from ..._validation import check_flag, check_number, check_total_weight, item_labels
 from .._aggregators import AGGREGATORS, Electorate
@@ -69,20 +69,20 @@ class Recipe:
         cut = self.trimming.cut(sample, whole)
         if not self.trimming.keeps_everyone:
             edges = [cut.level, np.inf]
-            (kept,) = summarise_bands(sample, self.rule, cut.key, edges, "Summarising the kept")
+            (kept,) = summarise_bands(sample, self.rule, cut.turn, edges, "Summarising the kept")
         return Trimmed(sample, cut, whole, kept)
 
     def electorate(self, trimmed: Trimmed) -> Electorate:
         """The kept rankings, weighted by their depths if there is a `weighting`."""
         sample, cut, _, kept = trimmed
-        rows = self.rows_between(sample, cut.key, cut.level, np.inf)
+        rows = self.rows_between(sample, cut.turn, cut.level, np.inf)
         if self.weighting is None:
             return Electorate(rows, kept)
         basis = cut.selector.basis if isinstance(cut.selector, DepthSelector) else kept
         weigh = partial(_depth_weights, self.weighting, basis)
         weighted = sample.fold(
             partial(_summarise_weighted, weigh, self.rule, cut.level),
-            cut.key,
+            cut.turn,
             cost=basis.row_cost,
             label="Weighting",
         )
@@ -92,27 +92,28 @@ class Recipe:
             rows = replace(rows, weights=weigh(rows.X, rows.weights))
         return Electorate(rows, weighted)
 
-    def rows_between(self, sample: Sample, key: Any, low: float, high: float) -> Sample | None:
-        """The rankings whose key lies in [low, high), if the aggregator needs rows."""
+    def rows_between(self, sample: Sample, turn: Any, low: float, high: float) -> Sample | None:
+        """The rankings whose turn lies in [low, high), if the aggregator needs rows."""
         if not AGGREGATORS[self.aggregator].needs_rows:
             return None
-        rows = np.flatnonzero((key >= low) & (key < high))
+        rows = np.flatnonzero((turn >= low) & (turn < high))
         return sample if len(rows) == sample.n_rows else rows_of(sample, rows)
 
     def blocs(
         self, sample: Sample, cut: Cut, total_weight: float, names: Array | None
     ) -> list[Bloc]:
         """The groups that were set aside, largest first."""
-        if not cut.blocs:
+        classifier, camps = cut.selector, cut.camps
+        if not isinstance(classifier, BlocClassifier) or not classifier.n_blocs or camps is None:
             return []
-        items = item_labels(names, sample.n_items)
-        edges = list((np.arange(len(cut.blocs) + 1) + 0.5) / (len(cut.blocs) + 1))
+        items, characters = item_labels(names, sample.n_items), characterise(classifier, camps)
+        summaries = summarise_bands(sample, self.rule, cut.turn, range(classifier.n_blocs + 1))
         blocs = []
-        for k, summary in enumerate(summarise_bands(sample, self.rule, cut.key, edges)):
+        for label, summary in enumerate(summaries):
             if summary.weight > 0:
-                rows = self.rows_between(sample, cut.key, edges[k], edges[k + 1])
+                rows = self.rows_between(sample, cut.turn, label, label + 1)
                 ranks = quick_ranks(self.aggregator, rows, summary)
-                dispersion, kind, column = cut.blocs[k]
+                dispersion, kind, column = characters[label]
                 item = None if column is None else items.tolist()[column]
                 share = summary.weight / total_weight
                 blocs.append(Bloc(share, ranks, items[np.argsort(ranks)], dispersion, kind, item))
@@ -155,9 +156,9 @@ def _summarise_weighted(
     level: float,
     X: Rows,
     weights: Array | None,
-    key: Array,
+    turn: Array,
 ) -> Summary:
-    kept = rows_of(Sample(X, weights), np.flatnonzero(key >= level))
+    kept = rows_of(Sample(X, weights), np.flatnonzero(turn >= level))
     return summarise(rule, kept.X, weigh(kept.X, kept.weights) if kept.n_rows else None)
 
 

@@ -9,6 +9,7 @@ from ..._typing import Array
 from ..._utils import progress
 from ._rule import ByDepth, Cut, DepthSelector, Trimming
 
+# The least depth among this many rows of lowest bound rules out nearly all the others.
 _FIRST_LOOK = 64
 
 
@@ -22,7 +23,8 @@ class Remainder:
             compact(sample.X, rule.unranked), sample.weights
         )
         self.n_left = np.count_nonzero(self.weights)
-        self._key, self._step = np.ones(len(self.weights)), 0
+        self.never = len(self.weights)  # the turn of a row that is not dropped
+        self._turn, self._step = np.full(len(self.weights), self.never), 0
         # Weight times depth falls by at most the weight that is dropped, so only the rows with
         # the lowest such bounds need scoring again. That fails for a mean over pairs.
         self._bounded = not rule.skips_pairs and rule.max_reference is None
@@ -40,7 +42,7 @@ class Remainder:
         return candidates[depth == depth.min()], float(depth.min())
 
     def drop(self, going: Array) -> None:
-        self._key[going], self._bound[going] = self._step / len(self._key), np.inf
+        self._turn[going], self._bound[going] = self._step, np.inf
         self._bound -= self.weights[going].sum() if self._bounded else self.total
         self.n_left, self._step = self.n_left - len(going), self._step + 1
         rule = self.summary.rule
@@ -48,12 +50,12 @@ class Remainder:
             dropped = summarise(rule, self.rows[going], -self.weights[going])
             self.summary = self.summary.merge(dropped)
         else:  # Subtracting fractions would leave a residue where a pair or a row should vanish.
-            left = np.flatnonzero(self._key == 1)
+            left = np.flatnonzero(self._turn == self.never)
             self.summary = summarise(rule, self.rows[left], self.weights[left])
 
-    def keys(self) -> Array:
-        """For each row of the sample: 1 if it is left, and else less the earlier it went."""
-        return self._key[self._inverse]
+    def turns(self) -> Array:
+        """For each row of the sample, the step at which it went, or `never`."""
+        return self._turn[self._inverse]
 
 
 @dataclass(frozen=True)
@@ -85,11 +87,13 @@ class Recomputed(Trimming):
 
         # A row with no weight has had no turn, so it is judged as a new ranking is. A row that
         # was dropped may be deep among the kept, and stays dropped.
-        key, deep = left.keys(), sample.depth(left.summary) >= level
-        dropped_but_deep = sample.X[np.flatnonzero((key < 1) & deep)]
+        turn, deep = left.turns(), sample.depth(left.summary) >= level
+        dropped_but_deep = sample.X[np.flatnonzero((turn < left.never) & deep)]
         exceptions = distinct(compact(dropped_but_deep, summary.rule.unranked))[0]
-        key[(key == 1) & ~deep] = 0.0
-        return Cut(key, 1.0, DepthSelector(left.summary, level, exceptions), exhausted=not done)
+        turn[(turn == left.never) & ~deep] = 0
+        return Cut(
+            turn, left.never, DepthSelector(left.summary, level, exceptions), exhausted=not done
+        )
 
     def check_keeps_some(self, cut: Cut) -> None:
         self.stopping.check_keeps_some(cut)

@@ -1,7 +1,7 @@
-"""The trimming rules, which say what rankings to keep.
+"""What the trimming rules share, and the rules by a share and by a threshold.
 
-Each gives every ranking a *key* in [0, 1] and keeps those whose key reaches a level. The key is
-the depth; or, with recomputed depths, the step at which the ranking goes; or its group.
+A rule puts the rankings in the order in which they would go, by giving each a *turn*: its depth,
+the step at which it is dropped, or the number of its bloc. Those whose turn reaches a level stay.
 """
 
 from abc import ABC, abstractmethod
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._backend import TOLERANCE, Sample, Summary, cut_levels, isin_rows
-from ..._camps import BlocClassifier, Character
+from ..._camps import BlocClassifier, Camps
 from ..._typing import Array, Rows
 
 
@@ -39,13 +39,18 @@ class DepthSelector:
 
 
 class Cut(NamedTuple):
-    """The rankings whose key is at least `level` stay; `selector` says so of any ranking."""
+    """The rankings whose turn is at least `level` stay; `selector` says so of any ranking."""
 
-    key: Any
+    turn: Any
     level: float
     selector: DepthSelector | BlocClassifier
     exhausted: bool = False  # only the deepest level is left, and the rule asked for more
-    blocs: tuple[Character, ...] = ()  # the groups set aside, in the order of their keys
+    camps: Camps | None = None  # in which a `BlocClassifier` found its blocs
+
+    @property
+    def kept(self) -> Any:
+        """Which rankings stay."""
+        return self.turn >= self.level
 
 
 class Trimming(ABC):

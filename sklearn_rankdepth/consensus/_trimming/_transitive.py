@@ -121,7 +121,7 @@ class UntilTransitive(ByDepth):
         if not summary.whole:  # Fractional weights don't count rankings, but their rows do.
             sample = replace(sample, weights=(sample.weights > 0).astype(float))
             size = float(sample.weights.sum())
-        left = round(size * weighted_mean(sample, cut.key >= cut.level))
+        left = round(size * weighted_mean(sample, cut.kept))
         if cut.exhausted:
             problem = (
                 f"Trimming can't make the majority relation transitive: the {left} rankings that "
