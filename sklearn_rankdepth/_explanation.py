@@ -13,6 +13,7 @@ from ._validation import check_count
 
 # Below this, a cost is rounding error.
 _NO_COST = 1e-12
+# A long explanation keeps this many of its costliest pairs, and scans again if more are wanted.
 _KEPT_PAIRS = 20
 
 

@@ -8,7 +8,7 @@ from sklearn.base import TransformerMixin
 from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Metric, closeness_to_nearest, summarise
+from ._backend import Metric, Summary, closeness_to_nearest, summarise
 from ._base import DepthEstimator, all_or_nothing, computed_attribute
 from ._camps import BlocClassifier
 from ._typing import Array, Floats, Integers, Seed
@@ -25,7 +25,7 @@ from .consensus._aggregators import AGGREGATORS, Electorate
 from .consensus._bootstrap import RankIntervals, bootstrap_ranks
 from .consensus._connectivity import summary_groups, warn_if_disconnected
 from .consensus._median import check_effort
-from .consensus._trimming import DepthSelector, PathRecord, Recipe, check_trimming
+from .consensus._trimming import DepthSelector, PathRecord, Recipe, Trimmed, check_trimming
 
 
 class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
@@ -197,9 +197,14 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         >>> DepthTrimmingMedian(trim=0).fit([[1, 2, 3], [2, 1, 3]], sample_weight=[1, 4]).median_
         array([2, 1, 3])
         """
+        self._fit(X, sample_weight)
+        return self
+
+    def _fit(self, X: Any, sample_weight: Any, summary: Summary | None = None) -> Trimmed:
+        """`fit`, for a caller that may have the `summary` already, and needs the cut."""
         recipe, path_steps = self._recipe(), check_count(self.path_steps, "path_steps", 0)
         sample = self._sample(X, recipe.rule, sample_weight, reset=True)
-        trimmed = recipe.trim(sample)
+        trimmed = recipe.trim(sample, summary)
         cut = trimmed.cut
         recipe.trimming.check_keeps_some(cut)
         recipe.trimming.warn_if_little_is_left(sample, trimmed.whole, cut)
@@ -210,7 +215,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         self.blocs_ = recipe.blocs(sample, cut, trimmed.whole.weight, self._items)
         self._summary, self._selector = trimmed.kept, cut.selector
         self._path_record = PathRecord.of(recipe, trimmed, path_steps)
-        return self
+        return trimmed
 
     def _aggregate(self, recipe: Recipe, electorate: Electorate) -> None:
         aggregator = AGGREGATORS[recipe.aggregator]
@@ -218,7 +223,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         if recipe.aggregator == "strength":
             self.strengths_ = scores
         else:
-            vars(self).pop("strengths_", None)  # from an earlier fit
+            self.__dict__.pop("strengths_", None)  # from an earlier fit
         self.median_, self.ordering_ = result.ranks, result.ordering
         self.optimal_, self.unique_ = result.optimal, result.unique
         self.depth_, self.mean_distance_ = result.depth, result.mean_distance

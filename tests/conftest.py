@@ -12,11 +12,6 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-@pytest.fixture(autouse=True)
-def few_resamples_in_reports(monkeypatch):
-    monkeypatch.setattr("sklearn_rankdepth.report._analysis.N_RESAMPLES", 40)
-
-
 @pytest.fixture
 def run(capsys):
     """Run the command, and give its text, its JSON or its error."""

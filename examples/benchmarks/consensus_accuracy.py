@@ -14,7 +14,9 @@ from _common import header, race, row
 from scipy.stats import rankdata
 
 from sklearn_rankdepth import DepthTrimmingMedian
-from sklearn_rankdepth._opinion import study_opinion
+from sklearn_rankdepth._backend import Sample
+from sklearn_rankdepth._camps import Camps, subsample
+from sklearn_rankdepth._camps._split import find_division
 from sklearn_rankdepth.datasets import make_contaminated
 from sklearn_rankdepth.io import read_rankings
 from sklearn_rankdepth.metrics import paired_distances
@@ -160,16 +162,19 @@ def opinions(n_items, size, rng):
     }
 
 
+def is_split(X, weights=None):
+    """As the report judges it, without the rest of the report."""
+    return find_division(Camps(*subsample(Sample(X, weights), "last"))) is not None
+
+
 def splits(args):
     shapes = [(300, 4), (500, 6), (50, 10), (500, 10), (200, 20)]
     rng, rates = np.random.default_rng(2022), {}
     for size, n_items in shapes:
         for _ in range(5 * args.repeats):
             for name, X in opinions(n_items, size, rng).items():
-                found = study_opinion(X, unranked="last", path_steps=0)
-                rates.setdefault(name, []).append(
-                    [found.split is not None, bool(found.robust.blocs_)]
-                )
+                robust = DepthTrimmingMedian(trim="auto", unranked="last", path_steps=0).fit(X)
+                rates.setdefault(name, []).append([is_split(X), bool(robust.blocs_)])
     for k, title in enumerate(["Called split", "Something set aside"]):
         header(title, *(f"{size} × {n_items}" for size, n_items in shapes))
         for name, calls in rates.items():
@@ -183,11 +188,11 @@ def files(args):
         survey = read_rankings(path)
         X, weights = survey.data, survey.sample_weight
         options = {"unranked": "last", "effort": 0.01, "path_steps": 0}
-        opinion = study_opinion(X, weights, **options)
+        robust = DepthTrimmingMedian(trim="auto", **options).fit(X, sample_weight=weights)
         winner = DepthTrimmingMedian(trim=0, **options).fit(X, sample_weight=weights).ordering_[0]
         fixed = DepthTrimmingMedian(trim=0.3, **options).fit(X, sample_weight=weights)
-        changed = [model.ordering_[0] != winner for model in (fixed, opinion.robust)]
-        found.append([*changed, bool(opinion.robust.blocs_), opinion.split is not None])
+        changed = [model.ordering_[0] != winner for model in (fixed, robust)]
+        found.append([*changed, bool(robust.blocs_), is_split(X, weights)])
     header("Files", "New winner at 0.3", 'New winner at "auto"', "Something set aside", "Split")
     row(len(found), *np.reshape(found, (-1, 4)).sum(axis=0))
 

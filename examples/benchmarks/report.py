@@ -12,8 +12,8 @@ import numpy as np
 
 from sklearn_rankdepth import RankingDepth
 from sklearn_rankdepth._outliers._untouched_lists import excess_in_column_order
+from sklearn_rankdepth.consensus._majorities import clearly_ahead
 from sklearn_rankdepth.models import Mallows, PlackettLuce
-from sklearn_rankdepth.report._majorities import clearly_ahead
 
 
 def warned(X):

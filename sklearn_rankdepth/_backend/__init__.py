@@ -7,6 +7,7 @@ blocks of rows, alone, through joblib or on Dask.
 """
 
 from ._blocks import (
+    BLOCK_CELLS,
     CACHE_CELLS,
     add_up,
     as_dense,
@@ -21,7 +22,18 @@ from ._blocks import (
 from ._cells import MANY_ITEMS, Cells, as_sparse, ranked_counts
 from ._concordance import kendall_distances, kendall_gram, tally_columns
 from ._dask import DaskSample
-from ._exact import TOLERANCE, divide, grid_scale, is_whole, on_grid, snap
+from ._exact import (
+    SCORE_DECIMALS,
+    TINY,
+    TOLERANCE,
+    count_voters,
+    divide,
+    grid_scale,
+    is_whole,
+    on_grid,
+    snap,
+)
+from ._hashing import scramble
 from ._levels import (
     N_BINS,
     Levels,
@@ -57,7 +69,6 @@ from ._votes import list_pairs, pair_signs
 from .summaries import (
     BYTES_PER_PAIR,
     Counts,
-    ExtendedSummary,
     ItemSummary,
     ListSummary,
     PairSummary,
@@ -72,6 +83,7 @@ from .summaries import (
 )
 
 __all__ = [
+    "BLOCK_CELLS",
     "BYTES_PER_PAIR",
     "CACHE_CELLS",
     "MANY_ITEMS",
@@ -79,12 +91,13 @@ __all__ = [
     "METRICS",
     "N_BINS",
     "RBO",
+    "SCORE_DECIMALS",
+    "TINY",
     "TOLERANCE",
     "Cells",
     "Counts",
     "DaskSample",
     "Distance",
-    "ExtendedSummary",
     "ItemMetric",
     "ItemSummary",
     "Levels",
@@ -106,6 +119,7 @@ __all__ = [
     "check_pairs_fit",
     "closeness_to_nearest",
     "compact",
+    "count_voters",
     "cut_levels",
     "dense_blocks",
     "dense_compact",
@@ -134,6 +148,7 @@ __all__ = [
     "row_distances",
     "row_of_cells",
     "run_tasks",
+    "scramble",
     "select",
     "smallest_pvalue",
     "snap",

@@ -14,10 +14,13 @@ from scipy import sparse
 from .._typing import Array, Rows
 from .._utils import check_memory
 from ._blocks import BLOCK_CELLS, blocks, row_blocks, row_of_cells
+from ._hashing import scramble
 
 # With fewer items than this, a table of all pairs or all places is always small and quick.
 MANY_ITEMS = 256
 _PAIRS_AT_ONCE = 2**16
+# Whole ranks below this are their own codes, and still pack into a word with a row and an index.
+_LARGEST_CODE = 2**22
 
 
 class RowPairs(NamedTuple):
@@ -139,8 +142,8 @@ class Cells:
     def keys(self) -> Array:
         """A 128-bit hash of each row, as one sortable value."""
         cells = (self.items.astype(np.uint64) << np.uint64(32)) | self.ranks.astype(np.uint64)
-        first = _scramble(cells)
-        sums = np.column_stack([self.row_sums(first), self.row_sums(_scramble(~first))])
+        first = scramble(cells)
+        sums = np.column_stack([self.row_sums(first), self.row_sums(scramble(~first))])
         return sums.view("V16").ravel()
 
 
@@ -217,7 +220,7 @@ def _canonical(X: sparse.csr_array, unranked: str) -> sparse.csr_array:
 
 def _integer_codes(values: Array) -> Array:
     """Small non-negative integers in the order of `values`."""
-    if values.min(initial=0) >= 0 and float(values.max(initial=0)) < 2**22:
+    if values.min(initial=0) >= 0 and float(values.max(initial=0)) < _LARGEST_CODE:
         codes = values.astype(np.int64)
         if np.array_equal(codes, values):
             return codes
@@ -228,11 +231,3 @@ def _csr(values: Array, items: Array, starts: Array, shape: tuple[int, ...]) -> 
     index = np.int32 if max(len(values), *shape) < 2**31 else np.int64
     values = values.astype(np.float32) if values.dtype == np.float16 else values
     return sparse.csr_array((values, items.astype(index), starts.astype(index)), shape=shape)
-
-
-def _scramble(words: Array) -> Array:
-    """The mixing function of the SplitMix64 generator."""
-    words = words + np.uint64(0x9E3779B97F4A7C15)
-    words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    words = (words ^ (words >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return words ^ (words >> np.uint64(31))

@@ -11,11 +11,10 @@ import numpy as np
 
 from .._typing import Array, Rows
 from .._utils import check_memory, with_forecast
-from ._blocks import blocks, row_blocks
+from ._blocks import CACHE_CELLS, blocks, row_blocks
 from ._cells import Cells, groups_of, run_sums
 from ._exact import divide
 
-_CELLS_AT_ONCE = 2**18
 # Inversions inside runs of this length are counted by comparing every pair.
 _SHORT_RUN = 32
 # From this length on, merging two sorted runs is quicker than sorting them afresh.
@@ -126,7 +125,7 @@ def between_rows(
         "Use a subsample of the rankings.",
     )
     result: Array = np.zeros((len(first), len(second)), dtype=dtype)
-    parts = list(blocks(len(first), max(second.matrix.nnz, first.n_items), _CELLS_AT_ONCE))
+    parts = list(blocks(len(first), max(second.matrix.nnz, first.n_items), CACHE_CELLS))
     for rows in with_forecast(parts, len(parts), "Use a subsample of the rankings."):
         skipped = rows.start if first is second else 0  # These are known by symmetry.
         some, others = first[rows], second[skipped:] if skipped else second

@@ -16,7 +16,9 @@ from .summaries import RowSummary, Summary
 
 T = TypeVar("T")
 
+# A summary that keeps rankings is sent to every worker, so it must stay small.
 MAX_DISTINCT_ROWS = 100_000
+# One task merges this many results, which keeps both the graph and each task small.
 _FAN_IN = 8
 
 

@@ -14,10 +14,12 @@ from scipy.sparse.csgraph import connected_components
 
 from .._typing import Array
 from ._blocks import blocks
-from ._exact import divide
+from ._exact import divide, exact_type
 
 # From this many items on, a method that is quadratic in them loses to one that is not.
 _LONG = 1000
+# Where each item has fewer cells than this, several are taken at once, to spare Python's overhead.
+_LEAST_CELLS = 2**14
 
 
 def kendall(A: Array, B: Array) -> Array:
@@ -30,7 +32,7 @@ def kendall(A: Array, B: Array) -> Array:
 def kendall_cross(A: Array, B: Array) -> Array:
     # Twice the distance is the Hamming distance between the bits "i is before j".
     n_items, longest = len(A), max(A.shape[1], B.shape[1])
-    dtype: Any = np.float32 if n_items**2 < 2**24 else np.float64
+    dtype: Any = exact_type(n_items**2)
     total: Array = np.zeros((A.shape[1], B.shape[1]), dtype=dtype)
     for items in blocks(n_items, n_items * longest):
         a, b = ((R[items, None] < R).reshape(-1, R.shape[1]).astype(dtype) for R in (A, B))
@@ -41,7 +43,7 @@ def kendall_cross(A: Array, B: Array) -> Array:
 
 def footrule(A: Array, B: Array) -> Array:
     total = np.zeros(np.broadcast_shapes(A.shape[1:], B.shape[1:]), dtype=np.int64)
-    for items in blocks(len(A), total.size, 2**14):
+    for items in blocks(len(A), total.size, _LEAST_CELLS):
         differences = np.maximum(A[items], B[items]) - np.minimum(A[items], B[items])
         total += differences[0] if len(differences) == 1 else differences.sum(0, dtype=np.int64)
     return total

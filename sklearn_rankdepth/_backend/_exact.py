@@ -16,7 +16,14 @@ from .._typing import Array
 
 # Relative slack for comparing sums of fractional weights.
 TOLERANCE = 1e-12
+# The most squares whose roots are tabulated: 16 MB.
 _LARGEST_TABLE = 2**21
+# A floor for a divisor that may be zero, where what it divides is then zero too.
+TINY = 1e-300
+# Rounding to this many decimals absorbs the error of a sum of many shares, so that level items
+# get equal scores.
+SCORE_DECIMALS = 10
+_DEPTH_DECIMALS = 12
 
 
 class Totals(NamedTuple):
@@ -48,6 +55,11 @@ def is_whole(weights: Array | None) -> bool:
     return bool(np.all(weights == np.rint(weights)) and np.abs(weights).sum() < 2**53)
 
 
+def count_voters(weights: Array) -> Array:
+    """The voters behind each row. If the weights are not counts, each row with weight is one."""
+    return weights if is_whole(weights) else 1.0 * (weights > 0)
+
+
 def exact_type(bound: float) -> np.dtype:
     """The quickest type for a product of matrices whose sums are whole and below `bound`."""
     if bound < 2**53:
@@ -67,7 +79,7 @@ def on_grid(values: Array | float, scale: float) -> Array:
 
 def snap(values: Array | float) -> Array:
     """Round away the error of an inexact sum."""
-    return np.round(values, 12)
+    return np.round(values, _DEPTH_DECIMALS)
 
 
 def grid_roots(squares: Array, largest: int, scale: float) -> Array:

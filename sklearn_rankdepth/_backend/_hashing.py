@@ -1,7 +1,4 @@
-"""A hash table of integers that is filled and read an array at a time.
-
-Sorting and searching take longer for each key as the keys grow in number. Hashing does not.
-"""
+"""Hashes of whole numbers, and a hash table of them that is filled and read an array at a time."""
 
 import numpy as np
 
@@ -12,7 +9,10 @@ _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 
 
 class KeyTable:
-    """Gives each non-negative integer a slot of its own, by linear probing."""
+    """Gives each non-negative integer a slot of its own, by linear probing.
+
+    Sorting and searching take longer for each key as the keys grow in number. Hashing does not.
+    """
 
     def __init__(self, max_keys: int) -> None:
         self.keys = np.full(2 * max_keys + 1, EMPTY, dtype=np.int64)
@@ -27,9 +27,7 @@ class KeyTable:
 
     def _probe(self, keys: Array, claim: bool) -> Array:
         size = len(self.keys)
-        mixed = keys.view(np.uint64) * _GOLDEN_RATIO
-        mixed ^= mixed >> np.uint64(32)
-        slots = (mixed * _GOLDEN_RATIO % np.uint64(size)).view(np.int64)
+        slots = (scramble(keys.view(np.uint64)) % np.uint64(size)).view(np.int64)
         pending, tried = np.arange(len(keys)), slots
         while len(pending):
             held = self.keys.take(tried)
@@ -41,3 +39,11 @@ class KeyTable:
             pending, keys, tried = pending[taken], keys[taken], (tried[taken] + 1) % size
             slots[pending] = tried
         return slots
+
+
+def scramble(words: Array) -> Array:
+    """Unsigned 64-bit words that look random, by the mixing function of SplitMix64."""
+    words = words + _GOLDEN_RATIO
+    words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    words = (words ^ (words >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return words ^ (words >> np.uint64(31))

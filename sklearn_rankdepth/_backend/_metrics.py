@@ -18,6 +18,12 @@ from ._exact import on_grid, snap
 
 # RBO's weights add up to less than 1, and are held as multiples of one over this.
 _RBO_SCALE = 2**52
+# Nanoseconds towards one Kendall distance: for a pair of items in a product of matrices, for making
+# that pair's cell in one row, and for an item when the rankings are sorted instead.
+_MULTIPLIED_PAIR, _PREPARED_PAIR, _SORTED_ITEM = 0.03, 2, 40
+# A tile has this many rows if it can, so that a product of matrices runs at full speed. Even with
+# one row, a kernel holds a few copies of the columns.
+_TILE_ROWS, _WORKING_COPIES = 256, 4
 
 
 @dataclass(frozen=True)
@@ -60,11 +66,13 @@ class Distance(Metric, ABC):
 
     def cross(self, A: Array, B: Array) -> Array:
         """Raw values between all columns of two blocks, computed in tiles."""
-        tile_rows = min(A.shape[1], max(256, BLOCK_CELLS // B.size))
+        tile_rows = min(A.shape[1], max(_TILE_ROWS, BLOCK_CELLS // B.size))
         tiles = [
             [
                 self.cross_tile(A[:, rows], B[:, columns])
-                for columns in blocks(B.shape[1], len(A) * max(tile_rows, 4), 2 * BLOCK_CELLS)
+                for columns in blocks(
+                    B.shape[1], len(A) * max(tile_rows, _WORKING_COPIES), 2 * BLOCK_CELLS
+                )
             ]
             for rows in blocks(A.shape[1], 1, tile_rows)
         ]
@@ -100,9 +108,9 @@ class Kendall(Distance):
         return 2 * tally.discordant + tally.tied_in_one
 
     def cross(self, A: Array, B: Array) -> Array:
-        # A product of matrices takes n_items² steps for two rankings, but very short ones.
         n_items, n_rows = len(A), min(A.shape[1], B.shape[1])
-        if n_items >= MANY_ITEMS and n_items * (0.03 + 2 / n_rows) > 40:
+        by_product = n_items**2 * (_MULTIPLIED_PAIR + _PREPARED_PAIR / n_rows)
+        if n_items >= MANY_ITEMS and by_product > n_items * _SORTED_ITEM:
             return kendall_distances(A.T, B.T)
         return super().cross(A, B)
 
@@ -111,17 +119,62 @@ class Kendall(Distance):
 
 
 class ItemMetric(Distance):
-    """A sum over the items of how much their scores differ, or else of whether they do."""
+    """A sum over the items of how much the scores of their places differ, or of whether they do.
+
+    All else follows from `place_scores`, which must rise or fall with the place.
+    """
 
     sums_over = "items"
     by_difference: ClassVar[bool] = True
 
+    @abstractmethod
     def place_scores(self, start: Array, stop: Array, n_items: int) -> Array:
-        """The score of an item that shares the places from `start` to `stop - 1`, from 0."""
+        """The whole-number score of an item that shares the places `start` to `stop - 1`.
+
+        Places count from 0.
+        """
+
+    def largest_raw(self, n_items: int) -> int:
+        scores = self._strict_scores(n_items)[:, None]
+        return int(self._between(scores, scores[::-1])[0])
+
+    def paired(self, A: Array, B: Array) -> Array:
+        return self._between(self._scores(A), self._scores(B))
+
+    def cross_tile(self, A: Array, B: Array) -> Array:
+        return self._between(self._scores(A)[:, :, None], self._scores(B)[:, None, :])
+
+    def swap_distance(self, n_items: int) -> float:
+        # The mean over the places at which the swap may be. It moves two items.
+        scores = self._strict_scores(n_items)[:, None]
+        one_item = float(self._between(scores[:-1], scores[1:])[0]) / (n_items - 1)
+        return 2 * one_item / self.largest_raw(n_items)
+
+    def _between(self, first: Array, second: Array) -> Array:
+        return (kernels.footrule if self.by_difference else kernels.hamming)(first, second)
+
+    def _strict_scores(self, n_items: int) -> Array:
+        return self.place_scores(np.arange(n_items), np.arange(1, n_items + 1), n_items)
+
+    def _scores(self, doubled: Array) -> Array:
+        n_items, doubled = len(doubled), doubled.astype(np.int64)
+        slots = doubled + 2 * n_items * np.arange(doubled.shape[1])
+        tie_sizes = np.bincount(slots.ravel())[slots]
+        start = (doubled + 1 - tie_sizes) // 2
+        return self.place_scores(start, start + tie_sizes, n_items)
+
+
+class MidRankMetric(ItemMetric):
+    """An item's score is its doubled mid-rank, so that a table of those can summarise a sample."""
+
+    def place_scores(self, start: Array, stop: Array, n_items: int) -> Array:
         return start + stop - 1
 
+    def _scores(self, doubled: Array) -> Array:
+        return doubled
 
-class Footrule(ItemMetric):
+
+class Footrule(MidRankMetric):
     """The sum of the differences of mid-ranks."""
 
     name = "footrule"
@@ -131,11 +184,8 @@ class Footrule(ItemMetric):
     def largest_raw(self, n_items: int) -> int:
         return 2 * (n_items * n_items // 2)
 
-    def paired(self, A: Array, B: Array) -> Array:
-        return kernels.footrule(A, B)
 
-
-class Hamming(ItemMetric):
+class Hamming(MidRankMetric):
     """The items in different places."""
 
     name = "hamming"
@@ -143,9 +193,6 @@ class Hamming(ItemMetric):
 
     def largest_raw(self, n_items: int) -> int:
         return n_items
-
-    def paired(self, A: Array, B: Array) -> Array:
-        return kernels.hamming(A, B)
 
 
 @dataclass(frozen=True)
@@ -163,33 +210,8 @@ class Overlap(ItemMetric):
         from_here = _rbo_weight_from(self.p, n_items)
         return on_grid((from_here[start] - from_here[stop]) / (stop - start), _RBO_SCALE)
 
-    def largest_raw(self, n_items: int) -> int:
-        scores = self._strict_scores(n_items)
-        return int(np.abs(scores - scores[::-1]).sum())
-
-    def paired(self, A: Array, B: Array) -> Array:
-        return kernels.footrule(self._scores(A), self._scores(B))
-
-    def cross_tile(self, A: Array, B: Array) -> Array:
-        return kernels.footrule(self._scores(A)[:, :, None], self._scores(B)[:, None, :])
-
     def distance(self, raw: Array | int) -> Array:
         return snap(super().distance(raw))
-
-    def swap_distance(self, n_items: int) -> float:
-        # The mean over the places at which the swap may be.
-        scores = self._strict_scores(n_items)
-        return 2 * float(scores[0] - scores[-1]) / (n_items - 1) / self.largest_raw(n_items)
-
-    def _strict_scores(self, n_items: int) -> Array:
-        return self.place_scores(np.arange(n_items), np.arange(1, n_items + 1), n_items)
-
-    def _scores(self, doubled: Array) -> Array:
-        n_items, doubled = len(doubled), doubled.astype(np.int64)
-        slots = doubled + 2 * n_items * np.arange(doubled.shape[1])
-        tie_sizes = np.bincount(slots.ravel())[slots]
-        start = (doubled + 1 - tie_sizes) // 2
-        return self.place_scores(start, start + tie_sizes, n_items)
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,15 @@ import numpy as np
 
 from .._typing import Array
 
+# Statistics that differ by less than this share of their size are equal but for rounding.
 _TOLERANCE = 1e-9
+# A statistic near zero still has the rounding error of one this share of the largest.
+_LEAST_SCALE = 1e-3
 
 
 def upper_tail(null: Array, values: Array) -> Array:
     """The share of `null` that is at least each value, counting near-equal as equal."""
-    slack = _TOLERANCE * np.maximum(np.abs(values), 1e-3 * np.abs(null).max())
+    slack = _TOLERANCE * np.maximum(np.abs(values), _LEAST_SCALE * np.abs(null).max())
     return (len(null) - np.searchsorted(np.sort(null), values - slack)) / len(null)
 
 

@@ -17,6 +17,7 @@ from .._utils import check_memory
 from ._blocks import as_dense, dense_blocks, row_blocks
 from ._cells import Cells, as_sparse
 
+# All rankings of this many items take 36 MB.
 MAX_LISTED_ITEMS = 10
 # Up to this many items, comparing every pair of a block is faster than sorting each row.
 _FEW_ITEMS = 32

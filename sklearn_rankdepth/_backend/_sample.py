@@ -10,14 +10,13 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from joblib import effective_n_jobs
-from scipy.sparse import issparse
 from sklearn.utils.parallel import Parallel, delayed
 
 from .._typing import Array
 from .._utils import progress, with_forecast
 from ._blocks import BLOCK_CELLS, blocks, merge_all, row_cells
 from ._metrics import Rule
-from .summaries import Summary, summarise_block, summary_cost
+from .summaries import Summary, bounded_by_cells, summarise_block, summary_cost
 
 T = TypeVar("T")
 
@@ -25,6 +24,8 @@ T = TypeVar("T")
 # Ctrl-C prompt, and a job below the second figure is over before workers would pay off.
 _BLOCK_WORK = 2**30
 _PARALLEL_WORK = 2**29
+# A worker's block may be this many times the usual size.
+_WORKER_BLOCKS = 4
 
 
 @dataclass
@@ -92,16 +93,16 @@ class Sample:
         least_rows: int = 0,
     ) -> Iterator[T]:
         n_rows = self.n_rows
-        if issparse(self.X):  # Lists are scored by their cells, whatever a full row would cost.
-            cost = min(cost, 2**12 * row_cells(self.X) ** 2)
+        cost = bounded_by_cells(cost, self.X)
         size = max(1, min(BLOCK_CELLS // row_cells(self.X), _BLOCK_WORK // max(cost, 1)))
         n_jobs = self.n_jobs if n_rows * cost >= _PARALLEL_WORK and n_rows >= 2 * size else 1
         # Sums of weights keep one order. Otherwise each worker gets as many blocks as the next,
         # and larger ones, on which threads wait less for each other.
         if n_jobs != 1 and self.weights is None and (workers := effective_n_jobs(n_jobs)) > 1:
-            largest = max(1, min(4 * size, _BLOCK_WORK // max(cost, 1)))
+            largest = max(1, min(_WORKER_BLOCKS * size, _BLOCK_WORK // max(cost, 1)))
             size = ceil(n_rows / (workers * ceil(n_rows / largest / workers)))
         size = max(size, least_rows)
+        # Votes are counted eight to a word, and a block of another size must be padded.
         size += -size % 8 if size > 8 else 0
         parts = list(blocks(n_rows, 1, size)) or [slice(0)]
         tasks = ([a if a is None or len(parts) == 1 else a[part] for a in arrays] for part in parts)

@@ -1,22 +1,23 @@
 """Blocs and splits of opinion.
 
 A Mallows mixture is fitted to a `_subsample`, and `_camps` sets unions of its camps against each
-other. `_blocs` finds those that stand apart, and `_split` two sides that oppose each other.
+other. `_blocs` finds those that stand apart, and `_split` two sides that oppose each other, which
+`_opinion` describes.
 """
 
 from ._blocs import Bloc, BlocClassifier, characterise, find_blocs
 from ._camps import Camps
-from ._split import find_division
-from ._subsample import map_restricted, restrict, subsample
+from ._opinion import Opinion, study_opinion
+from ._subsample import restrict, subsample
 
 __all__ = [
     "Bloc",
     "BlocClassifier",
     "Camps",
+    "Opinion",
     "characterise",
     "find_blocs",
-    "find_division",
-    "map_restricted",
     "restrict",
+    "study_opinion",
     "subsample",
 ]

@@ -115,9 +115,9 @@ class Character(NamedTuple):
     column: int | None = None
 
 
-def find_blocs(camps: Camps, items: Array) -> BlocClassifier:
+def find_blocs(camps: Camps) -> BlocClassifier:
     """Set aside the camps that stand apart, and then the voters who push an item."""
-    voters = camps.voters
+    voters, items = camps.voters, camps.items
     apart = _camps_apart(camps)
     clusters = np.array(camps.clusters(apart), dtype=bool).reshape(-1, len(apart))
     kept, pushed = apart @ camps.membership <= 0.5, []

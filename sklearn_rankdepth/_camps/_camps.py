@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from .._likelihood import Mixture, Voters
+from .._backend import TINY
+from .._likelihood import Voters, grow
 from .._typing import Array
 
 # A group stands clearly apart if its members belong to the others with less than this
@@ -18,6 +19,7 @@ from .._typing import Array
 CLEAR_OVERLAP = 0.05
 # A tight group's dispersion is at most this, and at most half that of the others.
 _TIGHT = 0.15
+# Below this it is tight whatever the others are: its rankings are all but identical.
 _IDENTICAL = 0.01
 
 
@@ -31,14 +33,18 @@ class Contrast(NamedTuple):
 
 
 class Camps:
-    """Each voter's probability of each camp, and each camp's totals."""
+    """Each voter's probability of each camp, and each camp's totals.
 
-    def __init__(self, voters: Voters, mixture: Mixture) -> None:
-        self.voters, self.mixture = voters, mixture
+    The `voters` rank only the `items` that `subsample` chose.
+    """
+
+    def __init__(self, items: Array, voters: Voters) -> None:
+        self.items, self.voters = items, voters
+        self.mixture = mixture = grow(voters)
         self.membership, log_probability = voters.posteriors(mixture)
         self.bic = mixture.bic(float(voters.shares @ log_probability), voters.size)
         mass = self.membership * voters.shares
-        self.shares = np.maximum(mass.sum(axis=1), 1e-300)
+        self.shares = np.maximum(mass.sum(axis=1), TINY)
         self.overlaps = mass @ self.membership.T
         self.votes = mass @ voters.votes.T
         # Camps that disagree on one pair at most are shades of one opinion, however distinct.

@@ -8,13 +8,17 @@ one Plackett-Luce model does, and its camps must then fall into two sides that o
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.special import gammaln
 
-from .._likelihood import Voters
+from .._backend import TINY, Cells
+from .._likelihood import Likelihood, Voters, maximise
 from .._typing import Array
 from ._camps import CLEAR_OVERLAP, Camps, dispersion, is_tight
 from ._subsample import BEST_OTHER
 
+# It keeps an unbeaten item's strength finite, and costs the likelihood next to nothing.
+_SLIGHT_PENALTY = 1e-6
+# Fewer voters are no side.
 _LEAST_VOTERS = 4
 # On some pair, each side has at least this mean vote for its own item: 60% against 40%.
 _FIRM_VOTE = 0.2
@@ -33,7 +37,7 @@ class Division(NamedTuple):
     bloc: bool
 
 
-def find_division(camps: Camps, items: Array) -> Division | None:
+def find_division(camps: Camps) -> Division | None:
     """Of the divisions into two opposed sides, the one that explains most of the disagreement."""
     if len(camps.shares) == 1 or plackett_luce_bic(camps.voters) <= camps.bic:
         return None
@@ -41,9 +45,9 @@ def find_division(camps: Camps, items: Array) -> Division | None:
     groups = groups[groups @ camps.shares <= ~groups @ camps.shares]
     share, overlap, votes, other_votes = camps.contrast(groups, ~groups)
     firmness = np.where(votes * other_votes < 0, np.minimum(abs(votes), abs(other_votes)), 0)
-    firmness[:, items[camps.voters.pairs[1]] == BEST_OTHER] = 0  # It can't be named.
+    firmness[:, camps.items[camps.voters.pairs[1]] == BEST_OTHER] = 0  # It can't be named.
     lengths = np.linalg.norm(votes, axis=1) * np.linalg.norm(other_votes, axis=1)
-    cosine = (votes * other_votes).sum(axis=1) / np.maximum(lengths, 1e-300)
+    cosine = (votes * other_votes).sum(axis=1) / np.maximum(lengths, TINY)
 
     opposed = (cosine < _OPPOSITE) | ((overlap < _LITTLE_OVERLAP) & (cosine < _UNRELATED))
     apart = (overlap < CLEAR_OVERLAP) & ~(groups @ camps.neighbours & ~groups).any(axis=1)
@@ -78,23 +82,12 @@ def plackett_luce_bic(voters: Voters) -> float:
     """The BIC of the best Plackett-Luce model, on the same scale as the mixture's.
 
     It is exact for complete rankings and top-k ballots. A tie above the last place counts as one
-    of its orders, taken at random, times the number of its orders.
+    of its orders, times the number of its orders. A row that ties everything says nothing.
     """
-    rows, n_items = voters.rows, voters.n_items
-    orderings = np.lexsort((np.random.default_rng(0).random(rows.shape), rows))
-    places = np.take_along_axis(rows, orderings, axis=1)
-    compared = ~np.isnan(places)
-    chosen = (places < np.fmax.reduce(places, axis=1, keepdims=True)) * voters.shares[:, None]
-    left_in_tie = np.triu(places[:, :, None] == places[:, None, :]).sum(axis=2)
-    log_orders = np.sum(chosen * np.log(np.maximum(left_in_tie, 1)))
-    wins = np.bincount(orderings.ravel(), chosen.ravel(), n_items)
-
-    def loss_and_slope(log_weights: Array) -> tuple[float, Array]:
-        weights = np.exp(log_weights)[orderings] * compared
-        left = np.where(compared, weights[:, ::-1].cumsum(axis=1)[:, ::-1], 1.0)
-        expected = weights * (chosen / left).cumsum(axis=1)
-        loss = np.sum(chosen * np.log(left)) - wins @ log_weights
-        return float(loss), np.bincount(orderings.ravel(), expected.ravel(), n_items) - wins
-
-    best = minimize(loss_and_slope, np.zeros(n_items), jac=True, bounds=[(-100, 100)] * n_items)
-    return float(2 * voters.size * (best.fun - log_orders) + (n_items - 1) * np.log(voters.size))
+    likelihood, cells = Likelihood(voters.rows, "ignore"), Cells.of(voters.rows, "ignore")
+    counts = voters.shares * voters.size * (voters.n_votes > 0)
+    scores, _ = maximise(likelihood, counts, _SLIGHT_PENALTY)
+    ties, above_last = cells.tie_sizes(), cells.ranks < cells.spread(cells.sizes)
+    log_orders = cells.row_sums(above_last * gammaln(ties + 1) / ties)
+    log_likelihood = counts @ (likelihood.by_row(scores) + log_orders)
+    return float((voters.n_items - 1) * np.log(voters.size) - 2 * log_likelihood)

@@ -11,6 +11,8 @@ from functools import partial
 import numpy as np
 
 from .._backend import (
+    SCORE_DECIMALS,
+    TINY,
     Cells,
     Sample,
     as_dense,
@@ -20,16 +22,19 @@ from .._backend import (
     distinct,
     is_whole,
     row_of_cells,
+    scramble,
 )
 from .._likelihood import Voters
 from .._typing import Array, Rows
 from .._validation import check_total_weight
 
+# With these, a share is known to a hundredth or so, and the mixture is fitted in milliseconds.
 MAX_VOTERS = 2000
 MAX_ITEMS = 32
 # Most short lists from a large catalogue name none of the chosen items, and would seem to have
 # no opinion. So a last item stands for whichever of the others a list prefers.
 BEST_OTHER = -1
+# Up to this many voters, the items are picked evenly from all; see `_contested_items`.
 _FEW_VOTERS = 5
 _HASH_BINS = 2**20
 
@@ -109,11 +114,9 @@ def _drawn_rows(
 def _hashes(rows: Array) -> Array:
     """A number in [0, 1) for each row, as if drawn at random but equal for equal rows."""
     if rows.dtype.kind == "f":
-        rows = np.nan_to_num(rows, nan=255).astype(np.uint8)
-    factors = np.random.SeedSequence(0).generate_state(MAX_ITEMS + 1, np.uint64) | np.uint64(1)
-    mixed = np.einsum("ki,i->k", rows, factors[: rows.shape[1]])
-    mixed ^= mixed >> np.uint64(32)
-    return (mixed * factors[-1] >> np.uint64(11)) / 2.0**53
+        rows = np.nan_to_num(rows, nan=2 * MAX_ITEMS).astype(np.uint8)  # past every doubled rank
+    factors = scramble(np.arange(rows.shape[1], dtype=np.uint64))
+    return (scramble(np.einsum("ki,i->k", rows, factors)) >> np.uint64(11)) / 2.0**53
 
 
 def _contested_items(sample: Sample, unranked: str, size: float) -> Array:
@@ -126,7 +129,7 @@ def _contested_items(sample: Sample, unranked: str, size: float) -> Array:
         return np.arange(sample.n_items)
     weight, total, squares, listed = sample.fold(partial(_score_sums, unranked))
     spread = squares - total**2 / np.where(weight > 0, weight, 1)
-    spread = np.round(spread / max(squares.max(), 1e-300), 10)
+    spread = np.round(spread / max(squares.max(), TINY), SCORE_DECIMALS)
     reach = np.clip(sample.n_items * _FEW_VOTERS / size, MAX_ITEMS, sample.n_items)
     picks = np.rint(np.linspace(0, int(reach) - 1, MAX_ITEMS)).astype(np.intp)
     items = np.argsort(-spread, kind="stable")[picks]

@@ -11,7 +11,7 @@ from math import prod
 import numpy as np
 from scipy import sparse
 
-from .._backend import blocks, pair_signs
+from .._backend import BLOCK_CELLS, TINY, TOLERANCE, blocks, pair_signs
 from .._typing import Array, Rows
 from ._splits import all_splits, count_splits, deal_counts, deal_voters, split_of
 
@@ -19,6 +19,8 @@ from ._splits import all_splits, count_splits, deal_counts, deal_voters, split_o
 _VOTERS_PER_ROW = 16
 # The correlation is estimated on the pairs of this many items.
 _ITEMS = 64
+# Nanoseconds for one hypergeometric draw.
+_DRAWING_A_COUNT = 300.0
 
 
 class Design(ABC):
@@ -75,7 +77,7 @@ class FreeVoters(Design):
         else:
             self.row, self.totals = np.arange(len(table)), counts
             self.observed = table.T[:-1, None]
-            self.deal_cost = 300.0
+            self.deal_cost = _DRAWING_A_COUNT
 
     def draw(self, n_splits: int, rng: np.random.Generator) -> Array:
         if self.by_voter:
@@ -181,12 +183,12 @@ def rater_weights(given: sparse.csr_array, columns: Iterable[tuple[Array, Array]
     products, squares = np.zeros((2, len(sizes)))
     share = (1 / np.sqrt(sizes)) @ given
     for values, exists in columns:
-        residuals = values - exists * (share @ values) / np.maximum(share @ exists, 1e-300)
+        residuals = values - exists * (share @ values) / np.maximum(share @ exists, TINY)
         squares += given @ (residuals**2).sum(axis=1)
         products += ((given @ residuals) ** 2).sum(axis=1)
     products -= squares
     most = (squares * (sizes - 1) / sizes).sum()
-    correlation = np.clip((products / sizes).sum() / most, 0, 1) if most > 1e-12 else 0.0
+    correlation = np.clip((products / sizes).sum() / most, 0, 1) if most > TOLERANCE else 0.0
     return 1 / np.sqrt(sizes * (1 + (sizes - 1) * correlation))
 
 
@@ -199,6 +201,6 @@ def sign_columns(rows: Rows, unranked: str) -> Iterator[tuple[Array, Array]]:
         ranked = (rows < np.fmax.reduce(rows, axis=1, keepdims=True)).sum(axis=0)
     items = np.sort(np.argsort(-ranked, kind="stable")[:_ITEMS])
     leading, (first, second) = rows[:, items], np.triu_indices(len(items), 1)
-    for pairs in blocks(len(first), n_rows, 2**22):
+    for pairs in blocks(len(first), n_rows, 4 * BLOCK_CELLS):
         signs, compared = pair_signs(leading, unranked, first[pairs], second[pairs])
         yield signs.T, np.ones(signs.T.shape, dtype=bool) if compared is None else compared.T

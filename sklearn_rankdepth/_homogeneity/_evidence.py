@@ -10,6 +10,9 @@ from scipy.stats import chi2, mannwhitneyu, norm
 from .._backend import Sample, Summary
 from .._typing import Array
 
+# Keeps the statistic finite where all the members of each group are equally far from the others.
+_LEAST_VARIANCE = 1e-18
+
 
 def members(voters: Sample, counts: Array) -> Sample:
     """The rankings that a group holds, weighted by its counts."""
@@ -48,7 +51,7 @@ def dispersion_pvalue(distances: Array, table: Array, by_rater: Array | None) ->
     means = np.bincount(group, counts * values) / sizes
     variance = np.average((values - means[group]) ** 2, weights=counts)
     # A mean over pairs of members has four times the variance of a mean over members.
-    precision = sizes / (4 * variance + 1e-18)
+    precision = sizes / (4 * variance + _LEAST_VARIANCE)
     wald = precision @ (means - np.average(means, weights=precision)) ** 2
     return float(chi2.sf(wald, len(sizes) - 1))
 

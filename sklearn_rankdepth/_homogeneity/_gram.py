@@ -10,9 +10,22 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy import sparse
 
-from .._backend import MANY_ITEMS, blocks, kendall_gram, list_pairs, pair_signs
+from .._backend import (
+    CACHE_CELLS,
+    MANY_ITEMS,
+    TOLERANCE,
+    blocks,
+    kendall_gram,
+    list_pairs,
+    pair_signs,
+)
 from .._typing import Array, Rows
 from ._designs import Design
+
+# Signs are multiplied in tiles of 32 MB, at which BLAS runs at full speed.
+_SIGN_CELLS = 2**23
+# A product with a sparse matrix takes at least this many splits, to pay for reading the matrix.
+_LEAST_SPLITS = 8
 
 
 class Gram(ABC):
@@ -35,7 +48,7 @@ class DenseGram(Gram):
         else:
             self.matrix = np.zeros((n_rows, n_rows))
             first, second = np.triu_indices(n_items, 1)
-            for pairs in blocks(len(first), n_rows, 2**23):
+            for pairs in blocks(len(first), n_rows, _SIGN_CELLS):
                 signs = pair_signs(rows, "last", first[pairs], second[pairs])[0].astype(np.float32)
                 self.matrix += signs.T @ signs
         self.diagonal = self.matrix.diagonal()
@@ -69,7 +82,7 @@ class ListGram(Gram):
 
     def squares(self, amounts: Array) -> Array:
         widest = max(amounts.shape[1], self.n_items, self.shared_signs.shape[0])
-        tiles = blocks(len(amounts), widest, max(2**19, 8 * widest))
+        tiles = blocks(len(amounts), widest, max(2 * CACHE_CELLS, _LEAST_SPLITS * widest))
         return np.concatenate([self._squares(amounts[tile].T.copy()) for tile in tiles])
 
     def _squares(self, amounts: Array) -> Array:
@@ -114,7 +127,7 @@ class GramStatistics:
         held = self._by_ranking(amounts)
         share = held.sum(axis=1, keepdims=True) / self.totals.sum()
         excess = held - share * self.totals - self.imbalance[group]
-        excess[np.abs(excess) < 1e-12 * self.totals] = 0
+        excess[np.abs(excess) < TOLERANCE * self.totals] = 0
         return excess
 
     def _by_ranking(self, amounts: Array) -> Array:

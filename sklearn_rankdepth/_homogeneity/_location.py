@@ -23,6 +23,7 @@ from ._pair_statistics import (
     count_kinds,
 )
 
+# The most amounts that a batch of splits may hold.
 LARGEST_BATCH_CELLS = 2**25
 _DENSE_PRODUCT = 0.05  # one multiplication and addition in BLAS
 _SPARSE_PRODUCT = 0.7  # the same with a sparse matrix
@@ -30,6 +31,12 @@ _PAIR_IN_GROUP = 20  # the statistics of one pair in one group and one split
 _PAIR_IN_ROW = 2  # making the features of one pair in one ranking
 _PAIR_IN_LIST = 150  # the same in a short list
 _SHARED_ITEM = 40  # sorting one item that two long rankings share
+_LOOKED_UP_ITEM = 2  # finding whether the other ranking has an item
+_TWO_ROWS = 50  # the overhead of one inner product
+_GATHERED_UNIT = 7  # adding a unit's amount to that of its ranking
+_PASSES_OVER_ITEMS = 5  # in `ListGram.squares`
+_SECOND = 1e9
+# The peak memory of each way, as measured.
 _BYTES_PER_PAIR = 48
 _BYTES_PER_PAIR_IN_LIST = 80
 
@@ -58,7 +65,7 @@ def cheapest_method(
         "Keep only the columns of the items that matter, such as the leaders of the consensus.",
     )
     dealing = n_splits * (len(design.sizes) - 1) * len(design.row) * design.deal_cost
-    return best._replace(seconds=best.seconds + dealing / 1e9)
+    return best._replace(seconds=best.seconds + dealing / _SECOND)
 
 
 def _pair_methods(
@@ -73,7 +80,7 @@ def _pair_methods(
     cost = n_pairs * n_splits * (product + n_groups * _PAIR_IN_GROUP)
     cost += n_pairs * passes * n_units * _PAIR_IN_ROW
     yield Method(
-        cost / 1e9,
+        cost / _SECOND,
         _BYTES_PER_PAIR * n_pairs,
         lambda: statistics(AllPairs(rows, design, unranked), design),
     )
@@ -82,7 +89,7 @@ def _pair_methods(
         product = (n_groups - 1) * in_lists * n_kinds * _SPARSE_PRODUCT
         cost = n_splits * (product + min(in_lists, n_pairs) * n_groups * _PAIR_IN_GROUP)
         yield Method(
-            (cost + in_lists * _PAIR_IN_LIST) / 1e9,
+            (cost + in_lists * _PAIR_IN_LIST) / _SECOND,
             _BYTES_PER_PAIR_IN_LIST * in_lists,
             lambda: statistics(ComparedPairs(Cells.of(rows, unranked).matrix, design), design),
         )
@@ -91,23 +98,23 @@ def _pair_methods(
 def _gram_methods(rows: Rows, design: Design, n_splits: int, unranked: str) -> Iterator[Method]:
     n_rows, n_items = rows.shape
     n_sums = n_splits * (1 if len(design.sizes) == 2 else len(design.sizes))
-    gathering = n_sums * len(design.row) * 10 * _SPARSE_PRODUCT
+    gathering = n_sums * len(design.row) * _GATHERED_UNIT
     if 8 * n_rows**2 <= WORKING_BYTES:
         product = n_items**2 * _DENSE_PRODUCT / 4
         if n_items >= MANY_ITEMS:
             length = ranked_counts(rows).mean()
-            product = 50 + 2 * length + _SHARED_ITEM * length**2 / n_items
+            product = _TWO_ROWS + _LOOKED_UP_ITEM * length + _SHARED_ITEM * length**2 / n_items
         cost = n_rows**2 * (product + n_sums * _DENSE_PRODUCT)
         yield Method(
-            (cost + gathering) / 1e9,
+            (cost + gathering) / _SECOND,
             16 * n_rows**2,
             lambda: GramStatistics(DenseGram(rows), design),
         )
     if sparse.issparse(rows) and unranked != "ignore":
         in_lists = float(_pairs_in_lists(rows).sum())
-        cost = n_sums * (in_lists + 2 * rows.nnz + 5 * n_items) * _SPARSE_PRODUCT
+        cost = n_sums * (in_lists + 2 * rows.nnz + _PASSES_OVER_ITEMS * n_items) * _SPARSE_PRODUCT
         yield Method(
-            (cost + gathering + in_lists * _PAIR_IN_LIST) / 1e9,
+            (cost + gathering + in_lists * _PAIR_IN_LIST) / _SECOND,
             _BYTES_PER_PAIR_IN_LIST * in_lists,
             lambda: GramStatistics(ListGram(rows), design),
         )

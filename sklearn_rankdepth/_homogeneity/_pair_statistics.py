@@ -11,13 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._backend import blocks, list_pairs, order_codes, pair_signs, tied_rows
+from .._backend import CACHE_CELLS, TINY, blocks, list_pairs, order_codes, pair_signs, tied_rows
 from .._typing import Array, Rows
 from ._designs import Design
 
 PAIRS_AT_ONCE = 512
 _UNITS_AT_ONCE = 2048
-_TILE_CELLS = 2**18
 _CACHED_CELLS = 2**24
 # Single precision adds whole numbers exactly up to here.
 _EXACT_IN_SINGLE = 2**24
@@ -58,7 +57,7 @@ class AllPairs(PairFeatures):
         total: Any = 0
         for units in blocks(len(self.row), 1, _UNITS_AT_ONCE):
             features = self._features(part, units)
-            tiles = blocks(len(amounts), len(features), _TILE_CELLS)
+            tiles = blocks(len(amounts), len(features), CACHE_CELLS)
             total += np.vstack(
                 [amounts[tile, units].astype(self.dtype) @ features for tile in tiles]
             )
@@ -223,5 +222,5 @@ def _ratio(total: Array, amount: Array) -> Array:
 def _welch(seen: Array, shift: Array, squares: Array, pooled_variance: Array) -> Array:
     """Welch's statistic along the first axis: groups may agree on a pair but tie it unequally."""
     precision = seen * (seen + _PRIOR_VOTERS) / (squares + _PRIOR_VOTERS * pooled_variance)
-    centre = (precision * shift).sum(axis=0) / np.maximum(precision.sum(axis=0), 1e-300)
+    centre = (precision * shift).sum(axis=0) / np.maximum(precision.sum(axis=0), TINY)
     return (precision * (shift - centre) ** 2).sum(axis=0)

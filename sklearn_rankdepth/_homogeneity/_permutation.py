@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._backend import blocks, run_tasks, smallest_pvalue, upper_tail
+from .._backend import CACHE_CELLS, blocks, run_tasks, smallest_pvalue, upper_tail
 from .._typing import Array, Rows
 from .._utils import warn_if_long
 from ._designs import Design, FreeVoters, WholeRaters, WithinRaters
@@ -23,6 +23,11 @@ MAX_RANKINGS = 10**9 - 1
 _BATCH_CELLS = 2**22
 # The estimated work that pays for starting workers.
 _PARALLEL_SECONDS = 0.1
+# A large sample still draws this many splits at once, to pay for each pass over its rankings. A
+# small one draws no more than the second figure, so that workers share the batches.
+_LEAST_BATCH, _LARGEST_BATCH = 64, 1024
+# The error of a sum of fractional amounts of ranks, as a share of its largest value.
+_ROUNDING = 1e-13
 
 
 class Statistic(NamedTuple):
@@ -139,10 +144,11 @@ class Permutations:
         """How many splits to draw at once. It depends on the data alone, as the draws must."""
         n_groups, n_items = len(design.sizes), self.rows.shape[1]
         split_cells = len(design.row) * (n_groups - 1)
-        # A large sample still takes up to 64, to pay for each pass over its rankings.
-        for_splits = max(_BATCH_CELLS // split_cells, min(64, LARGEST_BATCH_CELLS // split_cells))
-        for_sums = 2**18 // (n_groups * min(n_items * (n_items - 1) // 2, PAIRS_AT_ONCE))
-        return max(1, min(for_splits, for_sums, 1024))
+        for_splits = max(
+            _BATCH_CELLS // split_cells, min(_LEAST_BATCH, LARGEST_BATCH_CELLS // split_cells)
+        )
+        for_sums = CACHE_CELLS // (n_groups * min(n_items * (n_items - 1) // 2, PAIRS_AT_ONCE))
+        return max(1, min(for_splits, for_sums, _LARGEST_BATCH))
 
 
 class RankSums:
@@ -166,11 +172,11 @@ class RankSums:
         self.expected = np.zeros((len(self.sizes) - 1, 1))
         if design.imbalance is not None:
             self.expected = design.imbalance[:-1] @ self.ranks[:, None]
-        self.rounding = 0.0 if design.whole and design.imbalance is None else 1e-13 * size**2
+        self.rounding = 0.0 if design.whole and design.imbalance is None else _ROUNDING * size**2
 
     def __call__(self, split: Array) -> Array:
         amounts = split.reshape(-1, split.shape[2])
-        tiles = blocks(*amounts.shape, 2**16)
+        tiles = blocks(*amounts.shape, CACHE_CELLS // 4)
         sums = np.concatenate([amounts[tile].astype(float) @ self.ranks for tile in tiles])
         sums = sums.reshape(split.shape[:2]) - self.expected
         sums[np.abs(sums) < self.rounding] = 0

@@ -12,7 +12,11 @@ import numpy as np
 
 from .._typing import Array
 
+# A coin's chance is right to this many binary digits; the correction makes up the rest.
 _COIN_BITS = 5
+# A round of correction draws this many times the voters that it expects to need, and a few more, so
+# that one round nearly always does.
+_SPARE_FACTOR, _SPARE_TRIES = 1.5, 16
 
 
 def count_splits(sizes: Array, limit: int) -> int:
@@ -103,7 +107,9 @@ def _correct_counts(
     while len(rows := np.flatnonzero(counts != size)):
         over, needed = counts[rows] > size, np.abs(counts[rows] - size)
         pool = np.where(over, counts[rows], n_free - counts[rows])
-        tries = min(int(np.mean(needed * n_voters / pool) * 1.5) + 16, 4 * n_voters)
+        tries = min(
+            int(np.mean(needed * n_voters / pool) * _SPARE_FACTOR) + _SPARE_TRIES, 4 * n_voters
+        )
         drawn = rng.integers(n_voters, size=(len(rows), tries)) + n_voters * rows[:, None]
         fits = flat.take(drawn) == over[:, None]
         if free is not None:

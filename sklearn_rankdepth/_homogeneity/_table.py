@@ -10,6 +10,7 @@ from .._validation import check_raters
 
 # Permuting within raters, like the rank-sum test, holds a number for each voter.
 MAX_LISTED_VOTERS = 10**7
+# The most counts that the groups may hold, by ranking or by pair of items: half a gigabyte.
 _MAX_CELLS = 2**26
 
 

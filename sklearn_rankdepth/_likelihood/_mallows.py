@@ -10,12 +10,15 @@ from functools import cache
 
 import numpy as np
 
-from .._backend import Sample, blocks, doubled_ranks, order_codes, ranked_mask, tied_rows
+from .._backend import TINY, Sample, blocks, doubled_ranks, order_codes, ranked_mask, tied_rows
 from .._typing import Array
 
 # A sample of identical rankings has its likelihood's peak at 0, which is no Mallows model.
 LEAST_PHI = 1e-10
 _NEWTON_STEPS = 3
+# The grid reaches to within this of 0, over the number of items, where the model is all but
+# uniform.
+_NEAR_UNIFORM, _GRID_POINTS = 0.01, 255
 
 
 def overtakers(X: Array, center: Array, unranked: str = "last") -> Array:
@@ -74,9 +77,7 @@ def best_phis(mean_swaps: Array, mean_choices: Array) -> Array:
     log_phis = np.array([np.interp(*camp, grid) for camp in zip(mean_swaps, expected, strict=True)])
     for _ in range(_NEWTON_STEPS):
         mean, variance = ((m * mean_choices).sum(axis=1) for m in _moments(log_phis, len(means.T)))
-        log_phis = np.clip(
-            log_phis + (mean_swaps - mean) / np.maximum(variance, 1e-300), grid[0], 0
-        )
+        log_phis = np.clip(log_phis + (mean_swaps - mean) / np.maximum(variance, TINY), grid[0], 0)
     phis = np.where(log_phis > grid[0], np.exp(log_phis), LEAST_PHI)
     return np.where(mean_swaps >= expected[:, -1], 1.0, phis)
 
@@ -93,5 +94,5 @@ def _moments(log_phis: Array, n_items: int) -> tuple[Array, Array]:
 @cache
 def _grid(n_items: int) -> tuple[Array, Array]:
     """Values of log(phi), close enough for Newton's method to start from, and their means."""
-    grid = np.append(-np.geomspace(-np.log(LEAST_PHI), 0.01 / n_items, 255), 0.0)
+    grid = np.append(-np.geomspace(-np.log(LEAST_PHI), _NEAR_UNIFORM / n_items, _GRID_POINTS), 0.0)
     return grid, _moments(grid, n_items)[0]

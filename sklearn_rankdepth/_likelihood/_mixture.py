@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from .._backend import Rule, Sample, best_first, on_grid, pair_signs, ranks_of
+from .._backend import TINY, Rule, Sample, best_first, on_grid, pair_signs, ranks_of
 from .._solvers import descend, kemeny_of_gains, regret
 from .._typing import Array
 from ._mallows import best_phis, choices, discord, log_likelihoods, log_normalisers
@@ -30,6 +30,12 @@ _TRIAL_SHARE = 0.1
 # iterations: early while the mixture grows, and late for the last, whose shares must be right.
 _GROWTH_GAIN, _GROWTH_ITERATIONS = 0.2, 40
 _FINAL_GAIN, _FINAL_ITERATIONS = 0.005, 100
+# A random start is neither so tight that a camp keeps one ranking, nor so loose that all blur.
+_START_PHIS = (0.3, 0.9)
+# Lets a centre be drawn again once every ranking is one.
+_LEAST_ODDS = 1e-6
+# Beyond these log-odds, single precision can't tell log(1 + exp(x)) from x or from 0.
+_CERTAIN = 30
 
 
 class Mixture(NamedTuple):
@@ -135,7 +141,7 @@ def improve(voters: Voters, mixture: Mixture, max_iter: int, tol: float) -> Mixt
         membership, log_probability = posteriors(mixture.log_joint_from(swaps, voters.choices))
         current = float(voters.shares @ log_probability)
         mass = membership * voters.shares
-        shares = np.maximum(mass.sum(axis=1), 1e-300)
+        shares = np.maximum(mass.sum(axis=1), TINY)
         mass /= shares[:, None]
         settled = current - previous <= tol
         # Centres move by cheap local steps, and get a thorough search before the fit ends.
@@ -177,13 +183,13 @@ def fit_from_random_start(
     rng = np.random.default_rng(seed)
     centers, nearest = [], np.ones(len(voters.rows))
     for camp in range(n_camps):
-        odds = voters.shares * (nearest**2 + 1e-6)
+        odds = voters.shares * (nearest**2 + _LEAST_ODDS)
         row = voters.rows[rng.choice(len(odds), p=odds / odds.sum())]
         centers.append(ranks_of(np.lexsort((rng.random(len(row)), row))))
         swaps = voters.swaps(centers[-1][None])[0]
         nearest = np.minimum(nearest, swaps) if camp else swaps
     phi = best_phis(voters.shares[None] @ nearest, voters.shares[None] @ voters.choices)
-    phis = np.full(n_camps, np.clip(phi[0], 0.3, 0.9))
+    phis = np.full(n_camps, np.clip(phi[0], *_START_PHIS))
     start = Mixture(np.array(centers), phis, np.full(n_camps, 1 / n_camps))
     return improve(voters, start, max_iter, tol)
 
@@ -191,7 +197,7 @@ def fit_from_random_start(
 def fit_from_membership(voters: Voters, membership: Array, max_iter: int, tol: float) -> MixtureFit:
     """Start from each ranking's probability of each camp."""
     mass = membership * voters.shares
-    shares = np.maximum(mass.sum(axis=1), 1e-300)
+    shares = np.maximum(mass.sum(axis=1), TINY)
     mass /= shares[:, None]
     margins = voters.margins(mass)
     borda = ranks_of(best_first(margins.sum(axis=2)))
@@ -236,7 +242,7 @@ class _Candidates:
         log_odds = self.log_likelihoods - self.voters.posteriors(mixture)[1].astype(np.float32)
         log_odds += np.float32(np.log(_TRIAL_SHARE / (1 - _TRIAL_SHARE)))
         # log(1 + exp(x)), several times faster than numpy.logaddexp.
-        gains = np.maximum(log_odds, np.log(1 + np.exp(np.clip(log_odds, -30, 30))))
+        gains = np.maximum(log_odds, np.log(1 + np.exp(np.clip(log_odds, -_CERTAIN, _CERTAIN))))
         best = np.argmax(gains @ self.voters.shares.astype(np.float32))
         return Mixture(
             np.vstack([mixture.centers, self.centers[best]]),

@@ -7,10 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from .._backend import blocks
+from .._backend import CACHE_CELLS, blocks
 from .._typing import Array
-
-_BLOCK_CELLS = 2**18
 
 
 @dataclass(eq=False)
@@ -70,7 +68,7 @@ def sorted_lists(cells: sparse.csr_array, shortest: int = 2) -> Iterator[tuple[A
     size_class = np.where(lengths >= shortest, np.frexp(np.maximum(lengths - 1, 1))[1], 0)
     for size in np.flatnonzero(np.bincount(size_class)[1:]) + 1:
         rows = np.flatnonzero(size_class == size)
-        for part in blocks(len(rows), int(lengths[rows].max()), _BLOCK_CELLS):
+        for part in blocks(len(rows), int(lengths[rows].max()), CACHE_CELLS):
             yield rows[part], _sort(cells, rows[part], lengths[rows[part]])
 
 
@@ -97,7 +95,7 @@ def distinct_lists(cells: sparse.csr_array) -> list[tuple[Lists, Array, Array]]:
         if bits * n_places > 63:
             found.append((lists, rows, list_of_row))
             continue
-        if found and len(found[-1][0].items) == n_places and found[-1][0].items.size < _BLOCK_CELLS:
+        if found and len(found[-1][0].items) == n_places and found[-1][0].items.size < CACHE_CELLS:
             earlier, earlier_rows, earlier_lists = found.pop()
             lists, rows = earlier.join(lists), np.concatenate([earlier_rows, rows])
             list_of_row = np.concatenate([earlier_lists, earlier.items.shape[1] + list_of_row])

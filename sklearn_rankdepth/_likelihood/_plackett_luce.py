@@ -26,6 +26,9 @@ from ._orderings import Lists, distinct_lists
 
 # Within this span of logarithms, plain sums of their exponentials lose nothing.
 _SAFE_SPAN = 600.0
+# In pairs of entries, as measured: sharing a tail out to one item, and multiplying the shares of
+# two.
+_TAIL_ITEM, _TAIL_PAIR = 20, 1 / 200
 
 
 class _State(NamedTuple):
@@ -193,7 +196,7 @@ class Likelihood:
         cost = 0.0
         for block in self._blocks:
             cost += block.lists.items.size * len(block.lists.items) / 2
-            cost += block.has_tail.sum() * self.n_items * (20 + self.n_items / 200)
+            cost += block.has_tail.sum() * self.n_items * (_TAIL_ITEM + _TAIL_PAIR * self.n_items)
         return cost
 
     def _states(self, scores: Array) -> Iterator[tuple[_Block, _State, Array]]:

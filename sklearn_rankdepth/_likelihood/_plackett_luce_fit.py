@@ -15,7 +15,7 @@ from scipy.optimize import minimize
 from scipy.sparse.csgraph import connected_components
 from sklearn.exceptions import ConvergenceWarning
 
-from .._backend import add_up
+from .._backend import TOLERANCE, add_up
 from .._typing import Array
 from .._utils import warn
 from ._plackett_luce import Likelihood
@@ -33,6 +33,16 @@ _OVERHEAD = 2000
 Loss = Callable[[Array], tuple[float, Array]]
 _NAMED_ITEMS = 10
 _MAX_LISTED_CELLS = 10**8
+# Factorising the Hessian costs this many entries, times the cube of the items.
+_FACTORISING = 1e-3
+# L-BFGS runs in rounds of this many steps, and is scaled anew between them. Where Newton's method
+# is affordable, that takes over after two.
+_ROUNDS = (25, 100, 400, 1500)
+# Relative differences below this are rounding error.
+_ROUNDING = 1e-15
+# Once a step is shorter than this, and than this share of the last, the Hessian has settled and can
+# be reused.
+_SETTLED = 0.1
 
 
 def maximise(
@@ -46,12 +56,12 @@ def maximise(
     totals, n_items = likelihood.totals(weights), likelihood.n_items
     scores = start = np.zeros(n_items) if start is None else start
     loss = partial(likelihood.loss, totals=totals, penalty=penalty)
-    newton_cost = (likelihood.information_cost + n_items**3 / 1000) / (
+    newton_cost = (likelihood.information_cost + _FACTORISING * n_items**3) / (
         likelihood.n_entries + _OVERHEAD
     )
     affordable = newton_cost <= _AFFORDABLE_NEWTON and n_items <= _MAX_NEWTON_ITEMS
     if newton_cost > _CHEAP_NEWTON or not affordable:
-        for n_steps in (25, 100) if affordable else (25, 100, 400, 1500):
+        for n_steps in _ROUNDS[:2] if affordable else _ROUNDS:
             curvature = likelihood.information_diagonal(scores, totals) + penalty
             scores, converged = _lbfgs(loss, scores, curvature, n_steps, tolerance)
             if converged:
@@ -70,7 +80,7 @@ def _lbfgs(
     # Where the loss is steep but straight, the curvature alone would ask for a huge step.
     curvature = curvature + np.abs(loss(scores)[1])
     size = curvature.max()
-    scale = np.sqrt(size / np.maximum(curvature, 1e-14 * size))
+    scale = np.sqrt(size / np.maximum(curvature, 10 * _ROUNDING * size))
 
     def centred(scaled: Array) -> Array:
         return scaled * scale - np.mean(scaled * scale)
@@ -79,9 +89,9 @@ def _lbfgs(
         value, gradient = loss(centred(scaled))
         return value / size, (gradient - gradient.mean()) * scale / size
 
-    options = {"maxiter": n_steps, "ftol": 1e-15, "gtol": tolerance / scale.max()}
+    options = {"maxiter": n_steps, "ftol": _ROUNDING, "gtol": tolerance / scale.max()}
     found = minimize(scaled_loss, scores / scale, jac=True, method="L-BFGS-B", options=options)
-    close = np.abs(found.jac * scale).max() < max(tolerance, 1e-3)
+    close = np.abs(found.jac * scale).max() < max(tolerance, _SAFE_STEP)
     return centred(found.x), bool(found.nit < n_steps and close)
 
 
@@ -98,7 +108,9 @@ def _newton(
         if factors is None:
             hessian = information(scores)
             # The likelihood leaves the common level free; the constant keeps it where it is.
-            hessian += np.diag(penalty + 1e-12 * hessian.diagonal()) + hessian.max() / len(scores)
+            hessian += np.diag(penalty + TOLERANCE * hessian.diagonal()) + hessian.max() / len(
+                scores
+            )
             factors = lu_factor(hessian, check_finite=False)
         step = lu_solve(factors, gradient - gradient.mean(), check_finite=False)
         length = np.abs(step).max()
@@ -108,8 +120,7 @@ def _newton(
         while (trial := loss(scores - step))[0] > value and np.abs(step).max() > _SAFE_STEP:
             step /= 2
         scores, (value, gradient) = scores - step, trial
-        # Once the steps are small and shrink fast, the Hessian has settled and can be reused.
-        if length > min(last_length / 10, 0.1):
+        if length > _SETTLED * min(last_length, 1):
             factors = None
         last_length = length
     return scores, False

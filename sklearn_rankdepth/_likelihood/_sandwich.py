@@ -15,9 +15,14 @@ from .._backend import add_up, divide, is_whole
 from .._typing import Array
 from ._plackett_luce import Likelihood
 
+# Fay and Graubard's bound, under which a residual is at most doubled.
 _LARGEST_LEVERAGE = 0.75
 # The model's variance counts as much as this many units.
 _MODEL_UNITS = 2.0
+# A product of sparse matrices is quicker only below this share of filled cells.
+_SPARSE_SHARE = 0.05
+# Keeps the degrees of freedom finite for an item that was never compared.
+_LEAST_INFORMATION = 1e-3
 
 
 class Votes(NamedTuple):
@@ -68,7 +73,7 @@ def sandwich(
 
     # The model's variance is known, and holds as far as units are single rows. So is the prior's.
     freedom = np.maximum(n_units - 1 + _MODEL_UNITS * n_units / n_rows, 1)
-    freedom *= (1 + penalty / np.maximum(per_item, 1e-3)) ** 2
+    freedom *= (1 + penalty / np.maximum(per_item, _LEAST_INFORMATION)) ** 2
     return (covariance + covariance.T) / 2, freedom
 
 
@@ -92,7 +97,7 @@ def _units(list_of_row: Array, n_lists: int, votes: Votes) -> tuple[sparse.csr_a
 
 
 def _gram(matrix: sparse.csr_array) -> Array:
-    if 20 * matrix.nnz < matrix.shape[0] * matrix.shape[1]:
+    if matrix.nnz < _SPARSE_SHARE * matrix.shape[0] * matrix.shape[1]:
         return (matrix.T @ matrix).toarray()
     dense = matrix.toarray()
     return dense.T @ dense

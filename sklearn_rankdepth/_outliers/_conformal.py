@@ -24,6 +24,11 @@ from .._backend import (
 )
 from .._typing import Array, Rows
 
+# Scores this close count as equal, which can only raise a p-value.
+_NEAR_EQUAL = 1e-11
+# Newcomers of similar score share the members that are in doubt, this many at a time.
+_NEWCOMERS_AT_ONCE = 64
+
 
 @dataclass(eq=False)
 class Calibration:
@@ -106,17 +111,16 @@ class _Update:
         return (1 - self.summary.depth(X)) * size
 
     def __call__(self, X: Rows) -> Array:
-        # Near-equal scores count as equal, which can only raise a p-value.
-        scores = self._totals(X, self.size) - 1e-11 * self.size
+        scores = self._totals(X, self.size) - _NEAR_EQUAL * self.size
         counts = np.empty(len(scores))
         order = np.argsort(scores)
-        for part in blocks(len(scores), 1, 64):
+        for part in blocks(len(scores), 1, _NEWCOMERS_AT_ONCE):
             chosen = order[part]
             score = scores[chosen, None]
             # The newcomer adds between 0 and 1, so only members in that range are in doubt.
             low, high = np.searchsorted(self.fewer, [score[0, 0] - 1, score[-1, 0]])
             counts[chosen] = self.from_here[high]
-            for window in blocks(high - low, 64 + row_cells(self.rows)):
+            for window in blocks(high - low, _NEWCOMERS_AT_ONCE + row_cells(self.rows)):
                 near = slice(low + window.start, low + window.stop)
                 joined = self.fewer[near] + self._distances(X[chosen], self.rows[near])
                 no_deeper = np.minimum(joined, self.ceiling[near]) >= score
@@ -153,5 +157,5 @@ class _Refit:
         for k, depth in enumerate(self.summary.depth(newcomers)):
             joined = self.summary.merge(summarise(self.summary.rule, newcomers[k : k + 1]))
             scores = Sample(self.members.X).score(joined, partial(joined.depth, leave_out=1))
-            counts[k] = self.members.weights @ (scores <= depth + 1e-11)
+            counts[k] = self.members.weights @ (scores <= depth + _NEAR_EQUAL)
         return counts[inverse]

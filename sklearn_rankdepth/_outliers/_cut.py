@@ -16,7 +16,6 @@ from scipy.stats import norm, rankdata
 from .._backend import (
     MANY_ITEMS,
     Cells,
-    ExtendedSummary,
     Levels,
     Rule,
     Sample,
@@ -148,8 +147,7 @@ class _Search:
         if summary.n_items >= MANY_ITEMS and self.rule.unranked != "ignore":
             # With so many items, depth without ties would cost far more than the fit itself.
             return sample.keep(sample.map(partial(_correlation, rankdata(summary.borda_scores()))))
-        pairwise = summary.pair_summary if isinstance(summary, ExtendedSummary) else summary
-        return sample.keep(sample.depth(replace(pairwise, rule=self.ignoring_ties)))
+        return sample.keep(sample.depth(summary.kendall.with_rule(ties="ignore")))
 
     def below_parties(self, cut: float) -> float:
         """Lower the cut, as long as a party or a camp lies below it, to their own cut."""

@@ -14,6 +14,9 @@ from .._validation import check_number, check_total_weight
 from ._conformal import Calibration
 from ._cut import automatic_cut
 
+# It warns if equal depths leave it with less than this share of the flags that were asked for.
+_ENOUGH_FLAGS = 0.75
+
 
 class DepthOutlierDetector(OutlierMixin, DepthEstimator):
     """Flag the rankings of low depth.
@@ -72,7 +75,6 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
     """
 
     _takes_sparse = True
-    _lowered_for: tuple[str, ...] = ()  # why "auto" lowered its cut: "length", "party"
 
     def __init__(
         self,
@@ -121,20 +123,23 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         >>> round(DepthOutlierDetector().fit(X).offset_, 2)
         0.45
         """
+        return self._fit(X, sample_weight)
+
+    def _fit(self, X: Any, sample_weight: Any, summary: Summary | None = None) -> Self:
+        """`fit`, for a caller that may have the `summary` already."""
         rule = self._rule()
         if not (isinstance(self.contamination, str) and self.contamination == "auto"):
             check_number(self.contamination, "contamination, if not 'auto',", 0, 0.5, "(]")
         if self.threshold is not None:
             check_number(self.threshold, "threshold (a depth)", 0, 1)
         sample = self._sample(X, rule, sample_weight, reset=True)
-        summary = sample.summarise(rule)
+        summary = summary or sample.summarise(rule)
         check_total_weight(summary.weight)
 
-        self._lowered_for = ()
         if self.threshold is not None:
             self.offset_ = float(self.threshold)
         elif isinstance(self.contamination, str):
-            self.offset_, self._lowered_for = automatic_cut(sample, summary)
+            self.offset_ = automatic_cut(sample, summary).depth
         else:
             self.offset_ = _share_offset(sample, summary, self.contamination)
         self._summary = summary
@@ -277,7 +282,7 @@ def _share_offset(sample: Sample, summary: Summary, share: float) -> float:
     offset = float(cut_levels(sample, depth, [share])[0])
     flagged = weighted_mean(sample, depth < offset)
     one_ranking = 1 / (summary.weight if summary.whole else sample.n_rows)
-    if flagged < 0.75 * share and share - flagged >= one_ranking * (1 - 1e-9):
+    if flagged < _ENOUGH_FLAGS * share and share - flagged >= one_ranking * (1 - 1e-9):
         tied = weighted_mean(sample, depth == offset)
         warn(
             f"contamination={share:g} flags only {flagged:.1%} of the rankings, because the next "

@@ -14,8 +14,11 @@ from .._typing import Array, Rows
 
 SMALLEST_PANEL, LARGEST_PANEL = 3, 10
 # A member stands out if it is this many times as far from the others as they are from each
-# other, and the difference is more than chance gives: see `_deviations`.
+# other, and the difference is more than chance gives: see below.
 _RATIO = 1.5
+# The standard deviations by which a member must differ among three, and in a very large panel. They
+# are set by simulation, so that honest panels seldom have anyone stand out.
+_DEVIATIONS_OF_THREE, _DEVIATIONS_OF_MANY = 3.0, 1.8
 
 
 class Panel(NamedTuple):
@@ -59,11 +62,8 @@ def judge_panel(X: Rows, unranked: str, weights: Array | None = None) -> Panel |
 
 
 def _deviations(n_members: int) -> float:
-    """The standard deviations by which a member must differ: 3 among three, 2.2 among ten.
-
-    Set by simulation, so that honest panels seldom have anyone stand out.
-    """
-    return 1.8 + 3.6 / n_members
+    smallness = SMALLEST_PANEL / n_members
+    return _DEVIATIONS_OF_MANY + smallness * (_DEVIATIONS_OF_THREE - _DEVIATIONS_OF_MANY)
 
 
 def _compare_members(members: Array, unranked: str) -> tuple[Array, Array]:

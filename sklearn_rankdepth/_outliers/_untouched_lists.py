@@ -12,11 +12,16 @@ from scipy.stats import beta, binom
 
 from .._typing import Array
 
+# Of two items, the listed order is one of only two answers.
 _LEAST_ITEMS = 3
+# Fewer untouched lists than this can't matter to the consensus.
 _LEAST_SHARE = 0.02
+# Every report runs this test unasked, so a false alarm must be rare.
 _LEVEL = 0.001
 # Real populations are more peaked than the pairs alone suggest, so the excess must pass this.
 _LEAST_EXCESS = 1.5
+# Of the upper limit for how much a pair is favoured as listed.
+_CONFIDENCE = 0.9
 
 
 class Excess(NamedTuple):
@@ -51,4 +56,4 @@ def excess_in_column_order(X: Array, counts: Array) -> Excess | None:
 
 def _most_favour(as_listed: Array, swapped: Array) -> Array:
     """An upper confidence limit for the share that orders each pair as it is listed."""
-    return beta.ppf(0.9, as_listed + 1, swapped + 1)
+    return beta.ppf(_CONFIDENCE, as_listed + 1, swapped + 1)

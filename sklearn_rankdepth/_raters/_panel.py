@@ -20,11 +20,19 @@ from .._typing import Array, Rows
 # A firmer prior than for a leaderboard: an item of which little is known should decide little.
 _PENALTY = 1.0
 _TOLERANCE = 1e-4
+# An item's standing is taken against this many quantiles of all the items.
 _OPPONENTS = 64
 # Every rater gets a fit of their own if that is quick. Otherwise they are left out in folds.
 _FEWEST_FOLDS, _MOST_FOLDS, _FOLD_ENTRIES = 10, 250, 2 * 10**6
-# Taste matters less the more items a rater has compared. Top-k lists of more items go without.
+# A top-k list is filled out with its unranked items, to measure its rater's taste, only up to this
+# many items. Among more, a taste for single items averages out, and none is allowed for.
 _MAX_TASTE_ITEMS = 50
+# The cost of a fit for each row and each item, where an entry of a distinct list costs 1.
+_ROW_COST, _ITEM_COST = 0.1, 5
+# Rounding to these keeps the error of the search from passing for an opinion.
+_STANDING_DECIMALS = 5
+# A difference of sums of squares below this is rounding error.
+_NOTHING = 1e-6
 
 
 class Opinions(NamedTuple):
@@ -72,7 +80,11 @@ class RaterPanel:
         work = self.by_rater(np.maximum(np.diff(self.cells.indptr) - 1, 0))
         weights = self.votes.weights * _influence(work * trusted)[self.raters]
         start = maximise(likelihood, weights, _PENALTY, tolerance=_TOLERANCE)[0]
-        cost = likelihood.n_entries + likelihood.n_rows // 10 + 5 * likelihood.n_items
+        cost = (
+            likelihood.n_entries
+            + int(_ROW_COST * likelihood.n_rows)
+            + _ITEM_COST * likelihood.n_items
+        )
         n_folds = min(self.n_raters, max(_FEWEST_FOLDS, min(_FOLD_ENTRIES // cost, _MOST_FOLDS)))
         folds = np.argsort(np.argsort(work, kind="stable")) % n_folds
         standing, variance = np.empty((2, n_folds, likelihood.n_items))
@@ -134,7 +146,7 @@ class RaterPanel:
             return squared_totals(values) - np.bincount(raters, own, self.n_raters)
 
         repeated, possible = products(net - slopes[raters] * gaps), products(opponents)
-        if not (known := possible > 1e-6).any():
+        if not (known := possible > _NOTHING).any():
             return np.zeros(self.n_raters)
         say = np.sqrt(possible[known])
         taste = np.average(repeated[known] / possible[known], weights=say)
@@ -191,8 +203,9 @@ def _standings(scores: Array) -> tuple[Array, Array]:
     if len(scores) > _OPPONENTS:
         opponents = opponents[(2 * np.arange(_OPPONENTS) + 1) * len(scores) // (2 * _OPPONENTS)]
     chances = expit(scores[:, None] - opponents)
-    # Rounding keeps the error of the search from passing for an opinion.
-    return np.round(chances.mean(axis=1) - 0.5, 5), (chances * (1 - chances)).mean(axis=1)
+    return np.round(chances.mean(axis=1) - 0.5, _STANDING_DECIMALS), (chances * (1 - chances)).mean(
+        axis=1
+    )
 
 
 def _is_cut(lists: Lists, n_items: int, unranked: str) -> Array:

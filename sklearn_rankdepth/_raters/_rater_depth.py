@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
-from .._backend import divide
+from .._backend import divide, snap
 from .._typing import Array
 from .._utils import warn
 from .._validation import check_number, check_raters, check_rule, check_sample
@@ -177,7 +177,7 @@ def rater_depth(
     pvalue, unreliable, contrary, factor = _verdicts(evidence, rate)
     return RaterDepthResult(
         raters=labels,
-        depth=np.round((1 + edge) / 2, 12),
+        depth=snap((1 + edge) / 2),
         n_rankings=n_rankings,
         standard_error=_standard_error(panel, rows, evidence, edge) / 2,
         pvalue=pvalue,
@@ -255,7 +255,7 @@ def _verdicts(evidence: _Evidence, rate: float) -> tuple[Array, Array, Array, Ar
     prior = (_SKILL_SPREAD * typical) ** 2
     reliability = evidence.ratio(prior, prior + evidence.variance + typical_variance, 0.0)
     factor = np.where(unreliable, 0.0, np.clip(1 + reliability * (skill - 1), 0, 1))
-    return pvalue, unreliable, contrary, np.round(factor, 12)
+    return pvalue, unreliable, contrary, snap(factor)
 
 
 def _discoveries(pvalues: Array, tested: Array, rate: float) -> Array:

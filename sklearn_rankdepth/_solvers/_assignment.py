@@ -18,6 +18,8 @@ _QUICK_CELLS = 500**2
 # Places are alike if their weights differ by less than this share of the whole range.
 _ROUNDING = 1e-13
 _REMEDY = "Use Borda's ranking or metric='kendall', which take any number of items."
+# Where costs are not whole, a difference of this share of the largest is rounding error.
+_LEVEL_COSTS = 1e-10
 
 
 def by_assignment(summary: ItemSummary, check_unique: bool = True) -> Found:
@@ -37,7 +39,7 @@ def by_assignment(summary: ItemSummary, check_unique: bool = True) -> Found:
     if not check_unique:
         return Found(places + 1, None)
     # A penalty on the chosen places, too small to outweigh a real loss, brings out any rival.
-    penalty = 0.5 / n_items if summary.whole and metric.exact else 1e-10 * largest
+    penalty = 0.5 / n_items if summary.whole and metric.exact else _LEVEL_COSTS * largest
     penalised = costs.astype(float)
     penalised[items, places] += penalty
     return Found(places + 1, np.array_equal(_assign(penalised)[1], places))

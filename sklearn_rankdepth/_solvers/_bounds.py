@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._backend import Cells, ListSummary, Summary, blocks
+from .._backend import CACHE_CELLS, Cells, ListSummary, Summary, blocks
 from .._typing import Array
 
 # The footrule bound reads every cell, so it is for rows that rank this share of the items.
@@ -58,7 +58,7 @@ def _least_footrule(last_places: Array, weights: Array) -> float:
     for row, places in zip(doubled, last_places, strict=True):
         row[:] = 2 * places.astype(np.int32) - np.bincount(places)[places]
     total = 0.0
-    for items in blocks(n_items, n_rows, 2**18):
+    for items in blocks(n_items, n_rows, CACHE_CELLS):
         ranks = doubled[:, items].T
         order = np.argsort(ranks, axis=1)
         middle = np.argmax(weights[order].cumsum(axis=1) >= 0.5, axis=1)[:, None]

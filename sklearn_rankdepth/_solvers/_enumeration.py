@@ -4,7 +4,15 @@ from math import factorial
 
 import numpy as np
 
-from .._backend import MAX_LISTED_ITEMS, RowSummary, Sample, all_rankings, blocks, ranks_of
+from .._backend import (
+    MAX_LISTED_ITEMS,
+    RowSummary,
+    Sample,
+    all_rankings,
+    best_first,
+    blocks,
+    ranks_of,
+)
 from .._typing import Array
 from .._utils import progress
 
@@ -12,12 +20,17 @@ from .._utils import progress
 _WORK = 2e10
 _QUICK_WORK = 2e7
 _START_ROWS = 100
+# Preparing a ranking to be scored, for each item; and the items at which all scoring takes twice as
+# long as `row_cost` says. Both are measured.
+_PREPARED_ITEM, _DOUBLING_ITEMS = 400, 64
+# The search climbs from this many of the deepest starts, for at most this many steps at any effort.
+_CLIMBS, _MOST_STEPS = 8, 10**9
 
 
 def _affordable(summary: RowSummary, effort: float) -> float:
     """How many rankings may be scored."""
     n_items = summary.n_items
-    cost = (summary.row_cost + 400 * n_items) * (1 + n_items / 64)
+    cost = (summary.row_cost + _PREPARED_ITEM * n_items) * (1 + n_items / _DOUBLING_ITEMS)
     return max(_WORK * effort, _QUICK_WORK) / cost
 
 
@@ -42,8 +55,8 @@ def deepest_by_search(
     candidates = np.vstack([*starts, ranks_of(np.argsort(own, axis=1, kind="stable"))])
     depths = summary.depth(candidates)
     n_items = summary.n_items
-    steps = int(min(affordable / (2 * n_items), 10**9))
-    chosen = np.argsort(-depths, kind="stable")[:8]
+    steps = int(min(affordable / (2 * n_items), _MOST_STEPS))
+    chosen = best_first(depths)[:_CLIMBS]
     with progress(verbose, "Searching", None) as advance:
         for start in chosen:
             idle = 0

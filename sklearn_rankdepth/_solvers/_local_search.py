@@ -33,6 +33,8 @@ _RESTART_CELLS = 4e7
 _MOST_EFFORT = 100
 # Enough random swaps to leave a local optimum, and few enough to keep most of it.
 _SHAKE_SWAPS = 12
+# An item seldom beats many of those just above it, so it first looks only this far.
+_FIRST_LOOK = 16
 
 
 def regret(gains: Array, ordering: Array) -> Any:
@@ -161,7 +163,7 @@ def _respect_majorities(margins: Margins, ordering: Array, verbose: int = 0) -> 
 
 def _n_beaten_above(margins: Margins, ordering: Array, place: int) -> int:
     """How many items in a row, going up from `place`, the item there beats."""
-    above, n_beaten, reach = ordering[:place][::-1], 0, 16
+    above, n_beaten, reach = ordering[:place][::-1], 0, _FIRST_LOOK
     while n_beaten < place:
         beaten = (
             margins.block(ordering[place : place + 1], above[n_beaten : n_beaten + reach])[0] > 0

@@ -16,6 +16,8 @@ from ._margins import Margins
 _MATRIX_PRODUCT_ITEMS = 1500
 # A block of margins has at least this many rows, to pay for gathering its columns.
 _LEAST_ROWS = 32
+# A cycle with wider margins is sought above each of these quantiles of the margins, in turn.
+_WIDER = (0.05, 0.15, 0.3, 0.5, 0.7)
 
 
 def count_cycles(arcs: Array) -> int:
@@ -56,7 +58,7 @@ def find_breach(margins: Array, strict: bool) -> tuple[int, ...] | None:
     """
     wins = margins > 0
     if (cycle := _triangle(wins, wins)) is not None:
-        for least in np.quantile(margins[wins], [0.05, 0.15, 0.3, 0.5, 0.7]):
+        for least in np.quantile(margins[wins], _WIDER):
             if (wider := _triangle(margins > least, margins > least)) is None:
                 break
             cycle = wider

@@ -29,6 +29,8 @@ _FINEST_RESOLUTION = 200
 _WORK = 2e9
 _SEARCH_COST = 1e9
 _SEARCH_ITEMS = 40
+# By default it tries up to this many times the size of the sample.
+_LARGEST_ATTACK = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +136,7 @@ def breakdown(
     n_items = rows.shape[1]
     if check_count(delta, "delta") > (most := n_items * (n_items - 1) // 2):
         raise ValueError(f"delta is {delta}, but {n_items} items are at most {most} swaps apart.")
-    limit = int(np.ceil(10 * weights.sum())) if max_rankings is None else max_rankings
+    limit = int(np.ceil(_LARGEST_ATTACK * weights.sum())) if max_rankings is None else max_rankings
     limit = check_count(limit, "max_rankings")
 
     before = recipe.ranks(Sample(rows, weights))

@@ -21,8 +21,11 @@ from ._connectivity import groups_of_pairs, warn_if_disconnected
 from ._median import MedianResult, check_effort, exact_median
 from ._strength import WEAK_PENALTY, StrengthResult, find_strengths
 
+# Two tables of all pairs of this many items take 1.6 GB.
 MAX_ITEMS = 10_000
 _RULE = Rule(unranked="ignore")
+# Shares that were stored in single precision add up to 1 within this.
+_ROUNDING = 1e-6
 
 
 def check_pairwise_matrix(pairwise_matrix: Any) -> tuple[Array, Array]:
@@ -42,7 +45,7 @@ def check_pairwise_matrix(pairwise_matrix: Any) -> tuple[Array, Array]:
         raise ValueError("The rows of the pairwise matrix are not in the order of its columns.")
     np.fill_diagonal(matrix, 0.5)
     matrix[np.isnan(matrix) & np.isnan(matrix.T)] = 0.5
-    bad = ~((matrix >= 0) & (np.abs(matrix + matrix.T - 1) < 1e-6))
+    bad = ~((matrix >= 0) & (np.abs(matrix + matrix.T - 1) < _ROUNDING))
     if bad.any():
         i, j = np.argwhere(bad)[0]
         raise ValueError(

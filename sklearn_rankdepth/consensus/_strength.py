@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from .._backend import as_sparse, best_first, ranks_of
+from .._backend import TOLERANCE, as_sparse, best_first, ranks_of
 from .._likelihood import Likelihood, Votes, check_maximum_exists, fit_scores, maximise, sandwich
 from .._typing import Array, Booleans, Rows
 from .._validation import (
@@ -20,7 +20,9 @@ from .._validation import (
 )
 from ._connectivity import item_groups, warn_if_disconnected
 
+# The precision of the default prior: a standard deviation of about 3, or odds of 24 to 1.
 WEAK_PENALTY = 0.1
+# Intervals invert a matrix of all pairs of items. These limits keep that to seconds.
 MAX_INTERVAL_ITEMS = 2500
 _MAX_INTERVAL_COST = 1e9
 # Scores that agree to this many decimals are level.
@@ -120,7 +122,7 @@ def _pairwise_pvalues(scores: Array, covariance: Array, freedom: Array) -> Array
     """Two-sided, for each pair of scores; NaN on the diagonal and where the covariance is."""
     variance = covariance.diagonal()
     both = variance[:, None] + variance
-    error = np.sqrt(np.maximum(both - 2 * covariance, 1e-12 * both))
+    error = np.sqrt(np.maximum(both - 2 * covariance, TOLERANCE * both))
     np.fill_diagonal(error, np.nan)
     # The score with the larger variance has the larger say in the degrees of freedom.
     uncertainty = variance / freedom

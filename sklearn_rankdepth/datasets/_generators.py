@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils import Bunch
 
-from .._backend import ranks_of
+from .._backend import TINY, ranks_of
 from .._typing import Integers, Seed
 from .._validation import (
     check_center,
@@ -111,7 +111,7 @@ def make_contaminated(
     """
     rng, n_items = check_generator(random_state), check_count(n_items, "n_items", 2)
     check_choice(outliers, "outliers", ("reversed", "bloc", "random"))
-    spread = max(check_number(outlier_phi, "outlier_phi", 0, 1), 1e-300)
+    spread = max(check_number(outlier_phi, "outlier_phi", 0, 1), TINY)
     center, other = rng.permutation(n_items) + 1, rng.permutation(n_items) + 1
     adversary = Mallows(
         n_items + 1 - center if outliers == "reversed" else other,

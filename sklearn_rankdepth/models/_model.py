@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._backend import (
+    CACHE_CELLS,
     Rule,
     Sample,
     Summary,
@@ -107,7 +108,7 @@ class RankingModel(ABC):
                 f"The limit for one sample is {_MAX_SAMPLE_CELLS:,} ranks. Draw it in batches."
             )
         X = np.empty((n_samples, self.n_items), dtype=np.intp)
-        for part in blocks(n_samples, min(self.n_items, 128), 2**18):
+        for part in blocks(n_samples, min(self.n_items, 128), CACHE_CELLS):
             X[part] = self._draw(part.stop - part.start, rng)
         return X
 

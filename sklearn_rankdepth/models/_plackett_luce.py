@@ -15,6 +15,8 @@ from ._model import RankingModel, check_parameters
 
 # Below this, a weight would round to 0.
 _LEAST_LOG_WEIGHT = -700
+# A simulated sample may have an unbeaten item, whose strength this keeps finite.
+_SLIGHT_PENALTY = 1e-3
 
 
 class PlackettLuce(RankingModel):
@@ -117,7 +119,7 @@ class PlackettLuce(RankingModel):
     @classmethod
     def _refit(cls, X: Array, **options: Any) -> Self:
         # A simulated sample may hold an item that never loses.
-        return cls.fit(X, penalty=max(options.get("penalty", 0.0), 1e-3))
+        return cls.fit(X, penalty=max(options.get("penalty", 0.0), _SLIGHT_PENALTY))
 
     def pairwise_matrix(self) -> Floats:
         """Give the probability of each order of each pair of items.

@@ -9,18 +9,19 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._backend import Rule, Sample, compact, distinct, is_whole, ordered_pairs, summarise
+from .._backend import Rule, compact, distinct, is_whole, summarise
+from .._camps import Opinion, study_opinion
 from .._homogeneity import DepthHomogeneityTest
 from .._median import DepthTrimmingMedian
-from .._opinion import Opinion, study_opinion
 from .._outliers import DepthOutlierDetector, Panel, judge_panel
 from .._raters import RaterDepthResult, rater_depth
 from .._typing import Array, Rows
 from .._utils import LongJobWarning
 from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult, strengths
+from ..consensus._agreement import agreement
 from ..consensus._connectivity import item_groups
+from ..consensus._majorities import MOST_ITEMS, clearly_ahead, wins_by_rater
 from ..io._text._messages import as_flags, quote
-from . import _majorities
 from ._input import Labels, Settings, Survey, doubts_about, likely_rater_column, traits_of
 
 # These keep a report's time in proportion to its rankings. The estimators have no such limits.
@@ -37,6 +38,8 @@ N_RESAMPLES = 400
 # The medians beside the headline get this share of its limit on work.
 _SIDE_EFFORT = 0.1
 _MANY_ITEMS = 10
+# The test's permutations, within `MAX_WORK_FOR_FULL_TEST` and beyond it.
+_FULL_TEST, _SHORT_TEST = 9999, 999
 
 
 class Analysis:
@@ -52,17 +55,16 @@ class Analysis:
         self.limits: list[str] = []
         self.warnings = doubts_about(survey)
         self.options = {**settings.for_depth(), "max_reference": MAX_REFERENCE}
-        # Shares of pairs, which readers follow whatever the metric.
-        self.sample = Sample(survey.X, survey.weights, settings.n_jobs, settings.verbose)
-        self.everyone = self.sample.summarise(Rule(unranked=settings.unranked))
-        with _recorded(self.warnings):
-            self.consensus = DepthTrimmingMedian(
-                trim=settings.trim, aggregator=settings.aggregator, **self.options
-            ).fit(survey.X, sample_weight=survey.weights)
-        self.detector = DepthOutlierDetector(**self.options)
-        self.depth = self.detector.fit(survey.X, sample_weight=survey.weights).score_samples(
-            survey.X
+        self.consensus = DepthTrimmingMedian(
+            trim=settings.trim, aggregator=settings.aggregator, **self.options
         )
+        with _recorded(self.warnings):
+            self.sample, self._cut, self._summary, _ = self.consensus._fit(survey.X, survey.weights)
+        # Shares of pairs, which readers follow whatever the metric.
+        self.everyone = self._summary.kendall
+        self.detector = DepthOutlierDetector(**self.options)
+        self.detector._fit(survey.X, survey.weights, self._summary)
+        self.depth = self.sample.depth(self._summary)
         if raters is None and (column := likely_rater_column(survey)):
             self.limits.append(
                 f"Intervals and tests take the rankings as independent. If {quote(column)} says "
@@ -131,14 +133,8 @@ class Analysis:
 
     @cached_property
     def agreement(self) -> float:
-        """The share of its pairs on which a ranking agrees with the consensus, on average."""
-        unranked, weights = self.settings.unranked, self.survey.weights
-        rule = Rule(unranked=unranked, ties=self.settings.ties)
-        by_row = self.sample.depth(summarise(rule, self.consensus.median_[None]))
-        if self.settings.ties == "ignore":
-            orders_a_pair = self.sample.map(lambda X: ordered_pairs(X, unranked)) > 0
-            weights = weights * orders_a_pair
-        return float(np.average(by_row, weights=weights)) if weights.any() else 0.5
+        rule = Rule(unranked=self.settings.unranked, ties=self.settings.ties)
+        return agreement(self.sample, rule, self.consensus.median_)
 
     @cached_property
     def intervals(self) -> RankIntervals | None:
@@ -164,8 +160,8 @@ class Analysis:
             )
 
     @cached_property
-    def opinion(self) -> Opinion | None:
-        """The camps, and the consensus under ``trim="auto"``."""
+    def second_opinion(self) -> tuple[DepthTrimmingMedian, Opinion] | None:
+        """The consensus under ``trim="auto"``, and the camps that it found."""
         survey = self.survey
         if self.is_battles:
             return None
@@ -175,15 +171,18 @@ class Analysis:
                 f"more, of {MAX_ITEMS_FOR_CAMPS:,} items or fewer."
             )
             return None
-        with _recorded([]):
-            opinion = study_opinion(
-                survey.X, survey.weights, aggregator=self.settings.aggregator, **self.options
-            )
+        robust, cut = self.consensus, self._cut
+        if robust.trim != "auto":
+            robust = clone(robust).set_params(trim="auto", path_steps=0)
+            with _recorded([]):
+                cut = robust._fit(survey.X, survey.weights, self._summary).cut
+        assert cut.camps is not None
+        opinion = study_opinion(self.sample, cut.camps)
         if opinion.n_used < survey.count():
             self.limits.append(f"Camps are found from a subsample of {opinion.n_used:,} rankings.")
         if opinion.n_items_used < len(survey.items):
             self.limits.append(f"Camps are found from {opinion.n_items_used:,} of the items.")
-        return opinion
+        return robust, opinion
 
     @cached_property
     def other_reading(self) -> DepthTrimmingMedian | None:
@@ -203,9 +202,7 @@ class Analysis:
         if self.settings.aggregator != "strength":
             return None
         # Intervals from the kept alone would take the trimming's work for evidence.
-        testable = (
-            self.consensus.support_.all() and len(self.survey.items) <= _majorities.MOST_ITEMS
-        )
+        testable = self.consensus.support_.all() and len(self.survey.items) <= MOST_ITEMS
         with _recorded([]):
             return strengths(
                 self.survey.X,
@@ -221,10 +218,8 @@ class Analysis:
         survey, order = self.survey, np.argsort(self.consensus.median_)
         if self.strengths is None and not traits_of(survey.layout).scores:
             return None
-        if len(order) > _majorities.MOST_ITEMS:
-            self.limits.append(
-                f"Items are tested against each other only up to {_majorities.MOST_ITEMS:,}."
-            )
+        if len(order) > MOST_ITEMS:
+            self.limits.append(f"Items are tested against each other only up to {MOST_ITEMS:,}.")
             return None
         if self.strengths is not None and self.strengths.low is None:
             self.limits.append("Strengths have no intervals or tests after trimming.")
@@ -236,8 +231,8 @@ class Analysis:
             wins = summarise(self.everyone.rule, survey.X, survey.voters).among(order).wins
         else:
             codes = np.unique(self.raters.values, return_inverse=True)[1]
-            wins = _majorities.wins_by_rater(survey.X, survey.voters, codes, unranked, order)
-        return _majorities.clearly_ahead(wins)
+            wins = wins_by_rater(survey.X, survey.voters, codes, unranked, order)
+        return clearly_ahead(wins)
 
     @cached_property
     def test(self) -> DepthHomogeneityTest | None:
@@ -258,8 +253,10 @@ class Analysis:
 
     def _test(self, X: Rows, groups: Array) -> DepthHomogeneityTest:
         known = np.flatnonzero(groups != "")
-        n_resamples = 9999 if len(known) * X.shape[1] ** 2 <= MAX_WORK_FOR_FULL_TEST else 999
-        if n_resamples < 9999:
+        n_resamples = (
+            _FULL_TEST if len(known) * X.shape[1] ** 2 <= MAX_WORK_FOR_FULL_TEST else _SHORT_TEST
+        )
+        if n_resamples < _FULL_TEST:
             self.limits.append(f"The test uses {n_resamples} permutations, as the data is large.")
         test = DepthHomogeneityTest(n_resamples=n_resamples, random_state=0, **self.options)
         with _recorded(self.limits):

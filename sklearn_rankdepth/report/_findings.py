@@ -12,15 +12,21 @@ from .._backend import is_whole, isin_rows, summarise
 from .._outliers import excess_in_column_order
 from .._raters import slot_bias
 from .._typing import Array
+from ..consensus._agreement import concordance_pvalue, item_statistics
+from ..consensus._majorities import (
+    LEVEL,
+    Majority,
+    defied,
+    head_to_head_winner,
+    majority,
+    overruled,
+)
 from ..io._text._assemble import tied_groups
 from ..io._text._messages import with_flags
 from ..metrics import paired_distances
 from ..models import Mallows
-from . import _majorities
 from ._analysis import Analysis
 from ._input import traits_of
-from ._item_statistics import concordance_pvalue, item_statistics
-from ._majorities import LEVEL
 
 Findings = dict[str, Any]
 
@@ -56,7 +62,7 @@ def _row_ordering(analysis: Analysis, row: int) -> list[list[str]]:
     return [survey.items[group].tolist() for group in tied_groups(survey.row(row))]
 
 
-def _majority(analysis: Analysis, majority: _majorities.Majority) -> Findings:
+def _majority(analysis: Analysis, majority: Majority) -> Findings:
     items, number = analysis.survey.items, int if analysis.everyone.whole else float
     return {
         "prefers": items[majority.winner],
@@ -69,11 +75,11 @@ def _majority(analysis: Analysis, majority: _majorities.Majority) -> Findings:
 def _consensus(analysis: Analysis) -> Findings:
     consensus, everyone, items = analysis.consensus, analysis.everyone, analysis.survey.items
     ranks, untrimmed = consensus.median_, analysis.untrimmed.median_
-    winner, groups = _majorities.head_to_head_winner(everyone), analysis.item_groups
-    overruled = _majorities.overruled(everyone, ranks, untrimmed)
+    winner, groups = head_to_head_winner(everyone), analysis.item_groups
+    defeats = overruled(everyone, ranks, untrimmed)
     if winner is not None and ranks[winner] > 1:
-        over_leader = _majorities.majority(everyone, winner, int(ranks.argmin()))
-        overruled = list(dict.fromkeys([over_leader, *overruled]))
+        over_leader = majority(everyone, winner, int(ranks.argmin()))
+        defeats = list(dict.fromkeys([over_leader, *defeats]))
     return {
         "consensus": analysis.ordering(ranks),
         "optimal": consensus.optimal_,
@@ -84,7 +90,7 @@ def _consensus(analysis: Analysis) -> Findings:
         "untrimmed_consensus": analysis.ordering(untrimmed),
         "n_trimmed": analysis.survey.count(~consensus.support_),
         "head_to_head_winner": None if winner is None else items[winner],
-        "overruled": [_majority(analysis, majority) for majority in overruled],
+        "overruled": [_majority(analysis, one) for one in defeats],
         "separate_groups": _separate_groups(items, groups) if groups.any() else None,
     }
 
@@ -106,7 +112,7 @@ def _intervals(analysis: Analysis) -> list[Findings] | None:
 
 def _item_statistics(analysis: Analysis) -> Findings:
     survey = analysis.survey
-    found, concordance = item_statistics(survey, analysis.settings.unranked), None
+    found, concordance = item_statistics(analysis.sample, analysis.settings.unranked), None
     if found.concordance is not None:
         # Friedman's test needs rankings that are independent, and count equally.
         testable = is_whole(survey.weights) and analysis.raters is None
@@ -191,24 +197,25 @@ def _reasons(analysis: Analysis, row: int) -> list[Findings]:
     """The pairs that a row orders against the largest majorities."""
     ranking, consensus = analysis.survey.row(row), analysis.consensus.median_
     reasons = []
-    for majority in _majorities.defied(analysis.everyone, ranking, consensus, _N_REASONS):
-        pair = _majority(analysis, majority)
+    for defeat in defied(analysis.everyone, ranking, consensus, _N_REASONS):
+        pair = _majority(analysis, defeat)
         reasons.append(
             {
                 "prefers": pair["to"],
                 "to": pair["prefers"],
                 "n_for": pair["n_against"],
                 "n_against": pair["n_for"],
-                "share_against": majority.share,
+                "share_against": defeat.share,
             }
         )
     return reasons
 
 
 def _opinion(analysis: Analysis) -> Findings:
-    if (opinion := analysis.opinion) is None:
+    if analysis.second_opinion is None:
         return dict.fromkeys(["second_opinion", "split", "camps"])
-    items, robust, split = analysis.survey.items, opinion.robust, None
+    robust, opinion = analysis.second_opinion
+    items, split = analysis.survey.items, None
     if opinion.split is not None:
         sides = zip(opinion.split.sides, opinion.split.prefer_first, strict=True)
         split = {

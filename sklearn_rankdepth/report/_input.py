@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +12,16 @@ import numpy as np
 from scipy import sparse
 from scipy.stats import rankdata
 
-from .._backend import Distance, Rule, as_dense, blocks, is_whole, ordered_pairs, row_blocks
+from .._backend import (
+    Distance,
+    Rule,
+    as_dense,
+    count_voters,
+    is_whole,
+    ordered_pairs,
+    ranked_counts,
+    row_blocks,
+)
 from .._choices import LAYOUT_TRAITS, UNRANKED_NAMES, LayoutTraits
 from .._typing import Array, Rows
 from .._validation import (
@@ -29,7 +38,9 @@ from ..io._text._cells import key
 from ..io._text._messages import option, quote, quote_all
 from ..io._words import WEIGHT, says
 
+# A number that ties for first place in this share of the rows may be a code for unranked.
 _SHARE_WITH_CODES = 0.1
+# A column with more values than this is no grouping, and its table would fit no page.
 MAX_GROUPS = 30
 _NO_LABEL = ("", "n/a", "#n/a", "nan", "null")
 _RATER_HEADING = re.compile(r"(rater|judge|worker|annotator|assessor|reviewer)[ _]?(id|name)?")
@@ -64,8 +75,7 @@ class Survey:
 
     @cached_property
     def voters(self) -> Array:
-        """The voters behind each row. A row with a fractional weight is one voter."""
-        return self.weights if is_whole(self.weights) else 1.0 * (self.weights > 0)
+        return count_voters(self.weights)
 
     def count(self, rows: Array | list[int] | slice = slice(None)) -> int:
         return int(self.voters[rows].sum())
@@ -73,29 +83,10 @@ class Survey:
     @cached_property
     def lengths(self) -> Array:
         """How many items each row ranks."""
-        if sparse.issparse(self.X):
-            return np.diff(self.X.indptr)
-        return np.count_nonzero(~np.isnan(self.X), axis=1)
+        return ranked_counts(self.X)
 
     def row(self, number: int) -> Array:
         return as_dense(self.X[[number]])[0]
-
-    def ranked_cells(self) -> Iterator[tuple[slice, Array, Array]]:
-        """Blocks of rows, each with its cells' items and ranks in two arrays of one shape.
-
-        A NaN rank is no cell.
-        """
-        if not sparse.issparse(self.X):
-            for part in blocks(*self.X.shape):
-                ranks = self.X[part]
-                yield part, np.broadcast_to(np.arange(len(self.items)), ranks.shape), ranks
-            return
-        for part in blocks(len(self.lengths), self.lengths.max()):
-            block, lengths = self.X[part], self.lengths[part]
-            filled = np.arange(max(lengths.max(), 2)) < lengths[:, None]
-            items, ranks = np.zeros(filled.shape, dtype=np.intp), np.full(filled.shape, np.nan)
-            items[filled], ranks[filled] = block.indices, block.data
-            yield part, items, ranks
 
     def labels(self, wanted: Any, argument: str) -> tuple[str, Array]:
         """The name and the text of a column, which is given by its name or by its values."""

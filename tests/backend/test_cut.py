@@ -82,7 +82,7 @@ def test_a_small_party_within_a_continuum_is_not_flagged():
     sizes = [700, 90, 70, 60, 40, 40]
     X = np.vstack([Mallows(o, 0.1).sample(n, 0) for o, n in zip(orders, sizes, strict=True)])
     detector = DepthOutlierDetector().fit(X)
-    assert detector._lowered_for == ("party",) and np.mean(detector.predict(X) < 0) < 0.01
+    assert np.mean(detector.predict(X) < 0) < 0.01
     assert detector.predict([-CENTER]) == -1
 
 

@@ -153,7 +153,7 @@ def test_sparse_rows_mean_what_dense_ones_do(unranked, X):
 
 @pytest.mark.parametrize("n_items", [33, 700, 70_000])
 def test_long_rows_agree_with_scipy(n_items, monkeypatch):
-    monkeypatch.setattr(_concordance, "_CELLS_AT_ONCE", 100)
+    monkeypatch.setattr(_concordance, "CACHE_CELLS", 100)
     X = uniform(3, n_items).astype(float)
     X[1] //= 7
     X[2, X[2] > n_items / 3] = np.nan

@@ -83,7 +83,7 @@ def test_a_maximum_exists_exactly_where_wins_link_all_items(unranked):
 def test_equal_lists_are_merged_across_blocks(monkeypatch):
     X = rows_with_ties_and_gaps(np.random.default_rng(0), 2000, 3, 2)
     scores = np.array([0.3, -1.0, 0.7])
-    monkeypatch.setattr("sklearn_rankdepth._likelihood._orderings._BLOCK_CELLS", 200)
+    monkeypatch.setattr("sklearn_rankdepth._likelihood._orderings.CACHE_CELLS", 200)
     model = Likelihood(X, "ignore")
     expected = [by_definition(row, scores, "ignore") for row in X]
     np.testing.assert_allclose(model.by_row(scores), expected, atol=1e-12)

@@ -17,7 +17,7 @@ from sklearn_rankdepth import DepthTrimmingMedian, RankingReport
 from sklearn_rankdepth.datasets import make_contaminated, make_mixture
 from sklearn_rankdepth.io import read_rankings
 from sklearn_rankdepth.models import Mallows
-from sklearn_rankdepth.report import _analysis, _majorities
+from sklearn_rankdepth.report import _analysis
 
 DRINKS = ["Tea", "Milk", "Juice", "Cola"]
 RANKS = Mallows([2, 1, 3, 4], 0.5).sample(15, 0)
@@ -267,7 +267,7 @@ def test_a_part_past_its_limit_is_left_out_with_a_note(
 def test_the_other_limits_are_noted(monkeypatch):
     monkeypatch.setattr(_analysis, "MAX_REFERENCE", 3)
     monkeypatch.setattr(_analysis, "MAX_WORK_FOR_FULL_TEST", 10)
-    monkeypatch.setattr(_majorities, "MOST_ITEMS", 3)
+    monkeypatch.setattr(_analysis, "MOST_ITEMS", 3)
     found = limits(RankingReport(FRAME, group="Region", metric="spearman", aggregator="strength"))
     assert "subsample of 3" in found and "999 permutations" in found and "only up to 3" in found
 

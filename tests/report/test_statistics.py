@@ -7,8 +7,8 @@ from scipy.stats import binomtest, false_discovery_control, friedmanchisquare, r
 
 from sklearn_rankdepth import RankingReport
 from sklearn_rankdepth._outliers._untouched_lists import excess_in_column_order
+from sklearn_rankdepth.consensus._majorities import clearly_ahead, wins_by_rater
 from sklearn_rankdepth.models import Mallows, PlackettLuce
-from sklearn_rankdepth.report._majorities import clearly_ahead, wins_by_rater
 
 RNG = np.random.default_rng(0)
 TIED = (RNG.integers(1, 5, (12, 5)) + np.arange(5) // 2).astype(float)

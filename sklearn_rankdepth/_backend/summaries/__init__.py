@@ -5,24 +5,24 @@
 and `_rows` every other depth. `_choice` picks among them, by the cost models in `_work`.
 """
 
-from ._choice import summarise, summarise_block, summary_cost, summary_of_places
+from ._choice import summarise, summarise_block, summary_of_places
 from ._kendall_costs import Counts
 from ._lists import ListSummary
 from ._rows import RowSummary, nearest_first
 from ._short_lists import ShortLists
-from ._summary import ExtendedSummary, ItemSummary, PairSummary, Summary
-from ._work import BYTES_PER_PAIR, check_pairs_fit
+from ._summary import ItemSummary, PairSummary, Summary
+from ._work import BYTES_PER_PAIR, bounded_by_cells, check_pairs_fit, summary_cost
 
 __all__ = [
     "BYTES_PER_PAIR",
     "Counts",
-    "ExtendedSummary",
     "ItemSummary",
     "ListSummary",
     "PairSummary",
     "RowSummary",
     "ShortLists",
     "Summary",
+    "bounded_by_cells",
     "check_pairs_fit",
     "nearest_first",
     "summarise",

@@ -1,16 +1,16 @@
 """The choice of the cheapest summary for a rule and a sample. All give the same depths."""
 
 import numpy as np
-from scipy.sparse import issparse
 
 from ..._typing import Array, Rows
-from .._blocks import merge_all, row_blocks, row_cells
+from .._blocks import merge_all, row_blocks
 from .._cells import MANY_ITEMS, ranked_counts
 from .._metrics import Rule
-from ._lists import ListSummary, lists_are_cheaper
+from ._lists import ListSummary
 from ._places import PositionSummary, ScoreSummary, summarise_items
 from ._rows import RowSummary
 from ._summary import ItemSummary, PairSummary, Summary
+from ._work import lists_are_cheaper
 
 
 def summarise(rule: Rule, X: Rows, weights: Array | None = None) -> Summary:
@@ -45,9 +45,3 @@ def summary_of_places(pairwise: Summary, shares: Array) -> ItemSummary:
     counts = np.zeros((len(shares), 2 * len(shares) - 1))
     counts[:, ::2] = shares
     return PositionSummary(pairwise.rule, pairwise, counts)
-
-
-def summary_cost(X: Rows) -> int:
-    """Rough work to summarise one row, in the unit of `Summary.row_cost`."""
-    n_items = X.shape[1]
-    return min(n_items**2, 2**10 * row_cells(X) if issparse(X) else 2**11 * n_items)

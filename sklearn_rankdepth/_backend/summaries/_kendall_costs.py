@@ -21,6 +21,11 @@ from .._ranks import order_codes, ordered_pairs, ranked_mask, tied_rows
 from .._votes import comparisons, comparisons_by_row
 from ._work import has_few_rows, is_short
 
+# A table's unit leaves room in 64 bits for a sum over all pairs, each up to four units.
+_UNIT_BITS = 59
+# With fewer pairs in a tile than this, BLAS gains nothing.
+_LEAST_TILE = 16
+
 
 class Counts(NamedTuple):
     """For pairs (i, j): the weight that puts i first, that puts j first, and that compares."""
@@ -95,7 +100,7 @@ class PairCosts:
         """Each pair is estimated from the weight `seen` that compares it, ties included."""
         # A row is at distance 0 from itself, so leaving it out changes only the divisor.
         divisor = seen - leave_out
-        if whole and divisor.ndim == 0 and 0 < divisor < 2**29 // len(wins):
+        if whole and divisor.ndim == 0 and divisor > 0 and _rows_fit_int32(divisor, len(wins)):
             base, unit = wins.astype(np.int32), int(divisor)  # The usual case, in fewer passes.
             slope = int(seen) - 2 * base
             np.fill_diagonal(slope, 0)
@@ -175,7 +180,9 @@ class PairCosts:
         total = np.zeros(n_rows, dtype=np.int64)
         # Where it is exact, BLAS in single precision is quicker than a sum of integers.
         tile = max(1, CACHE_CELLS // max(n_rows, 1))
-        by_blas = tile >= 16 and exact_type(min(tile, len(codes)) * self._steepest) == np.float32
+        by_blas = (
+            tile >= _LEAST_TILE and exact_type(min(tile, len(codes)) * self._steepest) == np.float32
+        )
         floats = np.empty((min(tile, len(codes)) if by_blas else 0, n_rows), dtype=np.float32)
         for pairs, before in comparisons(codes, ranked, strict):
             if not by_blas:
@@ -219,17 +226,22 @@ class PairCosts:
 def _in_one_unit(parts: list[Array], divisor: Array, whole: bool) -> tuple[list[Array], int, bool]:
     """Each of `parts` over `divisor`, as integers; the integer for 1; and whether it is exact."""
     n_items = len(parts[0])
-    unit = _common_multiple(divisor, 2**59 // n_items**2) if whole else None
+    unit = _common_multiple(divisor, 2**_UNIT_BITS // n_items**2) if whole else None
     if unit is None:
-        unit = int(grid_scale(n_items**2, 59))
+        unit = int(grid_scale(n_items**2, _UNIT_BITS))
         return [on_grid(divide(part, divisor, 0.0), unit) for part in parts], unit, False
     factor = np.where(divisor > 0, unit // np.maximum(divisor, 1).astype(np.int64), 0)
     return [part.astype(np.int64) * factor for part in parts], unit, True
 
 
+def _rows_fit_int32(unit: Array | int, n_items: int) -> bool:
+    """Whether 32 bits hold the sum of a row of a table, whose cells are up to four units."""
+    return bool(4 * unit * n_items < 2**31)
+
+
 def _narrow(table: Array, unit: int) -> Array:
     """The table with an empty diagonal, in the narrowest type that holds the sum of a row."""
-    table = table.astype(np.int32 if 4 * unit * len(table) < 2**31 else np.int64, order="C")
+    table = table.astype(np.int32 if _rows_fit_int32(unit, len(table)) else np.int64, order="C")
     np.fill_diagonal(table, 0)
     return table
 

@@ -6,59 +6,29 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
 from ..._typing import Array, Rows
-from ..._utils import WORKING_BYTES, check_memory, with_forecast
-from .._blocks import blocks, row_cells
+from ..._utils import check_memory, with_forecast
+from .._blocks import blocks
 from .._cells import Cells
 from .._concordance import concordant_pairs
-from .._exact import Totals, divide, is_whole
+from .._exact import SCORE_DECIMALS, Totals, divide, is_whole
 from .._metrics import Rule
 from .._ranks import distinct
 from ._kendall_costs import Counts, PairScoring, scored_pairs
 from ._long_lists import QUICKER_RULE, RankMatrix, pair_deficits
 from ._short_lists import ShortLists
 from ._summary import PairSummary, Summary
-from ._work import BYTES_PER_PAIR, pairs_fit
+from ._work import COMPARISONS_PER_NANOSECOND, Work, lists_are_cheaper, longest_short_list
 
-_SECOND = 1e9
-_LARGEST_BLOCK = 2**24  # cells
-
-
-class Work(NamedTuple):
-    """Rough nanoseconds to score some rankings in a sample, by each method."""
-
-    all_pairs: float
-    ranked_pairs: float
-    distances: float
-    item_by_item: float
-
-    @classmethod
-    def of(cls, n_items: int, sample: Array, queries: Array) -> Work:
-        """From the number of ranked items in each row of the sample and of the queries."""
-        sizes = np.concatenate([sample, queries]).astype(float)
-        cells, query_cells = float(sample.sum()), float(queries.sum())
-        gathered = min(len(sample) * query_cells, len(queries) * cells)
-        return cls(
-            30 * n_items**2 + np.minimum(15 * sizes**2, 0.15 * n_items**2).sum(),
-            40 * (sizes @ sizes),
-            100 * len(sample) * len(queries) + 3 * gathered + 40 * cells * query_cells / n_items,
-            n_items * (5 * n_items + 0.3 * cells + query_cells),
-        )
-
-
-def lists_are_cheaper(n_items: int, sizes: Array) -> bool:
-    """Whether rows that rank this many items each are better kept than counted by pair."""
-    work = Work.of(n_items, sizes, sizes)
-    # A table of gigabytes has to be clearly the quicker way.
-    handicap = 4 if BYTES_PER_PAIR * n_items**2 > 2 * WORKING_BYTES else 1
-    return min(work.ranked_pairs, work.distances) < handicap * work.all_pairs or not pairs_fit(
-        n_items
-    )
+# Scores are kept for this many times the sample's rows: for its depths, with and without one left
+# out, and for a few single rankings.
+_REMEMBERED_SAMPLES = 3
+_DISTANCES_AT_ONCE = 2**22
 
 
 @dataclass(eq=False)
@@ -129,7 +99,7 @@ class ListSummary(Summary):
     def borda_scores(self) -> Array:
         cells, n_items = self._cells, self.n_items
         if self.rule.unranked == "ignore" and (cells.sizes < n_items).any():
-            return np.round(self._sums_by_item(self._mean_margin), 10)
+            return np.round(self._sums_by_item(self._mean_margin), SCORE_DECIMALS)
         # An item's margin over all others is the number after it less the number before it.
         if_unranked = -cells.sizes
         if_ranked = n_items - 2 * cells.ranks.astype(np.int64) + cells.tie_sizes()
@@ -166,16 +136,12 @@ class ListSummary(Summary):
 
     @property
     def row_cost(self) -> int:
-        work = self._own_work
-        long_lists = work.distances if self._has_distances else work.item_by_item
-        return int(10 * min(work.ranked_pairs, long_lists) / max(len(self.weights), 1)) + 1
+        comparisons = COMPARISONS_PER_NANOSECOND * self._own_work.in_lists(self._has_distances)
+        return int(comparisons / max(len(self.weights), 1)) + 1
 
     @property
     def block_rows(self) -> int:
-        work = self._own_work
-        if self._has_distances and _SECOND < work.distances < work.ranked_pairs:
-            return 0
-        return min(len(self.weights), _LARGEST_BLOCK // row_cells(self.rows))
+        return self._own_work.rows_at_once(self.rows, self._has_distances)
 
     def totals(self, X: Rows, leave_out: int) -> Totals:
         queries = Cells.of(X, self.rule.unranked)
@@ -224,8 +190,7 @@ class ListSummary(Summary):
 
     @cached_property
     def _longest_short(self) -> int:
-        """Up to this length, going through a list's pairs beats comparing it with every row."""
-        return max(16, min(len(self.weights) // 8, 1024))
+        return longest_short_list(len(self.weights))
 
     @cached_property
     def _short_rows(self) -> tuple[ShortLists, Array]:
@@ -261,7 +226,7 @@ class ListSummary(Summary):
         if key in self._scored:
             return self._scored[key]
         result = score(queries, *options)
-        if sum(map(len, list(self._scored.values()))) < 3 * len(self.weights):
+        if sum(map(len, list(self._scored.values()))) < _REMEMBERED_SAMPLES * len(self.weights):
             self._scored[key] = result
         return result
 
@@ -300,15 +265,15 @@ class ListSummary(Summary):
     @cached_property
     def _counts(self) -> ShortLists | RankMatrix:
         """The cheaper source of the counts of any pair."""
-        if 2 * self._own_work.ranked_pairs < self._own_work.item_by_item:
+        if self._own_work.favours_hashing:
             return self._as_short_lists
         return RankMatrix.of(self._cells, self.weights, self.rule.unranked)
 
 
 def _concordant_by_distances(queries: Cells, cells: Cells, weights: Array, unranked: str) -> Array:
-    if queries is cells and len(cells) <= 2**11:
+    if queries is cells and len(cells) ** 2 <= _DISTANCES_AT_ONCE:
         return concordant_pairs(cells, cells, unranked) @ weights
     totals = np.empty(len(queries))
-    for part in blocks(len(queries), len(cells), 2**22):
+    for part in blocks(len(queries), len(cells), _DISTANCES_AT_ONCE):
         totals[part] = concordant_pairs(queries[part], cells, unranked) @ weights
     return totals

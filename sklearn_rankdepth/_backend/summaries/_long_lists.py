@@ -15,6 +15,7 @@ from ._kendall_costs import Counts, PairScoring, scored_pairs
 
 QUICKER_RULE = "Long lists are far quicker with unranked='last' and ties='half'."
 _SECONDS_PER_EXPLAINED_PAIR = 1e-7
+# The several arrays of counts for this many items, or pairs, stay in the cache together.
 _ITEMS_AT_ONCE = 128
 _PAIRS_AT_ONCE = 2**15
 
@@ -32,7 +33,9 @@ class RankMatrix:
     def of(cls, cells: Cells, weights: Array, unranked: str) -> RankMatrix:
         item_weights = cells.item_sums(cells.spread(weights))
         if np.all(weights == 1):  # Narrow integers make every later step several times faster.
-            dtype = np.int16 if len(weights) < 2**13 else np.int32
+            dtype = (
+                np.int16 if 4 * len(weights) < 2**15 else np.int32
+            )  # A price adds up four counts.
             weights, item_weights = weights.astype(dtype), item_weights.astype(dtype)
         return cls(unranked, cells.dense(absent=cells.n_items + 1), weights, item_weights)
 

@@ -16,14 +16,16 @@ from scipy.sparse import issparse
 
 from ..._typing import Array, Rows
 from ..._utils import check_memory
-from .._blocks import blocks, dense_blocks
+from .._blocks import CACHE_CELLS, blocks, dense_blocks
 from .._cells import MANY_ITEMS, Cells, run_starts, sorted_with_order
 from .._exact import Totals, grid_scale, on_grid
-from .._metrics import ItemMetric
+from .._metrics import ItemMetric, MidRankMetric
 from .._ranks import doubled_ranks, order_codes, tied_rows
 from ._summary import ItemSummary, PairSummary, Summary
+from ._work import MAX_ITEMS_FOR_PLACES
 
-_MAX_ITEMS = 1024
+# Finding one item's score among the sample's, in the unit of `Summary.row_cost`.
+_SEARCH_COST = 100
 
 
 class _Scored(NamedTuple):
@@ -99,7 +101,7 @@ class ScoreSummary(ItemSummary):
 
     @property
     def row_cost(self) -> int:
-        return 100 * min(self.n_items, MANY_ITEMS)
+        return _SEARCH_COST * min(self.n_items, MANY_ITEMS)
 
     def totals(self, X: Rows, leave_out: int) -> Totals:
         if _few_items_in_strict_order(X):
@@ -125,7 +127,7 @@ class ScoreSummary(ItemSummary):
         )
         scores = self._metric.place_scores(places, places + 1, self.n_items)
         costs = np.empty((len(items), len(places)))
-        for part in blocks(*costs.shape, 2**18):
+        for part in blocks(*costs.shape, CACHE_CELLS):
             costs[part] = self._costs(items[part, None], scores)
         return costs
 
@@ -217,9 +219,8 @@ class PositionSummary(ItemSummary):
     @staticmethod
     def serves(pairwise: Summary) -> bool:
         """Whether a mid-rank is all that the metric asks of an item, and a table pays."""
-        if not pairwise.rule.metric.exact or pairwise.n_items > _MAX_ITEMS:
-            return False
-        return isinstance(pairwise, PairSummary)
+        few_items = isinstance(pairwise, PairSummary) and pairwise.n_items <= MAX_ITEMS_FOR_PLACES
+        return few_items and isinstance(pairwise.rule.metric, MidRankMetric)
 
     @classmethod
     def of(cls, pairwise: Summary, X: Rows, weights: Array | None) -> Self:

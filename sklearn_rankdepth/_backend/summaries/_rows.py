@@ -10,14 +10,18 @@ import numpy as np
 
 from ..._typing import Array, Rows
 from ..._utils import check_memory
-from .._blocks import BLOCK_CELLS, blocks, dense_blocks
+from .._blocks import BLOCK_CELLS, CACHE_CELLS, blocks, dense_blocks
 from .._exact import Totals, grid_roots, grid_scale
 from .._ranks import dense_compact, distinct, doubled_ranks
 from ._lists import ListSummary
 from ._places import summarise_items
 from ._summary import ExtendedSummary, PairSummary, Summary
 
+# The dispersion is quadratic in the rankings, so it is estimated from this many.
 _DISPERSION_ROWS = 500
+# A tile of distances stays in the cache if it can, but has this many rows to pay for reading the
+# sample.
+_LEAST_TILE_ROWS = 64
 
 
 @dataclass(eq=False)
@@ -104,8 +108,7 @@ class RowSummary(ExtendedSummary):
 
         queries, _, inverse = distinct(dense_compact(X, "last"))
         totals = np.empty(len(queries), dtype=weights.dtype)
-        # Few enough distances to stay in the cache, but enough rows to pay for reading the rest.
-        cells = min(max(BLOCK_CELLS // 8, 64 * len(weights)), BLOCK_CELLS)
+        cells = min(max(CACHE_CELLS // 2, _LEAST_TILE_ROWS * len(weights)), BLOCK_CELLS)
         for part in blocks(len(queries), len(weights), cells):
             raw = metric.cross(np.ascontiguousarray(queries[part].T), reference)
             if mass >= weight:

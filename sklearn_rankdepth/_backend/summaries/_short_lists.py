@@ -20,6 +20,7 @@ from .._cells import Cells, RowPairs
 from .._hashing import EMPTY, KeyTable
 from ._kendall_costs import Counts, PairScoring
 
+# A hash table of this many pairs, with their tallies, stays in the cache.
 _PAIRS_AT_ONCE = 2**15
 
 

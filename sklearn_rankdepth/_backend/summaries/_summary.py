@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..._typing import Array, Rows
-from .._exact import TOLERANCE, Totals, divide, is_whole, snap
+from .._exact import SCORE_DECIMALS, TOLERANCE, Totals, divide, is_whole, snap
 from .._metrics import Rule
 from .._ranks import best_first, order_codes, ranked_mask
 from ._counting import count_pairs
@@ -86,6 +86,11 @@ class Summary(ABC):
         """The same sample under another `ties`, `max_reference` or `locality`."""
         rule = replace(self.rule, **changes)
         return self if rule == self.rule else replace(self, rule=rule)
+
+    @property
+    def kendall(self) -> Summary:
+        """The same sample under plain Kendall depth."""
+        return self.with_rule(**vars(Rule(unranked=self.rule.unranked)))
 
     @property
     def slack(self) -> float:
@@ -208,7 +213,11 @@ class PairSummary(Summary):
     def borda_scores(self) -> Array:
         gains, unit = self.gains()
         scores = gains.sum(axis=1)
-        return scores if self.compared is None and self.whole else np.round(scores / unit, 10)
+        return (
+            scores
+            if self.compared is None and self.whole
+            else np.round(scores / unit, SCORE_DECIMALS)
+        )
 
     def dispersion(self) -> float:
         before = divide(self.wins, self.seen, 0.5)
@@ -266,6 +275,10 @@ class ExtendedSummary(Summary):
     @property
     def pairs(self) -> PairSummary:
         return self.pair_summary.pairs
+
+    @property
+    def kendall(self) -> Summary:
+        return self.pair_summary.kendall
 
     def among(self, items: Array) -> PairSummary:
         return self.pair_summary.among(items)

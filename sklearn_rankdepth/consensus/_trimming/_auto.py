@@ -6,7 +6,6 @@ import numpy as np
 
 from ..._backend import Sample, Summary, weighted_mean
 from ..._camps import Camps, find_blocs, subsample
-from ..._likelihood import grow
 from ._rule import Cut, Trimming
 
 
@@ -14,9 +13,8 @@ class Automatic(Trimming):
     """Set aside the groups that stand clearly apart from the main population, if any do."""
 
     def cut(self, sample: Sample, summary: Summary) -> Cut:
-        items, voters = subsample(sample, summary.rule.unranked)
-        camps = Camps(voters, grow(voters))
-        classifier = find_blocs(camps, items)
+        camps = Camps(*subsample(sample, summary.rule.unranked))
+        classifier = find_blocs(camps)
         labels = sample.keep(sample.map(classifier.labels, classifier.row_cost))
         # A group just under half of the subsample may be half of the sample.
         if weighted_mean(sample, labels < classifier.n_blocs) >= 0.5:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._backend import Rule, Sample, Summary, summarise, summarise_bands
+from ..._backend import TOLERANCE, Rule, Sample, Summary, summarise, summarise_bands
 from ..._camps import Bloc, BlocClassifier, characterise
 from ..._typing import Array, Rows
 from ..._validation import check_flag, check_number, check_total_weight, item_labels
@@ -58,13 +58,14 @@ class Recipe:
             self.trimming.check_keeps_some(trimmed.cut)
         return aggregator.ranks(self.electorate(trimmed), self.effort)
 
-    def trim(self, sample: Sample) -> Trimmed:
+    def trim(self, sample: Sample, summary: Summary | None = None) -> Trimmed:
+        """Cut a sample, whose `summary` may be at hand already."""
         if AGGREGATORS[self.aggregator].needs_rows and not sample.in_memory:
             raise ValueError(
                 f"aggregator={self.aggregator!r} is not supported on a Dask array, because it "
                 "reads the rankings many times. Pass X.compute(), or use another aggregator."
             )
-        whole = kept = sample.summarise(self.rule)
+        whole = kept = summary or sample.summarise(self.rule)
         check_total_weight(whole.weight)
         cut = self.trimming.cut(sample, whole)
         if not self.trimming.keeps_everyone:
@@ -145,7 +146,7 @@ def _depth_weights(
             "weighting must map an array of depths to as many finite weights, none negative; "
             "numpy.square is an example."
         )
-    if np.any(np.diff(factors) < -1e-12 * factors.max()):
+    if np.any(np.diff(factors) < -TOLERANCE * factors.max()):
         raise ValueError("weighting must be an increasing function of depth, but it decreases.")
     return factors[inverse] if weights is None else factors[inverse] * weights
 

@@ -31,7 +31,10 @@ from ._rule import ByDepth, Cut, deepest_level
 # It looks ahead in windows of about this share of the rows, but never more rows than this.
 _WINDOW_SHARE = 1 / 256
 _WINDOW_ROWS = 2**20
+# It warns if no more rankings than this are left.
 _HANDFUL = 10
+# One fold takes up to this many windows. On Dask it always does, as each fold reads every chunk.
+_MOST_WINDOWS = 16
 
 
 def transitive_level(sample: Sample, depth: Any, pairs: PairSummary, strict: bool) -> float | None:
@@ -59,7 +62,7 @@ def transitive_level(sample: Sample, depth: Any, pairs: PairSummary, strict: boo
 
 def _window_edges(sample: Sample, depth: Any, deepest: float) -> Array:
     """Depths that divide the levels below `deepest` into windows of about equal weight."""
-    share = min(_WINDOW_SHARE, _WINDOW_ROWS / 16 / sample.n_rows)
+    share = min(_WINDOW_SHARE, _WINDOW_ROWS / _MOST_WINDOWS / sample.n_rows)
     up_to = np.cumsum(histogram(sample, depth))
     edges = (np.searchsorted(up_to, np.arange(share, 1, share) * up_to[-1]) + 1) / N_BINS
     return np.unique(np.append(edges[edges < deepest], deepest))
@@ -77,7 +80,7 @@ def _first_change(
 ) -> float | None:
     """The first level from `level` up whose loss changes the sign of a margin, if any."""
     signs = np.sign(margins) * (np.abs(margins) > slack)
-    windows = 1 if sample.in_memory else 16
+    windows = 1 if sample.in_memory else _MOST_WINDOWS
     while len(ahead := edges[edges > level]):
         end = ahead[min(windows, len(ahead)) - 1]
         levels = sample.fold(partial(_votes, rule, arcs, level, end), depth)
@@ -85,7 +88,11 @@ def _first_change(
         changed = (np.sign(after) * (np.abs(after) > slack) != signs[:, None]).any(axis=0)
         if changed.any():
             return float(levels.values[changed.argmax()])
-        margins, level, windows = margins - levels.sums.sum(axis=1), end, min(2 * windows, 16)
+        margins, level, windows = (
+            margins - levels.sums.sum(axis=1),
+            end,
+            min(2 * windows, _MOST_WINDOWS),
+        )
     return None
 
 
