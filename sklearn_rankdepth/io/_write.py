@@ -13,8 +13,7 @@ from .._backend import Rule, is_whole
 from .._typing import Floats
 from .._utils import atomic_write
 from .._validation import check_rankings
-from ._formats._preflib import ORDER_TYPES
-from ._formats._preflib_body import MAX_DIGITS
+from ._formats._preflib import MAX_DIGITS, ORDER_TYPES
 from ._text._assemble import first_equal_rows, tied_groups, to_ranks
 from ._text._cells import first_repeat
 from ._text._inputs import frame_columns, is_frame

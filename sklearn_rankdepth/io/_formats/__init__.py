@@ -17,8 +17,7 @@ from ._debian import is_tally_sheet, read_tally_sheet
 from ._frame import is_data_frame, read_data_frame
 from ._preflib import is_preflib, read_preflib
 from ._source import Source, SourceLike
-from ._xls_ods import is_xls_or_ods, read_xls_or_ods
-from ._xlsx import is_xlsx, read_xlsx
+from ._workbooks import is_xls_or_ods, is_xlsx, read_xls_or_ods, read_xlsx
 
 __all__ = ["BALLOT_LAYOUTS", "FORMATS", "Source", "SourceLike", "format_of"]
 

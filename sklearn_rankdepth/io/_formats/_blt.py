@@ -16,7 +16,7 @@ from .._stored import Reading, Stored
 from .._text._assemble import Entries, rank_entries
 from .._text._cells import Conventions, clean
 from .._text._messages import Log, RankingFileError, quote, quote_all
-from ._preflib import distinct_names
+from .._text._names import distinct_names
 from ._source import Source
 
 _START = re.compile(r"(?:\s*#.*\n)*[\s\"]*(\d{1,6})[ \t\xa0,;\"]+\d{1,6}[ \t\xa0,;\"]*(?:#.*)?\n")

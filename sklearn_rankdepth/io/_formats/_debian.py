@@ -12,8 +12,8 @@ from .._options import Options
 from .._stored import Reading, Stored
 from .._text._cells import Conventions, clean
 from .._text._messages import Log, RankingFileError, quote
+from .._text._names import distinct_names
 from .._text._numbers import values_to_ranks
-from ._preflib import distinct_names
 from ._source import Source
 
 _OPTION = re.compile(r"^[ \t|/]*Option \w{1,2} ?-*> *:?(.*)", re.M)

@@ -1,11 +1,15 @@
-"""Reading PrefLib order files, in the current and the legacy format."""
+"""PrefLib's files of orders, in the current and the legacy format.
+
+The header is read line by line. The orders may be millions, so they are parsed as arrays of bytes.
+"""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import vstack
 
 from ..._typing import Floats, Integers
@@ -22,7 +26,7 @@ from .._text._assemble import (
 )
 from .._text._cells import Conventions
 from .._text._messages import Log, RankingFileError, quote, refusal, remedy
-from ._preflib_body import MAX_DIGITS, Orders, parse_orders
+from .._text._names import distinct_names
 from ._source import Source
 
 ORDER_TYPES = ("soc", "soi", "toc", "toi")
@@ -37,6 +41,32 @@ _TOTAL_KEYS = {
     "NUMBER UNIQUE ORDERS": "n_orders",
 }
 _COMMENT = re.compile(r"\s*#(.*)(?:\n|$)")
+_OTHER, _NUMBER, _COMMA, _COLON, _OPEN, _CLOSE, _END, _SPACE = range(8)
+_KINDS = bytearray(256)
+for _kind, _characters in enumerate([b"", b"0123456789", b",", b":", b"{", b"}", b"\n", b" \t"]):
+    for _byte in _characters:
+        _KINDS[_byte] = _kind
+
+_MAY_FOLLOW = {
+    _NUMBER: (_COMMA, _COLON, _CLOSE, _END),
+    _COMMA: (_NUMBER, _OPEN, _END),
+    _COLON: (_NUMBER, _OPEN, _END),
+    _OPEN: (_NUMBER, _CLOSE),
+    _CLOSE: (_COMMA, _END),
+    _END: (_NUMBER, _END),
+}
+_FORBIDDEN = bytes(pair % 8 not in _MAY_FOLLOW.get(pair // 8, ()) for pair in range(256))
+_BLOCK_BYTES = 2**17
+MAX_DIGITS = 15
+
+
+class Orders(NamedTuple):
+    """Parsed lines, which count from 0. The items of `entries` are ids as written."""
+
+    lines: Integers
+    counts: Integers
+    entries: Entries
+    malformed: Integers
 
 
 @dataclass
@@ -229,23 +259,6 @@ def _declare_missing_ids(blocks: list[Orders], header: _Header, log: Log) -> Non
         log.corrected(f"The header has no item {item}; it was kept, with its id as its name.")
 
 
-def distinct_names(names: dict[int, str], log: Log) -> list[str]:
-    """Tell apart, by their ids, the items that have no name or share one."""
-    uses = Counter(names.values())
-    if len(uses) == len(names) and "" not in uses:
-        return list(names.values())
-    distinct = []
-    for item, name in names.items():
-        if not name or uses[name] > 1:
-            name = f"{name} ({item})" if name else str(item)
-            while name in uses:
-                name += "'"
-            uses[name] = 1
-            log.corrected(f"Item {item} has no name of its own, and was called {quote(name)}.")
-        distinct.append(name)
-    return distinct
-
-
 def _check_type(ranks: Ranks, header: _Header, log: Log) -> None:
     if header.data_type not in ("soc", "toc"):
         return
@@ -292,3 +305,81 @@ def _check_totals(header: _Header, counts: Floats, options: Options, log: Log) -
             remedy("To read what is there", bad_rows="drop"),
         )
     log.assumed(f"{problem}; the orders were believed.")
+
+
+def parse_orders(body: bytes, *, legacy: bool) -> Iterator[Orders]:
+    """Parse whole lines a block at a time, so that the working arrays stay in the cache."""
+    start = first_line = 0
+    while start < len(body):
+        stop = body.find(b"\n", start + _BLOCK_BYTES) + 1 or len(body)
+        block = body[start:stop]
+        orders = _parse_block(b"\n" + block + b"\n", legacy)
+        yield orders._replace(
+            lines=orders.lines + first_line, malformed=orders.malformed + first_line
+        )
+        start, first_line = stop, first_line + block.count(b"\n")
+
+
+def _parse_block(block: bytes, legacy: bool) -> Orders:
+    tokens, values, digits = _tokenize(block)
+    ends = np.flatnonzero(tokens == _END)
+    numbers = np.flatnonzero(tokens == _NUMBER)
+    is_count = tokens[numbers - 1] == _END
+    counts = numbers[is_count]
+    wrong = [_wrong_pairs(tokens), numbers[digits > MAX_DIGITS]]
+    wrong.append(_wrong_colons(tokens, counts, legacy))
+    places = numbers
+    if b"{" in block or b"}" in block:
+        depth = _depth(tokens, ends)
+        wrong.append(np.flatnonzero((depth < 0) | (depth > (tokens != _END))))
+        places = np.cumsum((tokens == _COMMA) & (depth == 0))[numbers]
+    lines = np.searchsorted(ends, counts) - 1
+    malformed = np.unique(np.searchsorted(ends, np.concatenate(wrong)) - 1)
+    if len(malformed):
+        return _parse_block(_emptied(block, malformed), legacy)._replace(malformed=malformed)
+    entries = Entries(np.cumsum(is_count) - 1, values, places).take(~is_count)
+    return Orders(lines, values[is_count], entries, malformed)
+
+
+def _tokenize(block: bytes) -> tuple[NDArray[np.uint8], Integers, Integers]:
+    """Give the kind of each token, and the value and length of each number."""
+    kinds = np.frombuffer(block.translate(_KINDS), dtype=np.uint8)
+    is_digit = kinds == _NUMBER
+    edges = np.flatnonzero(is_digit[1:] != is_digit[:-1]) + 1
+    starts, digits = edges[::2], edges[1::2] - edges[::2]
+    figures = np.frombuffer(block, dtype=np.uint8) - ord("0")
+    values = figures[starts].astype(np.intp)
+    longer = np.flatnonzero(digits > 1)
+    for offset in range(1, min(MAX_DIGITS, digits.max(initial=0))):
+        values[longer] = values[longer] * 10 + figures[starts[longer] + offset]
+        longer = longer[digits[longer] > offset + 1]
+    is_token = kinds != _SPACE
+    is_token[1:] &= ~(is_digit[1:] & is_digit[:-1])
+    return kinds[is_token], values, digits
+
+
+def _wrong_pairs(tokens: NDArray[np.uint8]) -> Integers:
+    pairs = (tokens[:-1] * 8 + tokens[1:]).tobytes().translate(_FORBIDDEN)
+    return np.flatnonzero(np.frombuffer(pairs, dtype=bool)) + 1
+
+
+def _wrong_colons(tokens: NDArray[np.uint8], counts: Integers, legacy: bool) -> Integers:
+    """Find colons that follow no count and, in the current format, counts without one."""
+    wrong = tokens == _COLON
+    if not legacy:
+        wrong[counts + 1] ^= True
+    return np.flatnonzero(wrong)
+
+
+def _depth(tokens: NDArray[np.uint8], ends: Integers) -> Integers:
+    """Count the braces open at each token, afresh on each line."""
+    depth = np.cumsum((tokens == _OPEN).astype(np.intp) - (tokens == _CLOSE))
+    depth[1:] -= np.repeat(depth[ends[:-1]], np.diff(ends))
+    return depth
+
+
+def _emptied(block: bytes, lines: Integers) -> bytes:
+    parts = block.split(b"\n")
+    for line in lines.tolist():
+        parts[line + 1] = b""
+    return b"\n".join(parts)

@@ -209,3 +209,20 @@ def natural_order(name: str) -> list[Any]:
     """Sort without regard to case, and `item 2` before `item 10`."""
     parts = re.split(r"(\d+)", key(name))
     return [(len(part), part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def distinct_names(names: dict[int, str], log: Log) -> list[str]:
+    """Tell apart, by their ids, the items that have no name or share one."""
+    uses = Counter(names.values())
+    if len(uses) == len(names) and "" not in uses:
+        return list(names.values())
+    distinct = []
+    for item, name in names.items():
+        if not name or uses[name] > 1:
+            name = f"{name} ({item})" if name else str(item)
+            while name in uses:
+                name += "'"
+            uses[name] = 1
+            log.corrected(f"Item {item} has no name of its own, and was called {quote(name)}.")
+        distinct.append(name)
+    return distinct
