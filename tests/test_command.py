@@ -14,7 +14,7 @@ from definitions import SHARED, needs_shared
 from sklearn_rankdepth import RankingReport, _cli
 from sklearn_rankdepth.datasets import make_contaminated, make_mixture
 from sklearn_rankdepth.io import write_preflib
-from sklearn_rankdepth.io._options import Options
+from sklearn_rankdepth.io._plan import Options
 from sklearn_rankdepth.models import Mallows
 
 SURVEY = "id,Region,Tea,Milk,Juice\n" + "".join(

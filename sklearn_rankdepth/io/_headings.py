@@ -1,13 +1,15 @@
-"""The question and the item that each heading names."""
+"""The question and the item that each heading names, and the columns that an option names."""
 
 import re
 from collections import Counter
+from contextlib import suppress
 from itertools import groupby
-from typing import NamedTuple
+from numbers import Integral
+from typing import Any, NamedTuple
 
-from ._text._cells import clean, key
-from ._text._guess import BRACKETED, DASH, common_question
-from ._words import RANKING, says
+from ._text._cells import as_list, clean, first_repeat, key
+from ._text._messages import RankingFileError, quote, quote_all
+from ._text._words import BRACKETED, DASH, RANKING, common_question, says
 
 PLACEHOLDERS = frozenset(["response", "open-ended response"])
 
@@ -107,3 +109,125 @@ def question_and_items(headings: list[Heading]) -> tuple[str | None, list[str]]:
         question, items = questions.pop(), [heading.item for heading in headings]
     named = zip(items, headings, strict=True)
     return question or None, [item or heading.label for item, heading in named]
+
+
+def select(headings: list[Heading], wanted: Any, name: str = "columns") -> tuple[list[int], bool]:
+    """Give the columns that `wanted` names, and whether it names them as a whole question."""
+    parts = as_list(wanted)
+    text = len(parts) == 1 and isinstance(parts[0], str) and not _named(headings, parts[0])
+    if text and (columns := _of_question(headings, parts[0])):
+        return columns, True
+    columns = [column for part in parts for column in _select_part(headings, part, name)]
+    _check_selection([headings[column].label for column in columns], name)
+    return columns, False
+
+
+def _check_selection(labels: list[str], name: str) -> None:
+    if not labels:
+        raise RankingFileError(f"`{name}` names nothing.")
+    if (twice := first_repeat(labels)) is not None:
+        raise RankingFileError(f"`{name}` names {quote(twice)} twice.")
+
+
+def select_one(headings: list[Heading], wanted: Any, name: str) -> int:
+    """Give the one column that the option `name` names."""
+    columns = _single(headings, wanted)
+    if len(columns) != 1:
+        raise _unknown(headings, wanted, name)
+    return columns[0]
+
+
+def _select_part(headings: list[Heading], part: Any, name: str) -> list[int]:
+    if columns := _single(headings, part):
+        return columns
+    if not isinstance(part, str):
+        raise _unknown(headings, part, name)
+    for dash in re.finditer(r"\.\.|[-:–]", part):
+        first, last = _single(headings, part[: dash.start()]), _single(headings, part[dash.end() :])
+        if first and last:
+            step = 1 if first <= last else -1
+            return list(range(first[0], last[0] + step, step))
+    if columns := _of_question(headings, part):
+        return columns
+    if "," not in part:
+        raise _unknown(headings, part, name)
+    return _select_list(headings, part.split(","), name)
+
+
+def _select_list(headings: list[Heading], pieces: list[str], name: str) -> list[int]:
+    """Read a list with commas, in which a name may hold commas too."""
+    columns: list[int] = []
+    while pieces:
+        sizes = range(min(len(pieces), 10), 1, -1)
+        size = next((size for size in sizes if _named(headings, ",".join(pieces[:size]))), 1)
+        columns += _select_part(headings, ",".join(pieces[:size]), name)
+        pieces = pieces[size:]
+    return columns
+
+
+def _single(headings: list[Heading], part: Any) -> list[int]:
+    """Find one column by name or else by position. An integer is always a position."""
+    columns = _named(headings, part) if isinstance(part, str) else []
+    if len(columns) > 1:
+        raise RankingFileError(
+            f"Several columns are called {quote(part)}. Name the question, or give positions: "
+            f"they are columns {', '.join(str(column + 1) for column in columns[:10])}."
+        )
+    position = str(part).strip() if isinstance(part, str | Integral) else ""
+    if not columns and re.fullmatch(r"[0-9]{1,9}", position) and 0 < int(position) <= len(headings):
+        return [int(position) - 1]
+    return columns
+
+
+def _named(headings: list[Heading], name: str) -> list[int]:
+    exact = [index for index, heading in enumerate(headings) if heading.label == name]
+    word = key(name)
+    if exact or not word:
+        return exact
+    return [i for i, h in enumerate(headings) if word in (key(h.label), key(h.item), key(h.code))]
+
+
+def _of_question(headings: list[Heading], text: str) -> list[int]:
+    """Find columns by their question's text or code, or by a part that only one question has."""
+    word = key(text)
+    if not re.search(r"[^\W\d]", word):
+        return []
+    if whole := [i for i, heading in enumerate(headings) if key(heading.question or "") == word]:
+        return whole
+    stem = re.compile(re.escape(word.rstrip("_*")) + r"[_.\[]")
+    coded = [i for i, h in enumerate(headings) if stem.match(key(h.code or h.label))]
+    return coded if len(coded) > 1 else _containing(headings, text)
+
+
+def _containing(headings: list[Heading], text: str) -> list[int]:
+    word = key(text)
+    found = [i for i, heading in enumerate(headings) if word in key(heading.question or "")]
+    questions = dict.fromkeys(headings[index].question or "" for index in found)
+    if len(questions) > 1:
+        raise RankingFileError(
+            f"{quote(text)} is part of several questions: {quote_all(questions)}. Give more of "
+            "the text in `columns`."
+        )
+    return found or [i for i, heading in enumerate(headings) if word in key(heading.label)]
+
+
+def _unknown(headings: list[Heading], wanted: Any, name: str) -> RankingFileError:
+    return RankingFileError(
+        f"There is no column {quote(str(wanted))}. Give `{name}` a position from 1 to "
+        f"{len(headings)} or a name: {quote_all((heading.label for heading in headings), 12)}."
+    )
+
+
+def spell_columns(
+    headings: list[Heading], columns: list[int], by_name: bool = False
+) -> str | list[str]:
+    """Write columns as `select` reads them back: by position, unless headings are numbers."""
+    runs = [
+        [column + 1 for _, column in run]
+        for _, run in groupby(enumerate(columns), lambda pair: pair[1] - pair[0])
+    ]
+    positions = ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    with suppress(RankingFileError):
+        if not by_name and select(headings, positions)[0] == columns:
+            return positions
+    return [headings[column].label for column in columns]

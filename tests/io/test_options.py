@@ -9,7 +9,7 @@ import pytest
 from sklearn_rankdepth._choices import READER_CHOICES
 from sklearn_rankdepth.io import RankingFileError, read_rankings
 from sklearn_rankdepth.io._layouts import LAYOUTS, Layout
-from sklearn_rankdepth.io._stored import Reading
+from sklearn_rankdepth.io._result import Reading
 
 
 def table(text):

@@ -8,7 +8,17 @@ import numpy as np
 from .._layouts._battles import FIRST, SECOND, YES_OR_NO, answers_yes_or_no, outcomes
 from .._layouts._slots import NO_ANSWER, UNCLEAR, slot_of_item
 from .._text._messages import quote
-from .._words import COUNTS_WINS, LOSER, OUTCOME, SIDES, TIE, WINNER, own_words, says, words_of
+from .._text._words import (
+    COUNTS_WINS,
+    LOSER,
+    OUTCOME,
+    SIDES,
+    TIE,
+    WINNER,
+    own_words,
+    says,
+    words_of,
+)
 from ._profile import Candidate, Profile
 from ._slots import Series, all_series, headed_with, item_series, show_items
 

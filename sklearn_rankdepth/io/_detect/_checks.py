@@ -9,16 +9,14 @@ import numpy as np
 from scipy.sparse import issparse
 
 from ..._typing import Floats, Integers
-from .._grid import Grid
-from .._options import Options
-from .._plan import Plan
-from .._stored import Reading
-from .._table import Table
+from .._plan import Options, Plan
+from .._result import Reading
+from .._table import Grid, Table
 from .._text._assemble import to_dense, to_sparse
 from .._text._cells import key
-from .._text._likeness import sample_rows
+from .._text._guess import sample_rows
 from .._text._messages import option, quote, quote_all, refusal, remedy
-from .._words import MODEL, says
+from .._text._words import MODEL, says
 
 _LIST_SEPARATOR = re.compile(r"[,;|]| vs\.? ")
 

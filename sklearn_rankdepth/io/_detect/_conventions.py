@@ -7,17 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..._typing import Floats, Integers
-from .._layouts._groups import row_groups
 from .._plan import Plan
-from .._table import Table
+from .._table import Table, row_groups
 from .._text._assemble import run_starts
 from .._text._cells import DOUBTFUL_NAMES, Column, Conventions, key
 from .._text._codes import HIGH_CODES, listed_numbers, missing_numbers, rank_codes, with_gap_words
-from .._text._guess import rough_values
-from .._text._likeness import sample_rows
+from .._text._guess import sample_rows
 from .._text._messages import Log, RankingFileError, option, parts_of, refusal
 from .._text._names import Mentions, mentions_by_position, mentions_in_lists
-from .._text._numbers import distinct_numbers, without
+from .._text._numbers import distinct_numbers, rough_values, without
 from .._text._splitting import choose_separator
 
 _MOST_CELLS = 20_000_000

@@ -4,13 +4,12 @@ import re
 
 import numpy as np
 
-from .._grid import Grid
 from .._headings import PLACEHOLDERS
-from .._options import Options, means_none
-from .._plan import Header
+from .._plan import Header, Options, means_none
+from .._table import Grid
 from .._text._cells import Conventions, key, number
 from .._text._messages import Log, RankingFileError, quote, refusal, remedy
-from .._words import names_rows
+from .._text._words import names_rows
 from ._rows import Body, extent, filled, has_numbers, is_import_row
 
 _SEARCHED_ROWS = 50

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from .._layouts._groups import row_groups
-from .._table import Table
+from .._table import Table, row_groups
 from .._text._cells import Column, Conventions
-from .._text._guess import rough_values
 from .._text._messages import option, quote, refusal, remedy
-from .._words import COUNT, ID, LIKE_ID, PERSON, TASK, WEIGHT, says
+from .._text._numbers import rough_values
+from .._text._words import COUNT, ID, LIKE_ID, PERSON, TASK, WEIGHT, says
 
 
 def find_ids(table: Table, free: list[int], pooled: bool) -> int | None:

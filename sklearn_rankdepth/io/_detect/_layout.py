@@ -6,12 +6,12 @@ import numpy as np
 
 from ..._typing import Floats
 from .._advice import MOST_OFFERS
-from .._columns import select
+from .._headings import select
 from .._layouts import LAYOUTS
-from .._options import Options
-from .._text._guess import by_position, could_be_ids, guess_layout
+from .._plan import Options
+from .._text._guess import could_be_ids, guess_layout
 from .._text._messages import RankingFileError, Remedy, option, quote, refusal
-from .._words import FREE_TEXT, ITEM, ONE_IS_WORST, RANKING, SCORE, says
+from .._text._words import FREE_TEXT, ITEM, ONE_IS_WORST, RANKING, SCORE, by_position, says
 from ._battles import find_battles
 from ._lists import find_delimited, refuse_listed_ranks
 from ._long import find_long, layout_of_triple

@@ -9,7 +9,7 @@ import numpy as np
 from .._text._cells import key
 from .._text._messages import quote, refusal
 from .._text._splitting import ARROWS, Splitter, find_separator
-from .._words import CHECKBOXES, LIST, says
+from .._text._words import CHECKBOXES, LIST, says
 from ._profile import Candidate, Profile
 
 # Lists of which fewer than this share break the common order are taken to follow a form's order.

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Floats, Integers
-from .._layouts._groups import row_groups
-from .._text._guess import rough_values
+from .._table import row_groups
 from .._text._messages import quote, quote_all, refusal
-from .._words import (
+from .._text._numbers import rough_values
+from .._text._words import (
     HIGHER_IS_BETTER,
     ITEM,
     LIKE_ID,

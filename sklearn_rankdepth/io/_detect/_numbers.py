@@ -7,9 +7,9 @@ import numpy as np
 
 from ..._typing import Floats
 from .._text._cells import key
-from .._text._likeness import Fit, best_fit, one_based, rank_patterns
+from .._text._guess import Fit, best_fit, one_based, rank_patterns
 from .._text._messages import quote_all
-from .._words import FREE_TEXT, says
+from .._text._words import FREE_TEXT, says
 from ._profile import FEW_ROWS, Candidate, Profile, is_background
 
 

@@ -2,15 +2,13 @@
 
 from dataclasses import replace
 
-from .._columns import select, select_one
-from .._grid import Grid
+from .._headings import select, select_one
 from .._layouts import LAYOUTS
-from .._options import Options, means_none
-from .._plan import Header, Plan
-from .._table import Table
+from .._plan import Header, Options, Plan, means_none
+from .._table import Grid, Table
 from .._text._cells import Conventions, as_list
 from .._text._messages import RankingFileError, option, quote, refusal
-from .._words import SUMMARY, says
+from .._text._words import SUMMARY, says
 from ._conventions import find_conventions
 from ._ids_and_weights import find_counts, find_ids
 from ._layout import choose_layout

@@ -8,9 +8,8 @@ import numpy as np
 
 from ..._typing import Floats
 from .._text._cells import OVERVOTE_MARKS, key
-from .._text._guess import place_of
 from .._text._messages import quote, refusal
-from .._words import BEST, LIST, SLOT, WINNER, WORST, says
+from .._text._words import BEST, LIST, SLOT, WINNER, WORST, place_of, says
 from ._lists import FIXED_ORDER, share_out_of_order
 from ._profile import FEW_ROWS, Candidate, Profile
 from ._transposed import lists_in_columns

@@ -8,15 +8,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._typing import Floats
-from .._columns import spell_columns
+from .._headings import spell_columns
 from .._layouts import LAYOUTS
 from .._table import Table
 from .._text._cells import Column, Conventions, key
 from .._text._codes import HIGH_CODES
-from .._text._guess import Census, census, rough_values
-from .._text._likeness import Fit, best_fit, rank_fit, sample_rows
+from .._text._guess import Fit, best_fit, rank_fit, sample_rows
 from .._text._messages import Remedy, quote, quote_all, remedy
-from .._words import BACKGROUND, COUNT, FREE_TEXT, ID, NUMBERING, RANKING, WEIGHT, names_rows, says
+from .._text._numbers import Census, census, rough_values
+from .._text._words import (
+    BACKGROUND,
+    COUNT,
+    FREE_TEXT,
+    ID,
+    NUMBERING,
+    RANKING,
+    WEIGHT,
+    names_rows,
+    says,
+)
 
 # Below this, the share of rows that look like ranks says little.
 FEW_ROWS = 20

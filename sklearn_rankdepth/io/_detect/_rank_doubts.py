@@ -3,8 +3,8 @@
 from itertools import pairwise
 from math import lgamma, log
 
-from .._text._likeness import Fit
-from .._words import ALSO_ITEM, says
+from .._text._guess import Fit
+from .._text._words import ALSO_ITEM, says
 from ._numbers import all_rank, is_aside, is_series
 from ._profile import FEW_ROWS, Candidate, Profile, is_background
 

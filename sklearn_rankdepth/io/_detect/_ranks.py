@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._typing import Floats
 from .._text._cells import number
-from .._text._likeness import Fit, best_fit, one_based, rank_fit, rank_patterns
-from .._words import ALSO_ITEM, SUMMARY, says
+from .._text._guess import Fit, best_fit, one_based, rank_fit, rank_patterns
+from .._text._words import ALSO_ITEM, SUMMARY, says
 from ._numbers import (
     all_rank,
     is_aside,

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._grid import Grid
 from .._headings import PLACEHOLDERS
+from .._table import Grid
 from .._text._cells import Column, Conventions, key, number, plain_number
-from .._text._guess import Census, census, place_of
-from .._text._numbers import distinct_numbers
+from .._text._numbers import Census, census, distinct_numbers
 from .._text._splitting import are_spaced_names
-from .._words import names_rows
+from .._text._words import names_rows, place_of
 
 _RESULT_HEADINGS = ("winner", "loser", "result", "outcome")
 

@@ -2,10 +2,9 @@
 
 from enum import IntEnum
 
-from .._columns import select
-from .._grid import Grid
-from .._options import Options
-from .._table import cut_table
+from .._headings import select
+from .._plan import Options
+from .._table import Grid, cut_table
 from .._text._cells import Conventions
 from .._text._messages import Log, RankingFileError
 from ._header import find_header

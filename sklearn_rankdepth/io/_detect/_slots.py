@@ -7,9 +7,8 @@ from itertools import product
 import numpy as np
 
 from .._layouts._slots import NO_ANSWER, picked_slots
-from .._text._guess import place_of
-from .._text._likeness import best_fit
-from .._words import (
+from .._text._guess import best_fit
+from .._text._words import (
     BEST,
     HIGHER_IS_BETTER,
     RANK,
@@ -17,6 +16,7 @@ from .._words import (
     SIDES,
     SLOT,
     WORST,
+    place_of,
     says,
     words_besides,
     words_of,

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.stats import rankdata
 
 from ..._typing import Floats
-from .._text._guess import rough_values
 from .._text._messages import quote_all
-from .._words import SUMMARY, says
+from .._text._numbers import rough_values
+from .._text._words import SUMMARY, says
 from ._profile import Candidate, Profile
 
 

@@ -5,16 +5,13 @@ import re
 import numpy as np
 
 from ..._typing import Floats
-from .._columns import select
-from .._layouts._groups import row_groups
-from .._options import Options
-from .._plan import Plan
-from .._table import Table
-from .._text._guess import census, rough_values
-from .._text._likeness import best_fit, has_ties, one_based, rank_patterns
+from .._headings import select
+from .._plan import Options, Plan
+from .._table import Table, row_groups
+from .._text._guess import best_fit, has_ties, one_based, rank_patterns
 from .._text._messages import RankingFileError, Remedy, option, quote_all, refusal, remedy
-from .._text._numbers import distinct_numbers
-from .._words import (
+from .._text._numbers import census, distinct_numbers, rough_values
+from .._text._words import (
     ABOUT_ITEM,
     HIGHER_IS_BETTER,
     ID,

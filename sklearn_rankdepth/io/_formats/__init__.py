@@ -6,9 +6,9 @@ To add one, write a module with its two functions, and list it in `FORMATS`.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .._grid import Grid
-from .._options import Options
-from .._stored import Stored
+from .._plan import Options
+from .._result import Stored
+from .._table import Grid
 from .._text._cells import Conventions
 from .._text._messages import Log, RankingFileError
 from ._blt import is_blt, read_blt

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._options import Options
-from .._stored import Reading, Stored
+from .._plan import Options
+from .._result import Reading, Stored
 from .._text._assemble import Entries, rank_entries
 from .._text._cells import Conventions, clean
 from .._text._messages import Log, RankingFileError, quote, quote_all

@@ -9,8 +9,8 @@ from dataclasses import replace
 from itertools import filterfalse, islice
 from typing import NamedTuple
 
-from .._grid import Grid, Record, make_grid
-from .._options import Options
+from .._plan import Options
+from .._table import Grid, Record, make_grid
 from .._text._cells import Conventions, key
 from .._text._messages import Log, RankingFileError, quote
 from .._text._splitting import are_spaced_names

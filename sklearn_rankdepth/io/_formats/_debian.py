@@ -8,8 +8,8 @@ import re
 
 import numpy as np
 
-from .._options import Options
-from .._stored import Reading, Stored
+from .._plan import Options
+from .._result import Reading, Stored
 from .._text._cells import Conventions, clean
 from .._text._messages import Log, RankingFileError, quote
 from .._text._names import distinct_names

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._grid import Grid
-from .._options import Options
+from .._plan import Options
+from .._table import Grid
 from .._text._assemble import MAX_CELLS, MAX_ITEMS
 from .._text._cells import Column, Conventions, to_text
 from .._text._inputs import frame_columns, series_values

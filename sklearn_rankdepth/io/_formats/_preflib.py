@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from scipy.sparse import vstack
 
 from ..._typing import Floats, Integers
-from .._options import Options
-from .._stored import Reading, Stored
+from .._plan import Options
+from .._result import Reading, Stored
 from .._text._assemble import (
     Entries,
     Ranks,

@@ -12,8 +12,8 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ..._utils import require
-from .._grid import Grid, Record, Span, make_grid
-from .._options import Options
+from .._plan import Options
+from .._table import Grid, Record, Span, make_grid
 from .._text._assemble import MAX_CELLS
 from .._text._cells import Conventions, key, to_text
 from .._text._messages import Log, RankingFileError, quote, quote_all

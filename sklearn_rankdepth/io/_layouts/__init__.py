@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from .._plan import Plan
-from .._stored import Reading
+from .._result import Reading
 from .._table import Table
 from .._text._messages import Log
 from ._battles import read_battles

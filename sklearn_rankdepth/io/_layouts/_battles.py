@@ -12,12 +12,12 @@ import numpy as np
 
 from ..._typing import Floats, Integers
 from .._plan import Plan
-from .._stored import Reading
+from .._result import Reading
 from .._table import Table
 from .._text._cells import Column, Conventions, key
 from .._text._messages import Log, quote
 from .._text._numbers import read_matrix
-from .._words import LOSER, SIDES, TIE, WINNER, own_words, says, words_of
+from .._text._words import LOSER, SIDES, TIE, WINNER, own_words, says, words_of
 from ._slots import NO_ANSWER, UNCLEAR, rank_slots, slot_of_item
 
 FIRST, SECOND, TIED = 0, 1, 2

@@ -8,15 +8,13 @@ import numpy as np
 
 from ..._typing import Floats, Integers
 from .._plan import Plan
-from .._stored import Reading
-from .._table import Table
+from .._result import Reading
+from .._table import Table, row_groups
 from .._text._assemble import Entries, count_ranked, log_duplicate, rank_entries
 from .._text._cells import DOUBTFUL_NAMES, Column, clean, key
 from .._text._messages import Log, quote, refusal
 from .._text._names import OVERVOTE, identify
-from .._text._numbers import read_numbers
-from ._groups import pool, row_groups
-from ._wide import POOLING
+from .._text._numbers import POOLING, pool, read_numbers
 
 
 def key_columns(columns: list[int]) -> list[int]:

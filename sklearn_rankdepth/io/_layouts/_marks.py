@@ -8,7 +8,7 @@ import numpy as np
 
 from .._headings import Heading
 from .._plan import Plan
-from .._stored import Reading
+from .._result import Reading
 from .._table import Table
 from .._text._assemble import Entries
 from .._text._cells import key

@@ -2,7 +2,7 @@
 
 from .._headings import question_and_items
 from .._plan import Plan
-from .._stored import Reading
+from .._result import Reading
 from .._table import Table
 from .._text._messages import Log
 from .._text._names import mentions_by_position, mentions_in_lists, rank_mentions

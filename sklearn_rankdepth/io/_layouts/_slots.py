@@ -4,14 +4,14 @@ import numpy as np
 
 from ..._typing import Floats, Integers
 from .._plan import Plan
-from .._stored import Reading
+from .._result import Reading
 from .._table import Table
 from .._text._assemble import Entries, count_true, rank_entries
 from .._text._cells import Column, Conventions, clean, key
 from .._text._messages import Log, quote
 from .._text._names import identify
 from .._text._numbers import read_matrix
-from .._words import own_words, words_of
+from .._text._words import own_words, words_of
 
 NO_ANSWER, UNCLEAR = -1, -2
 

@@ -7,15 +7,12 @@ import numpy as np
 from ..._typing import Floats
 from .._headings import question_and_items
 from .._plan import Plan
-from .._stored import Reading
-from .._table import Table
+from .._result import Reading
+from .._table import Table, row_groups
 from .._text._assemble import Ranks
 from .._text._cells import clean, first_repeat
 from .._text._messages import Log, RankingFileError, quote, refusal, remedy
-from .._text._numbers import read_matrix, values_to_ranks
-from ._groups import pool_rows, row_groups
-
-POOLING = remedy("To average the repeats", repeats="mean")
+from .._text._numbers import POOLING, pool_rows, read_matrix, values_to_ranks
 
 
 def read_wide(table: Table, plan: Plan, log: Log) -> Reading:

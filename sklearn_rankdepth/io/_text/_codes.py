@@ -16,7 +16,7 @@ from ._cells import (
     key,
     plain_number,
 )
-from ._likeness import best_fit, rank_fit, sample_rows
+from ._guess import best_fit, rank_fit, sample_rows
 from ._messages import Log, option, quote, refusal, remedy
 from ._names import Mentions
 from ._numbers import without

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from ..._typing import Floats
 from ._cells import Conventions, clean, first_repeat
 from ._codes import MISSING_NUMBERS, listed_numbers, missing_numbers, rank_codes, with_gap_words
-from ._guess import by_position, common_question, guess_layout, numeric_layout
+from ._guess import guess_layout, numeric_layout, rank_fit, sample_rows
 from ._inputs import Cells
-from ._likeness import rank_fit, sample_rows
 from ._messages import Log, option, quote, refusal
 from ._names import Mentions, mentions_by_position, mentions_in_lists, natural_order, rank_mentions
 from ._numbers import read_matrix, values_to_ranks, without
 from ._splitting import choose_separator, find_separator
+from ._words import by_position, common_question
 
 # The layouts with a column for each item.
 BY_ITEM = ("ranks", "scores")

@@ -1,126 +1,87 @@
-"""The layout of columns that are known to hold a ranking."""
+"""What columns hold: how much their numbers look like ranks, and whether they name items."""
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._typing import Floats
-from ._cells import (
-    ORDINAL_SUFFIX,
-    ORDINALS,
-    PLACE_WORD,
-    PLAIN_MARKS,
-    Column,
-    Conventions,
-    key,
-    number,
-    plain_number,
-)
-from ._likeness import best_fit, sample_rows
+from ._cells import Column, Conventions, key, number, plain_number
 from ._messages import refusal, remedy
-from ._numbers import without
+from ._numbers import Census, census, rough_values, without
+from ._words import Place, place_of
 
-_ORDINAL = rf"(?:\d{{1,5}}{ORDINAL_SUFFIX}|{'|'.join(ORDINALS)}|top(?= (?:choice|pick)))"
-_PLACE = re.compile(
-    rf"^(?P<alone>{_ORDINAL})$|\b(?P<ordinal>{_ORDINAL}) ?(?:{PLACE_WORD}|best|favou?rite|most)\b"
-    rf"|\b(?:place|pos|position) ?#?(?P<position>\d{{1,5}})\b"
-    rf"|(?:{PLACE_WORD}|\btop|\br|^#) ?#?(?P<vague>\d{{1,5}})\b"
-    rf"|\b(?P<before>\d{{1,5}}) {PLACE_WORD}"
-)
-BRACKETED = re.compile(r"([^\[]*?) ?\[(.+)\]")
-DASH = re.compile(r" [-–] |(?<=[?.:])[-–]|(?<=[?]) ")
+SAMPLE_CELLS = 200_000
 _GENERIC = re.compile(r"(?:v|x|col|column|field|var|unnamed:)?[ _]?(\d{1,6})")
 
 
-class Place(NamedTuple):
-    """A heading that names a position. `Rank 1` is not `certain`: it may be item 1's rank."""
+class Fit(NamedTuple):
+    """The shares of the answering rows whose numbers are laid out as ranks are.
 
-    template: str
-    position: int
-    certain: bool
+    `strict` rows count 1, 2, 3, with ties only at the last rank. `spaced` rows may also have
+    ties that skip ranks (1, 1, 3 or 1.5, 1.5, 3), and `valid` rows ties that do not (1, 1, 2).
+    """
 
-
-@lru_cache(maxsize=2**12)
-def place_of(label: str) -> Place | None:
-    """Read headings such as `1st choice`, `Position 2` and `rank_3`."""
-    text = re.sub(r"[_.]", " ", key(label)).strip()
-    match = _PLACE.search(text)
-    if match is None or match.lastgroup is None:
-        return None
-    word = match[match.lastgroup]
-    position = ORDINALS.get(word) or int(re.sub(r"\D", "", word) or 1)
-    template = text[: match.start(match.lastgroup)] + "#"
-    template += re.sub(r"\d+", "#", text[match.end(match.lastgroup) :])
-    return Place(template, position, match.lastgroup not in ("vague", "before"))
+    strict: float
+    spaced: float
+    valid: float
+    n_rows: int
 
 
-def by_position(labels: Sequence[str] | None, width: int) -> list[int]:
-    """Order columns by the positions that their headings name, if all of them name one."""
-    places = [place for place in map(place_of, labels or ()) if place]
-    if len({place.position for place in places}) < width:
-        return list(range(width))
-    return sorted(range(width), key=lambda index: places[index].position)
+def sample_rows(n_rows: int, n_columns: int = 1, most: int = 2000) -> NDArray:
+    """Choose rows from all over a table, as many as suffice to tell its layout."""
+    size = min(most, max(50, SAMPLE_CELLS // max(1, n_columns)))
+    if n_rows <= size:
+        return np.arange(n_rows)
+    return np.sort(np.random.default_rng(0).choice(n_rows, size, replace=False))
 
 
-def common_question(labels: list[str]) -> tuple[str | None, list[str]]:
-    """Split headings such as `Question [item]` or `Question - item` that share the question."""
-    matches = [match for match in map(BRACKETED.fullmatch, labels) if match]
-    if len(matches) == len(labels) > 1 and len({key(match[1]) for match in matches}) == 1:
-        return matches[0][1], [match[2].strip() for match in matches]
-    return _split_at_dash(labels)
+def rank_patterns(values: Floats) -> tuple[NDArray, NDArray, NDArray, NDArray]:
+    """Mark the rows that are strict, spaced and valid (see `Fit`), and those that answer."""
+    width = values.shape[1]
+    ordered, places = np.sort(values.clip(-1, width + 1), axis=1), np.arange(1, width + 1)
+    steps = np.diff(ordered, axis=1, prepend=0)
+    free = np.isnan(ordered) | (ordered == width)
+    first = np.maximum.accumulate(np.where(steps != 0, places, 0), axis=1)
+    ends = np.where(np.diff(ordered, axis=1, append=np.nan) != 0, places, width)
+    last = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
+    answers = ~free.all(axis=1)
+    strict = ((ordered == places) | free).all(axis=1) & answers
+    spaced = ((ordered == first) | free).all(axis=1)
+    spaced |= ((2 * ordered == first + last) | np.isnan(ordered)).all(axis=1)
+    dense = ((steps == 0) | (steps == 1) | free).all(axis=1) & (ordered[:, 0] == 1)
+    return strict, spaced & answers, (spaced | dense) & answers, answers
 
 
-def _split_at_dash(labels: list[str]) -> tuple[str | None, list[str]]:
-    alike = [label.lower().replace("–", "-").translate(PLAIN_MARKS) for label in labels]
-    shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*alike, strict=False))
-    dashes = list(DASH.finditer(labels[0][: len(list(shared))]))
-    if len(labels) < 2 or not dashes or any(len(label) <= dashes[-1].end() for label in labels):
-        return None, labels
-    return labels[0][: dashes[-1].start()], [label[dashes[-1].end() :].strip() for label in labels]
+def rank_fit(values: Floats) -> Fit:
+    """Measure how much `values` look like 1-based ranks."""
+    strict, spaced, valid, _ = (int(rows.sum()) for rows in rank_patterns(values))
+    blank = np.isnan(values)
+    n_rows = int((~blank.all(axis=1) & (values != values.shape[1]).any(axis=1)).sum())
+    total = max(1, n_rows)
+    return Fit(strict / total, spaced / total, valid / total, n_rows)
 
 
-class Census(NamedTuple):
-    """What the cells of a column hold, leaving out those that mean unranked."""
-
-    n_numbers: int
-    n_words: int
-    words: frozenset[str]
-
-    @property
-    def numeric(self) -> bool:
-        """Whether the column is one of numbers, even if some cells are mistyped or coded."""
-        few_words = len(self.words) <= 2 or self.n_numbers >= 4 * self.n_words
-        return self.n_numbers > 0 and few_words
+def best_fit(values: Floats) -> Fit:
+    """Measure the likeness to ranks under the better of the two meanings of 0."""
+    return rank_fit(one_based(values))
 
 
-def census(columns: Sequence[Column], conventions: Conventions) -> Census:
-    """Count the numbers and the other cells."""
-    n_numbers, n_words, words = 0, 0, set()
-    for column in columns:
-        for cell, uses in column.tally():
-            if isinstance(cell, str) and conventions.is_unranked(cell):
-                continue
-            if isinstance(cell, str) and number(cell) is not None:
-                n_numbers += uses
-            else:
-                n_words += uses
-                words.add(key(str(cell)))
-    return Census(n_numbers, n_words, frozenset(words))
+def one_based(values: Floats) -> Floats:
+    """Read 0 as the best rank or as unranked, whichever looks more like ranks."""
+    if not (values == 0).any():
+        return values
+    readings = [values + 1, without(values, [0])]
+    fits = [rank_fit(reading) for reading in readings]
+    return readings[fits[1].strict + fits[1].valid > fits[0].strict + fits[0].valid]
 
 
-def rough_values(columns: Sequence[Column], conventions: Conventions) -> Floats:
-    """Give the numbers in the columns, with NaN for anything else."""
-    parsed = [
-        column.spread(
-            [None if conventions.is_unranked(t) else number(t) for t in column.texts], float
-        )
-        for column in columns
-    ]
-    return np.column_stack(parsed)
+def has_ties(values: Floats) -> bool:
+    """Whether any row holds one number twice."""
+    return bool((np.diff(np.sort(values, axis=1), axis=1) == 0).any())
 
 
 def guess_layout(

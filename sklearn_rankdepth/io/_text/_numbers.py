@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._typing import Floats
+from ..._typing import Floats, Integers
 from ._assemble import Ranks, check_size, log_duplicate, settle_ties, to_ranks
 from ._cells import OVERVOTE_MARKS, Column, Conventions, Lookup, key, number, plain_number
-from ._messages import Log, RankingFileError, quote
+from ._messages import Log, RankingFileError, quote, remedy
 
 _THOUSANDS_OR_DECIMAL = re.compile(r"\s*-?[1-9]\d{0,2},\d{3}\s*")
 _DECIMAL_COMMA = re.compile(r"\s*-?(?:\d+,(?:\d{1,2}|\d{4,})|0,\d+)\s*")
+POOLING = remedy("To average the repeats", repeats="mean")
 
 
 def without(values: Floats, codes: Sequence[float]) -> Floats:
@@ -111,3 +113,69 @@ def _as_items(
             placed[:, item] = values[:, index]
             taken.add(item)
     return placed
+
+
+def pool(groups: Integers, values: Floats, how: str) -> tuple[Integers, Floats]:
+    """Give the distinct groups, and the "mean", "median" or "min" of the values in each."""
+    order = np.lexsort((values, groups))
+    groups, values = groups[order], values[order]
+    starts = np.flatnonzero(np.diff(groups, prepend=-1))
+    sizes = np.diff(starts, append=len(groups))
+    if how == "min" or len(starts) == len(groups):
+        return groups[starts], values[starts]
+    if how == "mean":
+        pooled = np.add.reduceat(values, starts) / sizes
+    else:
+        pooled = (values[starts + (sizes - 1) // 2] + values[starts + sizes // 2]) / 2
+    # Equal means must tie, whatever the rounding of their sums.
+    mantissas, exponents = np.frexp(pooled)
+    return groups[starts], np.ldexp(mantissas.round(12), exponents)
+
+
+def pool_rows(groups: Integers, values: Floats, how: str) -> Floats:
+    """Pool the rows of a matrix by group, passing over its blanks."""
+    rows, columns = np.nonzero(~np.isnan(values))
+    cells, pooled = pool(groups[rows] * values.shape[1] + columns, values[rows, columns], how)
+    matrix = np.full((groups.max() + 1, values.shape[1]), np.nan)
+    matrix.ravel()[cells] = pooled
+    return matrix
+
+
+class Census(NamedTuple):
+    """What the cells of a column hold, leaving out those that mean unranked."""
+
+    n_numbers: int
+    n_words: int
+    words: frozenset[str]
+
+    @property
+    def numeric(self) -> bool:
+        """Whether the column is one of numbers, even if some cells are mistyped or coded."""
+        few_words = len(self.words) <= 2 or self.n_numbers >= 4 * self.n_words
+        return self.n_numbers > 0 and few_words
+
+
+def census(columns: Sequence[Column], conventions: Conventions) -> Census:
+    """Count the numbers and the other cells."""
+    n_numbers, n_words, words = 0, 0, set()
+    for column in columns:
+        for cell, uses in column.tally():
+            if isinstance(cell, str) and conventions.is_unranked(cell):
+                continue
+            if isinstance(cell, str) and number(cell) is not None:
+                n_numbers += uses
+            else:
+                n_words += uses
+                words.add(key(str(cell)))
+    return Census(n_numbers, n_words, frozenset(words))
+
+
+def rough_values(columns: Sequence[Column], conventions: Conventions) -> Floats:
+    """Give the numbers in the columns, with NaN for anything else."""
+    parsed = [
+        column.spread(
+            [None if conventions.is_unranked(t) else number(t) for t in column.texts], float
+        )
+        for column in columns
+    ]
+    return np.column_stack(parsed)

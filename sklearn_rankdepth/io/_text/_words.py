@@ -1,9 +1,12 @@
 """What the wording of a heading suggests about its column."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import takewhile
+from typing import NamedTuple
 
-from ._text._cells import key
+from ._cells import ORDINAL_SUFFIX, ORDINALS, PLACE_WORD, PLAIN_MARKS, key
 
 _PERSON = (
     "respondent|response|participant|voter|ballot|user|subject|judge|rater|assessor|person"
@@ -96,6 +99,15 @@ SLOT = re.compile(
 )
 
 CHECKBOXES = re.compile(r"all that apply|(?:select|check|tick|choose|mark) (?:all|any)")
+_ORDINAL = rf"(?:\d{{1,5}}{ORDINAL_SUFFIX}|{'|'.join(ORDINALS)}|top(?= (?:choice|pick)))"
+_PLACE = re.compile(
+    rf"^(?P<alone>{_ORDINAL})$|\b(?P<ordinal>{_ORDINAL}) ?(?:{PLACE_WORD}|best|favou?rite|most)\b"
+    rf"|\b(?:place|pos|position) ?#?(?P<position>\d{{1,5}})\b"
+    rf"|(?:{PLACE_WORD}|\btop|\br|^#) ?#?(?P<vague>\d{{1,5}})\b"
+    rf"|\b(?P<before>\d{{1,5}}) {PLACE_WORD}"
+)
+BRACKETED = re.compile(r"([^\[]*?) ?\[(.+)\]")
+DASH = re.compile(r" [-–] |(?<=[?.:])[-–]|(?<=[?]) ")
 
 
 @lru_cache(maxsize=2**14)
@@ -129,3 +141,50 @@ def names_rows(label: str) -> bool:
 def words_besides(pattern: re.Pattern[str], label: str) -> frozenset[str]:
     """Give the words of a heading other than those that `pattern` finds."""
     return frozenset(words_of(pattern.sub(" ", _spaced(label))))
+
+
+class Place(NamedTuple):
+    """A heading that names a position. `Rank 1` is not `certain`: it may be item 1's rank."""
+
+    template: str
+    position: int
+    certain: bool
+
+
+@lru_cache(maxsize=2**12)
+def place_of(label: str) -> Place | None:
+    """Read headings such as `1st choice`, `Position 2` and `rank_3`."""
+    text = re.sub(r"[_.]", " ", key(label)).strip()
+    match = _PLACE.search(text)
+    if match is None or match.lastgroup is None:
+        return None
+    word = match[match.lastgroup]
+    position = ORDINALS.get(word) or int(re.sub(r"\D", "", word) or 1)
+    template = text[: match.start(match.lastgroup)] + "#"
+    template += re.sub(r"\d+", "#", text[match.end(match.lastgroup) :])
+    return Place(template, position, match.lastgroup not in ("vague", "before"))
+
+
+def by_position(labels: Sequence[str] | None, width: int) -> list[int]:
+    """Order columns by the positions that their headings name, if all of them name one."""
+    places = [place for place in map(place_of, labels or ()) if place]
+    if len({place.position for place in places}) < width:
+        return list(range(width))
+    return sorted(range(width), key=lambda index: places[index].position)
+
+
+def common_question(labels: list[str]) -> tuple[str | None, list[str]]:
+    """Split headings such as `Question [item]` or `Question - item` that share the question."""
+    matches = [match for match in map(BRACKETED.fullmatch, labels) if match]
+    if len(matches) == len(labels) > 1 and len({key(match[1]) for match in matches}) == 1:
+        return matches[0][1], [match[2].strip() for match in matches]
+    return _split_at_dash(labels)
+
+
+def _split_at_dash(labels: list[str]) -> tuple[str | None, list[str]]:
+    alike = [label.lower().replace("–", "-").translate(PLAIN_MARKS) for label in labels]
+    shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*alike, strict=False))
+    dashes = list(DASH.finditer(labels[0][: len(list(shared))]))
+    if len(labels) < 2 or not dashes or any(len(label) <= dashes[-1].end() for label in labels):
+        return None, labels
+    return labels[0][: dashes[-1].start()], [label[dashes[-1].end() :].strip() for label in labels]
