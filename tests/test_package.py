@@ -86,9 +86,23 @@ def test_no_imports_run_in_a_circle():
 
 
 def test_formats_and_layouts_never_guess():
+    """Only a layout's finder uses `_detect`: not its reader, nor anything that the reader calls."""
     for path, others in IMPORTS.items():
-        if path.parent.name in ("_formats", "_layouts"):
-            assert not any(other.parent.name == "_detect" for other in others), path
+        if path.parent.name in ("_formats", "_text"):
+            assert not any(other.parent.name in ("_detect", "_layouts") for other in others), path
+    uses, guessing = {}, set()
+    for path in (PACKAGE / "io/_layouts").glob("*.py"):
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ImportFrom) and "_detect" in (node.module or ""):
+                guessing |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.FunctionDef | ast.ClassDef):
+                names = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
+                uses.setdefault(node.name, set()).update(names)
+    reached = {name for name in uses if name.startswith("read_")}
+    assert "read_battles" in reached and "Profile" in guessing
+    while more := set().union(*(uses.get(name, ()) for name in reached)) - reached:
+        reached |= more
+    assert not reached & guessing
 
 
 def modules_after(code):

@@ -10,7 +10,10 @@ from .._choices import READER_CHOICES
 from .._utils import require
 from .._validation import check_choice
 from ._advice import with_tried_advice
-from ._detect import check_reading, find_header, likely_sheets, make_plan
+from ._detect._checks import check_reading
+from ._detect._choice import likely_sheets
+from ._detect._header import find_header
+from ._detect._planning import make_plan
 from ._formats import Source, SourceLike, format_of
 from ._headings import spell_columns
 from ._layouts import LAYOUTS
@@ -274,7 +277,7 @@ def _keep_labels_of_frame(reading: Reading, grid: Grid, table: Table, plan: Plan
         lines = table.lines if reading.rows is None else table.lines[reading.rows]
         labels = np.array(list(map(str, grid.row_labels)), dtype=object)
         reading.ids = labels[lines - 1 - len(grid.lines)]
-    items_in_columns = plan.layout in ("ranks", "scores") and not plan.transpose
+    items_in_columns = LAYOUTS[plan.layout].by_item and not plan.transpose
     if items_in_columns and not table.has_header and plan.conventions.items is None:
         reading.names = list(map(str, plan.columns))
 

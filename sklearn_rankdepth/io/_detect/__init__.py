@@ -1,8 +1,18 @@
-"""Detection: all the guessing. It fills in only what the user left unset, and checks the result."""
+"""What the layouts' finders share, and the choice among their findings.
 
-from ._checks import check_reading
-from ._header import find_header
-from ._planning import make_plan
-from ._sheets import likely_sheets
+It fills in only what the user left unset. The finders themselves are in `_layouts`.
 
-__all__ = ["check_reading", "find_header", "likely_sheets", "make_plan"]
+Below the layouts, which may import them:
+
+- `_header`: which rows are titles, headings and footers.
+- `_profile`: a sample of the table for finders to look at, and the `Candidate` that they propose.
+- `_numbers`: which columns of numbers belong together.
+
+Above the layouts, and imported only by `io._read`:
+
+- `_choice`: asks the finders, and takes one candidate or refuses.
+- `_planning`: makes the `Plan`, with the ids, the weights and the cells that mean unranked.
+- `_checks`: looks in the result for signs that the Plan was wrong.
+
+This file imports nothing, since that would make the layouts import the modules above them.
+"""

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from ..._typing import Floats, Integers
+from .._layouts import LAYOUTS
 from .._plan import Options, Plan
 from .._result import Reading
 from .._table import Grid, Table
@@ -33,7 +34,8 @@ def check_reading(reading: Reading, grid: Grid, table: Table, plan: Plan, option
         _refuse_lone_first_row(reading, uses, table)
     if options.layout == "auto" and plan.layout in ("ranks", "long"):
         _refuse_ties_at_the_top(reading, plan)
-    if options.transpose is None and options.layout in ("ranks", "scores") and not plan.transpose:
+    asked_by_item = options.layout != "auto" and LAYOUTS[plan.layout].by_item
+    if options.transpose is None and asked_by_item and not plan.transpose:
         _note_models_in_rows(table, plan)
     if plan.layout == "battles" and len(plan.columns) == 2:
         _refuse_both_sides_in_one_cell(table, plan)
@@ -63,7 +65,7 @@ def _refuse_both_sides_in_one_cell(table: Table, plan: Plan) -> None:
 
 
 def _learns_names_from_rows(plan: Plan) -> bool:
-    by_row = plan.layout in ("orderings", "delimited") and not plan.transpose
+    by_row = LAYOUTS[plan.layout].in_order and not plan.transpose
     return by_row and plan.conventions.items is None
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._typing import Floats, Integers
+from .._layouts import LAYOUTS
 from .._plan import Plan
 from .._table import Table, row_groups
 from .._text._assemble import run_starts
@@ -23,18 +24,11 @@ _MOST_CELLS = 20_000_000
 
 def find_conventions(table: Table, plan: Plan) -> Conventions:
     """Give the user's conventions, with the rest judged from the cells."""
-    if plan.layout in ("orderings", "delimited"):
+    layout = LAYOUTS[plan.layout]
+    if layout.in_order:
         return _for_names(table, plan)
-    columns = _number_columns(plan)
+    columns = layout.numbers(plan.columns)
     return _for_numbers(table, plan, columns) if columns else plan.conventions
-
-
-def _number_columns(plan: Plan) -> list[int]:
-    if plan.layout in ("ranks", "scores"):
-        return plan.columns
-    if plan.layout in ("slots", "slot-scores"):
-        return plan.columns[len(plan.columns) // 2 :]
-    return plan.columns[2:][-1:] if plan.layout in ("long", "long-scores") else []
 
 
 def _for_names(table: Table, plan: Plan) -> Conventions:
@@ -108,7 +102,7 @@ def _for_numbers(table: Table, plan: Plan, columns: list[int]) -> Conventions:
     conventions, cells = plan.conventions, table.cells(columns)
     seen = distinct_numbers(cells)
     missing = np.intersect1d(missing_numbers(seen, conventions), seen).tolist()
-    scores = plan.layout.endswith("scores")
+    scores = LAYOUTS[plan.layout].scores
     if scores and missing:
         literal = option("unranked_codes", [""])
         table.log.assumed(f"{missing[-1]:g} was read as no score. If it is one, use {literal}.")

@@ -2,23 +2,25 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from .._headings import select, select_one
-from .._layouts import LAYOUTS
-from .._plan import Header, Options, Plan, means_none
-from .._table import Grid, Table
-from .._text._cells import Conventions, as_list
-from .._text._messages import RankingFileError, option, quote, refusal
-from .._text._words import SUMMARY, says
-from ._conventions import find_conventions
-from ._ids_and_weights import find_counts, find_ids
-from ._layout import choose_layout
-from ._profile import Profile, is_background
-from ._transposed import (
+from .._layouts import LAYOUTS, has_roles
+from .._layouts._transposed import (
     choose_transposed,
     find_item_column,
     find_qualifier,
     has_rankings_in_columns,
 )
+from .._plan import Header, Options, Plan, means_none
+from .._table import Grid, Table, row_groups
+from .._text._cells import Column, Conventions, as_list
+from .._text._messages import RankingFileError, option, quote, refusal, remedy
+from .._text._numbers import rough_values
+from .._text._words import COUNT, ID, LIKE_ID, PERSON, SUMMARY, TASK, WEIGHT, says
+from ._choice import choose_layout
+from ._conventions import find_conventions
+from ._profile import Profile, is_background
 
 
 def make_plan(
@@ -29,7 +31,7 @@ def make_plan(
     excluded = _excluded(table, options)
     uncomputed = _uncomputed_columns(grid, header, table, options, excluded)
     aside = {ids, weights, *excluded, *uncomputed} - {None}
-    profile = Profile(table, conventions, aside, excluded)
+    profile = Profile(table, conventions, aside, excluded, has_roles)
     transpose = _is_transposed(profile, options)
     if transpose:
         if options.id_column is None and ids is None:
@@ -140,3 +142,70 @@ def _may_be_needed(table: Table, options: Options) -> set[int]:
         return set(select(table.headings, options.columns)[0])
     items = enumerate(heading.item for heading in table.headings)
     return {column for column, item in items if not (says(SUMMARY, item) or is_background(item))}
+
+
+def find_ids(table: Table, free: list[int], pooled: bool) -> int | None:
+    """Find the column that names the rows. If rows are `pooled`, several share an id."""
+    for pattern in (ID, PERSON, LIKE_ID, TASK):
+        for column in free:
+            unique = len(table.columns[column].texts) == len(table.lines)
+            if says(pattern, table.headings[column].item) and (
+                not unique if pooled else unique or pattern is ID
+            ):
+                return column
+    return None
+
+
+def find_counts(table: Table, free: list[int], keys: list[int]) -> int | None:
+    """Find the column that says how many voters each ranking stands for."""
+    found = [column for column in free if _counts_voters(table, column, keys)]
+    labels, unweighted = table.labels(found), option("weight_column", "none")
+    if len(found) > 1:
+        raise refusal(
+            f"Either {quote(labels[0])} or {quote(labels[1])} may count the voters.",
+            *(remedy(f"If {quote(label)} does", weight_column=label) for label in labels),
+            remedy("If neither does", weight_column="none"),
+        )
+    if found:
+        table.log.assumed(
+            f"{quote(labels[0])} was read as the number of voters that each row stands for. If "
+            f"not, use {unweighted}."
+        )
+    return found[0] if found else None
+
+
+def _counts_voters(table: Table, column: int, keys: list[int]) -> bool:
+    """Whether a column is plainly one of counts. One that may be weights gets a note."""
+    heading, cells = table.headings[column], table.columns[column]
+    counts = says(COUNT, heading.item)
+    weights = says(WEIGHT, heading.item) if table.has_header else _may_count(cells)
+    if heading.question is not None or not (counts or weights):
+        return False
+    values = rough_values([cells], Conventions())[:, 0]
+    if np.isnan(values).mean() > 0.5 or _varies_within(table, column, keys):
+        return False
+    if counts and not _is_index(heading.item, values):
+        return True
+    use = option("weight_column", heading.label)
+    table.log.assumed(f"Rows are not weighted by {quote(heading.label)}. To do so, use {use}.")
+    return False
+
+
+def _is_index(heading: str, values: np.ndarray) -> bool:
+    """Whether a column headed `n` numbers the rows."""
+    return len(heading) == 1 and len(values) > 1 and bool((np.diff(values) == 1).all())
+
+
+def _varies_within(table: Table, column: int, keys: list[int]) -> bool:
+    if not keys:
+        return False
+    filled = table.columns[column].stripped() != ""
+    cells = [each.take(filled) for each in table.cells([*keys, column])]
+    return len(row_groups(*cells)[1]) > len(row_groups(*cells[:-1])[1])
+
+
+def _may_count(cells: Column) -> bool:
+    """Whether a column holds whole numbers that do not simply rise, as ids would."""
+    if not all(text.strip().isdecimal() and len(text) < 16 for text in cells.texts):
+        return False
+    return bool((np.diff(cells.spread(list(map(int, cells.texts)))) <= 0).any())

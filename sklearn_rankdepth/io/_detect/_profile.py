@@ -1,6 +1,7 @@
 """A sample of a table, on which the finders work, and the candidates that they propose."""
 
 import re
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from itertools import takewhile
 from typing import Any, NamedTuple
@@ -9,9 +10,8 @@ import numpy as np
 
 from ..._typing import Floats
 from .._headings import spell_columns
-from .._layouts import LAYOUTS
 from .._table import Table
-from .._text._cells import Column, Conventions, key
+from .._text._cells import OVERVOTE_MARKS, Column, Conventions, key
 from .._text._codes import HIGH_CODES
 from .._text._guess import Fit, best_fit, rank_fit, sample_rows
 from .._text._messages import Remedy, quote, quote_all, remedy
@@ -52,13 +52,19 @@ class Profile:
     """Each column's kind ("number", "text", "blank" or "aside") and its sampled cells.
 
     Nothing is computed until a finder asks, so a table that the options describe costs nothing.
+    `has_roles` says of a layout whether advice should call its columns by name.
     """
 
     def __init__(
-        self, table: Table, conventions: Conventions, aside: set[Any], excluded: set[int]
+        self,
+        table: Table,
+        conventions: Conventions,
+        aside: set[Any],
+        excluded: set[int],
+        has_roles: Callable[[str], bool],
     ) -> None:
         self.table, self.conventions, self.headings = table, conventions, table.headings
-        self.aside, self.excluded = aside, excluded
+        self.aside, self.excluded, self._has_roles = aside, excluded, has_roles
         self._fits: dict[tuple[int, ...], Fit] = {}
 
     @cached_property
@@ -170,7 +176,7 @@ class Profile:
 
     def offer(self, condition: str, layout: str, columns: list[int], **more: Any) -> Remedy:
         """Propose to read these columns in this layout."""
-        by_name = LAYOUTS[layout].has_roles and self.table.has_header
+        by_name = self._has_roles(layout) and self.table.has_header
         spelled = spell_columns(self.headings, columns, by_name)
         return remedy(condition, **more, layout=layout, columns=spelled)
 
@@ -194,3 +200,22 @@ def is_background(heading: str) -> bool:
     return any(
         says(pattern, heading) for pattern in (BACKGROUND, COUNT, WEIGHT, FREE_TEXT, NUMBERING)
     )
+
+
+def names_by_row(profile: Profile, columns: list[int]) -> list[list[str]]:
+    """Give the names in each sampled row."""
+    cells = [
+        column.spread(
+            ["" if profile.conventions.is_unranked(text) else key(text) for text in column.texts],
+            object,
+        )
+        for column in (profile.columns[index] for index in columns)
+    ]
+    gaps = {"", "0", *OVERVOTE_MARKS}
+    return [[name for name in row if name not in gaps] for row in zip(*cells, strict=True)]
+
+
+def repeat_share(profile: Profile, columns: list[int]) -> float:
+    """Give the share of the rows with several names in which a name comes twice."""
+    rows = [row for row in names_by_row(profile, columns) if len(row) > 1]
+    return sum(len(set(row)) < len(row) for row in rows) / max(2.5, len(rows))

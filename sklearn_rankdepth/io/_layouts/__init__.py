@@ -1,24 +1,33 @@
-"""The layouts: each carries out a Plan on a table, and never guesses.
+"""The layouts: the ways in which a table holds rankings. Each has a file.
 
-To add one, write a module with its `read` function, and list it in `LAYOUTS`. Users can then ask
-for it by name. To have it found unasked, also give it a finder in `_detect`.
+A file starts with the layout's reader, which carries out a `Plan` and never guesses. Its finder
+follows, which looks at a `Profile` of the table and proposes columns. Two files are not layouts:
+`_transposed` has the items in rows, and `_rank_doubts` weighs what the finder of ranks found.
+
+`io._read` uses only `LAYOUTS`, and `_detect` also calls the finders. To add a layout, write its
+module, list it in `LAYOUTS`, and give it its words in `_choices.LAYOUT_TRAITS`.
 """
 
 from collections.abc import Callable
 from typing import NamedTuple
 
+from .._detect._profile import Candidate, Profile
 from .._plan import Plan
 from .._result import Reading
 from .._table import Table
 from .._text._messages import Log
-from ._battles import read_battles
-from ._long import key_columns, read_long
-from ._marks import read_marks
-from ._orderings import read_delimited, read_orderings, read_orderings_down
-from ._slots import read_best_worst, read_slots
-from ._wide import read_wide, read_wide_down
+from ._battles import find_battles, read_battles
+from ._delimited import read_delimited
+from ._long import key_columns, read_long, value_columns
+from ._marks import find_marks, read_marks
+from ._orderings import read_orderings
+from ._ranks import read_wide
+from ._slots import find_slots, number_columns, read_best_worst, read_slots
+from ._transposed import read_orderings_down, read_wide_down
 
 Reader = Callable[[Table, Plan, Log], Reading]
+Finder = Callable[[Profile], list[Candidate]]
+Part = Callable[[list[int]], list[int]]  # Picks some of a Plan's columns.
 
 
 def _no_columns(columns: list[int]) -> list[int]:
@@ -26,61 +35,96 @@ def _no_columns(columns: list[int]) -> list[int]:
 
 
 class Layout(NamedTuple):
-    """How to read one layout. `needs` says in words which numbers of columns it `fits`.
-
-    `read_down` reads it with the items in rows. If it `has_roles`, its columns hold different
-    things, and are best called by name. Its `keys` are those that tell the rankings apart, and
-    it `pools` if it can take `repeats`.
-    """
+    """How to read one layout, and what the rest of the reader must know of it."""
 
     read: Reader
-    needs: str
-    fits: Callable[[int], bool]
-    read_down: Reader | None = None
-    has_roles: bool = False
-    keys: Callable[[list[int]], list[int]] = _no_columns
-    pools: bool = False
+    needs: str  # The columns that it takes, in words for an error.
+    fits: Callable[[int], bool]  # Whether it can take so many columns.
+    find: Finder | None = None  # Finds it by its headings. See `headed_finders`.
+    read_down: Reader | None = None  # Reads it with the items in rows.
+    has_roles: bool = False  # Its columns hold different things, and are best called by name.
+    keys: Part = _no_columns  # The columns that tell the rankings apart.
+    numbers: Part = _no_columns  # The columns of ranks or scores.
+    scores: bool = False  # In those, a higher number is better.
+    by_item: bool = False  # Each column is an item.
+    in_order: bool = False  # The cells name items, the best first.
+    pools: bool = False  # It can take `repeats`.
 
     def reader(self, plan: Plan) -> Reader:
         return self.read_down if plan.transpose and self.read_down else self.read
 
 
-_WIDE = Layout(read_wide, "two columns or more", lambda n: n >= 2, read_wide_down, pools=True)
+_RANKS = Layout(
+    read_wide,
+    "two columns or more",
+    lambda n: n >= 2,
+    read_down=read_wide_down,
+    numbers=list,
+    by_item=True,
+    pools=True,
+)
 _LONG = Layout(
     read_long,
     "the respondent's, the item's and the rank's column, in that order",
     lambda n: n >= 2,
     has_roles=True,
     keys=key_columns,
+    numbers=value_columns,
     pools=True,
 )
 _SLOTS = Layout(
     read_slots,
     "a column for the item in each slot, then one for the rank or score of each",
     lambda n: n >= 4 and n % 2 == 0,
+    find_slots,
     has_roles=True,
+    numbers=number_columns,
 )
 
+# Finders are asked in this order.
 LAYOUTS = {
-    "ranks": _WIDE,
-    "scores": _WIDE,
-    "orderings": Layout(read_orderings, "a column or more", lambda n: n >= 1, read_orderings_down),
-    "delimited": Layout(read_delimited, "one column", lambda n: n == 1),
+    "ranks": _RANKS,
+    "scores": _RANKS._replace(scores=True),
+    "orderings": Layout(
+        read_orderings,
+        "a column or more",
+        lambda n: n >= 1,
+        read_down=read_orderings_down,
+        in_order=True,
+    ),
+    "delimited": Layout(read_delimited, "one column", lambda n: n == 1, in_order=True),
     "long": _LONG,
-    "long-scores": _LONG._replace(fits=lambda n: n >= 3),
+    "long-scores": _LONG._replace(fits=lambda n: n >= 3, scores=True),
+    "marks": Layout(
+        read_marks, "a column for each candidate and rank", lambda n: n >= 2, find_marks
+    ),
     "battles": Layout(
         read_battles,
         "the winner and the loser, or two contestants and then the outcome or their wins",
         lambda n: 2 <= n <= 5,
+        find_battles,
         has_roles=True,
     ),
     "slots": _SLOTS,
-    "slot-scores": _SLOTS,
+    "slot-scores": _SLOTS._replace(scores=True),
     "best-worst": Layout(
         read_best_worst,
         "a column for the item in each slot, then the best and the worst",
         lambda n: n >= 4,
+        find_slots,
         has_roles=True,
     ),
-    "marks": Layout(read_marks, "a column for each candidate and rank", lambda n: n >= 2),
 }
+
+
+def headed_finders() -> list[Finder]:
+    """Give the finders that go by headings, each once. The first that is sure ends the search.
+
+    Ranks, orderings, delimited cells and long tables show only in their cells, and may be mistaken
+    for each other. `_detect._choice` calls their finders afterwards, and weighs them together.
+    """
+    return list(dict.fromkeys(each.find for each in LAYOUTS.values() if each.find))
+
+
+def has_roles(layout: str) -> bool:
+    return LAYOUTS[layout].has_roles

@@ -4,22 +4,47 @@ The last two columns are the item and its rank or score, and those before them t
 rankings apart, as a rater and a round do. With only two columns, the rows come best first.
 """
 
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._typing import Floats, Integers
+from .._detect._numbers import judge
+from .._detect._profile import Candidate, Profile
 from .._plan import Plan
 from .._result import Reading
 from .._table import Table, row_groups
 from .._text._assemble import Entries, count_ranked, log_duplicate, rank_entries
 from .._text._cells import DOUBTFUL_NAMES, Column, clean, key
-from .._text._messages import Log, quote, refusal
+from .._text._messages import Log, quote, quote_all, refusal
 from .._text._names import OVERVOTE, identify
-from .._text._numbers import POOLING, pool, read_numbers
+from .._text._numbers import POOLING, pool, read_numbers, rough_values
+from .._text._words import (
+    ITEM,
+    LIKE_ID,
+    QUESTION,
+    RANK,
+    ROUND,
+    TASK,
+    names_a_score,
+    names_rows,
+    says,
+)
+
+_MOST_COLUMNS = 60
 
 
 def key_columns(columns: list[int]) -> list[int]:
     """Give the columns that tell the rankings apart."""
     return columns[:-2] or columns[:1]
+
+
+def value_columns(columns: list[int]) -> list[int]:
+    """Give the column of ranks or scores, which a table of two columns lacks."""
+    return columns[-1:] if len(columns) > 2 else []
 
 
 def read_long(table: Table, plan: Plan, log: Log) -> Reading:
@@ -89,3 +114,251 @@ def _pooled(entries: Entries, rows: Integers, names: list[str], plan: Plan, log:
             log_duplicate(names[entries.items[at]], rows[at], plan.conventions.duplicates, log)
     cells, values = pool(cells, entries.places, "min" if plan.repeats == "raise" else plan.repeats)
     return Entries(cells // width, cells % width, values)
+
+
+# The finder.
+
+
+class _Merit(NamedTuple):
+    """How well three columns fit: by how many of their headings, and then by what they hold."""
+
+    n_named: int
+    holds_ranks: bool
+    items_are_text: bool
+    holds_no_ties: bool
+
+
+class _Search:
+    """The groups of rows that each column makes, which the search for the three columns shares."""
+
+    def __init__(self, profile: Profile, respondent: int | None, forced: bool) -> None:
+        self.profile, self.respondent, self.forced = profile, respondent, forced
+        self.headings = [heading.item for heading in profile.headings]
+
+    @cached_property
+    def groups(self) -> dict[int, Integers]:
+        table = self.profile.table
+        return {
+            index: row_groups(column)[0]
+            for index, column in enumerate(table.columns[:_MOST_COLUMNS])
+            if index not in self.profile.excluded
+            and (len(column.texts) < len(table.lines) or says(ITEM, self.headings[index]))
+        }
+
+    def values(self, rank: int) -> Floats:
+        values = rough_values([self.profile.table.columns[rank]], self.profile.conventions)[:, 0]
+        return np.where(values < 0, np.nan, values)
+
+    def triples(self, rank: int) -> Iterator[tuple[_Merit, list[int]]]:
+        """Give each respondent and item column that fits `rank`."""
+        values = self.values(rank)
+        for who in self.groups:
+            if who != rank and self.respondent in (None, who):
+                yield from self._with_respondent(who, rank, values)
+
+    def _with_respondent(
+        self, who: int, rank: int, values: Floats
+    ) -> Iterator[tuple[_Merit, list[int]]]:
+        said = says(RANK, self.headings[rank]) or names_a_score(self.headings[rank])
+        person, groups = self._names_rankings(who), self.groups[who]
+        within = _ranks_within(groups, values)
+        strict = within and _is_strict_within(groups, values)
+        ranked = within if said or person else strict
+        expected = said and person
+        if ranked or expected or self.forced:
+            for item, named in self._items(who, rank, expected):
+                text = self.profile.kinds[item] == "text"
+                yield _Merit(said + person + named, ranked, text, strict), [who, item, rank]
+
+    def _names_rankings(self, column: int) -> bool:
+        heading = self.headings[column]
+        if says(ITEM, heading):
+            return False
+        return (
+            names_rows(self.profile.headings[column].label)
+            or says(LIKE_ID, heading)
+            or says(TASK, heading)
+        )
+
+    def _items(self, who: int, rank: int, expected: bool) -> Iterator[tuple[int, bool]]:
+        """Give the columns that seldom repeat for a respondent, and whether they are so headed."""
+        n_rankings = self.groups[who].max() + 1
+        for item in sorted(set(self.groups) - {who, rank}):
+            named = says(ITEM, self.headings[item])
+            needed = (0 if expected else 0.5) if named else 0.9
+            fewest = n_rankings if expected or named else 1.5 * n_rankings
+            n_pairs = _n_pairs(self.groups[who], self.groups[item])
+            if n_pairs >= needed * len(self.groups[who]) and n_pairs > fewest:
+                yield item, named
+
+    def distinct(self, found: list[list[int]]) -> list[list[int]]:
+        """Keep one of the readings that differ only in name, as an item's id and its title do."""
+        kept = {}
+        for who, item, rank in sorted(found, reverse=True):
+            kept[self.groups[who].tobytes(), self.groups[item].tobytes(), rank] = [who, item, rank]
+        return sorted(kept.values())
+
+    def round_of(self, triple: list[int], scores: bool) -> int | None:
+        """Find the column for each value of which a respondent starts a ranking afresh."""
+        who, item, rank = triple
+        people, items, values = self.groups[who], self.groups[item], self.values(rank)
+        repeated = _n_pairs(people, items) < 0.9 * len(people)
+        firsts = people[values == 1]
+        if not repeated and (scores or len(firsts) < 1.8 * max(1, len(np.unique(firsts)))):
+            return None
+        rounds = [
+            c
+            for c in self.groups
+            if c not in triple and self._splits(who, c, items, None if scores else values)
+        ]
+        return min(rounds, key=lambda column: not says(ROUND, self.headings[column]), default=None)
+
+    def _splits(self, who: int, column: int, items: Integers, values: Floats | None) -> bool:
+        rankings = row_groups(*self.profile.table.cells([who, column]))[0]
+        n_rankings = rankings.max() + 1
+        if _n_pairs(rankings, items) < 0.98 * len(items) or 1.9 * n_rankings > len(items):
+            return False
+        return n_rankings > self.groups[who].max() + 1 and (
+            values is None or _ranks_within(rankings, values)
+        )
+
+
+def find_long(profile: Profile, layout: str, respondent: int | None) -> list[Candidate]:
+    """Find the three columns by what they hold and then by their names, and any round."""
+    search = _Search(profile, respondent, forced=layout != "auto" and len(profile.headings) <= 5)
+    numbers = profile.of_kind("number")[:_MOST_COLUMNS]
+    found = [each for rank in numbers for each in search.triples(rank)]
+    if not found:
+        return []
+    best = max(merit for merit, _ in found)
+    triples = search.distinct([triple for merit, triple in found if merit == best])
+    readings = [_candidates(search, triple, best, layout) for triple in triples]
+    if not readings[0][0].doubt:
+        return list(chain.from_iterable(readings))
+    return _one_doubt(profile, readings[0], triples)
+
+
+def _one_doubt(
+    profile: Profile, first: list[Candidate], triples: list[list[int]]
+) -> list[Candidate]:
+    """Keep the first doubt, and add the other measures to it."""
+    others = profile.table.labels(sorted({triple[2] for triple in triples} - {triples[0][2]}))
+    more = f" In `columns`, {quote_all(others)} may take the last place." if others else ""
+    return [each._replace(doubt=each.doubt + more) for each in first]
+
+
+def _candidates(search: _Search, triple: list[int], merit: _Merit, layout: str) -> list[Candidate]:
+    profile = search.profile
+    roles = f"{quote_all(profile.table.labels(triple))} were read as the respondent, item and rank."
+    chosen = _layout_under(search.headings[triple[2]]) if layout == "auto" else layout
+    found = Candidate(chosen, triple, merit.n_named >= 2, "" if merit.n_named == 3 else roles)
+    column = search.round_of(triple, chosen == "long-scores")
+    if column is not None:
+        return _with_rounds(search, found, column, forced=layout != "auto")
+    if layout == "auto" and not _has_evidence(search, found, merit):
+        doubt = (
+            f"No ranking was found, unless {profile.describe(triple)} are a respondent, "
+            "an item and its rank or score."
+        )
+        return [
+            found._replace(layout="long", doubt=doubt, condition="If a lower number is better"),
+            found._replace(
+                layout="long-scores", doubt=doubt, condition="If a higher number is better"
+            ),
+        ]
+    return [found]
+
+
+def _has_evidence(search: _Search, found: Candidate, merit: _Merit) -> bool:
+    """Ask for ranks of named things, unless the headings explain the columns."""
+    heading = search.headings[found.columns[2]]
+    narrow = len(search.headings) <= 4
+    if found.layout == "long-scores":
+        return merit.n_named + (merit.items_are_text or narrow) >= 3
+    if says(RANK, heading):
+        return merit.n_named >= 2 or merit.holds_ranks
+    # Numbers that count each respondent's trials look like ranks.
+    return (
+        merit.holds_ranks
+        and not says(ROUND, heading)
+        and (merit.items_are_text or narrow or merit.n_named >= 2)
+    )
+
+
+def _with_rounds(search: _Search, found: Candidate, column: int, forced: bool) -> list[Candidate]:
+    """Make a ranking of each round if they plainly are rounds, and not questions or runs."""
+    who, item, rank = found.columns
+    heading, groups = search.headings[column], search.groups
+    each = f"each {quote(search.headings[who])} and {quote(heading)}"
+    rounds = found._replace(
+        columns=[who, column, item, rank], remark=f"A ranking was read for {each}."
+    )
+    shared = _n_pairs(groups[column], groups[item]) > groups[item].max() + 1
+    many = found.layout == "long" and groups[column].max() >= 5 and not says(QUESTION, heading)
+    if shared and (says(ROUND, heading) or many):
+        return [rounds]
+    if forced:
+        return [found]
+    doubt = (
+        f"The ranks or scores start afresh for each {quote(heading)}, so the file may hold several "
+        "questions or runs."
+    )
+    return [
+        rounds._replace(doubt=doubt, condition=f"For a ranking for {each}"),
+        found._replace(doubt=doubt, condition=f"For one for each {quote(search.headings[who])}"),
+    ]
+
+
+def layout_of_triple(profile: Profile, columns: list[int], respondent: int | None) -> str | None:
+    """Give the long layout that the user's columns are in, if they are in one."""
+    *keys, item, rank = columns
+    if (
+        len(keys) not in (1, 2)
+        or profile.kinds[rank] != "number"
+        or judge(profile, columns) is not None
+    ):
+        return None
+    heading = profile.headings[rank].item
+    rankings, search = row_groups(*profile.table.cells(keys))[0], _Search(profile, keys[0], False)
+    if any(triple[2] == rank for _, triple in search.triples(rank)):
+        return _layout_under(heading)
+    if profile.kinds[item] != "text":
+        return None
+    if says(RANK, heading) and _ranks_within(rankings, search.values(rank)):
+        return "long"
+    raise refusal(
+        f"{profile.describe(columns)} may be a respondent, an item and a number.",
+        profile.offer("If a lower number is better", "long", columns),
+        profile.offer("If a higher number is better", "long-scores", columns),
+    )
+
+
+def _layout_under(heading: str) -> str:
+    return "long-scores" if names_a_score(heading) and not says(RANK, heading) else "long"
+
+
+def _n_pairs(first: Integers, second: Integers) -> int:
+    pairs = np.sort(first * (int(second.max()) + 1) + second)
+    return 1 + int(np.count_nonzero(pairs[1:] != pairs[:-1]))
+
+
+def _ranks_within(groups: Integers, values: Floats) -> bool:
+    """Whether the values start at the top in most groups, and stay within the group's size."""
+    lowest, highest = np.full((2, groups.max() + 1), np.nan)
+    np.fmin.at(lowest, groups, values)
+    np.fmax.at(highest, groups, values)
+    answered = ~np.isnan(lowest)
+    if (values % 0.5 > 0).mean() > 0.1:
+        return False
+    fitting = (lowest <= 1.5) & (highest <= np.bincount(groups))
+    sizes = np.bincount(groups, values > 0)
+    fitting &= (highest >= 0.3 * sizes) | (sizes == 0)
+    return bool(fitting.sum() >= 0.8 * answered.sum() and (highest > lowest).any())
+
+
+def _is_strict_within(groups: Integers, values: Floats) -> bool:
+    """Whether there are several groups, and nearly all count 1, 2, 3 without ties or gaps."""
+    sizes = np.bincount(groups, values > 0)
+    squares = np.bincount(groups, np.nan_to_num(np.minimum(values, len(values))) ** 2)
+    counting = squares == sizes * (sizes + 1) * (2 * sizes + 1) / 6
+    return bool((sizes > 1).sum() > 1 and counting[sizes > 1].mean() >= 0.8)

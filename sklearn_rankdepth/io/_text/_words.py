@@ -188,3 +188,8 @@ def _split_at_dash(labels: list[str]) -> tuple[str | None, list[str]]:
     if len(labels) < 2 or not dashes or any(len(label) <= dashes[-1].end() for label in labels):
         return None, labels
     return labels[0][: dashes[-1].start()], [label[dashes[-1].end() :].strip() for label in labels]
+
+
+def names_a_score(label: str) -> bool:
+    """Whether a heading is that of a number of which more is better."""
+    return says(SCORE, label) or says(HIGHER_IS_BETTER, label)

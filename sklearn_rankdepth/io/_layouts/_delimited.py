@@ -1,4 +1,4 @@
-"""Finding cells that list items in order, among ticked boxes and prose."""
+"""Delimited: one cell lists the items in order. The finder tells it from ticked boxes and prose."""
 
 import re
 from collections import Counter
@@ -6,14 +6,29 @@ from itertools import chain, combinations, pairwise
 
 import numpy as np
 
+from .._detect._profile import Candidate, Profile
+from .._plan import Plan
+from .._result import Reading
+from .._table import Table
 from .._text._cells import key
-from .._text._messages import quote, refusal
+from .._text._messages import Log, quote, refusal
+from .._text._names import mentions_in_lists, rank_mentions
 from .._text._splitting import ARROWS, Splitter, find_separator
 from .._text._words import CHECKBOXES, LIST, says
-from ._profile import Candidate, Profile
 
 # Lists of which fewer than this share break the common order are taken to follow a form's order.
 FIXED_ORDER = 0.15
+
+
+def read_delimited(table: Table, plan: Plan, log: Log) -> Reading:
+    """Split each cell at the separator."""
+    (column,), conventions = plan.columns, plan.conventions
+    assert conventions.separator is not None
+    mentions = mentions_in_lists(table.columns[column], conventions.separator, conventions)
+    return Reading(*rank_mentions(mentions, conventions, log), table.headings[column].item or None)
+
+
+# The finder.
 
 
 def find_delimited(profile: Profile, forced: bool) -> list[Candidate]:

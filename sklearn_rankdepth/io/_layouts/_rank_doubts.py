@@ -3,10 +3,10 @@
 from itertools import pairwise
 from math import lgamma, log
 
+from .._detect._numbers import all_rank, is_aside, is_series
+from .._detect._profile import FEW_ROWS, Candidate, Profile, is_background
 from .._text._guess import Fit
 from .._text._words import ALSO_ITEM, says
-from ._numbers import all_rank, is_aside, is_series
-from ._profile import FEW_ROWS, Candidate, Profile, is_background
 
 
 def weigh(

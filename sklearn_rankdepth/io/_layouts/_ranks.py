@@ -1,4 +1,4 @@
-"""Finding the columns that each hold an item's rank, among other columns of numbers."""
+"""Ranks and scores: a column for each item. The finder seeks them among other numbers."""
 
 import re
 from itertools import combinations
@@ -6,10 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from ..._typing import Floats
-from .._text._cells import number
-from .._text._guess import Fit, best_fit, one_based, rank_fit, rank_patterns
-from .._text._words import ALSO_ITEM, SUMMARY, says
-from ._numbers import (
+from .._detect._numbers import (
     all_rank,
     is_aside,
     is_series,
@@ -18,13 +15,77 @@ from ._numbers import (
     question_columns,
     with_unranked_items,
 )
-from ._profile import FEW_ROWS, Candidate, Profile, is_background
+from .._detect._profile import FEW_ROWS, Candidate, Profile, is_background
+from .._headings import question_and_items
+from .._plan import Plan
+from .._result import Reading
+from .._table import Table, row_groups
+from .._text._assemble import Ranks
+from .._text._cells import first_repeat, number
+from .._text._guess import Fit, best_fit, one_based, rank_fit, rank_patterns
+from .._text._messages import Log, RankingFileError, quote, remedy
+from .._text._numbers import pool_rows, read_matrix, values_to_ranks
+from .._text._words import ALSO_ITEM, SUMMARY, says
 from ._rank_doubts import weigh
 
 # Dropping an item that few people rank barely changes the fit, so a wider run wins a near tie.
 _NEAR_TIE = 0.4
 _MOST_TRIES = 40
 _FEW_COLUMNS = 50
+
+
+def read_wide(table: Table, plan: Plan, log: Log) -> Reading:
+    """Rank the numbers in each row, or in each group of rows with one id if they are pooled."""
+    question, names = question_and_items([table.headings[column] for column in plan.columns])
+    names = names_of_items(names if table.has_header else None, len(names), plan.conventions.items)
+    values = read_matrix(table.cells(plan.columns), names, plan.conventions, log)
+    if plan.bounded:
+        _fault_impossible_ranks(values, names, plan, log)
+    items = plan.conventions.items or names
+    if plan.repeats == "raise":
+        return Reading(rank_values(values, names, plan, log), items, question)
+    if plan.id_column is None:
+        raise RankingFileError("`repeats` pools the rows that have one id. Set `id_column`.")
+    owners, rows = row_groups(table.columns[plan.id_column])
+    found = Log()
+    ranks = rank_values(pool_rows(owners, values, plan.repeats), names, plan, found)
+    log.include(found, rows)
+    return Reading(ranks, items, question, rows, owners)
+
+
+def _fault_impossible_ranks(values: Floats, names: list[str], plan: Plan, log: Log) -> None:
+    nearest = np.rint(2 * values.clip(0, len(names))) / 2
+    wrong = (nearest != values) & ~np.isnan(values)
+    for row, item in zip(*np.nonzero(wrong), strict=True):
+        shown = f"{values[row, item]:g}"
+        log.fault(
+            f"{shown} under {quote(names[item])} is not a rank among {len(names)} items. "
+            "Correct it.",
+            row,
+            plan.conventions.if_unranked(shown),
+            remedy("To go by the order of the numbers", layout="ranks"),
+        )
+
+
+def rank_values(values: Floats, names: list[str], plan: Plan, log: Log) -> Ranks:
+    return values_to_ranks(values, names, plan.layout == "scores", plan.conventions, log)
+
+
+def names_of_items(headed: list[str] | None, n_items: int, items: list[str] | None) -> list[str]:
+    if headed is None:
+        if items is not None and len(items) != n_items:
+            raise RankingFileError(
+                f"The table has {n_items} unnamed items, but `items` has {len(items)}."
+            )
+        return items or [str(place) for place in range(1, n_items + 1)]
+    if (twice := first_repeat(headed)) is not None:
+        raise RankingFileError(
+            f"Two columns are called {quote(twice)}. Rename one, or choose `columns`."
+        )
+    return headed
+
+
+# The finder.
 
 
 def find_ranks(profile: Profile) -> list[Candidate]:

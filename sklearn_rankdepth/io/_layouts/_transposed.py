@@ -1,16 +1,32 @@
-"""Tables with the items in rows: leaderboards, judges in columns, and one list in each column."""
+"""Items in rows: leaderboards, judges in columns, and one list in each column."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
 from ..._typing import Floats
+from .._detect._numbers import all_rank, is_series, without_summaries
+from .._detect._profile import Candidate, Profile, is_background
 from .._headings import select
 from .._plan import Options, Plan
+from .._result import Reading
 from .._table import Table, row_groups
+from .._text._assemble import Ranks
+from .._text._cells import clean, first_repeat
 from .._text._guess import best_fit, has_ties, one_based, rank_patterns
-from .._text._messages import RankingFileError, Remedy, option, quote_all, refusal, remedy
-from .._text._numbers import census, distinct_numbers, rough_values
+from .._text._messages import (
+    Log,
+    RankingFileError,
+    Remedy,
+    option,
+    quote,
+    quote_all,
+    refusal,
+    remedy,
+)
+from .._text._names import mentions_by_position, rank_mentions
+from .._text._numbers import POOLING, census, distinct_numbers, pool_rows, read_matrix, rough_values
 from .._text._words import (
     ABOUT_ITEM,
     HIGHER_IS_BETTER,
@@ -23,9 +39,78 @@ from .._text._words import (
     TASK,
     says,
 )
-from ._numbers import all_rank, is_series
-from ._profile import Candidate, Profile, is_background
-from ._summaries import without_summaries
+from ._ranks import names_of_items, rank_values
+
+
+def read_wide_down(table: Table, plan: Plan, log: Log) -> Reading:
+    """Rank the numbers in each column. A bad row takes its item out of every ranking."""
+    values = read_matrix(
+        table.cells(plan.columns), table.labels(plan.columns), plan.conventions, log
+    )
+    names = _row_names(table, plan)
+    if not names[-1]:
+        log.skipped("The last row names no item, and was passed over as a total.", len(names) - 1)
+    for row, name in enumerate(names[:-1]):
+        if not name:
+            log.fault("The row names no item. Fill it in.", row)
+    sound = [row for row, name in enumerate(names) if name and row not in log.faults]
+    values, names = _one_row_each(values[sound], [names[row] for row in sound], sound, plan)
+    found = Log()
+    ranks = rank_values(values.T, names, plan, found)
+    return _by_column(ranks, plan.conventions.items or names, found, table, plan, log)
+
+
+def _row_names(table: Table, plan: Plan) -> list[str]:
+    if plan.id_column is None:
+        return names_of_items(None, len(table.lines), plan.conventions.items)
+    names = list(map(clean, table.columns[plan.id_column].stripped()))
+    if plan.qualifier is None:
+        return names
+    pairs, uses = zip(names, table.columns[plan.qualifier].stripped(), strict=True), Counter(names)
+    return [f"{name} ({detail})" if name and uses[name] > 1 else name for name, detail in pairs]
+
+
+def _by_column(
+    ranks: Ranks, names: list[str], found: Log, table: Table, plan: Plan, log: Log
+) -> Reading:
+    """Make the reading of a transposed table, given what was `found` in each of its columns."""
+    labels = table.labels(plan.columns)
+    for column, fault in found.faults.items():
+        raise refusal(f"Under {quote(labels[column])}: {fault.message}", *fault.remedies)
+    for note in found.notes:
+        where = "" if note.row is None else f"Under {quote(labels[note.row])}: "
+        log.add(note.kind, where + note.message)
+    return Reading(
+        ranks,
+        names,
+        rows=np.zeros(len(labels), dtype=np.intp),
+        owners=np.full(len(table.lines), -1),
+        ids=np.array(labels, dtype=object),
+    )
+
+
+def _one_row_each(
+    values: Floats, names: list[str], rows: list[int], plan: Plan
+) -> tuple[Floats, list[str]]:
+    twice = first_repeat(names)
+    if twice is None:
+        return values, names
+    if plan.repeats == "raise":
+        again = rows[names.index(twice, names.index(twice) + 1)]
+        raise refusal(f"The item {quote(twice)} has several rows.", POOLING, row=again)
+    index = {name: item for item, name in enumerate(dict.fromkeys(names))}
+    return pool_rows(np.array([index[name] for name in names]), values, plan.repeats), list(index)
+
+
+def read_orderings_down(table: Table, plan: Plan, log: Log) -> Reading:
+    """Read down each column, the best first."""
+    mentions = mentions_by_position(table.cells(plan.columns), plan.conventions, log)
+    found = Log()
+    ranks, names = rank_mentions(mentions.transposed(len(plan.columns)), plan.conventions, found)
+    return _by_column(ranks, names, found, table, plan, log)
+
+
+# The finder.
 
 
 def has_rankings_in_columns(profile: Profile) -> bool:

@@ -1,36 +1,34 @@
-"""Choosing the ranking question of a table, and its layout."""
+"""Choosing among what the finders propose: the sheet, the ranking question and its layout."""
 
-from collections.abc import Callable
+from enum import IntEnum
 
 import numpy as np
 
 from ..._typing import Floats
 from .._advice import MOST_OFFERS
 from .._headings import select
-from .._layouts import LAYOUTS
-from .._plan import Options
-from .._text._guess import could_be_ids, guess_layout
-from .._text._messages import RankingFileError, Remedy, option, quote, refusal
-from .._text._words import FREE_TEXT, ITEM, ONE_IS_WORST, RANKING, SCORE, by_position, says
-from ._battles import find_battles
-from ._lists import find_delimited, refuse_listed_ranks
-from ._long import find_long, layout_of_triple
-from ._marks import find_marks
-from ._numbers import is_series, judge, number_blocks
-from ._positions import find_positions, repeat_share
-from ._profile import Candidate, Profile
-from ._rank_doubts import surprise
-from ._ranks import find_ranks
-from ._slots import all_series, find_slots
-from ._summaries import without_summaries
-from ._transposed import transposed_offers
-
-# The finders of the layouts that their headings give away. Such a finding needs no other search.
-HEADED_FINDERS: tuple[Callable[[Profile], list[Candidate]], ...] = (
-    find_marks,
-    find_battles,
-    find_slots,
+from .._layouts import LAYOUTS, has_roles, headed_finders
+from .._layouts._delimited import find_delimited, refuse_listed_ranks
+from .._layouts._long import find_long, layout_of_triple
+from .._layouts._orderings import find_positions
+from .._layouts._rank_doubts import surprise
+from .._layouts._ranks import find_ranks
+from .._layouts._slots import all_series
+from .._layouts._transposed import (
+    choose_transposed,
+    find_item_column,
+    has_rankings_in_columns,
+    transposed_offers,
 )
+from .._plan import Options
+from .._table import Grid, cut_table
+from .._text._cells import Conventions
+from .._text._guess import could_be_ids, guess_layout
+from .._text._messages import Log, RankingFileError, Remedy, option, quote, refusal
+from .._text._words import FREE_TEXT, ITEM, ONE_IS_WORST, RANKING, SCORE, by_position, says
+from ._header import find_header
+from ._numbers import is_series, judge, number_blocks, without_summaries
+from ._profile import Candidate, Profile, repeat_share
 
 
 def choose_layout(profile: Profile, options: Options, ids: int | None) -> tuple[str, list[int]]:
@@ -90,7 +88,7 @@ def _in_named_layout(profile: Profile, layout: str) -> list[Candidate]:
         found = find_positions(profile) or _clear_ranks(profile)
         found = [each._replace(doubt="") for each in found]
         return found or _taken_as(profile, layout, _numbered_alike(profile))
-    found = [each for find in HEADED_FINDERS for each in find(profile) if each.layout == layout]
+    found = [each for find in headed_finders() for each in find(profile) if each.layout == layout]
     return found or _taken_as(profile, layout, [])
 
 
@@ -112,7 +110,7 @@ def _numbered_alike(profile: Profile) -> list[int]:
 def _headed(profile: Profile) -> list[Candidate]:
     """Give the findings of the first finder that is sure, or else those of all."""
     found: list[Candidate] = []
-    for find in HEADED_FINDERS if profile.table.has_header else ():
+    for find in headed_finders() if profile.table.has_header else ():
         own = find(profile)
         if _sure(own):
             return own
@@ -274,7 +272,7 @@ def _layout_of_given(
             refuse_listed_ranks(profile, columns[0])
         return "delimited", columns
     others = set(range(len(profile.headings))) - set(columns)
-    headed = _headed(Profile(profile.table, profile.conventions, others, others))
+    headed = _headed(Profile(profile.table, profile.conventions, others, others, has_roles))
     if headed := [each for each in headed if set(each.columns) == set(columns)]:
         chosen = _only_one(profile, headed, "auto")
         return chosen.layout, chosen.columns
@@ -318,3 +316,46 @@ def _is_part(profile: Profile, columns: list[int]) -> bool:
     return any(
         set(columns) <= set(found.columns) for found in find_ranks(profile) if not found.doubt
     )
+
+
+class _Holds(IntEnum):
+    NOTHING = 0
+    NUMBERS = 1
+    PERHAPS_RANKINGS = 2
+    RANKINGS = 3
+
+
+def likely_sheets(grids: list[Grid], options: Options, conventions: Conventions) -> list[Grid]:
+    """Give the sheets with rankings. Unless one is plain, those with other numbers count too."""
+    holds = [_holds(grid, options, conventions) for grid in grids]
+    least = _Holds.PERHAPS_RANKINGS if _Holds.RANKINGS in holds else _Holds.NUMBERS
+    return [grid for grid, content in zip(grids, holds, strict=True) if content >= least]
+
+
+def _holds(grid: Grid, options: Options, conventions: Conventions) -> _Holds:
+    try:
+        table = cut_table(grid, find_header(grid, options, conventions, Log()), Log())
+        profile = Profile(table, conventions, set(), set(), has_roles)
+        if options.columns is not None:
+            select(table.headings, options.columns)
+        if options.transpose:
+            choose_transposed(profile, options, find_item_column(profile, options))
+    except RankingFileError:
+        return _Holds.NOTHING
+    if options.transpose or options.columns is not None:
+        return _Holds.PERHAPS_RANKINGS
+    return _search_sheet(profile, options.layout)
+
+
+def _search_sheet(profile: Profile, layout: str) -> _Holds:
+    if layout == "auto" and has_rankings_in_columns(profile):
+        return _Holds.RANKINGS
+    try:
+        found = candidates(profile, layout, None)
+    except RankingFileError:  # it can be read in two ways
+        return _Holds.PERHAPS_RANKINGS
+    if any(each.sure for each in found):
+        return _Holds.RANKINGS
+    if any(not each.doubt for each in found):
+        return _Holds.PERHAPS_RANKINGS
+    return _Holds.NUMBERS if found or number_blocks(profile) else _Holds.NOTHING
