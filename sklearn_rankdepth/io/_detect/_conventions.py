@@ -10,7 +10,7 @@ from ..._typing import Floats, Integers
 from .._layouts import LAYOUTS
 from .._plan import Plan
 from .._table import Table, row_groups
-from .._text._assemble import run_starts
+from .._text._assemble import start_of_run
 from .._text._cells import DOUBTFUL_NAMES, Column, Conventions, key
 from .._text._codes import HIGH_CODES, listed_numbers, missing_numbers, rank_codes, with_gap_words
 from .._text._guess import sample_rows
@@ -136,7 +136,7 @@ def _rank_matrix(table: Table, plan: Plan, cells: list[Column]) -> tuple[Floats,
         return values, np.arange(len(values))
     owners, first_rows = row_groups(*table.cells(plan.columns[:-2]))
     order = np.argsort(owners, kind="stable")
-    places = np.arange(len(order)) - run_starts(owners[order])
+    places = np.arange(len(order)) - start_of_run(owners[order])
     n_items = len(table.columns[plan.columns[-2]].merged(key).texts)
     width = max(int(places.max()) + 1, min(n_items, 200))
     matrix = np.full((min(len(first_rows), max(1, _MOST_CELLS // width)), width), np.nan)

@@ -86,7 +86,7 @@ def to_entries(ranks: Ranks) -> Entries:
     return Entries(cells.row.astype(np.intp), cells.col.astype(np.intp), cells.data).in_order()
 
 
-def run_starts(*keys: NDArray) -> Integers:
+def start_of_run(*keys: NDArray) -> Integers:
     """For each element, the index at which its run of equal keys begins."""
     starts = np.arange(len(keys[0]))
     same = keys[0][1:] == keys[0][:-1]
@@ -108,7 +108,7 @@ def assemble(
     entries: Entries, n_rows: int, names: Sequence[str], conventions: Conventions, log: Log
 ) -> Ranks:
     """Give 1-based ranks, where tied items share the best rank that they span."""
-    values = run_starts(entries.rows, entries.places) - run_starts(entries.rows) + 1.0
+    values = start_of_run(entries.rows, entries.places) - start_of_run(entries.rows) + 1.0
     cells, shape = entries.rows * len(names) + entries.items, (n_rows, len(names))
     if wants_sparse(conventions.sparse, len(cells), n_rows * len(names)):
         ranks = coo_array((values, (entries.rows, entries.items)), shape=shape).tocsr()
@@ -172,7 +172,7 @@ def orderings_of(ranks: Ranks, items: Sequence[Any]) -> list[list[list[Any]]]:
     """List the ranked items of each row, best first, as groups of tied items."""
     orderings: list[list[list[Any]]] = [[] for _ in range(ranks.shape[0])]
     entries = to_entries(ranks)
-    opens = run_starts(entries.rows, entries.places) == np.arange(len(entries.rows))
+    opens = start_of_run(entries.rows, entries.places) == np.arange(len(entries.rows))
     for row, item, opens_group in zip(
         entries.rows.tolist(), entries.items.tolist(), opens, strict=True
     ):
@@ -189,14 +189,14 @@ def _settle_overvotes(entries: Entries, rule: str, log: Log) -> Entries:
         for row in np.unique(entries.rows[over]).tolist():
             log.corrected("An overvote that names no items was passed over.", row)
         return entries.take(~over) if over.any() else entries
-    starts = run_starts(entries.rows, entries.places)
+    starts = start_of_run(entries.rows, entries.places)
     differs = over | (entries.items != entries.items[starts])
     over = np.bincount(starts, differs, len(starts))[starts] > 0
     for row in np.unique(entries.rows[over]).tolist():
         _log_overvote(row, rule, log)
     if rule == "truncate":
         latest = np.maximum.accumulate(np.where(over, np.arange(len(over)), -1))
-        over = latest >= run_starts(entries.rows)
+        over = latest >= start_of_run(entries.rows)
     return entries.take(~over)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._typing import Integers
-from ._assemble import Entries, Ranks, rank_entries, run_starts
+from ._assemble import Entries, Ranks, rank_entries, start_of_run
 from ._cells import (
     DOUBTFUL_NAMES,
     MISSING_CODES,
@@ -117,11 +117,11 @@ def _mentions(codes: NDArray, cells: list[Groups]) -> Mentions:
     group_of_name = np.repeat(np.arange(len(groups)), np.fromiter(map(len, groups), np.intp))
     named = names.codes[1:] > 0
     items, group_of_name = names.codes[1:][named] - 1, group_of_name[named]
-    places = group_of_name - run_starts(cell_of_group)[group_of_name]
+    places = group_of_name - start_of_run(cell_of_group)[group_of_name]
     # Each distinct cell is now a stretch of names, which is copied for each row that holds it.
     sizes = np.bincount(cell_of_group[group_of_name], minlength=len(cells))
     rows = np.repeat(np.arange(len(codes)), sizes[codes])
-    source = (np.cumsum(sizes) - sizes)[codes][rows] + np.arange(len(rows)) - run_starts(rows)
+    source = (np.cumsum(sizes) - sizes)[codes][rows] + np.arange(len(rows)) - start_of_run(rows)
     return Mentions(Entries(rows, items[source], places[source]), names.texts[1:], len(codes))
 
 
