@@ -1,10 +1,11 @@
 """`RankingEncoder`: orderings, delimited cells, text ranks and scores to ranks."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,24 +19,27 @@ from ._base import StoredEstimator
 from ._typing import Floats
 from ._validation import check_choice, check_flag, check_rankings
 from .io._text._assemble import Ranks, orderings_of, to_dense, to_ranks
-from .io._text._cells import Conventions
-from .io._text._codes import MISSING_NUMBERS
-from .io._text._fitting import (
-    BY_ITEM,
-    check_form,
-    item_names,
-    layout_of,
-    learn_columns,
-    learn_names,
-    mentions_of,
-    raise_first_fault,
-    values_of,
-)
+from .io._text._cells import Column, Conventions, clean, first_repeat
+from .io._text._codes import MISSING_NUMBERS, number_codes, with_gap_words
+from .io._text._guess import guess_layout, numeric_layout, rank_fit, sample_rows
 from .io._text._inputs import Cells, frame_columns, gather, is_frame
-from .io._text._messages import Log, RankingFileError, Remedy, option, parts_of, refusal, remedy
-from .io._text._names import rank_mentions
-from .io._text._numbers import values_to_ranks, without
-from .io._text._splitting import join_groups
+from .io._text._messages import (
+    Log,
+    RankingFileError,
+    Remedy,
+    option,
+    parts_of,
+    quote,
+    refusal,
+    remedy,
+)
+from .io._text._names import mentions_of, natural_order, rank_mentions
+from .io._text._numbers import read_matrix, values_to_ranks, without
+from .io._text._splitting import choose_separator, find_separator, join_groups
+from .io._text._words import by_position, common_question
+
+# The layouts with a column for each item.
+_BY_ITEM = ("ranks", "scores")
 
 
 class RankingEncoder(TransformerMixin, StoredEstimator):
@@ -179,9 +183,9 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         log = Log()
         with _naming_rows():
             conventions, cells = self._conventions(), gather(X)
-            layout = layout_of(cells, conventions) if self.layout == "auto" else self.layout
-            check_form(cells, layout)
-            learn = learn_columns if layout in BY_ITEM else learn_names
+            layout = _layout_of(cells, conventions) if self.layout == "auto" else self.layout
+            _check_form(cells, layout)
+            learn = _learn_columns if layout in _BY_ITEM else _learn_names
             fitted = learn(cells, layout, conventions, log)
         for name in ("n_features_in_", "feature_names_in_"):
             self.__dict__.pop(name, None)
@@ -223,17 +227,17 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
                 replace(self._conventions(), items=list(map(str, self.items_))),
                 gather(X),
             )
-            by_name = layout in BY_ITEM and self._named and cells.labels is not None
+            by_name = layout in _BY_ITEM and self._named and cells.labels is not None
             free = by_name and (conventions.ignore_unknown or not hasattr(self, "n_features_in_"))
             if _has_fixed_columns(cells, layout) and not free:
                 validate_data(self, _outline(X, cells), skip_check_array=True, reset=False)
-            check_form(cells, layout)
-            if layout in BY_ITEM:
+            _check_form(cells, layout)
+            if layout in _BY_ITEM:
                 ranks = self._rank_columns(cells, by_name, conventions, log)
             else:
-                mentions = mentions_of(cells, self.separator_, conventions, log)
+                mentions = mentions_of(_best_first(cells), self.separator_, conventions, log)
                 ranks, _ = rank_mentions(mentions, conventions, log)
-            raise_first_fault(log)
+            _raise_first_fault(log)
         return ranks
 
     def inverse_transform(self, X: ArrayLike) -> list[Any] | Floats:
@@ -259,7 +263,7 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         """
         check_is_fitted(self)
         ranks, items = self._in_fitted_order(X), self.items_.tolist()
-        if self.layout_ in BY_ITEM:
+        if self.layout_ in _BY_ITEM:
             ranks = to_ranks(to_dense(ranks))
             return ranks if self.layout_ == "ranks" else len(items) + 1 - ranks
         rows = orderings_of(ranks, items)
@@ -301,12 +305,12 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         check_is_fitted(self)
         if hasattr(self, "n_features_in_"):
             given = OneToOneFeatureMixin.get_feature_names_out(self, input_features)
-            if self.layout_ in BY_ITEM and not self._named and self.items is None:
+            if self.layout_ in _BY_ITEM and not self._named and self.items is None:
                 return given
         return np.array(list(map(str, self.items_)), dtype=object)
 
     def _conventions(self) -> Conventions:
-        check_choice(self.layout, "`layout`", ("auto", "orderings", "delimited", *BY_ITEM))
+        check_choice(self.layout, "`layout`", ("auto", "orderings", "delimited", *_BY_ITEM))
         check_choice(self.handle_unknown, "`handle_unknown`", ("error", "ignore"))
         sparse = check_flag(self.sparse_output, "sparse_output")
         unknown = f"List it in `items`, or leave it out with {option('handle_unknown', 'ignore')}."
@@ -322,11 +326,11 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         labels = cells.labels if by_name else getattr(self, "feature_names_in_", None)
         names = list(conventions.items or ())
         if labels is not None:
-            names = item_names(list(labels), conventions)
+            names = _item_names(list(labels), conventions)
         if len(names) != cells.shape[1]:
             raise ValueError(f"X has {cells.shape[1]} columns, but there are {len(names)} items.")
         codes = [*self._missing, *self.unranked_codes_]
-        values = without(values_of(cells, names, conventions, log), codes)
+        values = without(_values_of(cells, names, conventions, log), codes)
         if self._one_based and (values <= 0).any():
             row = (values <= 0).any(axis=1).argmax()
             low = float(np.nanmin(values[row]))
@@ -357,9 +361,109 @@ def _as_parameters(advice: Remedy) -> Remedy:
 
 
 def _has_fixed_columns(cells: Cells, layout: str) -> bool:
-    return cells.form == "table" or (cells.form == "lists" and layout in BY_ITEM)
+    return cells.form == "table" or (cells.form == "lists" and layout in _BY_ITEM)
 
 
 def _outline(X: Any, cells: Cells) -> Any:
     """Give what `validate_data` needs to see: the names and the number of the columns."""
     return X if hasattr(X, "columns") else np.empty((0, cells.shape[1]))
+
+
+class _Fitted(NamedTuple):
+    """`codes` and `missing` mean unranked. If `one_based`, a later 0 is in doubt."""
+
+    items: NDArray
+    separator: str | None
+    codes: list[float]
+    one_based: bool = False
+    missing: tuple[float, ...] = MISSING_NUMBERS
+
+
+def _raise_first_fault(log: Log) -> None:
+    if log.faults:
+        fault = log.faults[min(log.faults)]
+        raise refusal(fault.message, *fault.remedies, row=fault.row)
+
+
+def _layout_of(cells: Cells, conventions: Conventions) -> str:
+    if cells.form in ("ragged", "records", "texts"):
+        return {"ragged": "orderings", "records": "ranks", "texts": "delimited"}[cells.form]
+    if cells.values is not None:
+        return numeric_layout(cells.values, cells.labels)
+    layout = guess_layout(cells.columns, cells.labels, conventions)
+    if layout == "delimited" and cells.form == "lists":
+        return layout if find_separator(cells.columns[0].texts, conventions.items) else "orderings"
+    return layout
+
+
+def _check_form(cells: Cells, layout: str) -> None:
+    tied = cells.holds_ties()
+    if layout == "delimited":
+        fits, need = cells.shape[1] == 1 and not tied, "one string a row"
+    elif layout == "orderings":
+        fits, need = cells.form not in ("texts", "records"), "a list of items a row"
+    else:
+        fits = cells.form not in ("ragged", "texts") and not tied
+        need = "one cell for each item in every row, with NaN for unranked"
+    if not fits:
+        raise ValueError(f"{option('layout', layout)} needs {need}. Change X or the `layout`.")
+
+
+def _item_names(labels: list[str], conventions: Conventions) -> list[str]:
+    names = list(map(clean, labels))
+    if not set(names) & set(conventions.items or ()):
+        names = common_question(names)[1]
+    if (twice := first_repeat(names)) is not None:
+        raise ValueError(f"Two columns are called {quote(twice)}. Rename one.")
+    return names
+
+
+def _values_of(cells: Cells, names: list[str], conventions: Conventions, log: Log) -> Floats:
+    if cells.values is None:
+        return read_matrix(cells.columns, names, conventions, log)
+    return cells.values
+
+
+def _learn_columns(cells: Cells, layout: str, conventions: Conventions, log: Log) -> _Fitted:
+    """Learn from a column of ranks or scores for each item."""
+    names = _column_names(cells, conventions)
+    values = _values_of(cells, names, conventions, Log())
+    are_ranks, rows = layout == "ranks", np.arange(len(values))
+    missing, codes, _ = number_codes(values, lambda: (values, rows), are_ranks, conventions, log)
+    values = without(values, [*missing, *codes])
+    sample = values[sample_rows(*values.shape)]
+    values_to_ranks(sample[:1], names, False, conventions, Log())  # refuses unknown columns
+    positive = are_ranks and conventions.codes is None and not (values <= 0).any()
+    one_based = positive and rank_fit(sample).valid >= 0.9
+    items = np.array(conventions.items or names, dtype=object)
+    return _Fitted(items, None, codes, one_based, missing)
+
+
+def _column_names(cells: Cells, conventions: Conventions) -> list[str]:
+    width = cells.shape[1]
+    names = conventions.items or [f"x{index}" for index in range(width)]
+    if cells.labels is not None:
+        names = _item_names(cells.labels, conventions)
+    if len(names) != width:
+        raise ValueError(f"X has {width} unnamed columns, but there are {len(names)} `items`.")
+    if len(conventions.items or names) < 2:
+        raise ValueError("A ranking needs two items or more, but X has 1 feature(s).")
+    return names
+
+
+def _learn_names(cells: Cells, layout: str, conventions: Conventions, log: Log) -> _Fitted:
+    separator = choose_separator(cells.columns[0], conventions) if layout == "delimited" else None
+    mentions = mentions_of(_best_first(cells), separator, conventions, log)
+    conventions = with_gap_words(mentions, separator is not None, conventions, log)
+    _, names = rank_mentions(mentions, replace(conventions, sparse="auto"), log)
+    _raise_first_fault(log)
+    if len(names) < 2:
+        raise ValueError("A ranking needs two items or more. Fit on more rows, or list `items`.")
+    items: list[Any] = conventions.items or sorted(names, key=natural_order)
+    if not cells.holds_text() and all(re.fullmatch(r"0|-?[1-9]\d*", item) for item in items):
+        items = list(map(int, items))
+    return _Fitted(np.array(items, dtype=object), separator, [])
+
+
+def _best_first(cells: Cells) -> list[Column]:
+    return [cells.columns[index] for index in by_position(cells.labels, cells.shape[1])]

@@ -1,9 +1,11 @@
 """Making a Plan: each step fills in one field, unless an option has."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
+from ..._typing import Floats, Integers
 from .._headings import select, select_one
 from .._layouts import LAYOUTS, has_roles
 from .._layouts._transposed import (
@@ -14,13 +16,19 @@ from .._layouts._transposed import (
 )
 from .._plan import Header, Options, Plan, means_none
 from .._table import Grid, Table, row_groups
-from .._text._cells import Column, Conventions, as_list
-from .._text._messages import RankingFileError, option, quote, refusal, remedy
-from .._text._numbers import rough_values
+from .._text._assemble import start_of_run
+from .._text._cells import DOUBTFUL_NAMES, Column, Conventions, as_list, key
+from .._text._codes import number_codes, with_gap_words
+from .._text._guess import sample_rows
+from .._text._messages import Log, RankingFileError, in_rows, option, quote, refusal, remedy
+from .._text._names import mentions_of
+from .._text._numbers import distinct_numbers, rough_values
+from .._text._splitting import choose_separator
 from .._text._words import COUNT, ID, LIKE_ID, PERSON, SUMMARY, TASK, WEIGHT, says
 from ._choice import choose_layout
-from ._conventions import find_conventions
 from ._profile import Profile, is_background
+
+_MOST_CELLS = 20_000_000
 
 
 def make_plan(
@@ -47,7 +55,7 @@ def make_plan(
         plan = _with_ids_and_weights(plan, table, options, excluded)
     guessed = options.layout == "auto" and options.columns is None
     bounded = guessed and layout == "ranks" and not transpose
-    return replace(plan, conventions=find_conventions(table, plan), bounded=bounded)
+    return replace(plan, conventions=_find_conventions(table, plan), bounded=bounded)
 
 
 def _known_ids_and_weights(
@@ -111,9 +119,9 @@ def _with_ids_and_weights(plan: Plan, table: Table, options: Options, excluded: 
     if keys and plan.id_column is None and not means_none(options.id_column):
         plan = replace(plan, id_column=keys[0])
     elif plan.id_column is None and options.id_column is None:
-        plan = replace(plan, id_column=find_ids(table, free, pooled=plan.repeats != "raise"))
+        plan = replace(plan, id_column=_find_ids(table, free, pooled=plan.repeats != "raise"))
     if options.weight_column is None and plan.weight_column is None:
-        plan = replace(plan, weight_column=find_counts(table, free, keys))
+        plan = replace(plan, weight_column=_find_counts(table, free, keys))
     return plan
 
 
@@ -144,7 +152,7 @@ def _may_be_needed(table: Table, options: Options) -> set[int]:
     return {column for column, item in items if not (says(SUMMARY, item) or is_background(item))}
 
 
-def find_ids(table: Table, free: list[int], pooled: bool) -> int | None:
+def _find_ids(table: Table, free: list[int], pooled: bool) -> int | None:
     """Find the column that names the rows. If rows are `pooled`, several share an id."""
     for pattern in (ID, PERSON, LIKE_ID, TASK):
         for column in free:
@@ -156,7 +164,7 @@ def find_ids(table: Table, free: list[int], pooled: bool) -> int | None:
     return None
 
 
-def find_counts(table: Table, free: list[int], keys: list[int]) -> int | None:
+def _find_counts(table: Table, free: list[int], keys: list[int]) -> int | None:
     """Find the column that says how many voters each ranking stands for."""
     found = [column for column in free if _counts_voters(table, column, keys)]
     labels, unweighted = table.labels(found), option("weight_column", "none")
@@ -209,3 +217,94 @@ def _may_count(cells: Column) -> bool:
     if not all(text.strip().isdecimal() and len(text) < 16 for text in cells.texts):
         return False
     return bool((np.diff(cells.spread(list(map(int, cells.texts)))) <= 0).any())
+
+
+def _find_conventions(table: Table, plan: Plan) -> Conventions:
+    """Give the user's conventions, with the rest judged from the cells."""
+    layout = LAYOUTS[plan.layout]
+    if layout.in_order:
+        return _for_names(table, plan)
+    columns = layout.numbers(plan.columns)
+    return _for_numbers(table, plan, columns) if columns else plan.conventions
+
+
+def _for_names(table: Table, plan: Plan) -> Conventions:
+    """Find the separator, and judge words such as NA on a sample that holds some of them."""
+    conventions, cells, separator = plan.conventions, table.cells(plan.columns), None
+    if plan.layout == "delimited":
+        separator = choose_separator(cells[0], conventions)
+        conventions = replace(conventions, separator=separator)
+    if conventions.codes is not None or conventions.items is not None:
+        return conventions
+    rows = _rows_with_doubtful_names(cells, separator)
+    if not len(rows):
+        return conventions
+    if plan.transpose:
+        mentions = mentions_of(cells, None, conventions, Log()).transposed(len(cells))
+        rows = np.full(len(cells), rows[0])
+    else:
+        rows = np.union1d(rows[:500], sample_rows(len(table.lines), len(cells), most=1000))
+        mentions = mentions_of([each.take(rows) for each in cells], separator, conventions, Log())
+    with in_rows(rows, table.log) as found:
+        return with_gap_words(mentions, separator is not None, conventions, found)
+
+
+def _rows_with_doubtful_names(cells: list[Column], separator: str | None) -> Integers:
+    doubtful = np.zeros(len(cells[0].codes), dtype=bool)
+    for column in cells:
+        if separator is not None:
+            marks = _lists_with_doubtful_names(column.texts, separator)
+        else:
+            marks = [key(text) in DOUBTFUL_NAMES for text in column.texts]
+        doubtful |= column.spread(marks, bool)
+    return np.flatnonzero(doubtful)
+
+
+def _lists_with_doubtful_names(texts: list[str], separator: str) -> list[bool]:
+    """Search without parsing, by cutting at every mark that may end a name."""
+    ends = str.maketrans(dict.fromkeys("\n,=~{}[]'\"", "\t"))
+    cut = "\x00".join(texts).replace(separator, "\t").translate(ends)
+    doubtful = {
+        piece
+        for piece in set(cut.replace("\x00", "\t").split("\t"))
+        if key(piece) in DOUBTFUL_NAMES
+    }
+    if not doubtful:
+        return [False] * len(texts)
+    return [not doubtful.isdisjoint(text.split("\t")) for text in cut.split("\x00")]
+
+
+def _for_numbers(table: Table, plan: Plan, columns: list[int]) -> Conventions:
+    conventions, cells, scores = plan.conventions, table.cells(columns), LAYOUTS[plan.layout].scores
+    seen, rankings = distinct_numbers(cells), cache(lambda: _rank_matrix(table, plan, cells))
+    possible, codes, judged = number_codes(seen, rankings, not scores, conventions, table.log)
+    missing = np.intersect1d(possible, seen).tolist()
+    if scores and missing:
+        literal = option("unranked_codes", [""])
+        table.log.assumed(f"{missing[-1]:g} was read as no score. If it is one, use {literal}.")
+    if judged and 0 in seen and 0 not in codes:
+        values, rows = rankings()
+        advice = f"If it means unranked, use {option('unranked_codes', [0])}."
+        row = rows[(values == 0).any(axis=1).argmax()]
+        table.log.assumed(f"0 was read as the best rank. {advice}", row)
+    if judged and not (missing or codes):
+        return replace(conventions, codes=frozenset([""]))
+    return replace(conventions, numbers=(*missing, *codes))
+
+
+def _rank_matrix(table: Table, plan: Plan, cells: list[Column]) -> tuple[Floats, Integers]:
+    """Give the numbers of each ranking as a row, and the table's row in which it starts."""
+    values = rough_values(cells, plan.conventions)
+    if plan.transpose:
+        return values.T, np.zeros(len(cells), dtype=np.intp)
+    if plan.layout != "long":
+        return values, np.arange(len(values))
+    owners, first_rows = row_groups(*table.cells(plan.columns[:-2]))
+    order = np.argsort(owners, kind="stable")
+    places = np.arange(len(order)) - start_of_run(owners[order])
+    n_items = len(table.columns[plan.columns[-2]].merged(key).texts)
+    width = max(int(places.max()) + 1, min(n_items, 200))
+    matrix = np.full((min(len(first_rows), max(1, _MOST_CELLS // width)), width), np.nan)
+    kept = owners[order] < len(matrix)
+    matrix[owners[order][kept], places[kept]] = values[order, 0][kept]
+    return matrix, first_rows

@@ -1,11 +1,13 @@
 """Judging which cells mean unranked: 0, -1, 99, NA and their like."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._typing import Floats
+from ..._typing import Floats, Integers
 from ._assemble import Entries
 from ._cells import (
     DOUBTFUL_NAMES,
@@ -17,7 +19,7 @@ from ._cells import (
     plain_number,
 )
 from ._guess import best_fit, rank_fit, sample_rows
-from ._messages import Log, option, quote, refusal, remedy
+from ._messages import Log, in_rows, option, quote, refusal, remedy
 from ._names import Mentions
 from ._numbers import without
 
@@ -29,22 +31,56 @@ _NOT_ITEMS = DOUBTFUL_NAMES | UNRANKED_PHRASES | MISSING_CODES | OVERVOTE_MARKS
 _NO_CODES = option("unranked_codes", [""])
 
 
-def listed_numbers(conventions: Conventions) -> list[float]:
+class NumberCodes(NamedTuple):
+    """The numbers that mean unranked: `missing` in any table, and `codes` in this one.
+
+    If `judged`, the codes were found from the numbers, and not listed by the user.
+    """
+
+    missing: tuple[float, ...]
+    codes: list[float]
+    judged: bool = False
+
+
+def number_codes(
+    seen: Floats,
+    rankings: Callable[[], tuple[Floats, Integers]],
+    are_ranks: bool,
+    conventions: Conventions,
+    log: Log,
+) -> NumberCodes:
+    """Decide which of the numbers `seen` mean unranked.
+
+    `rankings` gives the numbers with a row for each ranking, and the row of `log` that each is in.
+    That is costly for a file, so it is called only if some number may be a code.
+    """
+    missing = _missing_numbers(seen, conventions)
+    if not are_ranks or conventions.codes is not None:
+        return NumberCodes(missing, _listed_numbers(conventions))
+    others = without(seen, missing)
+    if not ((others <= 0) | np.isin(others, HIGH_CODES)).any():
+        return NumberCodes(missing, [])
+    values, rows = rankings()
+    with in_rows(rows, log) as found:
+        return NumberCodes(missing, _rank_codes(without(values, missing), found), judged=True)
+
+
+def _listed_numbers(conventions: Conventions) -> list[float]:
     """Give the numbers among the user's `unranked_codes`."""
     return sorted(
         value for value in map(plain_number, conventions.codes or ()) if value is not None
     )
 
 
-def missing_numbers(values: Floats, conventions: Conventions) -> tuple[float, ...]:
+def _missing_numbers(values: Floats, conventions: Conventions) -> tuple[float, ...]:
     """Give -99 and -999, unless the user opted out or other negative numbers make them scores."""
     if "" in (conventions.codes or ()):
         return ()
-    explained = np.isin(values[values < 0], [*_LOW_CODES, *listed_numbers(conventions)])
+    explained = np.isin(values[values < 0], [*_LOW_CODES, *_listed_numbers(conventions)])
     return MISSING_NUMBERS if explained.all() else ()
 
 
-def rank_codes(values: Floats, log: Log) -> list[float]:
+def _rank_codes(values: Floats, log: Log) -> list[float]:
     """Give the numbers that must mean unranked if the others are ranks."""
     odd = values[(values < 0) | (values > values.shape[1])]
     codes = np.unique(odd).tolist() if np.isin(odd, (*HIGH_CODES, *range(-99, 0))).all() else []

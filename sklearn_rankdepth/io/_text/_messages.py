@@ -3,7 +3,8 @@
 import ast
 import re
 import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, SupportsInt
 
@@ -189,3 +190,15 @@ def quote_all(texts: Iterable[str], most: int = 6) -> str:
     every = list(texts)
     shown = ", ".join(quote(text, 40) for text in every[:most])
     return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
+
+
+@contextmanager
+def in_rows(rows: Any, log: Log) -> Iterator[Log]:
+    """Give a log for a sample whose row `i` is `rows[i]`, and restate its notes and refusals."""
+    found = Log()
+    try:
+        yield found
+    except RankingFileError as error:
+        _, row, cause, remedies = parts_of(error)
+        raise refusal(cause, *remedies, row=None if row is None else rows[row]) from None
+    log.include(found, rows)

@@ -43,6 +43,15 @@ class Mentions(NamedTuple):
         return Mentions(Entries(places, items, rows).in_order(), self.spellings, n_columns)
 
 
+def mentions_of(
+    columns: list[Column], separator: str | None, conventions: Conventions, log: Log
+) -> Mentions:
+    """Read one column of lists if there is a `separator`, or else a column for each position."""
+    if separator is None:
+        return mentions_by_position(columns, conventions, log)
+    return mentions_in_lists(columns[0], separator, conventions)
+
+
 def mentions_by_position(columns: list[Column], conventions: Conventions, log: Log) -> Mentions:
     """Read a column for each position. A cell that is a tuple of names is a tie."""
     cells, width = Column.interleaved(columns), len(columns)
