@@ -21,7 +21,7 @@ from ._validation import check_choice, check_flag, check_rankings
 from .io._text._assemble import Ranks, orderings_of, to_dense, to_ranks
 from .io._text._cells import Column, Conventions, clean, first_repeat
 from .io._text._codes import MISSING_NUMBERS, number_codes, with_gap_words
-from .io._text._guess import guess_layout, numeric_layout, rank_fit, sample_rows
+from .io._text._guess import guess_layout, rank_fit, ranks_or_ids, sample_rows
 from .io._text._inputs import Cells, frame_columns, gather, is_frame
 from .io._text._messages import (
     Log,
@@ -389,7 +389,7 @@ def _layout_of(cells: Cells, conventions: Conventions) -> str:
     if cells.form in ("ragged", "records", "texts"):
         return {"ragged": "orderings", "records": "ranks", "texts": "delimited"}[cells.form]
     if cells.values is not None:
-        return numeric_layout(cells.values, cells.labels)
+        return ranks_or_ids(cells.values, cells.labels)
     layout = guess_layout(cells.columns, cells.labels, conventions)
     if layout == "delimited" and cells.form == "lists":
         return layout if find_separator(cells.columns[0].texts, conventions.items) else "orderings"

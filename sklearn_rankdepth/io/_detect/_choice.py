@@ -27,7 +27,7 @@ from .._text._guess import could_be_ids, guess_layout
 from .._text._messages import Log, RankingFileError, Remedy, option, quote, refusal
 from .._text._words import FREE_TEXT, ITEM, ONE_IS_WORST, RANKING, SCORE, by_position, says
 from ._header import find_header
-from ._numbers import is_series, judge, number_blocks, without_summaries
+from ._numbers import is_series, number_blocks, without_summaries
 from ._profile import Candidate, Profile, repeat_share
 
 
@@ -37,7 +37,7 @@ def choose_layout(profile: Profile, options: Options, ids: int | None) -> tuple[
         columns = given_columns(profile, options)
         if options.layout != "auto":
             return options.layout, columns
-        return _layout_of_given(profile, columns, ids)
+        return _layout_of_given(profile, columns)
     chosen = _only_one(profile, candidates(profile, options.layout, ids), options.layout)
     if options.layout != "auto":
         return options.layout, chosen.columns
@@ -264,9 +264,7 @@ def _unclear_numbers(profile: Profile, blocks: list[list[int]]) -> RankingFileEr
     )
 
 
-def _layout_of_given(
-    profile: Profile, columns: list[int], ids: int | None
-) -> tuple[str, list[int]]:
+def _layout_of_given(profile: Profile, columns: list[int]) -> tuple[str, list[int]]:
     if len(columns) < 2:
         if columns:
             refuse_listed_ranks(profile, columns[0])
@@ -276,7 +274,7 @@ def _layout_of_given(
     if headed := [each for each in headed if set(each.columns) == set(columns)]:
         chosen = _only_one(profile, headed, "auto")
         return chosen.layout, chosen.columns
-    layout = layout_of_triple(profile, columns, ids)
+    layout = layout_of_triple(profile, columns)
     return layout or _wide_layout(profile, columns, checked=False), columns
 
 
@@ -292,7 +290,7 @@ def _wide_layout(profile: Profile, columns: list[int], checked: bool) -> str:
                 profile.offer("If the cells name items", "orderings", columns),
             )
         return "orderings"
-    if not checked and judge(profile, columns) is None and not _is_part(profile, columns):
+    if not checked and profile.holds_ranks(columns) is None and not _is_part(profile, columns):
         cause = f"The numbers in {shown} do not count 1, 2, 3 as ranks do."
         raise refusal(cause, *profile.offer_both(columns))
     if _says_higher_is_better(profile, columns):

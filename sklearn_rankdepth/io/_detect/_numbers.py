@@ -8,11 +8,10 @@ from scipy.stats import rankdata
 
 from ..._typing import Floats
 from .._text._cells import key
-from .._text._guess import Fit, best_fit, one_based, rank_patterns
 from .._text._messages import quote_all
 from .._text._numbers import rough_values
 from .._text._words import FREE_TEXT, SUMMARY, says
-from ._profile import FEW_ROWS, Candidate, Profile, is_background
+from ._profile import Candidate, Profile, is_background
 
 
 def question_columns(profile: Profile) -> list[list[int]]:
@@ -27,39 +26,6 @@ def question_columns(profile: Profile) -> list[list[int]]:
     return [group for group in groups.values() if len(group) > 1 and numeric & set(group)]
 
 
-def judge(profile: Profile, columns: list[int]) -> bool | None:
-    """Give True if the columns hold ranks, False if they may, and None if nothing says so."""
-    values = one_based(profile.values[:, columns])
-    fit, levels = best_fit(values), len(np.unique(values[~np.isnan(values)]))
-    worded = profile.speaks_of_ranking(columns)
-    if levels < 2 and not worded:
-        return False if fit.strict == 1 and fit.n_rows > 1 else None
-    if _count_without_doubt(values, fit, levels) or (
-        worded and fit.valid >= 0.6 and fit.spaced >= 0.4
-    ):
-        return True
-    return worded if _may_be_ranks(values, fit, levels, worded) else None
-
-
-def _count_without_doubt(values: Floats, fit: Fit, levels: int) -> bool:
-    """Whether most rows count 1, 2, 3, or nearly all skip ranks after their ties."""
-    if levels > 2:
-        return fit.strict >= 0.8 or fit.spaced >= 0.95
-    if values.shape[1] > 2:
-        return fit.strict >= 0.8 and bool(np.isnan(values).any())
-    # Two yes-or-no answers coded 1 and 2 are often both 2, which a ranked pair is not.
-    return fit.strict >= 0.8 and bool((values == 2).all(axis=1).sum() <= 0.1 * fit.n_rows)
-
-
-def _may_be_ranks(values: Floats, fit: Fit, levels: int, worded: bool) -> bool:
-    # In a few rows of ratings, most may count 1, 2, 3 by chance. One with no low number tells.
-    if fit.n_rows < FEW_ROWS and ((values > 2).all(axis=1) & (np.ptp(values, axis=1) > 0)).any():
-        return False
-    # A long grid of ratings has every level in every row, as do ties that skip no rank.
-    varied = levels > 2 and levels >= 0.6 * values.shape[1]
-    return (fit.strict >= 0.6 and levels > 2) or (fit.valid >= 0.98 and (varied or worded))
-
-
 def is_series(profile: Profile, columns: list[int]) -> bool:
     """Whether headings run `A, B, C` or `Wine 1, Wine 2`, and so name things of one kind."""
     pattern = re.compile(r"(?!question)(.+\D)(\d{1,4})|(.*[ _]|)([a-z])")
@@ -69,15 +35,6 @@ def is_series(profile: Profile, columns: list[int]) -> bool:
         for index, match in enumerate(found)
     }
     return len(starts) == 1 and None not in starts
-
-
-def all_rank(values: Floats) -> bool:
-    """Whether every row is a ranking, with ties written in any of the usual ways."""
-    ranks = one_based(values[~np.isnan(values).all(axis=1)])
-    levels = len(np.unique(ranks[~np.isnan(ranks)]))
-    # Any long row of ratings has every level, and a row of 0 and 1 is more likely ticked boxes.
-    least = max(3 if (values == 0).any() else 2, 0.6 * values.shape[1])
-    return levels >= least and bool(rank_patterns(ranks)[2].all())
 
 
 def is_aside(profile: Profile, column: int) -> bool:

@@ -13,7 +13,7 @@ from .._headings import spell_columns
 from .._table import Table
 from .._text._cells import OVERVOTE_MARKS, Column, Conventions, key
 from .._text._codes import HIGH_CODES
-from .._text._guess import Fit, best_fit, rank_fit, sample_rows
+from .._text._guess import Fit, best_fit, holds_ranks, rank_fit, sample_rows
 from .._text._messages import Remedy, quote, quote_all, remedy
 from .._text._numbers import Census, census, rough_values
 from .._text._words import (
@@ -27,9 +27,6 @@ from .._text._words import (
     names_rows,
     says,
 )
-
-# Below this, the share of rows that look like ranks says little.
-FEW_ROWS = 20
 
 
 class Candidate(NamedTuple):
@@ -161,6 +158,10 @@ class Profile:
         if tuple(columns) not in self._fits:
             self._fits[tuple(columns)] = best_fit(self.values[:, columns])
         return self._fits[tuple(columns)]
+
+    def holds_ranks(self, columns: list[int]) -> bool | None:
+        """Give True if the columns hold ranks, False if they may, and None if nothing says so."""
+        return holds_ranks(self.values[:, columns], self.speaks_of_ranking(columns))
 
     def all_say(self, pattern: re.Pattern[str], columns: list[int]) -> bool:
         return all(says(pattern, label) for label in self.table.labels(columns))

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Floats, Integers
-from .._detect._numbers import judge
 from .._detect._profile import Candidate, Profile
 from .._plan import Plan
 from .._result import Reading
@@ -309,13 +308,13 @@ def _with_rounds(search: _Search, found: Candidate, column: int, forced: bool) -
     ]
 
 
-def layout_of_triple(profile: Profile, columns: list[int], respondent: int | None) -> str | None:
+def layout_of_triple(profile: Profile, columns: list[int]) -> str | None:
     """Give the long layout that the user's columns are in, if they are in one."""
     *keys, item, rank = columns
     if (
         len(keys) not in (1, 2)
         or profile.kinds[rank] != "number"
-        or judge(profile, columns) is not None
+        or profile.holds_ranks(columns) is not None
     ):
         return None
     heading = profile.headings[rank].item

@@ -7,11 +7,12 @@ from itertools import groupby
 import numpy as np
 
 from ..._typing import Floats
-from .._detect._profile import FEW_ROWS, Candidate, Profile, names_by_row, repeat_share
+from .._detect._profile import Candidate, Profile, names_by_row, repeat_share
 from .._headings import question_and_items
 from .._plan import Plan
 from .._result import Reading
 from .._table import Table
+from .._text._guess import FEW_ROWS
 from .._text._messages import Log, quote, refusal
 from .._text._names import mentions_by_position, rank_mentions
 from .._text._words import BEST, LIST, SLOT, WINNER, WORST, place_of, says

@@ -3,9 +3,9 @@
 from itertools import pairwise
 from math import lgamma, log
 
-from .._detect._numbers import all_rank, is_aside, is_series
-from .._detect._profile import FEW_ROWS, Candidate, Profile, is_background
-from .._text._guess import Fit
+from .._detect._numbers import is_aside, is_series
+from .._detect._profile import Candidate, Profile, is_background
+from .._text._guess import FEW_ROWS, Fit, all_rank
 from .._text._words import ALSO_ITEM, says
 
 

@@ -6,23 +6,15 @@ from itertools import combinations
 import numpy as np
 
 from ..._typing import Floats
-from .._detect._numbers import (
-    all_rank,
-    is_aside,
-    is_series,
-    judge,
-    left_out,
-    question_columns,
-    with_unranked_items,
-)
-from .._detect._profile import FEW_ROWS, Candidate, Profile, is_background
+from .._detect._numbers import is_aside, is_series, left_out, question_columns, with_unranked_items
+from .._detect._profile import Candidate, Profile, is_background
 from .._headings import question_and_items
 from .._plan import Plan
 from .._result import Reading
 from .._table import Table, row_groups
 from .._text._assemble import Ranks
 from .._text._cells import first_repeat, number
-from .._text._guess import Fit, best_fit, one_based, rank_fit, rank_patterns
+from .._text._guess import FEW_ROWS, Fit, all_rank, best_fit, one_based, rank_fit, rank_patterns
 from .._text._messages import Log, RankingFileError, quote, remedy
 from .._text._numbers import pool_rows, read_matrix, values_to_ranks
 from .._text._words import ALSO_ITEM, SUMMARY, says
@@ -90,7 +82,7 @@ def names_of_items(headed: list[str] | None, n_items: int, items: list[str] | No
 
 def find_ranks(profile: Profile) -> list[Candidate]:
     """Try each question that the header marks out, then each run of the other columns."""
-    verdicts = ((columns, judge(profile, columns)) for columns in question_columns(profile))
+    verdicts = ((columns, profile.holds_ranks(columns)) for columns in question_columns(profile))
     found = [Candidate("ranks", columns, sure) for columns, sure in verdicts if sure is not None]
     free = profile.free_numbers()
     room = len(free) + len(profile.of_kind("blank"))
@@ -110,7 +102,7 @@ def _few_tied_rows(profile: Profile, free: list[int]) -> list[Candidate]:
         if best_fit(values).strict == 1:
             break
         if is_series(profile, columns) or not _has_stricter_part(values):
-            return [_run(profile, columns, bool(judge(profile, columns)))]
+            return [_run(profile, columns, bool(profile.holds_ranks(columns)))]
     return []
 
 
@@ -153,7 +145,7 @@ def _search(profile: Profile, pool: list[int]) -> list[Candidate]:
             start -= 1
         while stop < len(pool) and _completes(profile, pool[start : stop + 1], -1):
             stop += 1
-        sure = judge(profile, with_unranked_items(profile, pool[start:stop]))
+        sure = profile.holds_ranks(with_unranked_items(profile, pool[start:stop]))
         if sure is not None:
             rest = _search(profile, pool[:start]) + _search(profile, pool[stop:])
             return [_run(profile, pool[start:stop], sure), *rest]

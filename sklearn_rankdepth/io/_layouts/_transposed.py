@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from ..._typing import Floats
-from .._detect._numbers import all_rank, is_series, without_summaries
+from .._detect._numbers import is_series, without_summaries
 from .._detect._profile import Candidate, Profile, is_background
 from .._headings import select
 from .._plan import Options, Plan
@@ -14,7 +14,7 @@ from .._result import Reading
 from .._table import Table, row_groups
 from .._text._assemble import Ranks
 from .._text._cells import clean, first_repeat
-from .._text._guess import best_fit, has_ties, one_based, rank_patterns
+from .._text._guess import all_rank, best_fit, has_ties, one_based, rank_patterns
 from .._text._messages import (
     Log,
     RankingFileError,
@@ -285,7 +285,7 @@ def _scores(profile: Profile, items: int | None) -> Candidate:
 
 
 def _ranks_or_scores(profile: Profile, columns: list[int]) -> str:
-    if rank_patterns(one_based(_numbers(profile, columns).T))[2].mean() >= 0.9:
+    if rank_patterns(one_based(_numbers(profile, columns).T)).valid.mean() >= 0.9:
         return "ranks"
     if all(says(HIGHER_IS_BETTER, label) for label in profile.table.labels(columns)):
         profile.table.log.assumed(

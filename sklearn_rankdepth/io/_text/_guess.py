@@ -16,6 +16,8 @@ from ._words import Place, place_of
 
 SAMPLE_CELLS = 200_000
 _GENERIC = re.compile(r"(?:v|x|col|column|field|var|unnamed:)?[ _]?(\d{1,6})")
+# Below this, the share of rows that look like ranks says little.
+FEW_ROWS = 20
 
 
 class Fit(NamedTuple):
@@ -39,8 +41,17 @@ def sample_rows(n_rows: int, n_columns: int = 1, most: int = 2000) -> NDArray:
     return np.sort(np.random.default_rng(0).choice(n_rows, size, replace=False))
 
 
-def rank_patterns(values: Floats) -> tuple[NDArray, NDArray, NDArray, NDArray]:
-    """Mark the rows that are strict, spaced and valid (see `Fit`), and those that answer."""
+class Patterns(NamedTuple):
+    """Marks on the rows that are strict, spaced and valid (see `Fit`), and on those that answer."""
+
+    strict: NDArray
+    spaced: NDArray
+    valid: NDArray
+    answers: NDArray
+
+
+def rank_patterns(values: Floats) -> Patterns:
+    """Mark the rows whose numbers are laid out as ranks are."""
     width = values.shape[1]
     ordered, places = np.sort(values.clip(-1, width + 1), axis=1), np.arange(1, width + 1)
     steps = np.diff(ordered, axis=1, prepend=0)
@@ -53,7 +64,7 @@ def rank_patterns(values: Floats) -> tuple[NDArray, NDArray, NDArray, NDArray]:
     spaced = ((ordered == first) | free).all(axis=1)
     spaced |= ((2 * ordered == first + last) | np.isnan(ordered)).all(axis=1)
     dense = ((steps == 0) | (steps == 1) | free).all(axis=1) & (ordered[:, 0] == 1)
-    return strict, spaced & answers, (spaced | dense) & answers, answers
+    return Patterns(strict, spaced & answers, (spaced | dense) & answers, answers)
 
 
 def rank_fit(values: Floats) -> Fit:
@@ -99,7 +110,7 @@ def guess_layout(
         return "orderings"
     if _has_worded_ranks(columns):
         return "orderings" if _are_certain(places) else "ranks"
-    return numeric_layout(rough_values(columns, conventions), labels)
+    return ranks_or_ids(rough_values(columns, conventions), labels)
 
 
 def _places(labels: Sequence[str] | None) -> list[Place]:
@@ -121,7 +132,7 @@ def _has_worded_ranks(columns: Sequence[Column]) -> bool:
     return any(number(text) != plain_number(text) for column in columns for text in column.texts)
 
 
-def numeric_layout(values: Floats, labels: Sequence[str] | None) -> str:
+def ranks_or_ids(values: Floats, labels: Sequence[str] | None) -> str:
     """Tell ranks from orderings of numeric ids, by the headings or else by the numbers."""
     places = _places(labels)
     if _are_certain(places):
@@ -158,3 +169,47 @@ def could_be_ids(values: Floats) -> bool:
     repeats = (np.diff(np.sort(values, axis=1), axis=1) == 0).any(axis=1)
     gaps = (blank[:, :-1] & ~blank[:, 1:]).any(axis=1)
     return bool((repeats | gaps).mean() <= 0.1)
+
+
+def holds_ranks(values: Floats, worded: bool) -> bool | None:
+    """Tell ranks from ratings and codes: True if surely, False if perhaps, None if nothing says so.
+
+    `worded` says that the headings speak of ranking. Ids in order pass too, since they count
+    1, 2, 3 as well: `ranks_or_ids` tells those apart.
+    """
+    values = one_based(values)
+    fit, levels = best_fit(values), len(np.unique(values[~np.isnan(values)]))
+    if levels < 2 and not worded:
+        return False if fit.strict == 1 and fit.n_rows > 1 else None
+    as_worded = worded and fit.valid >= 0.6 and fit.spaced >= 0.4
+    if _count_without_doubt(values, fit, levels) or as_worded:
+        return True
+    return worded if _may_be_ranks(values, fit, levels, worded) else None
+
+
+def _count_without_doubt(values: Floats, fit: Fit, levels: int) -> bool:
+    """Whether most rows count 1, 2, 3, or nearly all skip ranks after their ties."""
+    if levels > 2:
+        return fit.strict >= 0.8 or fit.spaced >= 0.95
+    if values.shape[1] > 2:
+        return fit.strict >= 0.8 and bool(np.isnan(values).any())
+    # Two yes-or-no answers coded 1 and 2 are often both 2, which a ranked pair is not.
+    return fit.strict >= 0.8 and bool((values == 2).all(axis=1).sum() <= 0.1 * fit.n_rows)
+
+
+def _may_be_ranks(values: Floats, fit: Fit, levels: int, worded: bool) -> bool:
+    # In a few rows of ratings, most may count 1, 2, 3 by chance. One with no low number tells.
+    if fit.n_rows < FEW_ROWS and ((values > 2).all(axis=1) & (np.ptp(values, axis=1) > 0)).any():
+        return False
+    # A long grid of ratings has every level in every row, as do ties that skip no rank.
+    varied = levels > 2 and levels >= 0.6 * values.shape[1]
+    return (fit.strict >= 0.6 and levels > 2) or (fit.valid >= 0.98 and (varied or worded))
+
+
+def all_rank(values: Floats) -> bool:
+    """Whether every row is a ranking, with ties written in any of the usual ways."""
+    ranks = one_based(values[~np.isnan(values).all(axis=1)])
+    levels = len(np.unique(ranks[~np.isnan(ranks)]))
+    # Any long row of ratings has every level, and a row of 0 and 1 is more likely ticked boxes.
+    least = max(3 if (values == 0).any() else 2, 0.6 * values.shape[1])
+    return levels >= least and bool(rank_patterns(ranks).valid.all())
