@@ -75,7 +75,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _in_terms_of_flags(error: Exception, file: str) -> str:
     from .io import RankingFileError
-    from .io._text._messages import with_flags
+    from .io._text import with_flags
 
     if isinstance(error, RankingFileError):
         return f"{printable(file)}: {error.render(flags=True)}"

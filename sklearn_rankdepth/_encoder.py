@@ -18,25 +18,46 @@ from ._backend import Rule
 from ._base import StoredEstimator
 from ._typing import Floats
 from ._validation import check_choice, check_flag, check_rankings
-from .io._text._assemble import Ranks, orderings_of, to_dense, to_ranks
-from .io._text._cells import Column, Conventions, clean, first_repeat
-from .io._text._codes import MISSING_NUMBERS, number_codes, with_gap_words
-from .io._text._guess import guess_layout, rank_fit, ranks_or_ids, sample_rows
-from .io._text._inputs import Cells, frame_columns, gather, is_frame
-from .io._text._messages import (
+from .io._text import (
+    MISSING_NUMBERS,
+    Cells,
+    Column,
+    Conventions,
     Log,
     RankingFileError,
+    Ranks,
     Remedy,
+    by_position,
+    choose_separator,
+    clean,
+    common_question,
+    find_separator,
+    first_repeat,
+    frame_columns,
+    gather,
+    guess_layout,
+    is_frame,
+    join_groups,
+    mentions_of,
+    natural_order,
+    number_codes,
     option,
+    orderings_of,
     parts_of,
     quote,
+    rank_fit,
+    rank_mentions,
+    ranks_or_ids,
+    read_matrix,
     refusal,
     remedy,
+    sample_rows,
+    to_dense,
+    to_ranks,
+    values_to_ranks,
+    with_gap_words,
+    without,
 )
-from .io._text._names import mentions_of, natural_order, rank_mentions
-from .io._text._numbers import read_matrix, values_to_ranks, without
-from .io._text._splitting import choose_separator, find_separator, join_groups
-from .io._text._words import by_position, common_question
 
 # The layouts with a column for each item.
 _BY_ITEM = ("ranks", "scores")

@@ -16,7 +16,7 @@ from sklearn.utils import check_scalar
 
 from .._utils import atomic_write
 from ..io import RankingData, read_rankings
-from ..io._text._messages import quote_all
+from ..io._text import quote_all
 
 PREFLIB_URL = "https://github.com/PrefLib/PrefLib-Data/releases/download/v1.0"
 _SERIES = {"00004": "netflix", "00014": "sushi", "00024": "dots", "00025": "puzzle"}

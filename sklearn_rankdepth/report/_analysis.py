@@ -19,7 +19,7 @@ from .._typing import Array, Rows
 from .._utils import LongJobWarning
 from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult, strengths
 from ..consensus._connectivity import item_groups
-from ..io._text._messages import as_flags, quote
+from ..io._text import as_flags, quote
 from . import _majorities
 from ._input import Labels, Settings, Survey, doubts_about, likely_rater_column, traits_of
 

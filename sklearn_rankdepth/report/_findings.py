@@ -12,8 +12,7 @@ from .._backend import is_whole, isin_rows, summarise
 from .._outliers import excess_in_column_order
 from .._raters import slot_bias
 from .._typing import Array
-from ..io._text._assemble import tied_groups
-from ..io._text._messages import with_flags
+from ..io._text import tied_groups, with_flags
 from ..metrics import paired_distances
 from ..models import Mallows
 from . import _majorities

@@ -25,9 +25,7 @@ from .._validation import (
 )
 from ..io import RankingFileError
 from ..io._read import read_stored
-from ..io._text._cells import key
-from ..io._text._messages import option, quote, quote_all
-from ..io._text._words import WEIGHT, says
+from ..io._text import WEIGHT, key, option, quote, quote_all, says
 
 _SHARE_WITH_CODES = 0.1
 MAX_GROUPS = 30

@@ -1,6 +1,8 @@
 """The formats: each turns a source into grids of cells, or straight into ballots.
 
-To add one, write a module with its two functions, and list it in `FORMATS`.
+`_source` loads and decodes what the user gave, and every other file is a format. `io._read` imports
+only the names below, and `io._write` takes PrefLib's limits from `_preflib`. To add a format, write
+a module with a function that recognises it and one that reads it, and list them in `FORMATS`.
 """
 
 from collections.abc import Callable
@@ -19,7 +21,7 @@ from ._preflib import is_preflib, read_preflib
 from ._source import Source, SourceLike
 from ._workbooks import is_xls_or_ods, is_xlsx, read_xls_or_ods, read_xlsx
 
-__all__ = ["BALLOT_LAYOUTS", "FORMATS", "Source", "SourceLike", "format_of"]
+__all__ = ["FORMATS", "TABLE_OPTIONS", "Format", "Source", "SourceLike", "format_of"]
 
 
 class Format(NamedTuple):
@@ -36,29 +38,28 @@ class Format(NamedTuple):
 
 
 _COMMON = ("duplicates", "overvotes", "bad_rows")
-_TABLE = (
+TABLE_OPTIONS = (
     *("layout", "columns", "exclude", "transpose", "header_line", "id_column", "weight_column"),
     *("items", "unranked_codes", "separator", "repeats"),
 )
 _TEXT = ("encoding",)
-_SHEETS = (*_TABLE, "sheet", "encoding", "delimiter")  # the last two have no effect
+_SHEETS = (*TABLE_OPTIONS, "sheet", "encoding", "delimiter")  # The last two are ignored.
 
 # The first format that recognises a source reads it.
 FORMATS = [
-    Format("A data frame", is_data_frame, read_data_frame, _TABLE),
+    Format("A data frame", is_data_frame, read_data_frame, TABLE_OPTIONS),
     Format("A workbook", is_xlsx, read_xlsx, _SHEETS),
     Format("A workbook", is_xls_or_ods, read_xls_or_ods, _SHEETS),
     Format("A PrefLib file", is_preflib, read_preflib, _TEXT, "preflib"),
     Format("A BLT file", is_blt, read_blt, _TEXT, "blt"),
     Format("A Debian tally sheet", is_tally_sheet, read_tally_sheet, _TEXT, "debian"),
-    Format("A text file", is_text, read_text, (*_TABLE, *_TEXT, "delimiter")),
+    Format("A text file", is_text, read_text, (*TABLE_OPTIONS, *_TEXT, "delimiter")),
 ]
-BALLOT_LAYOUTS = {each.layout: each for each in FORMATS if each.layout is not None}
 
 
 def format_of(source: Source, options: Options) -> Format:
     """Give the format that `layout` names, or else the one that the content shows."""
-    chosen = BALLOT_LAYOUTS.get(options.layout)
+    chosen = next((each for each in FORMATS if each.layout == options.layout), None)
     if chosen is None:
         # Only a table has a delimiter.
         possible = [each for each in FORMATS if each.layout is None or options.delimiter is None]

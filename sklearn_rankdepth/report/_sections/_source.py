@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from ...io._text._messages import as_flags
+from ...io._text import as_flags
 from .._findings import Findings
 from .._input import traits_of
 from .._rendering import Block, Entries
