@@ -15,7 +15,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._backend import Rule
-from ._base import StoredEstimator
+from ._base import StoredEstimator, all_or_nothing
 from ._typing import Floats
 from ._validation import check_choice, check_flag, check_rankings
 from .io._text import (
@@ -179,6 +179,7 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         tags.input_tags.string = True
         return tags
 
+    @all_or_nothing
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn the layout and the items.
 
@@ -218,8 +219,37 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         self._named = cells.labels is not None
         for note in log.notes:
             if note.kind == "assumed":
-                warnings.warn(note.message, UserWarning, stacklevel=2)
+                # The caller is two frames up, past `all_or_nothing`.
+                warnings.warn(note.message, UserWarning, stacklevel=3)
         return self
+
+    @all_or_nothing
+    def fit_transform(self, X: Any, y: Any = None, **fit_params: Any) -> Ranks:
+        """Learn the layout and the items, and give the ranks.
+
+        If either step fails, the encoder is left as it was.
+
+        Parameters
+        ----------
+        X : frame, array-like, or list of lists, dicts or strings
+            One ranking a row.
+        y : None
+            Ignored.
+        **fit_params : dict
+            Passed to `fit`, which takes none.
+
+        Returns
+        -------
+        ndarray or csr_array of shape (n_rankings, n_items)
+            The ranks, as `transform` gives them.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import RankingEncoder
+        >>> RankingEncoder().fit_transform(["tea > milk"])
+        array([[2., 1.]])
+        """
+        return super().fit_transform(X, y, **fit_params)
 
     def transform(self, X: Any) -> Ranks:
         """Give the ranks.

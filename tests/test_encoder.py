@@ -211,3 +211,41 @@ def test_minus_99_among_scores():
     assert_array_equal(literal.fit_transform(scores), [[1, 3, 2]])
     negative = RankingEncoder(layout="scores").fit([[-120.5, -80, -101]])
     assert_array_equal(negative.transform(scores), [[1, 3, 2]])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("fitted", [False, True])
+@pytest.mark.parametrize(
+    ("method", "columns", "rows", "error", "message"),
+    [
+        ("fit", ["x", 1, "z"], [[1, 2, 3]], TypeError, "string names"),
+        ("fit", ["x", "y", "z"], [[1, 2, 99], [2, 1, 3]], UserWarning, "99 was read as unranked"),
+        ("fit_transform", ["x", "y", "z"], [[1, 2, 99]], UserWarning, "99 was read as unranked"),
+        ("fit_transform", ["x", "y"], [[1, 2], [2, "oops"]], ValueError, "Row 1: 'oops'"),
+    ],
+)
+def test_a_failed_fit_changes_nothing(fitted, method, columns, rows, error, message):
+    pd = pytest.importorskip("pandas")
+    first, encoder = pd.DataFrame(RANKS, columns=["a", "b", "c"]), RankingEncoder()
+    if fitted:
+        encoder.fit(first)
+    before = pickle.dumps(encoder)
+    with pytest.raises(error, match=message):
+        getattr(encoder, method)(pd.DataFrame(rows, columns=columns))
+    assert pickle.dumps(encoder) == before
+    if fitted:
+        assert_array_equal(encoder.transform(first), RANKS)
+
+
+def test_output_that_cannot_be_made_leaves_the_earlier_fit():
+    pytest.importorskip("pandas")
+    encoder = RankingEncoder(sparse_output=True).fit(["a > b"]).set_output(transform="pandas")
+    with pytest.raises(ValueError, match="[Ss]parse"):
+        encoder.fit_transform(["x > y"])
+    assert encoder.items_.tolist() == ["a", "b"]
+
+
+def test_a_warning_of_fit_points_at_the_caller():
+    with pytest.warns(UserWarning, match="99 was read as unranked") as caught:
+        RankingEncoder(layout="ranks").fit([[1, 2, 99], [2, 1, 3]])
+    assert caught[0].filename == __file__
