@@ -2,8 +2,6 @@
 
 import pytest
 
-from sklearn_rankdepth.io._text import _assemble as assemble
-
 NAMES = '"Amber"\n"Birch"\n"Cedar"\n"Trees"\n'
 TALLY = "Sheet\n  Option 1--->: Amber\n/ Option 2-->: Birch\n|/ Option 3->: None of these\n"
 
@@ -67,8 +65,12 @@ def test_tally_sheet(read, refusal, orders):
     assert refusal(TALLY + "V: 123 a\nV: 12 b\n").startswith("Line 6: '12' is not a rank")
 
 
-def test_the_limit_on_cells_covers_ballots(read, refusal, monkeypatch):
-    text = f"3 1\n1 1 0\n1 2 0\n0\n{NAMES}"
-    monkeypatch.setattr(assemble, "MAX_CELLS", 5)
-    assert "use `sparse=True`, which gives 2 rankings" in refusal(text)
-    assert read(text, sparse=True).data.toarray().tolist() == [[1, 0, 0], [0, 1, 0]]
+def test_the_limit_on_cells_covers_ballots(read, refusal):
+    names = "".join(f'"c{candidate}"\n' for candidate in range(25_000))
+    text = "25000 1\n" + "1 1 0\n" * 10_000 + f"1 2 0\n0\n{names}"
+    message = refusal(text)
+    assert "limit of 250,000,000 cells" in message
+    assert "use `sparse=True`, which gives 10,001 rankings" in message
+    ranks = read(text, sparse=True).data
+    assert (ranks.shape, ranks.nnz) == ((10_001, 25_000), 10_001)
+    assert ranks[-2:, :3].toarray().tolist() == [[1, 0, 0], [0, 1, 0]]

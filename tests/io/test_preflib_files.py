@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from sklearn_rankdepth._utils._files import atomic_write
 from sklearn_rankdepth.io import read_rankings, write_preflib
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
@@ -126,16 +125,17 @@ def test_refused_write_leaves_the_old_file(tmp_path, X, options, message):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs links and permission bits")
-def test_atomic_write_keeps_links_and_permissions(tmp_path):
-    target, link = tmp_path / "target", tmp_path / "link"
+def test_writing_keeps_links_and_permissions(tmp_path):
+    target, link = tmp_path / "target", tmp_path / "link.soc"
     target.touch(0o600)
+    expected = write_preflib(link, [[2, 1]]).read_text()
+    link.unlink()
     link.symlink_to(target)
-    with atomic_write(link) as stream:
-        stream.write("new")
-    assert (link.is_symlink(), target.read_text()) == (True, "new")
+    write_preflib(link, [[2, 1]])
+    assert (link.is_symlink(), target.read_text()) == (True, expected)
     assert target.stat().st_mode & 0o777 == 0o600
-    with pytest.raises(FileNotFoundError, match="report"), atomic_write(tmp_path / "no" / "report"):
-        pass
+    with pytest.raises(FileNotFoundError, match="report"):
+        write_preflib(tmp_path / "no" / "report", [[2, 1]])
 
 
 def test_a_masked_cell_is_written_as_unranked(tmp_path):

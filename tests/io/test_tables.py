@@ -5,8 +5,7 @@ import pickle
 import numpy as np
 import pytest
 
-from sklearn_rankdepth.io import RankingFileError
-from sklearn_rankdepth.io._formats import _source
+from sklearn_rankdepth.io import RankingFileError, read_rankings
 from sklearn_rankdepth.io._read import read_stored
 
 THREE = ["A>B>C", "C>A>B", "B>C>A"]
@@ -243,10 +242,12 @@ def test_code_pages(read, refusal):
     assert refusal(b"A,B\n1,2\n\xff", encoding="utf-8").startswith("Line 3")
 
 
-def test_limits(refusal, monkeypatch):
+def test_limits(refusal, tmp_path):
     assert "over the limit" in refusal("A,B\n" + "1,2\n" * 1000 + "x," * 50_000)
-    monkeypatch.setattr(_source, "MAX_BYTES", 10)
-    assert "more than the limit" in refusal("A,B\n" + "1,2\n" * 10)
+    with open(tmp_path / "large.csv", "wb") as stream:
+        stream.truncate(512 * 2**20 + 1)  # This takes no room on most file systems.
+    with pytest.raises(RankingFileError, match="more than the limit of 512 MiB"):
+        read_rankings(tmp_path / "large.csv")
 
 
 def test_error_in_both_spellings(read):
