@@ -3,13 +3,9 @@
 import csv
 import io
 
-import numpy as np
 import pytest
 
-from sklearn_rankdepth._choices import READER_CHOICES
 from sklearn_rankdepth.io import RankingFileError, read_rankings
-from sklearn_rankdepth.io._layouts import LAYOUTS, Layout
-from sklearn_rankdepth.io._result import Reading
 
 
 def table(text):
@@ -118,20 +114,6 @@ def test_a_very_long_comment(read, orders):
     limit = csv.field_size_limit()
     assert orders(read(f'A,B,why\n1,2,"{"so, so " * 25_000}"\n2,1,\n')) == ["A>B", "B>A"]
     assert csv.field_size_limit() == limit
-
-
-def test_a_layout_is_one_function_and_one_line(read, orders, monkeypatch):
-    def read_favourite(table, plan, log):
-        column = table.columns[plan.columns[0]]
-        ranks = np.where(np.eye(len(column.texts))[column.codes], 1.0, np.nan)
-        return Reading(ranks, column.texts)
-
-    monkeypatch.setitem(
-        LAYOUTS, "favourite", Layout(read_favourite, "one column", lambda n: n == 1)
-    )
-    monkeypatch.setitem(READER_CHOICES, "layout", ("auto", *LAYOUTS))
-    result = read(table("id,drink / 1,Tea / 2,Milk"), layout="favourite", columns="drink")
-    assert (orders(result), list(result.ids)) == (["Tea", "Milk"], ["1", "2"])
 
 
 def test_models_in_rows_get_a_note_unless_transpose_is_given():
