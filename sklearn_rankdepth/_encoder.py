@@ -1,7 +1,6 @@
 """`RankingEncoder`: orderings, delimited cells, text ranks and scores to ranks."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -17,6 +16,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from ._backend import Rule
 from ._base import StoredEstimator, all_or_nothing
 from ._typing import Floats
+from ._utils import warn
 from ._validation import check_choice, check_flag, check_rankings
 from .io._text import (
     MISSING_NUMBERS,
@@ -59,8 +59,11 @@ from .io._text import (
     without,
 )
 
-# The layouts with a column for each item.
+# The encoder's layouts with a column for each item.
 _BY_ITEM = ("ranks", "scores")
+
+# If this share of the rows in `fit` are ranks from 1, a 0 in `transform` is not taken on trust.
+_SURELY_FROM_ONE = 0.9
 
 
 class RankingEncoder(TransformerMixin, StoredEstimator):
@@ -219,8 +222,7 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         self._named = cells.labels is not None
         for note in log.notes:
             if note.kind == "assumed":
-                # The caller is two frames up, past `all_or_nothing`.
-                warnings.warn(note.message, UserWarning, stacklevel=3)
+                warn(note.message)
         return self
 
     @all_or_nothing
@@ -485,7 +487,7 @@ def _learn_columns(cells: Cells, layout: str, conventions: Conventions, log: Log
     sample = values[sample_rows(*values.shape)]
     values_to_ranks(sample[:1], names, False, conventions, Log())  # refuses unknown columns
     positive = are_ranks and conventions.codes is None and not (values <= 0).any()
-    one_based = positive and rank_fit(sample).valid >= 0.9
+    one_based = positive and rank_fit(sample).valid >= _SURELY_FROM_ONE
     items = np.array(conventions.items or names, dtype=object)
     return _Fitted(items, None, codes, one_based, missing)
 

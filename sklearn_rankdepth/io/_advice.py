@@ -8,10 +8,15 @@ from .._backend import is_whole
 from ._result import RankingData
 from ._text._messages import RankingFileError, Remedy, parts_of, quote_all, refusal
 
-MOST_TRIALS = 16
+# Each trial reads the whole table, so a refusal makes no more than so many.
+_MOST_TRIALS = 16
+# A message offers no more readings than a user will weigh.
 MOST_OFFERS = 4
 # A remedy may lead to another refusal, whose remedies are then tried together with it.
 _MOST_STEPS = 3
+
+# A remedy that names a layout may be followed by only one more.
+_STEPS_WITH_A_LAYOUT = 2
 
 
 def with_tried_advice(
@@ -32,7 +37,7 @@ class _Trials:
         self._tried: list[dict[str, Any]] = []
 
     def working(self, remedy: Remedy, steps: int) -> Iterator[Remedy]:
-        if not steps or remedy.options in self._tried or len(self._tried) == MOST_TRIALS:
+        if not steps or remedy.options in self._tried or len(self._tried) == _MOST_TRIALS:
             return
         self._tried.append(remedy.options)
         try:
@@ -41,7 +46,7 @@ class _Trials:
             further = parts_of(error).remedies
             if "layout" in remedy.options:
                 # With enough cells and rows left out, even a wrong layout would seem to work.
-                steps = min(steps, 2)
+                steps = min(steps, _STEPS_WITH_A_LAYOUT)
                 further = tuple(each for each in further if "bad_rows" not in each.options)
             for each in further:
                 yield from self.working(_both(remedy, each), steps - 1)

@@ -13,6 +13,11 @@ from ._text._words import BRACKETED, DASH, RANKING, common_question, says
 
 PLACEHOLDERS = frozenset(["response", "open-ended response"])
 
+# A name is sought in up to so many pieces between commas, which keeps long lists quick.
+_MOST_PIECES = 10
+# From so many words, the start of a heading is a question and not part of a name.
+_QUESTION_WORDS = 4
+
 
 class Heading(NamedTuple):
     """`label` is unique in its table; `item` is "" if the column has no heading.
@@ -95,7 +100,11 @@ def _split_at_brackets(labels: list[str]) -> list[tuple[str, str | None]]:
 
 
 def _is_question(text: str) -> bool:
-    return len(text.split()) >= 4 or says(RANKING, text) or bool(re.search(r"\?|^q\d", text))
+    return (
+        len(text.split()) >= _QUESTION_WORDS
+        or says(RANKING, text)
+        or bool(re.search(r"\?|^q\d", text))
+    )
 
 
 def question_and_items(headings: list[Heading]) -> tuple[str | None, list[str]]:
@@ -158,7 +167,7 @@ def _select_list(headings: list[Heading], pieces: list[str], name: str) -> list[
     """Read a list with commas, in which a name may hold commas too."""
     columns: list[int] = []
     while pieces:
-        sizes = range(min(len(pieces), 10), 1, -1)
+        sizes = range(min(len(pieces), _MOST_PIECES), 1, -1)
         size = next((size for size in sizes if _named(headings, ",".join(pieces[:size]))), 1)
         columns += _select_part(headings, ",".join(pieces[:size]), name)
         pieces = pieces[size:]

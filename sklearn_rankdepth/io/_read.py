@@ -18,13 +18,11 @@ from ._formats import Source, SourceLike, format_of
 from ._headings import spell_columns
 from ._layouts import LAYOUTS
 from ._plan import Options, Plan
-from ._result import RankingData, Reading, Stored, compressed, expanded, usable_rankings
+from ._result import MAX_COUNT, RankingData, Reading, Stored, compressed, expanded, usable_rankings
 from ._table import Grid, Table, cut_table
 from ._text._cells import Column, Conventions, key
 from ._text._messages import Log, RankingFileError, parts_of, quote, quote_all, refusal, remedy
 from ._text._numbers import read_numbers
-
-MAX_COUNT = 1e15
 
 
 def read_rankings(
@@ -276,6 +274,7 @@ def _keep_labels_of_frame(reading: Reading, grid: Grid, table: Table, plan: Plan
     if reading.ids is None:
         lines = table.lines if reading.rows is None else table.lines[reading.rows]
         labels = np.array(list(map(str, grid.row_labels)), dtype=object)
+        # Counted from the end, since the lines include the header and the labels do not.
         reading.ids = labels[lines - 1 - len(grid.lines)]
     items_in_columns = LAYOUTS[plan.layout].by_item and not plan.transpose
     if items_in_columns and not table.has_header and plan.conventions.items is None:
@@ -293,6 +292,7 @@ def _by_ranking(reading: Reading, table: Table, wanted: list[int]) -> dict[int, 
         words = table.columns[index].merged(key)
         filled = np.flatnonzero(words.spread(list(map(bool, words.texts))))
         rows = reading.rows.copy()
+        # Each ranking's first filled row: the last write wins, so the rows go in reverse.
         rows[reading.owners[filled[::-1]]] = filled[::-1]
         if (words.codes[filled] == words.codes[rows][reading.owners[filled]]).all():
             columns[index] = table.columns[index].take(rows)

@@ -16,7 +16,10 @@ from ._text._messages import Log, RankingFileError, quote_all, refusal, remedy
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+# Counts are not expanded into more rows than this, since each row also gets an id and a line.
 MAX_ROWS = 50_000_000
+# Counts are below this, so that a float holds them exactly.
+MAX_COUNT = 1e15
 
 
 @dataclass

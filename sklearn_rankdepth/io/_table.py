@@ -20,6 +20,17 @@ Record = tuple[int, list[str]]
 
 _RULE = re.compile(r"[-=:+ ]*")
 
+# Rows are turned into columns so many at a time, so that the file is never held as lists.
+_BLOCK_ROWS = 2000
+# One very long row pads all the others. A grid may have so many cells for each in the file,
+_MOST_PADDING = 100
+# and so many more, which are cheap whatever the file.
+_FREE_CELLS = 10**6
+# A ruled line has cells such as `---`. Shorter ones, `-` and `--`, mean unranked.
+_SHORTEST_RULE = 3
+# A table has room for the most items, and as many other columns.
+MAX_COLUMNS = 2 * MAX_ITEMS
+
 
 class Span(NamedTuple):
     """A merged cell: its lines, from 1, and its columns, from 0. Both ends are included."""
@@ -64,13 +75,15 @@ def make_grid(records: Iterable[Record]) -> Grid:
     indexes: list[dict[str, int]] = []
     codes: list[list[np.ndarray]] = []
     filled, n_cells = _filled(records, blank_lines), 0
-    while block := list(islice(filled, 2000)):
+    while block := list(islice(filled, _BLOCK_ROWS)):
         done, (numbers, rows) = len(lines), zip(*block, strict=True)
         lines += numbers
         widths += map(len, rows)
         n_cells += sum(widths[done:])
         width = max(len(indexes), *widths[done:])
-        if width > 2 * MAX_ITEMS or len(lines) * width > min(MAX_CELLS, 100 * n_cells + 10**6):
+        if width > MAX_COLUMNS or len(lines) * width > min(
+            MAX_CELLS, _MOST_PADDING * n_cells + _FREE_CELLS
+        ):
             raise _too_large(lines, widths)
         for _ in range(len(indexes), width):
             indexes.append(defaultdict(count(1).__next__, {"": 0}))
@@ -99,13 +112,13 @@ def _filled(records: Iterable[Record], blank_lines: list[int]) -> Iterator[Recor
 
 
 def _is_ruled(cells: list[str]) -> bool:
-    return all(len(cell.strip()) >= 3 for cell in cells if cell.strip())
+    return all(len(cell.strip()) >= _SHORTEST_RULE for cell in cells if cell.strip())
 
 
 def _too_large(lines: list[int], widths: list[int]) -> RankingFileError:
     return RankingFileError(
         f"With this row of {max(widths):,} cells, the table is over the limit of "
-        f"{2 * MAX_ITEMS:,} columns or {MAX_CELLS:,} cells, or is nearly all padding. Correct "
+        f"{MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells, or is nearly all padding. Correct "
         "the row, or split the file.",
         lines[widths.index(max(widths))],
     )

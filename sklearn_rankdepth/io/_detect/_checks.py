@@ -21,13 +21,32 @@ from .._text._words import MODEL, says
 
 _LIST_SEPARATOR = re.compile(r"[,;|]| vs\.? ")
 
+# In fewer rows, an item that is named once is no sign of a misread header.
+_FEWEST_ROWS = 6
+# So many rows show whether a column lists both contestants.
+_SAMPLE_ROWS = 100
+# A heading that is also an item in at most one of so many rows is a header said again.
+_ROWS_PER_RARE_USE = 20
+# If more than this share of the other items are named once, the first row's are not unusual.
+_LONE_ITEMS = 0.2
+# Ties for first place are common if so many rankings have one,
+_TIED_ROWS = 5
+# and this share of them,
+_TIED_ROWS_SHARE = 0.25
+# and if so many items are first beside another,
+_TIED_ITEMS = 10
+# and so many for each ranking.
+_TIED_ITEMS_PER_ROW = 0.4
+# Common ties at the top are suspect if they are so many times those at the bottom.
+_TOP_HEAVY = 8
+
 
 def check_reading(reading: Reading, grid: Grid, table: Table, plan: Plan, options: Options) -> None:
     """Refuse a reading that does not account for what is in the table."""
     if len(reading.names) < 2:
         return
     guessed = options.header_line is None and not grid.made_up
-    if guessed and _learns_names_from_rows(plan) and len(table.lines) >= 6:
+    if guessed and _learns_names_from_rows(plan) and len(table.lines) >= _FEWEST_ROWS:
         ranked = reading.ranks != 0 if issparse(reading.ranks) else ~np.isnan(reading.ranks)
         uses = ranked.sum(axis=0)
         _refuse_headings_as_items(reading, uses, table, plan)
@@ -52,7 +71,7 @@ def _note_models_in_rows(table: Table, plan: Plan) -> None:
 
 def _refuse_both_sides_in_one_cell(table: Table, plan: Plan) -> None:
     """Refuse a winner and a loser if one column is really a list that holds the other."""
-    first, second = (column.stripped()[:100] for column in table.cells(plan.columns))
+    first, second = (column.stripped()[:_SAMPLE_ROWS] for column in table.cells(plan.columns))
     for lists, names in (first, second), (second, first):
         parts = [list(map(str.strip, _LIST_SEPARATOR.split(cell))) for cell in lists]
         holds = [len(each) > 1 and name in each for each, name in zip(parts, names, strict=True)]
@@ -74,7 +93,7 @@ def _refuse_headings_as_items(reading: Reading, uses: Integers, table: Table, pl
     headings = {key(table.headings[column].item) for column in plan.columns}
     both = [item for item, name in enumerate(reading.names) if key(name) in headings]
     every = len(both) == len(plan.columns) > 1
-    if every or (both and uses[both[0]] <= len(table.lines) / 20):
+    if every or (both and uses[both[0]] <= len(table.lines) / _ROWS_PER_RARE_USE):
         remedies = [remedy("If it is an item", header_line=int(table.lines[0]) - 1)]
         if every:
             remedies.insert(0, remedy("If the table has no header", header_line="none"))
@@ -88,7 +107,7 @@ def _refuse_headings_as_items(reading: Reading, uses: Integers, table: Table, pl
 def _refuse_lone_first_row(reading: Reading, uses: Integers, table: Table) -> None:
     """Refuse a first row whose items no other row names, unless many items are named once."""
     first, once, line = to_sparse(reading.ranks[:1]).indices, uses == 1, int(table.lines[0])
-    others_recur = np.delete(once, first).sum() <= 0.2 * (len(uses) - len(first))
+    others_recur = np.delete(once, first).sum() <= _LONE_ITEMS * (len(uses) - len(first))
     if len(first) and once[first].all() and others_recur:
         names = quote_all((reading.names[item] for item in first), 4)
         raise refusal(
@@ -108,10 +127,10 @@ def _refuse_ties_at_the_top(reading: Reading, plan: Plan) -> None:
     ranks = ranks[highest[:, 0] > 1]
     first = (ranks == 1).sum(axis=1)
     last = (ranks == highest[highest > 1][:, None]).sum(axis=1)
-    common = (first > 1).sum() >= max(5, 0.25 * len(ranks)) and (first - 1).sum() >= max(
-        10, 0.4 * len(ranks)
-    )
-    if common and 8 * (last - 1).sum() <= (first - 1).sum():
+    common = (first > 1).sum() >= max(_TIED_ROWS, _TIED_ROWS_SHARE * len(ranks)) and (
+        first - 1
+    ).sum() >= max(_TIED_ITEMS, _TIED_ITEMS_PER_ROW * len(ranks))
+    if common and _TOP_HEAVY * (last - 1).sum() <= (first - 1).sum():
         scores = "scores" if plan.layout == "ranks" else "long-scores"
         transposed = {"transpose": True} if plan.transpose else {}
         raise refusal(

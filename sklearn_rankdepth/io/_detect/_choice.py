@@ -30,11 +30,18 @@ from ._header import find_header
 from ._numbers import is_series, number_blocks, without_summaries
 from ._profile import Candidate, Profile, repeat_share
 
+# Beside an ordering, ranks are sure from this `surprise`: a chance of about 1 in 3,000.
+_BEYOND_CHANCE = 8
+# A long table has a respondent, an item and a rank, so more columns of ranks are not one.
+_LONG_COLUMNS = 3
+# Columns are one ranking if this share of the rows use its last rank. Others may be partial.
+_REACHING_ROWS = 0.3
+
 
 def choose_layout(profile: Profile, options: Options, ids: int | None) -> tuple[str, list[int]]:
     """Give the layout and the columns of the one ranking that the options and the table mean."""
     if options.columns is not None:
-        columns = given_columns(profile, options)
+        columns = _given_columns(profile, options)
         if options.layout != "auto":
             return options.layout, columns
         return _layout_of_given(profile, columns)
@@ -53,7 +60,7 @@ def choose_layout(profile: Profile, options: Options, ids: int | None) -> tuple[
     return _wide_layout(profile, chosen.columns, checked=chosen.layout == "ranks"), chosen.columns
 
 
-def given_columns(profile: Profile, options: Options) -> list[int]:
+def _given_columns(profile: Profile, options: Options) -> list[int]:
     """Give the columns that the user named. A question loses its boxes for free text."""
     columns, whole_question = select(profile.headings, options.columns)
     columns = [column for column in columns if column not in profile.excluded]
@@ -133,7 +140,7 @@ def _in_any_layout(profile: Profile, ids: int | None) -> list[Candidate]:
 
 def _unless_by_chance(profile: Profile, ranks: Candidate) -> Candidate:
     """In two or three rows, any grid of ratings may look as sure as the names beside it."""
-    return ranks._replace(sure=ranks.sure and surprise(profile, ranks.columns) > 8)
+    return ranks._replace(sure=ranks.sure and surprise(profile, ranks.columns) > _BEYOND_CHANCE)
 
 
 def _undoubted(found: list[Candidate]) -> list[Candidate]:
@@ -146,7 +153,9 @@ def _sure(found: list[Candidate]) -> list[Candidate]:
 
 def _long_beside(profile: Profile, ranks: list[Candidate], ids: int | None) -> list[Candidate]:
     """Among many columns of tied ranks, some three fit the long layout by chance."""
-    wide = any(len(each.columns) > 3 or is_series(profile, each.columns) for each in ranks)
+    wide = any(
+        len(each.columns) > _LONG_COLUMNS or is_series(profile, each.columns) for each in ranks
+    )
     return [each for each in find_long(profile, "auto", ids) if each.sure or not wide]
 
 
@@ -169,7 +178,8 @@ def _fill_the_range(values: Floats) -> bool:
     """Whether many rows reach the number of columns, as they would not without every column."""
     highest = np.fmax.reduce(values, axis=1)
     return bool(
-        (highest == values.shape[1]).mean() >= 0.3 and not (highest > values.shape[1]).any()
+        (highest == values.shape[1]).mean() >= _REACHING_ROWS
+        and not (highest > values.shape[1]).any()
     )
 
 

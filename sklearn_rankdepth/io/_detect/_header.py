@@ -17,10 +17,42 @@ from .._text._numbers import Census, census, distinct_numbers
 from .._text._splitting import are_spaced_names
 from .._text._words import names_rows, place_of
 
+# The header is sought among so many rows at the top.
 _SEARCHED_ROWS = 50
 _QUALTRICS_FIRST = ("responseid", "response id", "start date")
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|average|avg|mean|median)(?: \w+)?:?")
 _RESULT_HEADINGS = ("winner", "loser", "result", "outcome")
+
+# Dominion's row of candidates is among so many at the top,
+_BALLOT_HEADER_ROWS = 4
+# and has at least two candidates at two ranks.
+_FEWEST_OVALS = 4
+# In a file of one column, where titles look like answers, so many rows may be titles.
+_MOST_TITLES = 5
+# Totals and remarks are sought among so many rows at the end.
+_FOOTER_ROWS = 10
+# A last row is compared with so many distinct answers of each column.
+_ANSWERS_SEARCHED = 1000
+# From so many words, a lone cell in the last row is a remark and not a name.
+_REMARK_WORDS = 4
+# `Winner` counts as three odd words, to outweigh the two headings beside it that recur as results.
+_RESULT_WEIGHT = 3
+# A word such as `id` or `1st choice` counts as two, since answers hardly ever hold it.
+_HEADING_WEIGHT = 2
+# A cell above numbers counts as two words: a new word may just be a rare answer.
+_NUMBER_WEIGHT = 2
+# A row is compared with at least so many rows,
+_FEWEST_BELOW = 10
+# at most so many,
+_MOST_BELOW = 300
+# and between those with so many cells.
+_CELLS_BELOW = 50_000
+# A number is a heading, such as a year, if it is over so many times the largest below it,
+_SIZE_FACTOR = 10
+# plus this, which leaves room for a high rank above a few low ones.
+_SIZE_MARGIN = 50
+# These mean no answer, and are answers however small the numbers below them are.
+_USUAL_CODES = (99, 999)
 
 
 def find_header(grid: Grid, options: Options, conventions: Conventions, log: Log) -> Header:
@@ -36,7 +68,7 @@ def find_header(grid: Grid, options: Options, conventions: Conventions, log: Log
             remedy("If its only row is an answer", header_line="none"),
             line=grid.lines[-1],
         )
-    rows = tuple(index for index in range(first, stop) if not is_import_row(grid.row(index)))
+    rows = tuple(index for index in range(first, stop) if not _is_import_row(grid.row(index)))
     grouped = len(rows) > 1 and _is_grouping(grid.row(rows[0]), grid.row(rows[1]))
     if options.header_line is None:
         _note_header(grid, rows, stop, grouped, log)
@@ -98,9 +130,12 @@ def _searched(grid: Grid, conventions: Conventions) -> tuple[int, int]:
 
 def _ballot_header(grid: Grid) -> tuple[int, int] | None:
     """Find Dominion's three rows: the contests, `Amber(1)` and the like, and the parties."""
-    for index in range(1, min(4, len(grid.lines) - 2)):
+    for index in range(1, min(_BALLOT_HEADER_ROWS, len(grid.lines) - 2)):
         row = grid.row(index)
-        if not row[0].strip() and sum(bool(re.search(r"\S\(\d+\)$", cell)) for cell in row) >= 4:
+        if (
+            not row[0].strip()
+            and sum(bool(re.search(r"\S\(\d+\)$", cell)) for cell in row) >= _FEWEST_OVALS
+        ):
             return (index - 1, index + 2) if names_rows(grid.row(index + 1)[0]) else None
     return None
 
@@ -115,17 +150,17 @@ def _end_of_header(grid: Grid, first: int, conventions: Conventions) -> int:
         return first + 2
     coded = any(re.search(r"\d", cell) or names_rows(cell) for cell in upper + lower[:1])
     # Under a full row of headings, numbers are answers, however unlike the others they are.
-    possible = _is_grouping(upper, lower) or (coded and not has_numbers(lower))
+    possible = _is_grouping(upper, lower) or (coded and not _has_numbers(lower))
     return first + 1 + (possible and Body(grid, first + 1, conventions).is_second_header(lower))
 
 
 def _completes(upper: list[str], lower: list[str]) -> bool:
     """Whether a row has no first cell, but words wherever the row above it has a gap."""
-    gaps = set(range(extent(upper))) - set(filled(upper))
+    gaps = set(range(_extent(upper))) - set(filled(upper))
     named = (
         len(gaps) > 1
         and gaps <= set(filled(lower))
-        and not has_numbers([lower[gap] for gap in gaps])
+        and not _has_numbers([lower[gap] for gap in gaps])
     )
     return named and bool(upper[0].strip()) and not lower[0].strip()
 
@@ -134,7 +169,7 @@ def _marked_end(grid: Grid, first: int) -> int | None:
     """Find the end of a header by the marks of Qualtrics and SurveyMonkey."""
     below = [grid.row(index) for index in range(first + 1, min(first + 3, len(grid.lines)))]
     for offset, row in enumerate(below):
-        if is_import_row(row):
+        if _is_import_row(row):
             return first + offset + 2
     if len(below) < 2:
         return None
@@ -153,19 +188,21 @@ def _spans_second_row(grid: Grid, first: int, conventions: Conventions) -> bool:
 def _first_header_row(grid: Grid, conventions: Conventions) -> tuple[int, bool]:
     """Give the row of the header and True, or the first row of answers and False."""
     rows = [grid.row(index) for index in range(min(len(grid.lines), _SEARCHED_ROWS))]
-    width = sorted(map(extent, rows))[-2 if len(rows) > 2 else -1]
+    width = sorted(map(_extent, rows))[-2 if len(rows) > 2 else -1]
     first = int(np.argmax([_is_full(row, width) for row in rows]))
     if width > 1 and Body(grid, first, conventions).is_header(rows[first]):
         return first, True
     # No full row is a header: look at the short rows above, as far as the first answer.
-    start = _count_titles(grid, first if width > 1 else min(5, len(rows) - 1), conventions)
+    start = _count_titles(
+        grid, first if width > 1 else min(_MOST_TITLES, len(rows) - 1), conventions
+    )
     if start and (width == 1 or len(filled(rows[start - 1])) >= max(2, width - 1)):
         return start - 1, True
     return start, False
 
 
 def _is_full(row: list[str], width: int) -> bool:
-    return extent(row) >= width and len(filled(row)) >= min(2, width) and not _is_comment(row)
+    return _extent(row) >= width and len(filled(row)) >= min(2, width) and not _is_comment(row)
 
 
 def _count_titles(grid: Grid, most: int, conventions: Conventions) -> int:
@@ -195,7 +232,7 @@ def _repeats_and_comments(grid: Grid, first: int, start: int) -> dict[int, str]:
     """Find the header said again, and comments, among the answers."""
     found: dict[int, str] = {}
     for index in range(first, start):
-        if not has_numbers(grid.row(index)):
+        if not _has_numbers(grid.row(index)):
             same = np.logical_and.reduce([c.codes[start:] == c.codes[index] for c in grid.columns])
             found |= dict.fromkeys(
                 (np.flatnonzero(same) + start).tolist(), "a repeat of the header"
@@ -213,7 +250,7 @@ def _footers(grid: Grid, start: int) -> dict[int, str]:
     """Find the totals and remarks that end a table."""
     found, codes = {}, grid.columns[0].codes
     uses = np.bincount(codes)
-    for index in range(len(grid.lines) - 1, max(start, len(grid.lines) - 10), -1):
+    for index in range(len(grid.lines) - 1, max(start, len(grid.lines) - _FOOTER_ROWS), -1):
         row = grid.row(index)
         if uses[codes[index]] > 1 or not (
             _SUMMARY.fullmatch(key(row[0])) or _is_remark(grid, index, row)
@@ -227,10 +264,12 @@ def _is_remark(grid: Grid, index: int, row: list[str]) -> bool:
     """Whether a last row is a lone phrase, which no answer above it holds."""
     if filled(row) != [0] or len(grid.columns) < 2 or number(row[0]) is not None:
         return False
-    if any(key(text) == key(row[0]) for c in grid.columns[1:] for text in c.texts[:1000]):
+    if any(
+        key(text) == key(row[0]) for c in grid.columns[1:] for text in c.texts[:_ANSWERS_SEARCHED]
+    ):
         return False
     apart = grid.lines[index] > grid.lines[index - 1] + 1
-    return (apart and " " in row[0].strip()) or len(row[0].split()) >= 4
+    return (apart and " " in row[0].strip()) or len(row[0].split()) >= _REMARK_WORDS
 
 
 def _lacks_index_heading(grid: Grid, header: int, not_answers: list[int]) -> bool:
@@ -290,8 +329,8 @@ class Body:
         if key(cell) in self.seen and not names_rows(cell):
             return 0
         if key(cell) in _RESULT_HEADINGS:
-            return 3
-        return 2 if names_rows(cell) or place_of(cell) else 0
+            return _RESULT_WEIGHT
+        return _HEADING_WEIGHT if names_rows(cell) or place_of(cell) else 0
 
     def _is_like_answers(self, cell: str, below: Census) -> bool:
         is_ballot = ">" in cell and all(">" in word for word in below.words)
@@ -301,7 +340,7 @@ class Body:
         odd_numbers, numbers, odd_words, words = self.evidence(row)
         if (odd_numbers >= 2 and not numbers) or self._is_numbered(row):
             return True
-        return 2 * odd_numbers + odd_words >= 2 * numbers + words
+        return _NUMBER_WEIGHT * odd_numbers + odd_words >= _NUMBER_WEIGHT * numbers + words
 
     def is_second_header(self, row: list[str]) -> bool:
         """Judge more strictly, as a row of answers must never be taken for a heading."""
@@ -327,7 +366,7 @@ class Body:
     def _is_numbered(self, row: list[str]) -> bool:
         """Whether the row is `id, 1, 2, 3` or, as pandas writes it, `0, 1, 2`."""
         labelled = self._labels_first_column(row[0])
-        values = list(map(plain_number, row[labelled : extent(row)]))
+        values = list(map(plain_number, row[labelled : _extent(row)]))
         counts_up = [at for at in (0, 1) if values == list(range(at, len(values) + at))]
         if len(values) < 2 or not counts_up:
             return False
@@ -350,11 +389,11 @@ def _lacks_zero(numbers: np.ndarray) -> bool:
 
 def _answers_below(grid: Grid, above: int) -> list[int]:
     """Give some of the rows below, but for Qualtrics' row of ids and repeats of a header."""
-    size = max(10, min(300, 50_000 // len(grid.columns)))
+    size = max(_FEWEST_BELOW, min(_MOST_BELOW, _CELLS_BELOW // len(grid.columns)))
     rows = list(range(above + 1, min(len(grid.lines), above + size)))
-    rows = [row for row in rows[:3] if not is_import_row(grid.row(row))] + rows[3:]
+    rows = [row for row in rows[:3] if not _is_import_row(grid.row(row))] + rows[3:]
     head = grid.row(above)
-    if has_numbers(head) or all(number(head[index]) is not None for index in filled(head)):
+    if _has_numbers(head) or all(number(head[index]) is not None for index in filled(head)):
         return rows
     same = np.logical_and.reduce(
         [column.codes[rows] == column.codes[above] for column in grid.columns]
@@ -370,20 +409,23 @@ def _fits_numbers(cell: str, column: Column) -> bool:
     below = [text for text in column.texts if number(text) is not None]
     if plain_number(cell) is None and None not in map(plain_number, below):
         return False
-    return value in (99, 999) or value <= 10 * max(abs(number(text) or 0) for text in below) + 50
+    return (
+        value in _USUAL_CODES
+        or value <= _SIZE_FACTOR * max(abs(number(text) or 0) for text in below) + _SIZE_MARGIN
+    )
 
 
 def filled(row: list[str]) -> list[int]:
     return [index for index, cell in enumerate(row) if cell.strip()]
 
 
-def extent(row: list[str]) -> int:
+def _extent(row: list[str]) -> int:
     return max(filled(row), default=-1) + 1
 
 
-def has_numbers(row: list[str]) -> bool:
+def _has_numbers(row: list[str]) -> bool:
     return any(plain_number(cell) is not None for cell in row)
 
 
-def is_import_row(row: list[str]) -> bool:
+def _is_import_row(row: list[str]) -> bool:
     return any(cell.lstrip().startswith("{") and "ImportId" in cell for cell in row[:3])

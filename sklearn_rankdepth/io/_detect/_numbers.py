@@ -13,6 +13,21 @@ from .._text._numbers import rough_values
 from .._text._words import FREE_TEXT, SUMMARY, says
 from ._profile import Candidate, Profile, is_background
 
+# Scores are cut off here, so that their squares stay finite.
+_LARGEST = 1e100
+# With fewer rows than this,
+_SUMMARY_ROWS = 5
+# or fewer columns, one column may be the mean of the others by chance.
+_SUMMARY_COLUMNS = 4
+# A summary may be off by this share, as the published scores are rounded,
+_ROUNDING = 0.01
+# or by half of the second decimal.
+_LAST_DIGIT = 0.005
+# A column that varies less than this is constant but for floating-point error.
+_CONSTANT = 1e-9
+# A column headed like a summary is one from this rank correlation. It may be a weighted mean.
+_FOLLOWS = 0.8
+
 
 def question_columns(profile: Profile) -> list[list[int]]:
     """Give the columns of numbers under each question that has several."""
@@ -98,7 +113,7 @@ def without_summaries(profile: Profile, block: Candidate) -> Candidate:
     """Leave out each column that is evidently a mean, a total or a rank of the others."""
     columns = block.columns
     values = rough_values([profile.columns[column] for column in columns], profile.conventions)
-    values = values.clip(-1e100, 1e100)  # so that squares stay finite
+    values = values.clip(-_LARGEST, _LARGEST)
     named = np.array([says(SUMMARY, profile.headings[column].item) for column in columns])
     summary = _are_exact_summaries(values)
     for index in np.flatnonzero(named):
@@ -128,15 +143,16 @@ def _are_exact_summaries(values: Floats) -> np.ndarray:
     """Mark a column that is the mean or the sum of the others, to within rounding."""
     values = values[~np.isnan(values).any(axis=1)]
     n_rows, width = values.shape
-    if n_rows < 5 or width < 4:
+    if n_rows < _SUMMARY_ROWS or width < _SUMMARY_COLUMNS:
         return np.zeros(width, dtype=bool)
     others = values.sum(axis=1, keepdims=True) - values
     error = np.minimum(
         abs(values - others).max(axis=0), abs(values - others / (width - 1)).max(axis=0)
     )
-    # Evenly spaced scores put the middle item at the mean, but then it need not vary.
-    exact = error < 0.01 * np.minimum(values.std(axis=0), values.std(axis=1).mean())
-    return exact & (values.std(axis=0) > 1e-9) & (exact.sum() == 1)
+    # The middle one of evenly spaced scores is their mean too. So a summary must also vary from
+    # row to row, and be the only column that fits.
+    exact = error < _ROUNDING * np.minimum(values.std(axis=0), values.std(axis=1).mean())
+    return exact & (values.std(axis=0) > _CONSTANT) & (exact.sum() == 1)
 
 
 def _follows(column: Floats, others: Floats) -> bool:
@@ -146,12 +162,12 @@ def _follows(column: Floats, others: Floats) -> bool:
         return False
     column, others = column[rows], others[rows]
     totals = np.nanmean(others, axis=1), np.nansum(others, axis=1)
-    if any(np.allclose(column, total, rtol=0.01, atol=0.005) for total in totals):
+    if any(np.allclose(column, total, rtol=_ROUNDING, atol=_LAST_DIGIT) for total in totals):
         return True
     counts = np.maximum(1, (~np.isnan(others)).sum(axis=0))
     standing = np.nanmean(rankdata(others, axis=0, nan_policy="omit") / counts, axis=1)
     return len(column) > 2 and any(
-        abs(_correlation(column, each)) >= 0.8 for each in (totals[0], standing)
+        abs(_correlation(column, each)) >= _FOLLOWS for each in (totals[0], standing)
     )
 
 

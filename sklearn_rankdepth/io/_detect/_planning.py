@@ -26,9 +26,17 @@ from .._text._numbers import distinct_numbers, rough_values
 from .._text._splitting import choose_separator
 from .._text._words import COUNT, ID, LIKE_ID, PERSON, SUMMARY, TASK, WEIGHT, says
 from ._choice import choose_layout
-from ._profile import Profile, is_background
+from ._profile import SAMPLE_ROWS, Profile, is_background
 
+# A long table's codes are judged on a matrix of at most so many cells, or 160 MB.
 _MOST_CELLS = 20_000_000
+
+# A count is shorter than this. A longer number is an id, and may not be exact as a float.
+_COUNT_LENGTH = 16
+# A word such as NA is judged on so many rows that hold one, and a sample of the others.
+_DOUBTFUL_ROWS = 500
+# A long table's rankings are padded to the number of items, which bounds the ranks, up to this.
+_MOST_PADDED = 200
 
 
 def make_plan(
@@ -214,7 +222,7 @@ def _varies_within(table: Table, column: int, keys: list[int]) -> bool:
 
 def _may_count(cells: Column) -> bool:
     """Whether a column holds whole numbers that do not simply rise, as ids would."""
-    if not all(text.strip().isdecimal() and len(text) < 16 for text in cells.texts):
+    if not all(text.strip().isdecimal() and len(text) < _COUNT_LENGTH for text in cells.texts):
         return False
     return bool((np.diff(cells.spread(list(map(int, cells.texts)))) <= 0).any())
 
@@ -243,7 +251,9 @@ def _for_names(table: Table, plan: Plan) -> Conventions:
         mentions = mentions_of(cells, None, conventions, Log()).transposed(len(cells))
         rows = np.full(len(cells), rows[0])
     else:
-        rows = np.union1d(rows[:500], sample_rows(len(table.lines), len(cells), most=1000))
+        rows = np.union1d(
+            rows[:_DOUBTFUL_ROWS], sample_rows(len(table.lines), len(cells), most=SAMPLE_ROWS)
+        )
         mentions = mentions_of([each.take(rows) for each in cells], separator, conventions, Log())
     with in_rows(rows, table.log) as found:
         return with_gap_words(mentions, separator is not None, conventions, found)
@@ -303,7 +313,7 @@ def _rank_matrix(table: Table, plan: Plan, cells: list[Column]) -> tuple[Floats,
     order = np.argsort(owners, kind="stable")
     places = np.arange(len(order)) - start_of_run(owners[order])
     n_items = len(table.columns[plan.columns[-2]].merged(key).texts)
-    width = max(int(places.max()) + 1, min(n_items, 200))
+    width = max(int(places.max()) + 1, min(n_items, _MOST_PADDED))
     matrix = np.full((min(len(first_rows), max(1, _MOST_CELLS // width)), width), np.nan)
     kept = owners[order] < len(matrix)
     matrix[owners[order][kept], places[kept]] = values[order, 0][kept]

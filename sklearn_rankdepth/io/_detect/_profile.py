@@ -28,6 +28,19 @@ from .._text._words import (
     says,
 )
 
+# The finders look at no more rows than this, so their cost does not grow with the file.
+SAMPLE_ROWS = 1000
+# A column headed like an id is an item if this share of the rows count 1, 2, 3 only with it.
+_FILLED_GAPS = 0.9
+# A heading as short as `No` may be an item or an answer, and is an id only if its cells all differ.
+_SHORT_HEADING = 2
+# So many cells show whether a column headed `Ballot` holds ids or the ballots themselves.
+_CELLS_FOR_LISTS = 20
+# A column with no heading numbers the rows if it always rises, and at least so many times.
+_RISING_STEPS = 4
+# A share of repeats is taken of at least so many rows, so that one slip never makes a half.
+_FEWEST_ROWS_COUNTED = 2.5
+
 
 class Candidate(NamedTuple):
     """Columns that look like a ranking. One that is not `sure` gives way to one that is.
@@ -67,7 +80,7 @@ class Profile:
     @cached_property
     def columns(self) -> list[Column]:
         table = self.table
-        rows = sample_rows(len(table.lines), len(table.columns), most=1000)
+        rows = sample_rows(len(table.lines), len(table.columns), most=SAMPLE_ROWS)
         if len(rows) == len(table.lines):
             return table.columns
         return [column.take(rows) for column in table.columns]
@@ -114,7 +127,9 @@ class Profile:
         if len(run) < 2:
             return False
         return (
-            rank_fit(self.values[:, run]).strict >= 0.9 > rank_fit(self.values[:, run[1:]]).strict
+            rank_fit(self.values[:, run]).strict
+            >= _FILLED_GAPS
+            > rank_fit(self.values[:, run[1:]]).strict
         )
 
     def _numbers_the_rows(self, index: int) -> bool:
@@ -124,13 +139,13 @@ class Profile:
             return False
         unique = len(column.texts) == len(column.codes)
         if heading.item:
-            named = names_rows(heading.item) and (unique or len(heading.item) > 2)
-            return named and not re.search("[>;]", "".join(column.texts[:20]))
+            named = names_rows(heading.item) and (unique or len(heading.item) > _SHORT_HEADING)
+            return named and not re.search("[>;]", "".join(column.texts[:_CELLS_FOR_LISTS]))
         return unique and index == 0 and (self.table.has_header or self._rises(index))
 
     def _rises(self, index: int) -> bool:
         steps = np.diff(self.values[:, index])
-        return len(steps) >= 4 and bool((steps > 0).all())
+        return len(steps) >= _RISING_STEPS and bool((steps > 0).all())
 
     def of_kind(self, *kinds: str) -> list[int]:
         return [index for index, kind in enumerate(self.kinds) if kind in kinds]
@@ -219,4 +234,4 @@ def names_by_row(profile: Profile, columns: list[int]) -> list[list[str]]:
 def repeat_share(profile: Profile, columns: list[int]) -> float:
     """Give the share of the rows with several names in which a name comes twice."""
     rows = [row for row in names_by_row(profile, columns) if len(row) > 1]
-    return sum(len(set(row)) < len(row) for row in rows) / max(2.5, len(rows))
+    return sum(len(set(row)) < len(row) for row in rows) / max(_FEWEST_ROWS_COUNTED, len(rows))

@@ -29,8 +29,14 @@ _SPACED_NUMBERS = re.compile(r"(?:^|\s)[\d.]+ +[\d.]+(?:\s|$)")
 _BRACKETED_LIST = re.compile(r"\s*\[[^\[\]]*,[^\[\]]*\]\s*")
 _CUT_QUOTE = re.compile(r'[\t,;|]"[^\t,;|]|[^\t,;|\d]"[\t,;|]')
 _MARKUP = re.compile(r'\s*(<\?xml|<!doctype|<html|%PDF|\[?\s*\{\s*"[^"]*"\s*:)', re.I)
+# For lines that each hold a ballot.
 _ARROW = re.compile("[>→≻]")
 _BETWEEN_NAMES = re.compile(r"->|[>→≻=~,;{}]")
+
+# The delimiter is chosen on so many lines from the top.
+_SAMPLE_LINES = 200
+# Commas that may be prose or decimals must split over so many more lines than another delimiter.
+_COMMA_HANDICAP = 3
 
 
 def is_text(source: Source, options: Options) -> bool:
@@ -67,8 +73,8 @@ def _split(source: Source, encoding: str | None, delimiter: str | None) -> Grid:
     if text.lstrip().startswith("```"):
         lines = ["" if line.lstrip().startswith("```") else line for line in lines]
     if delimiter is None:
-        sample = list(islice(filter(str.strip, lines), 200))
-        if ballots := tagged_ballots(lines, sample):
+        sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
+        if ballots := _tagged_ballots(lines, sample):
             return replace(make_grid(ballots), made_up=True)
         delimiter = _sniff(sample)
     with _long_cells():
@@ -124,7 +130,7 @@ def _sniff(lines: list[str]) -> str:
     # Commas that all precede a space or stand between digits belong to prose or to decimals.
     if not re.search(r"(?<!\d),(?! )|,(?![ \d])", sample):
         if 2 * max(scores[mark][0] for mark in "\t;|") > len(lines):
-            scores[","] = (scores[","][0] - 3, 0)
+            scores[","] = (scores[","][0] - _COMMA_HANDICAP, 0)
         elif _has_commas_in_names(lines):
             return _NO_DELIMITER
     best = max(scores, key=scores.__getitem__)
@@ -168,7 +174,7 @@ def _evenness(sample: str, delimiter: str) -> tuple[int, int]:
     return widths.total(), max(widths.values(), default=0)
 
 
-class Style(NamedTuple):
+class _Style(NamedTuple):
     """How a line joins a `tag` to its `ballot`. `edge` is the name that touches the tag."""
 
     pattern: re.Pattern[str]
@@ -182,18 +188,18 @@ class Style(NamedTuple):
         return self.punctuated and self.heading == "count"
 
 
-_COUNTED = Style(re.compile(r"(?P<tag>\d+) ?(?:[:*×]|x ) ?(?!\d\d[:,])(?P<ballot>.*)"), "count")
+_COUNTED = _Style(re.compile(r"(?P<tag>\d+) ?(?:[:*×]|x ) ?(?!\d\d[:,])(?P<ballot>.*)"), "count")
 _STYLES = (
     _COUNTED,
-    Style(re.compile(r"(?P<tag>\d+)[.)] +(?P<ballot>.*)"), "voter"),
-    Style(re.compile(r"(?P<tag>[^:,;\t>\"]+): +(?P<ballot>.*)"), "voter"),
-    Style(re.compile(r"(?P<ballot>.*?)(?:[:*×]| x) ?(?P<tag>\d+)"), "count", -1),
-    Style(re.compile(r"(?P<tag>\d+) +(?P<ballot>.*)"), "count", 0, False),
-    Style(re.compile(r"(?P<ballot>.*) \(?(?P<tag>\d+)\)?"), "count", -1, False),
+    _Style(re.compile(r"(?P<tag>\d+)[.)] +(?P<ballot>.*)"), "voter"),
+    _Style(re.compile(r"(?P<tag>[^:,;\t>\"]+): +(?P<ballot>.*)"), "voter"),
+    _Style(re.compile(r"(?P<ballot>.*?)(?:[:*×]| x) ?(?P<tag>\d+)"), "count", -1),
+    _Style(re.compile(r"(?P<tag>\d+) +(?P<ballot>.*)"), "count", 0, False),
+    _Style(re.compile(r"(?P<ballot>.*) \(?(?P<tag>\d+)\)?"), "count", -1, False),
 )
 
 
-def tagged_ballots(lines: list[str], sample: list[str]) -> Iterator[tuple[int, list[str]]] | None:
+def _tagged_ballots(lines: list[str], sample: list[str]) -> Iterator[tuple[int, list[str]]] | None:
     """Read lines such as `12: A > B` or `v17: A, B` as a table, or give None for other text."""
     sample = [line.strip() for line in sample if not line.lstrip().startswith("#")]
     ballots = list(filter(_ARROW.search, sample)) or sample
@@ -208,7 +214,7 @@ def tagged_ballots(lines: list[str], sample: list[str]) -> Iterator[tuple[int, l
 
 
 def _fits_style(
-    style: Style, matches: list[re.Match[str]], ballots: list[str], sample: list[str]
+    style: _Style, matches: list[re.Match[str]], ballots: list[str], sample: list[str]
 ) -> bool:
     """Whether enough of the ballots have a tag in this style."""
     most = 2 * len(matches) > len(ballots)
@@ -233,7 +239,7 @@ def _ballot_names(text: str) -> list[str]:
     return [name for name in map(key, _BETWEEN_NAMES.split(text)) if name]
 
 
-def _are_apart(matches: list[re.Match[str]], style: Style, untagged: list[str]) -> bool:
+def _are_apart(matches: list[re.Match[str]], style: _Style, untagged: list[str]) -> bool:
     """Whether the tags stand beside names, and are not part of them as in `7 Up`."""
     joined, bare, others = set(), set(), set(_ballot_names(">".join(untagged)))
     for match in matches:
@@ -249,7 +255,7 @@ def _are_apart(matches: list[re.Match[str]], style: Style, untagged: list[str]) 
 
 
 def _tagged_records(
-    lines: list[str], style: Style, names: set[str]
+    lines: list[str], style: _Style, names: set[str]
 ) -> Iterator[tuple[int, list[str]]]:
     """Give any titles, a header, and the tag and the ballot of each line."""
     started, untagged = False, "1" if style.heading == "count" else ""

@@ -14,14 +14,17 @@ from .._text._cells import Conventions, clean
 from .._text._messages import Log, RankingFileError, quote
 from .._text._names import distinct_names
 from .._text._numbers import values_to_ranks
-from ._source import Source
+from ._source import HEAD_LENGTH, Source
 
 _OPTION = re.compile(r"^[ \t|/]*Option \w{1,2} ?-*> *:?(.*)", re.M)
 _BALLOT = re.compile(r"[ \t]*V:\s*(\S*)\s*(\S*)")
 
+# A rank is one character: 1 to 9, then A to Z.
+_RANK_BASE = 36
+
 
 def is_tally_sheet(source: Source, options: Options) -> bool:
-    start = source.text(options.encoding)[:20_000]
+    start = source.text(options.encoding)[:HEAD_LENGTH]
     return "V:" in start and bool(_OPTION.search(start))
 
 
@@ -48,7 +51,7 @@ def read_tally_sheet(
 
 def _ranks(ballot: str, n_options: int, row: int, log: Log) -> list[float]:
     if re.fullmatch(rf"[-1-9A-Za-z]{{{n_options}}}", ballot):
-        return [np.nan if mark == "-" else int(mark, 36) for mark in ballot]
+        return [np.nan if mark == "-" else int(mark, _RANK_BASE) for mark in ballot]
     problem = f"{quote(ballot)} is not a rank or '-' for each of {n_options} options."
     log.fault(f"{problem} Correct the line.", row)
     return [np.nan] * n_options

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._plan import Options
-from .._table import Grid
-from .._text._assemble import MAX_CELLS, MAX_ITEMS
+from .._table import MAX_COLUMNS, Grid
+from .._text._assemble import MAX_CELLS
 from .._text._cells import Column, Conventions, to_text
 from .._text._inputs import frame_columns, series_values
 from .._text._messages import Log, RankingFileError
@@ -41,9 +41,9 @@ def read_data_frame(
 def _check_shape(n_rows: int, n_columns: int) -> None:
     if not n_rows or not n_columns:
         raise RankingFileError("The data frame is empty.")
-    if n_columns > 2 * MAX_ITEMS or n_columns * n_rows > MAX_CELLS:
+    if n_columns > MAX_COLUMNS or n_columns * n_rows > MAX_CELLS:
         raise RankingFileError(
-            f"The data frame is over the limit of {2 * MAX_ITEMS:,} columns or {MAX_CELLS:,} "
+            f"The data frame is over the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} "
             "cells. Select the columns that you need."
         )
 

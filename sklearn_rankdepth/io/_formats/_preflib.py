@@ -27,7 +27,7 @@ from .._text._assemble import (
 from .._text._cells import Conventions
 from .._text._messages import Log, RankingFileError, quote, refusal, remedy
 from .._text._names import distinct_names
-from ._source import Source
+from ._source import HEAD_LENGTH, Source
 
 ORDER_TYPES = ("soc", "soi", "toc", "toi")
 _OTHER_TYPES = ("cat", "wmd", "tog", "mjg", "wmg", "pwg")
@@ -41,7 +41,9 @@ _TOTAL_KEYS = {
     "NUMBER UNIQUE ORDERS": "n_orders",
 }
 _COMMENT = re.compile(r"\s*#(.*)(?:\n|$)")
-_OTHER, _NUMBER, _COMMA, _COLON, _OPEN, _CLOSE, _END, _SPACE = range(8)
+# The kinds of byte in a line of orders. `_KINDS` gives each byte's kind, and 0 for any other byte.
+_N_KINDS = 8
+_NUMBER, _COMMA, _COLON, _OPEN, _CLOSE, _END, _SPACE = range(1, _N_KINDS)
 _KINDS = bytearray(256)
 for _kind, _characters in enumerate([b"", b"0123456789", b",", b":", b"{", b"}", b"\n", b" \t"]):
     for _byte in _characters:
@@ -55,12 +57,21 @@ _MAY_FOLLOW = {
     _CLOSE: (_COMMA, _END),
     _END: (_NUMBER, _END),
 }
-_FORBIDDEN = bytes(pair % 8 not in _MAY_FOLLOW.get(pair // 8, ()) for pair in range(256))
+# A table for `bytes.translate`: 1 for two tokens that may not follow each other, where the pair is
+# coded as `first * _N_KINDS + second`.
+_FORBIDDEN = bytes(
+    pair % _N_KINDS not in _MAY_FOLLOW.get(pair // _N_KINDS, ()) for pair in range(256)
+)
+# The orders are parsed in blocks of about this size, so that the working arrays stay in the cache.
 _BLOCK_BYTES = 2**17
+# A float holds any count of so many digits exactly.
 MAX_DIGITS = 15
 
+# Any number of so many digits fits in 64 bits.
+_HEADER_DIGITS = 18
 
-class Orders(NamedTuple):
+
+class _Orders(NamedTuple):
     """Parsed lines, which count from 0. The items of `entries` are ids as written."""
 
     lines: Integers
@@ -86,7 +97,7 @@ def is_preflib(source: Source, options: Options) -> bool:
     text, suffix = source.text(options.encoding), source.suffix
     if suffix in ORDER_TYPES + _OTHER_TYPES and options.layout == "auto":
         return True
-    if _KEY.search(text, 0, 20_000):
+    if _KEY.search(text, 0, HEAD_LENGTH):
         return True
     try:
         return bool(_LEGACY_START.match(text)) and _has_named_items(_legacy_header(text, suffix))
@@ -108,7 +119,7 @@ def read_preflib(source: Source, options: Options, conventions: Conventions, log
     body = text[header.end :]
     if "#" in body:
         body = re.sub(r"(?m)^[ \t]*#.*", "", body)
-    blocks = list(parse_orders(body.encode("utf-8", "replace"), legacy=legacy))
+    blocks = list(_parse_orders(body.encode("utf-8", "replace"), legacy=legacy))
     if not blocks:
         raise RankingFileError("The file has a PrefLib header but no orders.", first_line)
     found = Log()
@@ -160,7 +171,7 @@ def _take_key(header: _Header, key: str, value: str) -> None:
 
 
 def _whole(text: str) -> int:
-    if not text.isdecimal() or len(text) > 18:
+    if not text.isdecimal() or len(text) > _HEADER_DIGITS:
         raise ValueError(text)
     return int(text)
 
@@ -207,7 +218,7 @@ def _check_header(header: _Header) -> None:
 
 
 def _ranks(
-    blocks: list[Orders], header: _Header, conventions: Conventions, log: Log
+    blocks: list[_Orders], header: _Header, conventions: Conventions, log: Log
 ) -> tuple[Ranks, list[str]]:
     if header.legacy:
         _declare_missing_ids(blocks, header, log)
@@ -227,7 +238,7 @@ def _ranks(
 
 
 def _ranks_by_block(
-    blocks: list[Orders], ids: Integers, names: list[str], conventions: Conventions, log: Log
+    blocks: list[_Orders], ids: Integers, names: list[str], conventions: Conventions, log: Log
 ) -> Iterator[tuple[slice, Ranks]]:
     start = 0
     for block in blocks:
@@ -251,7 +262,7 @@ def _to_columns(entries: Entries, ids: Integers, log: Log) -> Entries:
     return entries._replace(items=columns).take(known)
 
 
-def _declare_missing_ids(blocks: list[Orders], header: _Header, log: Log) -> None:
+def _declare_missing_ids(blocks: list[_Orders], header: _Header, log: Log) -> None:
     """Keep ids that a legacy header leaves out, as PrefLib's own files do that."""
     used = np.unique(np.concatenate([np.unique(block.entries.items) for block in blocks]))
     for item in sorted(set(used.tolist()) - set(header.names)):
@@ -278,7 +289,7 @@ def _note_empty_groups(body: str, line: int, log: Log) -> None:
         log.corrected("An empty group, {}, was passed over.", line)
 
 
-def _malformed_rows(blocks: list[Orders], body: str, legacy: bool, log: Log) -> Orders:
+def _malformed_rows(blocks: list[_Orders], body: str, legacy: bool, log: Log) -> _Orders:
     """Give each line that did not parse an empty, faulty row of its own, after the others."""
     lines = np.concatenate([block.malformed for block in blocks])
     texts = body.split("\n")
@@ -290,7 +301,7 @@ def _malformed_rows(blocks: list[Orders], body: str, legacy: bool, log: Log) -> 
             row,
         )
     nothing = lines[:0]
-    return Orders(lines, np.ones_like(lines), Entries(nothing, nothing, nothing), nothing)
+    return _Orders(lines, np.ones_like(lines), Entries(nothing, nothing, nothing), nothing)
 
 
 def _check_totals(header: _Header, counts: Floats, options: Options, log: Log) -> None:
@@ -307,8 +318,8 @@ def _check_totals(header: _Header, counts: Floats, options: Options, log: Log) -
     log.assumed(f"{problem}; the orders were believed.")
 
 
-def parse_orders(body: bytes, *, legacy: bool) -> Iterator[Orders]:
-    """Parse whole lines a block at a time, so that the working arrays stay in the cache."""
+def _parse_orders(body: bytes, *, legacy: bool) -> Iterator[_Orders]:
+    """Parse whole lines, a block at a time."""
     start = first_line = 0
     while start < len(body):
         stop = body.find(b"\n", start + _BLOCK_BYTES) + 1 or len(body)
@@ -320,7 +331,7 @@ def parse_orders(body: bytes, *, legacy: bool) -> Iterator[Orders]:
         start, first_line = stop, first_line + block.count(b"\n")
 
 
-def _parse_block(block: bytes, legacy: bool) -> Orders:
+def _parse_block(block: bytes, legacy: bool) -> _Orders:
     tokens, values, digits = _tokenize(block)
     ends = np.flatnonzero(tokens == _END)
     numbers = np.flatnonzero(tokens == _NUMBER)
@@ -331,6 +342,7 @@ def _parse_block(block: bytes, legacy: bool) -> Orders:
     places = numbers
     if b"{" in block or b"}" in block:
         depth = _depth(tokens, ends)
+        # Braces do not nest, and none is open at the end of a line.
         wrong.append(np.flatnonzero((depth < 0) | (depth > (tokens != _END))))
         places = np.cumsum((tokens == _COMMA) & (depth == 0))[numbers]
     lines = np.searchsorted(ends, counts) - 1
@@ -338,7 +350,7 @@ def _parse_block(block: bytes, legacy: bool) -> Orders:
     if len(malformed):
         return _parse_block(_emptied(block, malformed), legacy)._replace(malformed=malformed)
     entries = Entries(np.cumsum(is_count) - 1, values, places).take(~is_count)
-    return Orders(lines, values[is_count], entries, malformed)
+    return _Orders(lines, values[is_count], entries, malformed)
 
 
 def _tokenize(block: bytes) -> tuple[NDArray[np.uint8], Integers, Integers]:
@@ -359,7 +371,7 @@ def _tokenize(block: bytes) -> tuple[NDArray[np.uint8], Integers, Integers]:
 
 
 def _wrong_pairs(tokens: NDArray[np.uint8]) -> Integers:
-    pairs = (tokens[:-1] * 8 + tokens[1:]).tobytes().translate(_FORBIDDEN)
+    pairs = (tokens[:-1] * _N_KINDS + tokens[1:]).tobytes().translate(_FORBIDDEN)
     return np.flatnonzero(np.frombuffer(pairs, dtype=bool)) + 1
 
 

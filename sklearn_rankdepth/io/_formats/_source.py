@@ -13,6 +13,7 @@ from typing import IO, Any, Protocol, TypeAlias, TypeVar
 from .._text._inputs import is_frame
 from .._text._messages import Log, Note, RankingFileError, quote, refusal, remedy
 
+# A file is held in memory whole, several times over while it is decoded and split.
 MAX_BYTES = 512 * 2**20
 
 _MARKS = (
@@ -40,6 +41,21 @@ _UNLIKELY = re.compile("[\x80-\x9f¤¦¨¬¯¸ƒˆ‡˜‚Ž]|[¼½¾¹²³±].|
 
 
 _Result = TypeVar("_Result")
+
+# A stream is read in parts, so that one over the limit is refused before it fills the memory.
+_CHUNK_BYTES = 2**20
+# The script is judged on so many characters from the first that is not UTF-8.
+_SCRIPT_SAMPLE = 100_000
+# Western words hardly ever have so many accented letters in a row.
+_FOREIGN_RUN = 4
+# UTF-16 without a mark is known by the zeros in so many bytes: Latin letters have one each.
+_UTF16_SAMPLE = 2000
+# More than one byte in so many must be zero,
+_BYTES_PER_ZERO = 8
+# and so many times more at even places than at odd ones, or the reverse.
+_ONE_SIDED = 10
+# A format shows its marks within so many characters of the start.
+HEAD_LENGTH = 20_000
 
 
 class Frame(Protocol):
@@ -113,7 +129,7 @@ def _bounded(stream: Any) -> bytes:
     """Read a stream whose size may be unknown, such as a pipe."""
     content = BytesIO()
     try:
-        while chunk := stream.read(2**20):
+        while chunk := stream.read(_CHUNK_BYTES):
             content.write(chunk.encode("utf-8", "replace") if isinstance(chunk, str) else chunk)
             check_bytes(content.tell())
     except UnicodeDecodeError as error:
@@ -158,8 +174,11 @@ def _marked_encoding(raw: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
-    even, odd = raw[:2000:2].count(0), raw[1:2000:2].count(0)
-    if max(even, odd) > len(raw[:2000]) / 8 and min(even, odd) <= max(even, odd) / 10:
+    even, odd = raw[:_UTF16_SAMPLE:2].count(0), raw[1:_UTF16_SAMPLE:2].count(0)
+    if (
+        max(even, odd) > len(raw[:_UTF16_SAMPLE]) / _BYTES_PER_ZERO
+        and min(even, odd) <= max(even, odd) / _ONE_SIDED
+    ):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 
@@ -184,11 +203,15 @@ def _as_western(text: str, log: Log) -> str:
     first = next(_STRAY.finditer(text))
     line = _line_at(text, first.start())
     runs = list(
-        filter(_STRAY.search, _NOT_ASCII.findall(text, first.start(), first.start() + 100_000))
+        filter(
+            _STRAY.search, _NOT_ASCII.findall(text, first.start(), first.start() + _SCRIPT_SAMPLE)
+        )
     )
     western = text.translate(_WESTERN)
     around = quote(western[max(0, first.start() - 15) : first.end() + 10].replace("\n", " "))
-    unlikely = [run for run in runs if len(run) >= 4 or _UNLIKELY.search(run.translate(_WESTERN))]
+    unlikely = [
+        run for run in runs if len(run) >= _FOREIGN_RUN or _UNLIKELY.search(run.translate(_WESTERN))
+    ]
     if 2 * sum(map(len, unlikely)) > sum(map(len, runs)):
         raise refusal(
             f"The file is not UTF-8, and in the Western code page it would read {around}. Save it "

@@ -32,6 +32,7 @@ _ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-Fa-f])_")
 _XLS = b"\xd0\xcf\x11\xe0"
 _ODS_CELLS = "content.xml"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+# Excel's own limit.
 MAX_SHEET_ROWS = 2**20
 
 

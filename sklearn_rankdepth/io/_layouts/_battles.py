@@ -14,7 +14,7 @@ import numpy as np
 from ..._typing import Floats, Integers
 from .._detect._profile import Candidate, Profile
 from .._plan import Plan
-from .._result import Reading
+from .._result import MAX_COUNT, Reading
 from .._table import Table
 from .._text._cells import Column, Conventions, key
 from .._text._messages import Log, quote
@@ -43,8 +43,9 @@ from ._slots import (
 )
 
 FIRST, SECOND, TIED = 0, 1, 2
-# The places of the two sides under each outcome. The negative outcomes index the last two rows.
+# The places of the two sides after FIRST, SECOND, TIED, UNCLEAR (-2) and NO_ANSWER (-1).
 _PLACES = np.array([[1, 2], [2, 1], [1, 1], [np.nan, np.nan], [np.nan, np.nan]])
+# Words of a result that name no side, as in "A is much better".
 _FILLER = re.compile(r"is|was|wins?|won|winner|better|best|much|slightly|prefer(?:red)?|vote|model")
 _TIE = re.compile(
     r"(?:tie[ds]?|tievote|draw|drawn|both|bothbad|neither|equal(?:ly)?|same|about the same"
@@ -59,11 +60,19 @@ _SCORE_LINES = {
     "b>a": SECOND,
     "b>>a": SECOND,
 }
-# These tell whether the first side won.
-YES_OR_NO = dict.fromkeys(["1", "true", "yes", "w", "win", "won"], FIRST)
-YES_OR_NO |= dict.fromkeys(["0", "-1", "false", "no", "l", "loss", "lose", "lost"], SECOND)
+# Results that answer "Did the first side win?".
+_YES_OR_NO = dict.fromkeys(["1", "true", "yes", "w", "win", "won"], FIRST)
+_YES_OR_NO |= dict.fromkeys(["0", "-1", "false", "no", "l", "loss", "lose", "lost"], SECOND)
 _PLAIN_RESULTS = (("winner",), ("result",), ("outcome",))
+# Beside `winner`, these words head the contestant itself, where `winner_age` does not.
 _NAMING = {"name", "team", "player", "model", "item", "system", "candidate", "option", "id"}
+
+# In a table of more columns, some pair may meet by chance, so a heading must announce a result.
+_WIDE_TABLE = 12
+# A column gives the results even if this share of them are not understood. Those rows are faults.
+_UNCLEAR_RESULTS = 0.2
+# Results such as 0 and 1 are the ids of winners if more than this share are a contestant's.
+_NAMED_WINNERS = 0.9
 
 
 def read_battles(table: Table, plan: Plan, log: Log) -> Reading:
@@ -100,7 +109,7 @@ def _counts(table: Table, columns: list[int], conventions: Conventions, log: Log
     """Give the wins of each side, and the ties. A row with none has NaN, and so ranks nothing."""
     cells = [column.merged(_as_count) for column in table.cells(columns)]
     counts = np.nan_to_num(read_matrix(cells, table.labels(columns), conventions, log))
-    for row in np.flatnonzero(((counts < 0) | (counts >= 1e15)).any(axis=1)).tolist():
+    for row in np.flatnonzero(((counts < 0) | (counts >= MAX_COUNT)).any(axis=1)).tolist():
         log.fault("A number of wins or ties is negative, or has over 15 digits. Correct it.", row)
         counts[row] = 0
     counts[~counts.any(axis=1), 0] = np.nan
@@ -113,7 +122,7 @@ def _as_count(text: str) -> str:
 
 def _checked_outcomes(table: Table, plan: Plan, log: Log) -> Integers:
     cells, labels = table.cells(plan.columns), table.labels(plan.columns)
-    outcome = outcomes(cells, labels, plan.conventions)
+    outcome = _outcomes(cells, labels, plan.conventions)
     for row in np.flatnonzero(outcome == UNCLEAR).tolist():
         text = cells[2].texts[cells[2].codes[row]]
         log.fault(
@@ -125,7 +134,7 @@ def _checked_outcomes(table: Table, plan: Plan, log: Log) -> Integers:
     return outcome
 
 
-def outcomes(cells: list[Column], labels: list[str], conventions: Conventions) -> Integers:
+def _outcomes(cells: list[Column], labels: list[str], conventions: Conventions) -> Integers:
     """Give FIRST, SECOND, TIED, NO_ANSWER or UNCLEAR for two contestants and a result.
 
     The results name contestants if at least as many can be read so as can be read as sides.
@@ -135,9 +144,9 @@ def outcomes(cells: list[Column], labels: list[str], conventions: Conventions) -
     if says(TIE, labels[2]) and not says(WINNER, labels[2]):
         drawn = {FIRST: TIED, SECOND: FIRST}
         return words.spread(
-            [drawn.get(YES_OR_NO.get(word or "0", -1), UNCLEAR) for word in words.texts]
+            [drawn.get(_YES_OR_NO.get(word or "0", -1), UNCLEAR) for word in words.texts]
         )
-    sides = side_words(labels[:2], words.texts)
+    sides = _side_words(labels[:2], words.texts)
     by_side = words.spread([sides.get(word, UNCLEAR) for word in words.texts])
     by_name = slot_of_item(results, contestants)
     outcome = (
@@ -157,7 +166,7 @@ def _without_winner(word: str, conventions: Conventions) -> int:
     return NO_ANSWER if conventions.is_unranked(word) else UNCLEAR
 
 
-def side_words(labels: list[str], results: list[str]) -> dict[str, int]:
+def _side_words(labels: list[str], results: list[str]) -> dict[str, int]:
     """Give the outcome that each result means, where it names a side or says yes or no."""
     own = own_words(labels)
     shared = set(words_of(labels[0])) - set(own[0])
@@ -166,18 +175,18 @@ def side_words(labels: list[str], results: list[str]) -> dict[str, int]:
     named = _names_of_sides(own, swapped)
     meanings = {result: _side(result, shared, named, swapped) for result in results}
     sides = {result: side for result, side in meanings.items() if side is not None}
-    if not answers_yes_or_no(results, own):
+    if not _answers_yes_or_no(results, own):
         return sides
     numbers = {"1": FIRST, "0": TIED if "-1" in results else SECOND, "-1": SECOND}
-    return YES_OR_NO | sides | numbers
+    return _YES_OR_NO | sides | numbers
 
 
-def answers_yes_or_no(results: Collection[str], own: list[tuple[str, ...]]) -> bool:
+def _answers_yes_or_no(results: Collection[str], own: list[tuple[str, ...]]) -> bool:
     """Whether 1 and 0 tell if the first side won, and are not the numbers of the sides.
 
     Beside 1 and 2, a 0 may be a tie or no answer, and so has no meaning.
     """
-    return "2" not in results and ("0",) not in own and not set(results).isdisjoint(YES_OR_NO)
+    return "2" not in results and ("0",) not in own and not set(results).isdisjoint(_YES_OR_NO)
 
 
 def _side(
@@ -202,7 +211,8 @@ def _names_of_sides(own: list[tuple[str, ...]], swapped: bool) -> dict[tuple[str
         ("first", "second"),
         ("1", "2"),
     ]
-    # Under `item_B` and `item_C`, an A is not the first side.
+    # Drop a pair if the headings use only one of its words: under `item_B` and `item_C`, B is the
+    # first side and not the second.
     usual = [(first, second) for first, second in usual if ((first,) in own) == ((second,) in own)]
     named = {
         (word,): side ^ swapped
@@ -221,7 +231,7 @@ def find_battles(profile: Profile) -> list[Candidate]:
     """Find the pairs of columns that meet in battle, and what says who won."""
     if decided := _winner_and_loser(profile):
         return [Candidate("battles", decided + _draws(profile))]
-    if len(profile.headings) > 12 and not profile.headed(OUTCOME):
+    if len(profile.headings) > _WIDE_TABLE and not profile.headed(OUTCOME):
         return []
     for sides in _contestants(profile, all_series(profile)):
         if found := _with_counts(profile, sides) or _with_outcome(profile, sides):
@@ -248,7 +258,7 @@ def _winner_and_loser(profile: Profile) -> list[int]:
 def _draws(profile: Profile) -> list[int]:
     """Find a column that marks the battles in which the so-called winner only drew."""
     flags = sorted(set(profile.headed(TIE)) - set(profile.headed(WINNER)))
-    return [column for column in flags if profile.names(column) <= set(YES_OR_NO)][:1]
+    return [column for column in flags if profile.names(column) <= set(_YES_OR_NO)][:1]
 
 
 def _contestants(profile: Profile, series: list[Series]) -> list[list[int]]:
@@ -266,6 +276,7 @@ def _contestants(profile: Profile, series: list[Series]) -> list[list[int]]:
 
 
 def _meet(profile: Profile, pair: list[int]) -> bool:
+    """Whether two columns hold items, and half of one's are also in the other."""
     first, second = map(profile.names, pair)
     return 2 * len(first & second) >= min(len(first), len(second)) > 0 and show_items(profile, pair)
 
@@ -296,7 +307,7 @@ def _counting(profile: Profile, pattern: re.Pattern[str]) -> list[int]:
 
 
 def _with_outcome(profile: Profile, sides: list[int]) -> list[Candidate]:
-    """Find the columns that give a result. One headed just `winner` hides the others."""
+    """Find the columns that give a result. If one is headed just `winner`, take only that."""
     others = sorted(set(range(len(profile.headings))) - profile.aside - set(sides))
     results = [column for column in others if _gives_results(profile, sides, column)]
     plain = [c for c in results if words_of(profile.headings[c].label) in _PLAIN_RESULTS]
@@ -313,9 +324,9 @@ def _gives_results(profile: Profile, sides: list[int], column: int) -> bool:
     )
     if not announced and not _names_both_sides(profile, sides, column):
         return False
-    outcome = outcomes(cells, profile.table.labels([*sides, column]), profile.conventions)
+    outcome = _outcomes(cells, profile.table.labels([*sides, column]), profile.conventions)
     decided, answered = np.isin(outcome, (FIRST, SECOND)).sum(), (outcome != NO_ANSWER).sum()
-    return bool(decided and (outcome == UNCLEAR).sum() <= 0.2 * answered)
+    return bool(decided and (outcome == UNCLEAR).sum() <= _UNCLEAR_RESULTS * answered)
 
 
 def _are_alike(profile: Profile, sides: list[int]) -> bool:
@@ -347,7 +358,7 @@ def _oriented(profile: Profile, sides: list[int], result: int) -> list[Candidate
     named = [_has_words(label, words) for words in own]
     if named[0] != named[1]:
         return [found if named[0] else found._replace(columns=[*sides[::-1], result])]
-    yes = next((word for word in sorted(answers) if YES_OR_NO.get(word) == FIRST), "1")
+    yes = next((word for word in sorted(answers) if _YES_OR_NO.get(word) == FIRST), "1")
     doubt = f"Nothing says which side has won when {quote(label)} is {quote(yes)}."
     return [
         found._replace(
@@ -359,9 +370,9 @@ def _oriented(profile: Profile, sides: list[int], result: int) -> list[Candidate
 
 def _says_yes_or_no(answers: set[str], own: list[tuple[str, ...]]) -> bool:
     """Whether the results are such as 0 and 1. "Win" and "loss" speak for the first side."""
-    return answers_yes_or_no(answers - {"w", "l", "win", "won", "loss", "lose", "lost"}, own)
+    return _answers_yes_or_no(answers - {"w", "l", "win", "won", "loss", "lose", "lost"}, own)
 
 
 def _names_contestants(profile: Profile, sides: list[int], result: int) -> bool:
     picked = slot_of_item(profile.columns[result], [profile.columns[side] for side in sides])
-    return bool((picked >= 0).mean() > 0.9)
+    return bool((picked >= 0).mean() > _NAMED_WINNERS)

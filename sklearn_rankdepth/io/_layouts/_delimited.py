@@ -19,6 +19,21 @@ from .._text._words import CHECKBOXES, LIST, says
 # Lists of which fewer than this share break the common order are taken to follow a form's order.
 FIXED_ORDER = 0.15
 
+# A column is judged on so many distinct cells.
+_SAMPLE_LISTS = 300
+# Fewer lists than this may agree on the order by chance.
+_FEW_LISTS = 8
+# A table with more columns of answers is taken for a survey's export.
+_SURVEY_COLUMNS = 4
+# All pairs are compared among so many names at the top of a list, and below them only neighbours.
+_PAIRED_NAMES = 8
+# Items recur and the pieces of prose do not: at most this share of the names may differ.
+_DISTINCT = 0.6
+# More may where the heading, or the lack of other columns, leads one to expect a ranking.
+_DISTINCT_IF_EXPECTED = 0.9
+# In fewer lists than this, no name need recur.
+_LISTS_TO_RECUR = 5
+
 
 def read_delimited(table: Table, plan: Plan, log: Log) -> Reading:
     """Split each cell at the separator."""
@@ -40,9 +55,8 @@ def find_delimited(profile: Profile, forced: bool) -> list[Candidate]:
 
 def _judge_lists(profile: Profile, column: int) -> Candidate | None:
     conventions, label = profile.conventions, profile.headings[column].label
-    texts = [text for text in profile.columns[column].texts if not conventions.is_unranked(text)][
-        :300
-    ]
+    texts = [text for text in profile.columns[column].texts if not conventions.is_unranked(text)]
+    texts = texts[:_SAMPLE_LISTS]
     separator = conventions.separator or find_separator(texts, conventions.items)
     if separator is None:
         return None
@@ -75,7 +89,7 @@ def _are_surely_rankings(
 ) -> bool:
     if arrows:
         return said or varied > 0 or profile.answers("text", "number") in ([], [column])
-    few = profile.counts[column].n_words < 8
+    few = profile.counts[column].n_words < _FEW_LISTS
     if len(set(map(frozenset, lists))) > 1:
         return said and (varied >= FIXED_ORDER or few)
     return varied > 0 or (said and (few or len(lists[0]) > 2))
@@ -91,7 +105,7 @@ def _may_be_in_ticking_order(profile: Profile, column: int) -> bool:
     closed = all(text.endswith(";") for text in profile.columns[column].texts if text)
     return (
         closed
-        or len(profile.answers("text", "number")) > 4
+        or len(profile.answers("text", "number")) > _SURVEY_COLUMNS
         or "?" in profile.headings[column].label
     )
 
@@ -113,18 +127,22 @@ def _lists_items(lists: list[list[str]], expected: bool) -> bool:
     if not len(sizes):
         return False
     lengths, distinct = sizes.T
-    if 2 * (distinct < lengths).sum() > len(sizes) + 1 or 2 * distinct.sum() < lengths.sum():
+    most_lists_repeat = 2 * (distinct < lengths).sum() > len(sizes) + 1
+    most_names_repeat = 2 * distinct.sum() < lengths.sum()
+    if most_lists_repeat or most_names_repeat:
         return False
+    if expected and len(lists) < _LISTS_TO_RECUR:
+        return True
     names = list(chain.from_iterable(lists))
-    return (expected and len(lists) < 5) or len(set(names)) <= (0.9 if expected else 0.6) * len(
-        names
-    )
+    return len(set(names)) <= (_DISTINCT_IF_EXPECTED if expected else _DISTINCT) * len(names)
 
 
 def share_out_of_order(lists: list[list[str]]) -> float:
     """Give the share of the lists that order some pair of items as no majority of them does."""
     pairs = [
-        {*combinations(names[:8], 2), *pairwise(names[7:])} for names in lists if len(names) > 1
+        {*combinations(names[:_PAIRED_NAMES], 2), *pairwise(names[_PAIRED_NAMES - 1 :])}
+        for names in lists
+        if len(names) > 1
     ]
     counts = Counter(chain.from_iterable(pairs))
     contrary = {(a, b) for (a, b), n in counts.items() if a != b and counts[b, a] >= n}

@@ -33,7 +33,40 @@ from .._text._words import (
     says,
 )
 
+# The search tries columns in threes, so it looks at only so many.
 _MOST_COLUMNS = 60
+
+# So many repeated rows are slips,
+_STRAY_REPEATS = 2
+# as is this share of all rows. More mean that the file has several questions or rounds.
+_STRAY_REPEATS_SHARE = 0.25
+# Items seldom repeat for a respondent. Under a heading such as `item`, this share of rows must
+# differ,
+_HEADED_DISTINCT = 0.5
+# and under any other heading this share.
+_DISTINCT = 0.9
+# With no heading to tell, a ranking must average more items than this.
+_ITEMS_PER_RANKING = 1.5
+# Respondents who give rank 1 so many times each, about twice, may have ranked in rounds.
+_FIRSTS_PER_PERSON = 1.8
+# Within rounds, this share of the rows must be distinct items,
+_DISTINCT_IN_ROUND = 0.98
+# and a round must average so many rows: a pair, less a few that are missing.
+_ROWS_PER_ROUND = 1.9
+# If the user names the layout, any three of so few columns are tried, whatever they hold.
+_FORCED_COLUMNS = 5
+# A table this narrow has little room for anything but a respondent, an item and a rank.
+_NARROW_COLUMNS = 4
+# A column that restarts the ranks and has more values than this holds rounds, not questions.
+_MOST_QUESTIONS = 5
+# Ranks are whole or, in ties, halves. With more than this share of other values, they are scores.
+_FRACTIONS = 0.1
+# The mean rank of two items that tie for first place.
+_TIED_FIRST = 1.5
+# The last rank reaches this share of a ranking's rows, as a short scale of ratings does not.
+_LEVELS_PER_ROW = 0.3
+# This share of the respondents must fit a pattern. The others may have made mistakes.
+_FITTING_GROUPS = 0.8
 
 
 def key_columns(columns: list[int]) -> list[int]:
@@ -100,7 +133,9 @@ def _pooled(entries: Entries, rows: Integers, names: list[str], plan: Plan, log:
     if plan.repeats == "raise":
         again = np.delete(np.arange(len(cells)), first)
         differs = (entries.places != entries.places[first][inverse]).any()
-        if len(again) > max(2, len(cells) / 4) or (differs and plan.layout == "long-scores"):
+        if len(again) > max(_STRAY_REPEATS, len(cells) * _STRAY_REPEATS_SHARE) or (
+            differs and plan.layout == "long-scores"
+        ):
             raise refusal(
                 f"{quote(names[entries.items[again[0]]])} is listed more than once in one ranking, "
                 f"and {len(again):,} of {len(cells):,} rows are such repeats. If the file holds "
@@ -119,9 +154,9 @@ def _pooled(entries: Entries, rows: Integers, names: list[str], plan: Plan, log:
 
 
 class _Merit(NamedTuple):
-    """How well three columns fit: by how many of their headings, and then by what they hold."""
+    """How well three columns fit. Merits are compared field by field, in this order."""
 
-    n_named: int
+    n_named: int  # How many of the three have a heading that names their role.
     holds_ranks: bool
     items_are_text: bool
     holds_no_ties: bool
@@ -184,8 +219,8 @@ class _Search:
         n_rankings = self.groups[who].max() + 1
         for item in sorted(set(self.groups) - {who, rank}):
             named = says(ITEM, self.headings[item])
-            needed = (0 if expected else 0.5) if named else 0.9
-            fewest = n_rankings if expected or named else 1.5 * n_rankings
+            needed = (0 if expected else _HEADED_DISTINCT) if named else _DISTINCT
+            fewest = n_rankings if expected or named else _ITEMS_PER_RANKING * n_rankings
             n_pairs = _n_pairs(self.groups[who], self.groups[item])
             if n_pairs >= needed * len(self.groups[who]) and n_pairs > fewest:
                 yield item, named
@@ -201,9 +236,11 @@ class _Search:
         """Find the column for each value of which a respondent starts a ranking afresh."""
         who, item, rank = triple
         people, items, values = self.groups[who], self.groups[item], self.values(rank)
-        repeated = _n_pairs(people, items) < 0.9 * len(people)
+        repeated = _n_pairs(people, items) < _DISTINCT * len(people)
         firsts = people[values == 1]
-        if not repeated and (scores or len(firsts) < 1.8 * max(1, len(np.unique(firsts)))):
+        if not repeated and (
+            scores or len(firsts) < _FIRSTS_PER_PERSON * max(1, len(np.unique(firsts)))
+        ):
             return None
         rounds = [
             c
@@ -215,7 +252,9 @@ class _Search:
     def _splits(self, who: int, column: int, items: Integers, values: Floats | None) -> bool:
         rankings = row_groups(*self.profile.table.cells([who, column]))[0]
         n_rankings = rankings.max() + 1
-        if _n_pairs(rankings, items) < 0.98 * len(items) or 1.9 * n_rankings > len(items):
+        if _n_pairs(rankings, items) < _DISTINCT_IN_ROUND * len(
+            items
+        ) or _ROWS_PER_ROUND * n_rankings > len(items):
             return False
         return n_rankings > self.groups[who].max() + 1 and (
             values is None or _ranks_within(rankings, values)
@@ -224,7 +263,9 @@ class _Search:
 
 def find_long(profile: Profile, layout: str, respondent: int | None) -> list[Candidate]:
     """Find the three columns by what they hold and then by their names, and any round."""
-    search = _Search(profile, respondent, forced=layout != "auto" and len(profile.headings) <= 5)
+    search = _Search(
+        profile, respondent, forced=layout != "auto" and len(profile.headings) <= _FORCED_COLUMNS
+    )
     numbers = profile.of_kind("number")[:_MOST_COLUMNS]
     found = [each for rank in numbers for each in search.triples(rank)]
     if not found:
@@ -271,7 +312,7 @@ def _candidates(search: _Search, triple: list[int], merit: _Merit, layout: str) 
 def _has_evidence(search: _Search, found: Candidate, merit: _Merit) -> bool:
     """Ask for ranks of named things, unless the headings explain the columns."""
     heading = search.headings[found.columns[2]]
-    narrow = len(search.headings) <= 4
+    narrow = len(search.headings) <= _NARROW_COLUMNS
     if found.layout == "long-scores":
         return merit.n_named + (merit.items_are_text or narrow) >= 3
     if says(RANK, heading):
@@ -293,7 +334,11 @@ def _with_rounds(search: _Search, found: Candidate, column: int, forced: bool) -
         columns=[who, column, item, rank], remark=f"A ranking was read for {each}."
     )
     shared = _n_pairs(groups[column], groups[item]) > groups[item].max() + 1
-    many = found.layout == "long" and groups[column].max() >= 5 and not says(QUESTION, heading)
+    many = (
+        found.layout == "long"
+        and groups[column].max() >= _MOST_QUESTIONS
+        and not says(QUESTION, heading)
+    )
     if shared and (says(ROUND, heading) or many):
         return [rounds]
     if forced:
@@ -347,17 +392,18 @@ def _ranks_within(groups: Integers, values: Floats) -> bool:
     np.fmin.at(lowest, groups, values)
     np.fmax.at(highest, groups, values)
     answered = ~np.isnan(lowest)
-    if (values % 0.5 > 0).mean() > 0.1:
+    if (values % 0.5 > 0).mean() > _FRACTIONS:
         return False
-    fitting = (lowest <= 1.5) & (highest <= np.bincount(groups))
+    fitting = (lowest <= _TIED_FIRST) & (highest <= np.bincount(groups))
     sizes = np.bincount(groups, values > 0)
-    fitting &= (highest >= 0.3 * sizes) | (sizes == 0)
-    return bool(fitting.sum() >= 0.8 * answered.sum() and (highest > lowest).any())
+    fitting &= (highest >= _LEVELS_PER_ROW * sizes) | (sizes == 0)
+    return bool(fitting.sum() >= _FITTING_GROUPS * answered.sum() and (highest > lowest).any())
 
 
 def _is_strict_within(groups: Integers, values: Floats) -> bool:
     """Whether there are several groups, and nearly all count 1, 2, 3 without ties or gaps."""
     sizes = np.bincount(groups, values > 0)
     squares = np.bincount(groups, np.nan_to_num(np.minimum(values, len(values))) ** 2)
+    # Ranks 1 to n are known by the sum of their squares.
     counting = squares == sizes * (sizes + 1) * (2 * sizes + 1) / 6
-    return bool((sizes > 1).sum() > 1 and counting[sizes > 1].mean() >= 0.8)
+    return bool((sizes > 1).sum() > 1 and counting[sizes > 1].mean() >= _FITTING_GROUPS)

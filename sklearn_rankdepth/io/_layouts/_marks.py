@@ -18,8 +18,8 @@ from .._text._cells import key
 from .._text._messages import Log, RankingFileError, quote
 from .._text._names import Mentions, rank_mentions
 
-MARKS = dict.fromkeys(["1", "x", "true", "yes"], True)
-MARKS |= dict.fromkeys(["0", "", "false", "no"], False)
+_MARKS = dict.fromkeys(["1", "x", "true", "yes"], True)
+_MARKS |= dict.fromkeys(["0", "", "false", "no"], False)
 _PLACE = "(?:rank|choice|preference)"
 _RANK = rf"(?:{_PLACE}[ _#]*)?(?P<rank>\d{{1,3}})(?:st|nd|rd|th)?(?:[ _]{_PLACE})?"
 _HEADINGS = [
@@ -32,8 +32,15 @@ _HEADINGS = [
     )
 ]
 
+# The patterns are slow on long text, so they see only so much of a heading.
+_HEADING_LENGTH = 500
+# A column of marks has few distinct cells: marked, unmarked, blank, and some other spellings.
+_MARK_SPELLINGS = 6
+# This share of the ballots must be marked properly. Real elections have spoilt ones.
+_SOUND_BALLOTS = 0.7
 
-class Oval(NamedTuple):
+
+class _Oval(NamedTuple):
     """The place on the ballot that a column stands for."""
 
     contest: str
@@ -41,7 +48,7 @@ class Oval(NamedTuple):
     rank: int
 
 
-def oval_of(heading: Heading) -> Oval | None:
+def _oval_of(heading: Heading) -> _Oval | None:
     """Read headings such as `Amber(2)`, `Amber - Rank 2` and `Choice_1_1:Mayor:2:...:Amber:NON`."""
     text, contest = heading.label, heading.code
     if heading.question is not None and _match(heading.item):
@@ -49,13 +56,15 @@ def oval_of(heading: Heading) -> Oval | None:
     match = _match(text)
     if match is None:
         return None
-    return Oval(
+    return _Oval(
         match.groupdict().get("contest", contest), match["name"].strip(), int(match["rank"])
     )
 
 
 def _match(text: str) -> re.Match[str] | None:
-    return next(filter(None, (pattern.fullmatch(text[:500]) for pattern in _HEADINGS)), None)
+    return next(
+        filter(None, (pattern.fullmatch(text[:_HEADING_LENGTH]) for pattern in _HEADINGS)), None
+    )
 
 
 def read_marks(table: Table, plan: Plan, log: Log) -> Reading:
@@ -74,8 +83,8 @@ def read_marks(table: Table, plan: Plan, log: Log) -> Reading:
     return Reading(*rank_mentions(mentions, conventions, log), ovals[0].contest or None)
 
 
-def _oval(heading: Heading) -> Oval:
-    oval = oval_of(heading)
+def _oval(heading: Heading) -> _Oval:
+    oval = _oval_of(heading)
     if oval is None:
         raise RankingFileError(
             f"The heading {quote(heading.label)} does not name a candidate and a rank, as "
@@ -86,7 +95,7 @@ def _oval(heading: Heading) -> Oval:
 
 def _marked_rows(table: Table, index: int, plan: Plan, log: Log) -> np.ndarray:
     column, label = table.columns[index], table.headings[index].label
-    marks = [MARKS.get(key(text)) for text in column.texts]
+    marks = [_MARKS.get(key(text)) for text in column.texts]
     for code, text in enumerate(column.texts):
         if marks[code] is None and not plan.conventions.is_unranked(text):
             problem = f"{quote(text)} under {quote(label)} is not 0 or 1. Correct it."
@@ -100,10 +109,12 @@ def _marked_rows(table: Table, index: int, plan: Plan, log: Log) -> np.ndarray:
 
 def find_marks(profile: Profile) -> list[Candidate]:
     """Find each contest whose columns make a full grid, marked as a ballot is."""
-    contests: dict[str, dict[int, Oval]] = defaultdict(dict)
+    contests: dict[str, dict[int, _Oval]] = defaultdict(dict)
     for column, cells in enumerate(profile.columns):
-        marked = len(cells.texts) <= 6 and len(profile.names(column) - set(MARKS)) <= 1
-        if marked and column not in profile.aside and (oval := oval_of(profile.headings[column])):
+        marked = (
+            len(cells.texts) <= _MARK_SPELLINGS and len(profile.names(column) - set(_MARKS)) <= 1
+        )
+        if marked and column not in profile.aside and (oval := _oval_of(profile.headings[column])):
             contests[oval.contest][column] = oval
     return [
         Candidate("marks", list(ovals), condition=f"For {quote(contest)}")
@@ -112,22 +123,24 @@ def find_marks(profile: Profile) -> list[Candidate]:
     ]
 
 
-def _is_full_grid(ovals: list[Oval]) -> bool:
+def _is_full_grid(ovals: list[_Oval]) -> bool:
     names, ranks = {oval.name for oval in ovals}, {oval.rank for oval in ovals}
     counted = len(ranks) > 1 and ranks == set(range(1, len(ranks) + 1))
     return counted and len(names) > 1 and len(set(ovals)) == len(names) * len(ranks)
 
 
-def _is_marked_once(profile: Profile, ovals: dict[int, Oval]) -> bool:
+def _is_marked_once(profile: Profile, ovals: dict[int, _Oval]) -> bool:
     """Whether most ballots start at rank 1, and mark no rank and no candidate twice."""
     unmarked = partial(np.zeros, len(profile.values))
     by_name: dict[str, np.ndarray] = defaultdict(unmarked)
     by_rank: dict[int, np.ndarray] = defaultdict(unmarked)
     for column, oval in ovals.items():
         cells = profile.columns[column]
-        marks = cells.spread([MARKS.get(key(text), False) for text in cells.texts])
+        marks = cells.spread([_MARKS.get(key(text), False) for text in cells.texts])
         by_name[oval.name] += marks
         by_rank[oval.rank] += marks
     most = np.max([*by_name.values(), *by_rank.values()], axis=0)
     sound = (most == 1) & (by_rank[1] == 1)
-    return bool(sound.sum() >= 0.7 * (most > 0).sum() and (sound & (by_rank[2] == 1)).any())
+    return bool(
+        sound.sum() >= _SOUND_BALLOTS * (most > 0).sum() and (sound & (by_rank[2] == 1)).any()
+    )

@@ -19,6 +19,26 @@ from .._text._words import BEST, LIST, SLOT, WINNER, WORST, place_of, says
 from ._delimited import FIXED_ORDER, share_out_of_order
 from ._transposed import lists_in_columns
 
+# In fewer rows, the columns may have equal sums by chance.
+_FEWEST_TOTALS = 3
+# Orderings have blanks at the end. If more than this share of rows have them inside, they count
+# votes.
+_GAPPED_ROWS = 0.4
+# Cells are prose if they average more words than this,
+_PROSE_WORDS = 3
+# there are so many of them,
+_PROSE_CELLS = 8
+# and more than this share differ.
+_PROSE_DISTINCT = 0.9
+# Positions draw on one set of items: at least one name in so many is in several columns.
+_NAMES_PER_SHARED = 3
+# This share of rows may name an item twice under headings that do not speak of ranking,
+_REPEATS_UNANNOUNCED = 0.1
+# and this share otherwise, since voters do repeat a name.
+_REPEATS_ANNOUNCED = 0.4
+# Fewer distinct rows than this may follow one order by chance.
+_ROWS_FOR_ORDER = 8
+
 
 def read_orderings(table: Table, plan: Plan, log: Log) -> Reading:
     """Read along each row, the best first."""
@@ -61,11 +81,11 @@ def _are_totals(values: Floats) -> bool:
     """Whether every place has the same sum, or blanks often come before numbers."""
     blank, sums = np.isnan(values), np.nansum(values, axis=0)
     same_items = not np.ptp(np.sort(np.nan_to_num(values), axis=1), axis=0).any()
-    if len(values) < 3 or same_items:
+    if len(values) < _FEWEST_TOTALS or same_items:
         return False
     return bool(
         (len(sums) > 2 and not np.ptp(sums))
-        or (blank[:, :-1] & ~blank[:, 1:]).any(axis=1).mean() > 0.4
+        or (blank[:, :-1] & ~blank[:, 1:]).any(axis=1).mean() > _GAPPED_ROWS
     )
 
 
@@ -101,8 +121,8 @@ def _headed_groups(profile: Profile) -> list[list[int]]:
 def _is_prose(profile: Profile, columns: list[int]) -> bool:
     """Whether the cells hardly ever repeat, as in `Why was this your 1st choice?`."""
     names = [name for row in names_by_row(profile, columns) for name in row]
-    wordy = sum(len(name.split()) for name in names) > 3 * len(names)
-    return wordy and len(names) >= 8 and len(set(names)) > 0.9 * len(names)
+    wordy = sum(len(name.split()) for name in names) > _PROSE_WORDS * len(names)
+    return wordy and len(names) >= _PROSE_CELLS and len(set(names)) > _PROSE_DISTINCT * len(names)
 
 
 def _sharing_runs(profile: Profile) -> list[list[int]]:
@@ -131,10 +151,12 @@ def _cut(profile: Profile, columns: list[int]) -> list[list[int]]:
 
 def _shares_names(profile: Profile, columns: list[int]) -> bool:
     homes = Counter(word for column in columns for word in profile.counts[column].words)
-    if 3 * sum(count > 1 for count in homes.values()) < len(homes):
+    if _NAMES_PER_SHARED * sum(count > 1 for count in homes.values()) < len(homes):
         return False
     headed = profile.table.has_header and not profile.speaks_of_ranking(columns)
-    return repeat_share(profile, columns) <= (0.1 if headed else 0.4)
+    return repeat_share(profile, columns) <= (
+        _REPEATS_UNANNOUNCED if headed else _REPEATS_ANNOUNCED
+    )
 
 
 def _unheaded(profile: Profile, columns: list[int]) -> Candidate:
@@ -188,7 +210,7 @@ def _may_be_slots(profile: Profile, columns: list[int]) -> bool:
 
 def _follow_one_order(profile: Profile, columns: list[int]) -> bool:
     distinct = list(map(list, dict.fromkeys(map(tuple, names_by_row(profile, columns)))))
-    return len(distinct) >= 8 and share_out_of_order(distinct) < FIXED_ORDER
+    return len(distinct) >= _ROWS_FOR_ORDER and share_out_of_order(distinct) < FIXED_ORDER
 
 
 def _in_numbered_order(profile: Profile, columns: list[int]) -> list[int]:

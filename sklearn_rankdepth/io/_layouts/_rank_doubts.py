@@ -1,12 +1,34 @@
-"""Whether columns that look like ranks account for the table around them."""
+"""Second thoughts of the finder of ranks: whether its columns account for the table around them."""
 
 from itertools import pairwise
 from math import lgamma, log
 
 from .._detect._numbers import is_aside, is_series
 from .._detect._profile import Candidate, Profile, is_background
-from .._text._guess import FEW_ROWS, Fit, all_rank
+from .._text._guess import FEW_ROWS, MOSTLY_STRICT, NEARLY_ALL, Fit, all_rank
 from .._text._words import ALSO_ITEM, says
+
+# From this `surprise`, a chance of about 1e-13, a run may cut through a series of headings.
+_BEYOND_DOUBT = 30
+# Fewer rows than this may be constant, or all count 1, 2, 3, by chance.
+_ROWS_TO_TELL = 5
+# Two columns that are farther apart than this belong to different questions.
+_FARTHEST_PAIR = 3
+# A run is chance unless the odds against are so many to one, for each place where it might have
+# been.
+_ODDS_AGAINST_CHANCE = 100
+# Columns may be one ranking if this share of the rows count 1, 2, 3.
+_HALF_STRICT = 0.5
+# With fewer free choices than this (all ranks but each row's last), the numbers prove nothing,
+_FEW_CHOICES = 8
+# and any neighbour with no number above this may be an item too.
+_HIGHEST_RATING = 10
+# In a table of many rows, a lower share that count 1, 2, 3 is a poor fit.
+_SELDOM_STRICT = 0.3
+# A run keeps its first and last column if this share of the rows skip ranks after ties,
+_OFTEN_SPACED = 0.6
+# or if it has fewer rows than this to judge by.
+_ROWS_FOR_EDGE = 8
 
 
 def weigh(
@@ -38,7 +60,7 @@ def _by_series(profile: Profile, columns: list[int], small: list[int]) -> list[C
     n_answered = len(set(columns).intersection(small))
     for series in _series(profile, small):
         inside = set(series).intersection(columns)
-        if inside and len(inside) < len(series) and surprise(profile, columns) < 30:
+        if inside and len(inside) < len(series) and surprise(profile, columns) < _BEYOND_DOUBT:
             return _either(profile, sorted({*series, *columns}), columns, sure=False)
         if len(series) == len(inside) < n_answered and _stands_by_itself(profile, series, columns):
             return _either(profile, columns, series, sure=False)
@@ -55,7 +77,7 @@ def _series(profile: Profile, columns: list[int]) -> list[list[int]]:
 
 
 def _stands_by_itself(profile: Profile, series: list[int], columns: list[int]) -> bool:
-    return profile.fit(columns).strict < 0.8 and profile.fit(series).valid == 1
+    return profile.fit(columns).strict < MOSTLY_STRICT and profile.fit(series).valid == 1
 
 
 def _rivals(profile: Profile, run: Candidate, small: list[int], taken: set[int]) -> list[Candidate]:
@@ -98,8 +120,10 @@ def _are_status_codes(profile: Profile, columns: list[int]) -> bool:
     if len(columns) > 2:
         return False
     headed = all(is_background(profile.headings[column].item) for column in columns)
-    constant = len(profile.values) >= 5 and max(len(profile.names(c)) for c in columns) == 1
-    far_apart = columns[1] - columns[0] > 3
+    constant = (
+        len(profile.values) >= _ROWS_TO_TELL and max(len(profile.names(c)) for c in columns) == 1
+    )
+    far_apart = columns[1] - columns[0] > _FARTHEST_PAIR
     return headed or far_apart or (constant and not _stand_alone(profile, columns))
 
 
@@ -125,8 +149,10 @@ def _is_part_of_a_grid(profile: Profile, run: Candidate, rest: list[int]) -> boo
     """Whether chance could have made the run of ratings, or it holds only a ranking's top items."""
     if len(rest) < 2:
         return False
-    by_chance = not run.sure or surprise(profile, run.columns) < log(100 * len(rest))
-    return by_chance or profile.fit(sorted(run.columns + rest)).strict >= 0.5
+    by_chance = not run.sure or surprise(profile, run.columns) < log(
+        _ODDS_AGAINST_CHANCE * len(rest)
+    )
+    return by_chance or profile.fit(sorted(run.columns + rest)).strict >= _HALF_STRICT
 
 
 def surprise(profile: Profile, columns: list[int]) -> float:
@@ -138,28 +164,29 @@ def surprise(profile: Profile, columns: list[int]) -> float:
 
 def _neighbours(profile: Profile, columns: list[int], taken: set[int]) -> list[int]:
     numbers = profile.free_numbers()
-    beside = [c for c in numbers if c < columns[0]][-1:] + [c for c in numbers if c > columns[-1]][
-        :1
-    ]
+    before, after = [c for c in numbers if c < columns[0]], [c for c in numbers if c > columns[-1]]
+    beside = before[-1:] + after[:1]
     return [column for column in beside if column not in taken and not is_aside(profile, column)]
 
 
 def _may_belong(profile: Profile, columns: list[int], column: int, is_small: bool) -> bool:
     """Whether a neighbour may as well be an item, tied with others, as another answer."""
     touching = column in (columns[0] - 1, columns[-1] + 1)
-    very_few = len(profile.values) * (len(columns) - 1) < 8 and not is_series(profile, columns)
-    if very_few and touching and not (profile.values[:, column] > 10).any():
+    very_few = len(profile.values) * (len(columns) - 1) < _FEW_CHOICES and not is_series(
+        profile, columns
+    )
+    if very_few and touching and not (profile.values[:, column] > _HIGHEST_RATING).any():
         return True
     fit = profile.fit(columns)
-    if not is_small or (fit.n_rows >= 5 and fit.strict >= 0.95):
+    if not is_small or (fit.n_rows >= _ROWS_TO_TELL and fit.strict >= NEARLY_ALL):
         return False
-    return _fits_poorly(fit) or profile.fit(sorted([*columns, column])).valid >= 0.95
+    return _fits_poorly(fit) or profile.fit(sorted([*columns, column])).valid >= NEARLY_ALL
 
 
 def _fits_poorly(fit: Fit) -> bool:
     if fit.n_rows < FEW_ROWS:
-        return fit.strict < 0.5 or fit.spaced < 0.95
-    return fit.strict < 0.3 and fit.spaced < 0.95
+        return fit.strict < _HALF_STRICT or fit.spaced < NEARLY_ALL
+    return fit.strict < _SELDOM_STRICT and fit.spaced < NEARLY_ALL
 
 
 def _fits_without_edge(profile: Profile, columns: list[int], narrower: list[int]) -> bool:
@@ -171,10 +198,10 @@ def _fits_without_edge(profile: Profile, columns: list[int], narrower: list[int]
         return profile.fit(narrower).valid == 1
     if fit.strict < 1 and says(ALSO_ITEM, profile.headings[edge].item):
         return profile.fit(narrower).strict == 1
-    if fit.spaced >= 0.6 or fit.n_rows < 8:
+    if fit.spaced >= _OFTEN_SPACED or fit.n_rows < _ROWS_FOR_EDGE:
         return False
     if fit.n_rows >= FEW_ROWS:
-        return profile.fit(narrower).valid >= 0.95
+        return profile.fit(narrower).valid >= NEARLY_ALL
     return not all_rank(profile.values[:, columns]) and profile.fit(narrower).valid == 1
 
 

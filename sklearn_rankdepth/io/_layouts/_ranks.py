@@ -14,7 +14,18 @@ from .._result import Reading
 from .._table import Table, row_groups
 from .._text._assemble import Ranks
 from .._text._cells import first_repeat, number
-from .._text._guess import FEW_ROWS, Fit, all_rank, best_fit, one_based, rank_fit, rank_patterns
+from .._text._guess import (
+    FEW_ROWS,
+    MOSTLY_STRICT,
+    OFTEN_STRICT,
+    SELDOM_VALID,
+    Fit,
+    all_rank,
+    best_fit,
+    one_based,
+    rank_fit,
+    rank_patterns,
+)
 from .._text._messages import Log, RankingFileError, quote, remedy
 from .._text._numbers import pool_rows, read_matrix, values_to_ranks
 from .._text._words import ALSO_ITEM, SUMMARY, says
@@ -22,8 +33,33 @@ from ._rank_doubts import weigh
 
 # Dropping an item that few people rank barely changes the fit, so a wider run wins a near tie.
 _NEAR_TIE = 0.4
+# Only so many of the likeliest runs are judged in full.
 _MOST_TRIES = 40
+# Up to so many columns, every run of them is tried.
 _FEW_COLUMNS = 50
+
+# A column of ranks may have so many distinct negative numbers, as codes for no answer.
+_NEGATIVE_CODES = 2
+# Every run of columns is tried, so each is scored on only about so many rows.
+_SEARCH_ROWS = 200
+# Among many columns, a question is sought at so many places from each end,
+_EDGE_CUTS = 5
+# and at so many places where the headings change.
+_MOST_SEAMS = 20
+# The rows in which part of a table must count 1, 2, 3 to rule out chance: if it has every level,
+_ROWS_ALL_LEVELS = 2
+# if it is such a pair, which does so more easily,
+_ROWS_PAIR_ALL_LEVELS = 6
+# if it lacks the higher levels,
+_ROWS_PART = 5
+# and if it is a pair that lacks them.
+_ROWS_PAIR = 10
+# A part is the top of a longer ranking if, in more than this share of rows, the rest rank below it.
+_TOP_OF_RANKING = 0.2
+# Otherwise it is a ranking of its own if this share of its rows count 1, 2, 3.
+_OWN_RANKING = 0.9
+# A column must spoil so many rows before that is taken for more than slips.
+_SPOILT_ROWS = 5
 
 
 def read_wide(table: Table, plan: Plan, log: Log) -> Reading:
@@ -46,6 +82,7 @@ def read_wide(table: Table, plan: Plan, log: Log) -> Reading:
 
 
 def _fault_impossible_ranks(values: Floats, names: list[str], plan: Plan, log: Log) -> None:
+    """Fault the numbers that are out of range, or neither whole nor, as in ties, halves."""
     nearest = np.rint(2 * values.clip(0, len(names))) / 2
     wrong = (nearest != values) & ~np.isnan(values)
     for row, item in zip(*np.nonzero(wrong), strict=True):
@@ -129,10 +166,13 @@ def _is_small(profile: Profile, column: int, room: int) -> bool:
     negative = [
         text for text in profile.columns[column].texts if "-" in text and (number(text) or 0) < 0
     ]
-    return len(negative) <= 2 and bool(2 * (values > room).sum() <= (~np.isnan(values)).sum())
+    return len(negative) <= _NEGATIVE_CODES and bool(
+        2 * (values > room).sum() <= (~np.isnan(values)).sum()
+    )
 
 
 def _score(fit: Fit) -> float:
+    """Score a run from 0 to 4: half for being rankings at all, and half for having few ties."""
     return fit.strict + fit.spaced + 2 * fit.valid
 
 
@@ -155,11 +195,11 @@ def _search(profile: Profile, pool: list[int]) -> list[Candidate]:
 def _likeliest_runs(profile: Profile, pool: list[int]) -> list[tuple[int, int]]:
     """Give the runs that fit nearly as well as the best one, the widest first."""
     scores = {}
-    sample = profile.values[:: max(1, len(profile.values) // 200), pool]
+    sample = profile.values[:: max(1, len(profile.values) // _SEARCH_ROWS), pool]
     for start, stop in combinations(_cuts(profile, pool), 2):
         if stop - start > 1 and _worth_a_look(sample[:, start:stop]):
             fit = best_fit(sample[:, start:stop])
-            scores[start, stop] = _score(fit) if fit.valid >= 0.5 else -1
+            scores[start, stop] = _score(fit) if fit.valid >= SELDOM_VALID else -1
     best = max([0, *scores.values()])
     near = [run for run, score in scores.items() if score >= best - _NEAR_TIE]
     return sorted(near, key=lambda run: (run[0] - run[1], -scores[run]))[:_MOST_TRIES]
@@ -175,7 +215,7 @@ def _cuts(profile: Profile, pool: list[int]) -> list[int]:
         for index in range(1, len(pool))
         if pool[index] > pool[index - 1] + 1 or stems[index] != stems[index - 1]
     ]
-    return sorted({*range(5), *seams[:20], *range(len(pool) - 4, len(pool) + 1)})
+    return sorted({*range(_EDGE_CUTS), *seams[:_MOST_SEAMS], *range(len(pool) + 1)[-_EDGE_CUTS:]})
 
 
 def _worth_a_look(values: np.ndarray) -> bool:
@@ -194,8 +234,9 @@ def _edges_belong(profile: Profile, columns: list[int]) -> bool:
         fitting = strict if is_aside(profile, columns[edge]) else valid
         if 2 * fitting[rows].sum() < rows.sum():
             return False
-        # A sparse column that spoils the strict rows it is in answers some other question.
-        if strict.sum() >= 0.8 * answers.sum() and rows.sum() >= 5 > 10 * strict[rows].sum():
+        # If most rows count 1, 2, 3, but none that fills this column, it is another question.
+        spoils = rows.sum() >= _SPOILT_ROWS and not strict[rows].any()
+        if spoils and strict.sum() >= MOSTLY_STRICT * answers.sum():
             return False
     return True
 
@@ -205,7 +246,7 @@ def _completes(profile: Profile, columns: list[int], edge: int) -> bool:
     values = one_based(profile.values[:, columns])
     strict, _, _, answers = rank_patterns(values)
     rows = answers & ~np.isnan(values[:, edge])
-    return bool(rows.any() and strict[rows].mean() >= 0.6)
+    return bool(rows.any() and strict[rows].mean() >= OFTEN_STRICT)
 
 
 def _has_stricter_part(values: Floats) -> bool:
@@ -225,14 +266,14 @@ def _has_stricter_part(values: Floats) -> bool:
 def _rows_needed(size: int, highest: int) -> int:
     """Give the rows that rule out chance. Fewer do, if the part holds every level."""
     if size == highest:
-        return 2 if size > 2 else 6
-    return 5 if size > 2 else 10
+        return _ROWS_ALL_LEVELS if size > 2 else _ROWS_PAIR_ALL_LEVELS
+    return _ROWS_PART if size > 2 else _ROWS_PAIR
 
 
 def _is_own_ranking(ranks: Floats, part: slice, n_rows: int) -> bool:
     """Whether a part counts 1, 2, 3 and is not just the top of a longer ranking."""
     others = np.delete(ranks, part, axis=1)
-    if (others > part.stop - part.start).all(axis=1).mean() > 0.2:
+    if (others > part.stop - part.start).all(axis=1).mean() > _TOP_OF_RANKING:
         return False
     fit = rank_fit(ranks[:, part])
-    return fit.strict >= 0.9 and fit.n_rows >= n_rows
+    return fit.strict >= _OWN_RANKING and fit.n_rows >= n_rows

@@ -31,11 +31,27 @@ from .._text._words import (
     words_of,
 )
 
+# What a cell picks if it is not a slot. Slots count from 0.
 NO_ANSWER, UNCLEAR = -1, -2
 # A series of columns, by the word or number that tells each from the others.
 Series = dict[str, int]
 
 _SIDE_WORDS = {word for pair in SIDES for word in pair}
+
+# The word that tells slots apart is among so many at the start of a heading.
+_WORDS_SEARCHED = 8
+# Nobody is shown more items at once. A longer series is a grid of questions.
+_MOST_SLOTS = 30
+# This share of the rows may show one item twice. Ratings in words repeat more often.
+_REPEATING_ROWS = 0.2
+# Ranks above the number of slots are slips if this share of the rows are rankings.
+_VALID_ROWS = 0.8
+# Otherwise, ranks above this are standings in a league, and say nothing of the contest.
+_HIGHEST_RANK = 10
+# In fewer rows, no item need be seen in two slots.
+_ROWS_TO_MIX = 5
+# A column picks the best or the worst if more than this share of its answers name a slot.
+_CLEAR_PICKS = 0.7
 
 
 def number_columns(columns: list[int]) -> list[int]:
@@ -56,9 +72,9 @@ def read_best_worst(table: Table, plan: Plan, log: Log) -> Reading:
     *shown, best, worst = plan.columns
     places = np.ones((len(table.lines), len(shown)))
     picks = []
-    for column, place in ((best, 0), (worst, 2)):
+    for column, place in ((best, 0), (worst, 2)):  # The others stay between them, at 1.
         cells = table.columns[column]
-        picked = picked_slots(cells, table.cells(shown), table.labels(shown), plan.conventions)
+        picked = _picked_slots(cells, table.cells(shown), table.labels(shown), plan.conventions)
         for row in np.flatnonzero(picked == UNCLEAR).tolist():
             text = cells.texts[cells.codes[row]]
             problem = f"{quote(text)} under {quote(table.headings[column].label)} names no slot"
@@ -74,7 +90,7 @@ def read_best_worst(table: Table, plan: Plan, log: Log) -> Reading:
     return rank_slots(table, shown, places, plan, log)
 
 
-def picked_slots(
+def _picked_slots(
     picks: Column, shown: list[Column], labels: list[str], conventions: Conventions
 ) -> Integers:
     """Give the slot that each cell picks: by its item if most cells name one, or else by name."""
@@ -101,9 +117,8 @@ def slot_of_item(picks: Column, shown: list[Column]) -> Integers:
     picks, slots = picks.merged(key), np.full(len(picks.codes), UNCLEAR)
     codes = {word: code for code, word in enumerate(picks.texts) if word}
     for slot, column in enumerate(shown):
-        slots[column.spread([codes.get(key(text), -1) for text in column.texts]) == picks.codes] = (
-            slot
-        )
+        in_slot = column.spread([codes.get(key(text), -1) for text in column.texts])
+        slots[in_slot == picks.codes] = slot
     return slots
 
 
@@ -162,10 +177,10 @@ def all_series(profile: Profile) -> list[Series]:
     groups: dict[tuple[str, ...], Series] = defaultdict(dict)
     for column, heading in enumerate(profile.headings):
         words = words_of(heading.label) if column not in profile.aside else ()
-        for at, word in enumerate(words[:8]):
+        for at, word in enumerate(words[:_WORDS_SEARCHED]):
             if len(word) == 1 or word.isdecimal() or word in _SIDE_WORDS:
                 groups[*words[:at], "#", *words[at + 1 :]][word] = column
-    return [group for group in groups.values() if 2 <= len(group) <= 30]
+    return [group for group in groups.values() if 2 <= len(group) <= _MOST_SLOTS]
 
 
 def item_series(profile: Profile, series: list[Series]) -> list[Series]:
@@ -183,7 +198,10 @@ def show_items(profile: Profile, columns: list[int]) -> bool:
     names = list(map(profile.names, columns))
     if profile.kinds[columns[0]] == "number" and not _are_ids(names, labels[0]):
         return False
-    return len(set().union(*names)) >= len(columns) and repeat_share(profile, columns) <= 0.2
+    return (
+        len(set().union(*names)) >= len(columns)
+        and repeat_share(profile, columns) <= _REPEATING_ROWS
+    )
 
 
 def _are_ids(names: list[set[str]], label: str) -> bool:
@@ -236,10 +254,10 @@ def _with_ranks(profile: Profile, items: list[int], numbers: list[int]) -> Candi
     """Ranks above the number of slots may come from a longer ranking, or from a league table."""
     values = profile.values[:, numbers]
     highest = np.nanmax(values, initial=0)
-    if highest <= len(items) or best_fit(values).valid >= 0.8:
+    if highest <= len(items) or best_fit(values).valid >= _VALID_ROWS:
         return Candidate("slots", items + numbers)
     remark = f"Items were ranked by {profile.describe(numbers)}."
-    return Candidate("slots", items + numbers, False, remark) if highest <= 10 else None
+    return Candidate("slots", items + numbers, False, remark) if highest <= _HIGHEST_RANK else None
 
 
 def headed_with(profile: Profile, pattern: re.Pattern[str]) -> dict[int, frozenset[str]]:
@@ -250,7 +268,7 @@ def headed_with(profile: Profile, pattern: re.Pattern[str]) -> dict[int, frozens
 def _mix(profile: Profile, columns: list[int]) -> bool:
     """Whether some item is shown in more than one slot, unless the rows are too few to tell."""
     names = [profile.names(column) for column in columns]
-    return len(profile.values) < 5 or sum(map(len, names)) > len(set().union(*names))
+    return len(profile.values) < _ROWS_TO_MIX or sum(map(len, names)) > len(set().union(*names))
 
 
 def _best_and_worst(profile: Profile, shown: list[int]) -> list[Candidate]:
@@ -269,7 +287,7 @@ def _best_and_worst(profile: Profile, shown: list[int]) -> list[Candidate]:
 
 def _picks(profile: Profile, column: int, shown: list[int]) -> bool:
     cells = [profile.columns[index] for index in shown]
-    picked = picked_slots(
+    picked = _picked_slots(
         profile.columns[column], cells, profile.table.labels(shown), profile.conventions
     )
-    return bool((picked >= 0).sum() > 0.7 * (picked != NO_ANSWER).sum())
+    return bool((picked >= 0).sum() > _CLEAR_PICKS * (picked != NO_ANSWER).sum())

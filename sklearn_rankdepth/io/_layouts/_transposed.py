@@ -26,7 +26,15 @@ from .._text._messages import (
     remedy,
 )
 from .._text._names import mentions_by_position, rank_mentions
-from .._text._numbers import POOLING, census, distinct_numbers, pool_rows, read_matrix, rough_values
+from .._text._numbers import (
+    POOLING,
+    Census,
+    census,
+    distinct_numbers,
+    pool_rows,
+    read_matrix,
+    rough_values,
+)
 from .._text._words import (
     ABOUT_ITEM,
     HIGHER_IS_BETTER,
@@ -40,6 +48,28 @@ from .._text._words import (
     says,
 )
 from ._ranks import names_of_items, rank_values
+
+# Columns of two ranks are rankings too easily, unless the headings name judges.
+_FEWEST_ITEMS = 3
+# Under headings that name judges, this share of the columns must be rankings.
+_VALID_JUDGES = 0.8
+# So many whole numbers without a tie are not ratings,
+_LONG_LIST = 10
+# and are ranks if none is over so many times the number of items.
+_MOST_STRETCH = 2
+# The column of items is best one in which this share of the cells differ.
+_DISTINCT_NAMES = 0.9
+# With the items in rows, numbers are ranks if this share of the columns are rankings.
+_VALID_COLUMNS = 0.9
+# To be offered as items, this share of the names must differ. A model may have several runs.
+_SOME_DISTINCT_NAMES = 0.4
+# A list down a column is longer than this, and than the table is wide.
+_SHORTEST_LIST = 3
+# Lists of the same items share names between columns, at least so many times.
+_FEWEST_SHARED = 3
+# A name twice in one column speaks against lists. It takes so many more shared names to pass as a
+# slip.
+_SHARED_PER_REPEAT = 20
 
 
 def read_wide_down(table: Table, plan: Plan, log: Log) -> Reading:
@@ -116,14 +146,13 @@ def read_orderings_down(table: Table, plan: Plan, log: Log) -> Reading:
 def has_rankings_in_columns(profile: Profile) -> bool:
     """Whether the table has items down the side and a column of ranks for each judge."""
     judges = _judges(profile)
-    if not judges or distinct_numbers(profile.table.cells(judges[:1])).min() > len(
-        profile.table.lines
-    ):
+    n_items = len(profile.table.lines)
+    if not judges or distinct_numbers(profile.table.cells(judges[:1])).min() > n_items:
         return False
     values = _numbers(profile, judges)
     if profile.all_say(NUMBERED_PERSON, judges):
         return len(values) >= 2 and _are_rankings(one_based(values.T), of_judges=True)
-    if len(values) < 3 or not _are_rankings(one_based(values.T), of_judges=False):
+    if len(values) < _FEWEST_ITEMS or not _are_rankings(one_based(values.T), of_judges=False):
         return False
     rows_too = best_fit(values).spaced == 1 or all_rank(values)
     return not rows_too or _columns_are_likelier(profile, judges, values)
@@ -138,15 +167,15 @@ def _columns_are_likelier(profile: Profile, judges: list[int], values: Floats) -
 def _are_rankings(values: Floats, of_judges: bool) -> bool:
     """Ties that skip no rank look like ratings, unless the rankings are plainly judges'."""
     _, spaced, valid, _ = rank_patterns(values)
-    if spaced.all() or (of_judges and valid.mean() >= 0.8):
+    if spaced.all() or (of_judges and valid.mean() >= _VALID_JUDGES):
         return True
     # Long lists need not count exactly: each judge may have ranked items that the table lacks.
     whole = not (values % 1 > 0).any() and (values == 1).any(axis=1).all()
     return bool(
-        values.shape[1] >= 10
+        values.shape[1] >= _LONG_LIST
         and whole
         and not has_ties(values)
-        and np.nanmax(values) <= 2 * values.shape[1]
+        and np.nanmax(values) <= _MOST_STRETCH * values.shape[1]
     )
 
 
@@ -165,18 +194,17 @@ def _judges(profile: Profile) -> list[int]:
 
 def _item_columns(profile: Profile, share: float = 1.0) -> list[int]:
     """Give the columns of words, of which at least `share` differ."""
-    table = profile.table
     return [
         index
-        for index, column in enumerate(table.columns)
-        if len(column.texts) >= share * len(table.lines)
+        for index, column in enumerate(profile.table.columns)
+        if len(column.texts) >= share * len(profile.table.lines)
         and index not in profile.excluded
-        and profile.counts[index].n_words > 0
-        and not (
-            profile.counts[index].numeric
-            and profile.counts[index].n_numbers > profile.counts[index].n_words
-        )
+        and _holds_words(profile.counts[index])
     ]
+
+
+def _holds_words(cells: Census) -> bool:
+    return cells.n_words > 0 and not (cells.numeric and cells.n_numbers > cells.n_words)
 
 
 def _numbers(profile: Profile, columns: list[int]) -> Floats:
@@ -189,7 +217,7 @@ def find_item_column(profile: Profile, options: Options) -> int | None:
     if _holds_lists(profile, options):
         return None
     used = [] if options.columns is None else select(profile.headings, options.columns)[0]
-    names = _item_columns(profile, 0.9) or _item_columns(profile, 0)
+    names = _item_columns(profile, _DISTINCT_NAMES) or _item_columns(profile, 0)
     names = [
         column
         for column in [*names, *profile.of_kind("aside")]
@@ -210,9 +238,8 @@ def find_qualifier(table: Table, plan: Plan) -> int | None:
     ):
         return None
     for column in sorted(set(range(len(table.columns))) - {names, *plan.columns}):
-        words = not census([table.columns[column]], plan.conventions).numeric and not is_background(
-            table.headings[column].item
-        )
+        numeric = census([table.columns[column]], plan.conventions).numeric
+        words = not numeric and not is_background(table.headings[column].item)
         if words and len(row_groups(*table.cells([names, column]))[1]) == len(table.lines):
             return column
     return None
@@ -285,7 +312,7 @@ def _scores(profile: Profile, items: int | None) -> Candidate:
 
 
 def _ranks_or_scores(profile: Profile, columns: list[int]) -> str:
-    if rank_patterns(one_based(_numbers(profile, columns).T)).valid.mean() >= 0.9:
+    if rank_patterns(one_based(_numbers(profile, columns).T)).valid.mean() >= _VALID_COLUMNS:
         return "ranks"
     if all(says(HIGHER_IS_BETTER, label) for label in profile.table.labels(columns)):
         profile.table.log.assumed(
@@ -305,7 +332,7 @@ def transposed_offers(profile: Profile) -> list[Remedy]:
         return [
             remedy("If each column lists the items, best first", transpose=True, layout="orderings")
         ]
-    names = _item_columns(profile, 0.4)
+    names = _item_columns(profile, _SOME_DISTINCT_NAMES)
     if not names or len(profile.of_kind("number")) < max(2, len(profile.of_kind("text"))):
         return []
     heading = profile.headings[names[0]].item
@@ -323,7 +350,7 @@ def transposed_offers(profile: Profile) -> list[Remedy]:
 
 def lists_in_columns(profile: Profile, columns: list[int]) -> bool:
     """Whether the columns share names, though hardly a name comes twice in any one of them."""
-    if len(columns) < 2 or len(profile.table.lines) <= max(3, len(columns)):
+    if len(columns) < 2 or len(profile.table.lines) <= max(_SHORTEST_LIST, len(columns)):
         return False
     n_cells = n_distinct = 0
     names: set[str] = set()
@@ -331,4 +358,5 @@ def lists_in_columns(profile: Profile, columns: list[int]) -> bool:
         filled = [(text, uses) for text, uses in column.tally() if text.strip()]
         n_cells, n_distinct = n_cells + sum(uses for _, uses in filled), n_distinct + len(filled)
         names.update(text for text, _ in filled)
-    return n_distinct - len(names) >= 3 + 20 * (n_cells - n_distinct)
+    n_shared, n_repeated = n_distinct - len(names), n_cells - n_distinct
+    return n_shared >= _FEWEST_SHARED + _SHARED_PER_REPEAT * n_repeated

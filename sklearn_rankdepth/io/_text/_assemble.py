@@ -14,10 +14,18 @@ from ..._typing import Floats, Integers
 from ._cells import Conventions
 from ._messages import Log, quote, refusal, remedy
 
+# The limits of a dense matrix, which takes 2 GB at the most.
 MAX_ITEMS = 100_000
 MAX_CELLS = 250_000_000
 
 Ranks: TypeAlias = Floats | csr_array
+
+# `sparse="auto"` stores only the ranked cells of a matrix this large (8 MB when dense),
+_SPARSE_FROM_CELLS = 10**6
+# if at most one cell in so many is ranked.
+_CELLS_PER_RANK = 10
+# Rows are ranked in blocks of so many cells, which bounds the working arrays.
+_BLOCK_CELLS = 2**20
 
 
 class Entries(NamedTuple):
@@ -50,7 +58,7 @@ def check_size(n_rows: int, n_items: int) -> None:
 def wants_sparse(sparse: bool | str, n_ranked: int, n_cells: int) -> bool:
     """Settle "auto": sparse if a dense matrix would be large, and nine tenths empty."""
     if sparse == "auto":
-        return n_cells >= max(10**6, 10 * n_ranked)
+        return n_cells >= max(_SPARSE_FROM_CELLS, _CELLS_PER_RANK * n_ranked)
     return bool(sparse)
 
 
@@ -80,7 +88,7 @@ def to_dense(ranks: Ranks) -> Floats:
     return np.where(dense == 0, np.nan, dense)
 
 
-def to_entries(ranks: Ranks) -> Entries:
+def _to_entries(ranks: Ranks) -> Entries:
     """List the ranked cells of a matrix."""
     cells = to_sparse(ranks).tocoo()
     return Entries(cells.row.astype(np.intp), cells.col.astype(np.intp), cells.data).in_order()
@@ -141,7 +149,7 @@ def to_ranks(values: Floats) -> Floats:
     """Give the 1-based rank of each value within its row, smallest first, keeping NaN."""
     ranks = np.full(values.shape, np.nan)
     if values.size:
-        for block in gen_batches(len(values), max(1, 2**20 // values.shape[1])):
+        for block in gen_batches(len(values), max(1, _BLOCK_CELLS // values.shape[1])):
             blank = np.isnan(values[block])
             filled = np.where(blank, np.inf, values[block])
             ranks[block] = np.where(blank, np.nan, rankdata(filled, method="min", axis=1))
@@ -171,7 +179,7 @@ def tied_groups(ranks: Floats) -> list[list[int]]:
 def orderings_of(ranks: Ranks, items: Sequence[Any]) -> list[list[list[Any]]]:
     """List the ranked items of each row, best first, as groups of tied items."""
     orderings: list[list[list[Any]]] = [[] for _ in range(ranks.shape[0])]
-    entries = to_entries(ranks)
+    entries = _to_entries(ranks)
     opens = start_of_run(entries.rows, entries.places) == np.arange(len(entries.rows))
     for row, item, opens_group in zip(
         entries.rows.tolist(), entries.items.tolist(), opens, strict=True
@@ -218,7 +226,7 @@ def settle_ties(ranks: Ranks, names: Sequence[str], conventions: Conventions, lo
     """Apply the rule for overvotes to the ties in a matrix of ranks, and store it as asked."""
     n_rows = ranks.shape[0]
     if conventions.overvotes != "tie":
-        return rank_entries(to_entries(ranks), n_rows, names, conventions, log)
+        return rank_entries(_to_entries(ranks), n_rows, names, conventions, log)
     if not conventions.sparse:
         return ranks
     sparse = wants_sparse(conventions.sparse, count_ranked(ranks).sum(), n_rows * len(names))

@@ -23,12 +23,22 @@ from ._messages import Log, in_rows, option, quote, refusal, remedy
 from ._names import Mentions
 from ._numbers import without
 
+# What surveys write for no answer, above any likely rank.
 HIGH_CODES = (98, 99, 999, 9999)
 MISSING_NUMBERS = tuple(sorted(map(float, MISSING_CODES)))
 # The usual codes for no answer, and the low end of a scale of ratings.
 _LOW_CODES = (*MISSING_NUMBERS, -98, -97, -88, -77, -66, *np.arange(-10, 0, 0.5))
 _NOT_ITEMS = DOUBTFUL_NAMES | UNRANKED_PHRASES | MISSING_CODES | OVERVOTE_MARKS
 _NO_CODES = option("unranked_codes", [""])
+
+# A survey has few codes for no answer. More odd numbers than this are scores.
+_MOST_CODES = 3
+# Odd numbers are codes only if this share of the rows are rankings without them.
+_RANKS_BESIDE_CODES = 0.5
+# 0 can be the best rank if this share of the rows are rankings when counted from it.
+_ZERO_FITS = 0.9
+# 0 can mean unranked if this share of the rows are rankings without it.
+_BLANK_FITS = 0.6
 
 
 class NumberCodes(NamedTuple):
@@ -85,7 +95,7 @@ def _rank_codes(values: Floats, log: Log) -> list[float]:
     odd = values[(values < 0) | (values > values.shape[1])]
     codes = np.unique(odd).tolist() if np.isin(odd, (*HIGH_CODES, *range(-99, 0))).all() else []
     sample = without(values[sample_rows(*values.shape)], codes)
-    if len(codes) > 3 or (codes and best_fit(sample).valid < 0.5):
+    if len(codes) > _MOST_CODES or (codes and best_fit(sample).valid < _RANKS_BESIDE_CODES):
         return []
     if (values == 0).any() and _zero_is_unranked(values, sample):
         codes.append(0.0)
@@ -97,9 +107,9 @@ def _rank_codes(values: Floats, log: Log) -> list[float]:
 
 def _zero_is_unranked(values: Floats, sample: Floats) -> bool:
     as_best, as_unranked = rank_fit(sample + 1), rank_fit(without(sample, [0]))
-    if as_best.strict >= 0.9 or as_unranked.valid < max(0.6, as_best.valid):
+    if as_best.strict >= _ZERO_FITS or as_unranked.valid < max(_BLANK_FITS, as_best.valid):
         return False
-    if as_best.valid < 0.9:
+    if as_best.valid < _ZERO_FITS:
         return True
     raise refusal(
         "0 may be the best rank, shared by tied items, or mean unranked.",

@@ -14,10 +14,36 @@ from ._messages import refusal, remedy
 from ._numbers import Census, census, rough_values, without
 from ._words import Place, place_of
 
+# A sample has about so many cells, which bounds the cost of each guess.
 SAMPLE_CELLS = 200_000
 _GENERIC = re.compile(r"(?:v|x|col|column|field|var|unnamed:)?[ _]?(\d{1,6})")
 # Below this, the share of rows that look like ranks says little.
 FEW_ROWS = 20
+
+# However wide a table is, so many rows are sampled.
+_FEWEST_SAMPLED = 50
+# Under headings that speak of ranking, it is enough that this share of the rows are valid (see
+# `Fit`),
+_WORDED_VALID = 0.6
+# and this share spaced.
+_WORDED_SPACED = 0.4
+# Ratings hardly ever count 1, 2, 3 in this share of the rows. Ranks do, with room for slips.
+MOSTLY_STRICT = 0.8
+# Ties are weaker evidence, so a pattern with ties must hold in this share of the rows.
+NEARLY_ALL = 0.95
+# This share of the rows may break a pattern, as respondents make mistakes.
+_STRAY_ROWS = 0.1
+# Ranks have about as many distinct values as items. With fewer than this share, they are ratings.
+_LEVELS_PER_ITEM = 0.6
+# Numbers may be ranks, though not surely, if this share of the rows count 1, 2, 3,
+OFTEN_STRICT = 0.6
+# or if this share are valid, which is the pattern that ratings match most easily.
+_ALL_BUT_SLIPS = 0.98
+# Numbers are not ranks if fewer than this share of the rows are valid.
+SELDOM_VALID = 0.5
+# Default names such as `V7` count the file's columns, of which so many may lie outside the ranking.
+# A higher number, such as a year, names an item.
+_OTHER_COLUMNS = 20
 
 
 class Fit(NamedTuple):
@@ -35,7 +61,7 @@ class Fit(NamedTuple):
 
 def sample_rows(n_rows: int, n_columns: int = 1, most: int = 2000) -> NDArray:
     """Choose rows from all over a table, as many as suffice to tell its layout."""
-    size = min(most, max(50, SAMPLE_CELLS // max(1, n_columns)))
+    size = min(most, max(_FEWEST_SAMPLED, SAMPLE_CELLS // max(1, n_columns)))
     if n_rows <= size:
         return np.arange(n_rows)
     return np.sort(np.random.default_rng(0).choice(n_rows, size, replace=False))
@@ -55,7 +81,9 @@ def rank_patterns(values: Floats) -> Patterns:
     width = values.shape[1]
     ordered, places = np.sort(values.clip(-1, width + 1), axis=1), np.arange(1, width + 1)
     steps = np.diff(ordered, axis=1, prepend=0)
+    # A blank fits any pattern, as does the last rank, which some give to all that they left out.
     free = np.isnan(ordered) | (ordered == width)
+    # The first and the last place that each number's tie spans.
     first = np.maximum.accumulate(np.where(steps != 0, places, 0), axis=1)
     ends = np.where(np.diff(ordered, axis=1, append=np.nan) != 0, places, width)
     last = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
@@ -143,7 +171,7 @@ def ranks_or_ids(values: Floats, labels: Sequence[str] | None) -> str:
     values = np.where(values < 0, np.nan, values)
     if not (could_be_ids(values) or could_be_ids(without(values, [0]))):
         return "ranks"
-    if places and best_fit(values).valid < 0.5:
+    if places and best_fit(values).valid < SELDOM_VALID:
         return "orderings"
     raise refusal(
         "The numbers may be ranks (a column for each item, holding its rank) or orderings (a "
@@ -157,7 +185,7 @@ def ranks_or_ids(values: Floats, labels: Sequence[str] | None) -> str:
 def _are_default_names(labels: Sequence[str]) -> bool:
     """Whether the headings only number the columns, as `V1, V2` and `0, 1` do."""
     matches = [_GENERIC.fullmatch(key(label)) for label in labels]
-    return all(match and int(match[1]) <= len(labels) + 20 for match in matches)
+    return all(match and int(match[1]) <= len(labels) + _OTHER_COLUMNS for match in matches)
 
 
 def could_be_ids(values: Floats) -> bool:
@@ -168,7 +196,7 @@ def could_be_ids(values: Floats) -> bool:
         return False
     repeats = (np.diff(np.sort(values, axis=1), axis=1) == 0).any(axis=1)
     gaps = (blank[:, :-1] & ~blank[:, 1:]).any(axis=1)
-    return bool((repeats | gaps).mean() <= 0.1)
+    return bool((repeats | gaps).mean() <= _STRAY_ROWS)
 
 
 def holds_ranks(values: Floats, worded: bool) -> bool | None:
@@ -181,7 +209,7 @@ def holds_ranks(values: Floats, worded: bool) -> bool | None:
     fit, levels = best_fit(values), len(np.unique(values[~np.isnan(values)]))
     if levels < 2 and not worded:
         return False if fit.strict == 1 and fit.n_rows > 1 else None
-    as_worded = worded and fit.valid >= 0.6 and fit.spaced >= 0.4
+    as_worded = worded and fit.valid >= _WORDED_VALID and fit.spaced >= _WORDED_SPACED
     if _count_without_doubt(values, fit, levels) or as_worded:
         return True
     return worded if _may_be_ranks(values, fit, levels, worded) else None
@@ -190,26 +218,31 @@ def holds_ranks(values: Floats, worded: bool) -> bool | None:
 def _count_without_doubt(values: Floats, fit: Fit, levels: int) -> bool:
     """Whether most rows count 1, 2, 3, or nearly all skip ranks after their ties."""
     if levels > 2:
-        return fit.strict >= 0.8 or fit.spaced >= 0.95
+        return fit.strict >= MOSTLY_STRICT or fit.spaced >= NEARLY_ALL
     if values.shape[1] > 2:
-        return fit.strict >= 0.8 and bool(np.isnan(values).any())
+        return fit.strict >= MOSTLY_STRICT and bool(np.isnan(values).any())
     # Two yes-or-no answers coded 1 and 2 are often both 2, which a ranked pair is not.
-    return fit.strict >= 0.8 and bool((values == 2).all(axis=1).sum() <= 0.1 * fit.n_rows)
+    return fit.strict >= MOSTLY_STRICT and bool(
+        (values == 2).all(axis=1).sum() <= _STRAY_ROWS * fit.n_rows
+    )
 
 
 def _may_be_ranks(values: Floats, fit: Fit, levels: int, worded: bool) -> bool:
-    # In a few rows of ratings, most may count 1, 2, 3 by chance. One with no low number tells.
+    # A few rows of ratings may count 1, 2, 3 by chance. A row that varies but has neither a 1 nor
+    # a 2 shows that they are ratings.
     if fit.n_rows < FEW_ROWS and ((values > 2).all(axis=1) & (np.ptp(values, axis=1) > 0)).any():
         return False
-    # A long grid of ratings has every level in every row, as do ties that skip no rank.
-    varied = levels > 2 and levels >= 0.6 * values.shape[1]
-    return (fit.strict >= 0.6 and levels > 2) or (fit.valid >= 0.98 and (varied or worded))
+    # Many ratings on a short scale look like ties that skip no rank, so ask for many levels.
+    varied = levels > 2 and levels >= _LEVELS_PER_ITEM * values.shape[1]
+    return (fit.strict >= OFTEN_STRICT and levels > 2) or (
+        fit.valid >= _ALL_BUT_SLIPS and (varied or worded)
+    )
 
 
 def all_rank(values: Floats) -> bool:
     """Whether every row is a ranking, with ties written in any of the usual ways."""
     ranks = one_based(values[~np.isnan(values).all(axis=1)])
     levels = len(np.unique(ranks[~np.isnan(ranks)]))
-    # Any long row of ratings has every level, and a row of 0 and 1 is more likely ticked boxes.
-    least = max(3 if (values == 0).any() else 2, 0.6 * values.shape[1])
+    # Ask for many levels, to rule out ratings. With a 0, ask for three, to rule out ticked boxes.
+    least = max(3 if (values == 0).any() else 2, _LEVELS_PER_ITEM * values.shape[1])
     return levels >= least and bool(rank_patterns(ranks).valid.all())

@@ -27,7 +27,17 @@ from ._cells import (
 from ._messages import Log, quote
 from ._splitting import Groups, Splitter
 
+# What a mention is if it is not an item. Items count from 0.
 OVERVOTE, UNRANKED, UNKNOWN = -1, -2, -3
+
+# The search for typos compares names in pairs, so it is made only among so many,
+_TYPO_ITEMS = 200
+# for likeness to a name that is used more often than this,
+_RARE_USES = 2
+# and is shorter than this.
+_TYPO_LENGTH = 100
+# By difflib's ratio, this is one wrong letter in five.
+_TYPO_LIKENESS = 0.8
 
 
 class Mentions(NamedTuple):
@@ -151,7 +161,7 @@ def identify(
     marks = dict.fromkeys(OVERVOTE_MARKS, OVERVOTE)
     marks |= dict.fromkeys(gaps.union(conventions.codes or ()), UNRANKED)
     first = np.full(len(spellings), len(codes))
-    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    first[codes[::-1]] = np.arange(len(codes))[::-1]  # In reverse, as the last write wins.
     first_rows = np.append(rows, -1)[first]
     names = conventions.items
     if names is None:
@@ -200,15 +210,19 @@ def _note_likely_typos(
     spellings: list[str], uses: Integers, first_rows: Integers, names: list[str], log: Log
 ) -> None:
     """Point out a name that occurs once and is nearly a common one."""
-    if len(names) > 200:
+    if len(names) > _TYPO_ITEMS:
         return
     totals: Counter[str] = Counter()
     for spelling, count_ in zip(spellings, uses.tolist(), strict=True):
         totals[key(spelling)] += count_
-    common = {key(name): name for name in names if totals[key(name)] > 2 and len(name) < 100}
+    common = {
+        key(name): name
+        for name in names
+        if totals[key(name)] > _RARE_USES and len(name) < _TYPO_LENGTH
+    }
     for name in names:
         if totals[key(name)] == 1 and re.fullmatch(r"\D{1,99}", name):
-            for near in get_close_matches(key(name), common, n=1, cutoff=0.8):
+            for near in get_close_matches(key(name), common, n=1, cutoff=_TYPO_LIKENESS):
                 other = quote(common[near])
                 message = f"{quote(name)} occurs once, and was not merged with {other}."
                 log.assumed(message, first_rows[spellings.index(name)])

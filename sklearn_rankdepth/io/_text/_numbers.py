@@ -1,4 +1,4 @@
-"""Columns that hold a rank or a score for each item."""
+"""Columns of numbers: counting them, reading them as ranks or scores, and pooling repeats."""
 
 import re
 from collections.abc import Sequence
@@ -14,6 +14,13 @@ from ._messages import Log, RankingFileError, quote, remedy
 _THOUSANDS_OR_DECIMAL = re.compile(r"\s*-?[1-9]\d{0,2},\d{3}\s*")
 _DECIMAL_COMMA = re.compile(r"\s*-?(?:\d+,(?:\d{1,2}|\d{4,})|0,\d+)\s*")
 POOLING = remedy("To average the repeats", repeats="mean")
+
+# A column of numbers may have so many distinct words, such as "refused" and "absent",
+_STRAY_WORDS = 2
+# or any words if it has so many numbers for each.
+_NUMBERS_PER_WORD = 4
+# Pooled scores keep so many of a float's 16 digits. The rest hold the rounding of their sums.
+_POOLED_DIGITS = 12
 
 
 def without(values: Floats, codes: Sequence[float]) -> Floats:
@@ -129,7 +136,7 @@ def pool(groups: Integers, values: Floats, how: str) -> tuple[Integers, Floats]:
         pooled = (values[starts + (sizes - 1) // 2] + values[starts + sizes // 2]) / 2
     # Equal means must tie, whatever the rounding of their sums.
     mantissas, exponents = np.frexp(pooled)
-    return groups[starts], np.ldexp(mantissas.round(12), exponents)
+    return groups[starts], np.ldexp(mantissas.round(_POOLED_DIGITS), exponents)
 
 
 def pool_rows(groups: Integers, values: Floats, how: str) -> Floats:
@@ -151,7 +158,9 @@ class Census(NamedTuple):
     @property
     def numeric(self) -> bool:
         """Whether the column is one of numbers, even if some cells are mistyped or coded."""
-        few_words = len(self.words) <= 2 or self.n_numbers >= 4 * self.n_words
+        few_words = (
+            len(self.words) <= _STRAY_WORDS or self.n_numbers >= _NUMBERS_PER_WORD * self.n_words
+        )
         return self.n_numbers > 0 and few_words
 
 

@@ -17,6 +17,15 @@ _SEPARATORS = (*ARROWS, ";", "|", "\n", "\t", ",", "、")
 _NOT_AN_ARROW = re.compile(r"->|</?\w[^<>\x00]{0,80}>")
 _NUMBERED = re.compile(r"(\d{1,4})[.):] +(.+)")
 
+# The separator is chosen on about so many distinct cells, as each candidate splits them all.
+_SAMPLE_CELLS = 500
+# Two items seldom stay side by side at so many different places, so such pieces may be one name.
+_PLACES_TOGETHER = 3
+# They must also be seen so many times. Commas are common in names,
+_USES_WITH_COMMA = 4
+# and semicolons are rare, so they need more evidence.
+_USES_WITH_SEMICOLON = 12
+
 
 class Splitter:
     """Splits cells into groups of tied names, best first.
@@ -117,7 +126,7 @@ def choose_separator(column: Column, conventions: Conventions) -> str:
     """Give the separator that the user named, or else the one that the cells use."""
     if conventions.separator is not None:
         return conventions.separator
-    texts = column.texts[:: max(1, len(column.texts) // 500)]
+    texts = column.texts[:: max(1, len(column.texts) // _SAMPLE_CELLS)]
     separator = find_separator(texts, conventions.items)
     if separator is None:
         raise _no_separator(texts)
@@ -200,4 +209,6 @@ def _continues_a_name(piece: str, places: list[int], separator: str, capitals: b
         return False
     if separator == "," and capitals and piece[:1].islower():
         return True
-    return len(set(places)) >= 3 and len(places) >= (4 if separator == "," else 12)
+    return len(set(places)) >= _PLACES_TOGETHER and len(places) >= (
+        _USES_WITH_COMMA if separator == "," else _USES_WITH_SEMICOLON
+    )

@@ -88,7 +88,7 @@ LOSER = re.compile(
 )
 TIE = re.compile(r"\b(?:ties?|tied|draws?|drawn)\b")
 COUNTS_WINS = re.compile(r"\b(?:wins?|winner|won)(?:\b|\d)")
-# A long heading is a survey's question, whatever words it has.
+# Only headings of up to 40 characters match: a longer one is a survey's question.
 OUTCOME = re.compile(
     r"^(?=.{,40}$).*\b(?:winner|wins?|won|loser|results?|outcome|verdict|chosen|choice|selected|prefer(?:red|ence)?"
     r"|better|best|vote|label|judge?ment|decision|ftr)\b"
@@ -109,6 +109,9 @@ _PLACE = re.compile(
 BRACKETED = re.compile(r"([^\[]*?) ?\[(.+)\]")
 DASH = re.compile(r" [-–] |(?<=[?.:])[-–]|(?<=[?]) ")
 
+# Only the start of a heading is searched, since a misread file may have one of any length.
+_HEADING_LENGTH = 1000
+
 
 @lru_cache(maxsize=2**14)
 def says(pattern: re.Pattern[str], label: str | None) -> bool:
@@ -118,7 +121,7 @@ def says(pattern: re.Pattern[str], label: str | None) -> bool:
 
 @lru_cache(maxsize=2**12)
 def _spaced(label: str) -> str:
-    return key(re.sub(r"(?<=[a-z])(?=[A-Z])|[_.]", " ", label[:1000]))
+    return key(re.sub(r"(?<=[a-z])(?=[A-Z])|[_.]", " ", label[:_HEADING_LENGTH]))
 
 
 @lru_cache(maxsize=2**12)
