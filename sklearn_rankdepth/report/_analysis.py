@@ -21,7 +21,7 @@ from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult,
 from ..consensus._agreement import agreement
 from ..consensus._connectivity import item_groups
 from ..consensus._majorities import MOST_ITEMS, clearly_ahead, wins_by_rater
-from ..io._text._messages import as_flags, quote
+from ..io._text import as_flags, quote
 from ._input import Labels, Settings, Survey, doubts_about, likely_rater_column, traits_of
 
 # These keep a report's time in proportion to its rankings. The estimators have no such limits.

@@ -21,8 +21,7 @@ from ..consensus._majorities import (
     majority,
     overruled,
 )
-from ..io._text._assemble import tied_groups
-from ..io._text._messages import with_flags
+from ..io._text import tied_groups, with_flags
 from ..metrics import paired_distances
 from ..models import Mallows
 from ._analysis import Analysis

@@ -1,16 +1,32 @@
-"""Sets of columns of numbers: whether they belong together, and whether they hold ranks."""
+"""Columns of numbers: which belong together, and which only sum up the others."""
 
 import re
 from collections import defaultdict
 
 import numpy as np
+from scipy.stats import rankdata
 
 from ..._typing import Floats
 from .._text._cells import key
-from .._text._likeness import Fit, best_fit, one_based, rank_patterns
 from .._text._messages import quote_all
-from .._words import FREE_TEXT, says
-from ._profile import FEW_ROWS, Candidate, Profile, is_background
+from .._text._numbers import rough_values
+from .._text._words import FREE_TEXT, SUMMARY, says
+from ._profile import Candidate, Profile, is_background
+
+# Scores are cut off here, so that their squares stay finite.
+_LARGEST = 1e100
+# With fewer rows than this,
+_SUMMARY_ROWS = 5
+# or fewer columns, one column may be the mean of the others by chance.
+_SUMMARY_COLUMNS = 4
+# A summary may be off by this share, as the published scores are rounded,
+_ROUNDING = 0.01
+# or by half of the second decimal.
+_LAST_DIGIT = 0.005
+# A column that varies less than this is constant but for floating-point error.
+_CONSTANT = 1e-9
+# A column headed like a summary is one from this rank correlation. It may be a weighted mean.
+_FOLLOWS = 0.8
 
 
 def question_columns(profile: Profile) -> list[list[int]]:
@@ -25,39 +41,6 @@ def question_columns(profile: Profile) -> list[list[int]]:
     return [group for group in groups.values() if len(group) > 1 and numeric & set(group)]
 
 
-def judge(profile: Profile, columns: list[int]) -> bool | None:
-    """Give True if the columns hold ranks, False if they may, and None if nothing says so."""
-    values = one_based(profile.values[:, columns])
-    fit, levels = best_fit(values), len(np.unique(values[~np.isnan(values)]))
-    worded = profile.speaks_of_ranking(columns)
-    if levels < 2 and not worded:
-        return False if fit.strict == 1 and fit.n_rows > 1 else None
-    if _count_without_doubt(values, fit, levels) or (
-        worded and fit.valid >= 0.6 and fit.spaced >= 0.4
-    ):
-        return True
-    return worded if _may_be_ranks(values, fit, levels, worded) else None
-
-
-def _count_without_doubt(values: Floats, fit: Fit, levels: int) -> bool:
-    """Whether most rows count 1, 2, 3, or nearly all skip ranks after their ties."""
-    if levels > 2:
-        return fit.strict >= 0.8 or fit.spaced >= 0.95
-    if values.shape[1] > 2:
-        return fit.strict >= 0.8 and bool(np.isnan(values).any())
-    # Two yes-or-no answers coded 1 and 2 are often both 2, which a ranked pair is not.
-    return fit.strict >= 0.8 and bool((values == 2).all(axis=1).sum() <= 0.1 * fit.n_rows)
-
-
-def _may_be_ranks(values: Floats, fit: Fit, levels: int, worded: bool) -> bool:
-    # In a few rows of ratings, most may count 1, 2, 3 by chance. One with no low number tells.
-    if fit.n_rows < FEW_ROWS and ((values > 2).all(axis=1) & (np.ptp(values, axis=1) > 0)).any():
-        return False
-    # A long grid of ratings has every level in every row, as do ties that skip no rank.
-    varied = levels > 2 and levels >= 0.6 * values.shape[1]
-    return (fit.strict >= 0.6 and levels > 2) or (fit.valid >= 0.98 and (varied or worded))
-
-
 def is_series(profile: Profile, columns: list[int]) -> bool:
     """Whether headings run `A, B, C` or `Wine 1, Wine 2`, and so name things of one kind."""
     pattern = re.compile(r"(?!question)(.+\D)(\d{1,4})|(.*[ _]|)([a-z])")
@@ -67,15 +50,6 @@ def is_series(profile: Profile, columns: list[int]) -> bool:
         for index, match in enumerate(found)
     }
     return len(starts) == 1 and None not in starts
-
-
-def all_rank(values: Floats) -> bool:
-    """Whether every row is a ranking, with ties written in any of the usual ways."""
-    ranks = one_based(values[~np.isnan(values).all(axis=1)])
-    levels = len(np.unique(ranks[~np.isnan(ranks)]))
-    # Any long row of ratings has every level, and a row of 0 and 1 is more likely ticked boxes.
-    least = max(3 if (values == 0).any() else 2, 0.6 * values.shape[1])
-    return levels >= least and bool(rank_patterns(ranks)[2].all())
 
 
 def is_aside(profile: Profile, column: int) -> bool:
@@ -133,3 +107,71 @@ def number_blocks(profile: Profile) -> list[Candidate]:
         remark = left_out(profile, free) or f"The items were taken to be {profile.describe(free)}."
         found.append(Candidate("ranks", free, not found, remark))
     return found
+
+
+def without_summaries(profile: Profile, block: Candidate) -> Candidate:
+    """Leave out each column that is evidently a mean, a total or a rank of the others."""
+    columns = block.columns
+    values = rough_values([profile.columns[column] for column in columns], profile.conventions)
+    values = values.clip(-_LARGEST, _LARGEST)
+    named = np.array([says(SUMMARY, profile.headings[column].item) for column in columns])
+    summary = _are_exact_summaries(values)
+    for index in np.flatnonzero(named):
+        summary[index] |= _follows(values[:, index], values[:, ~named])
+    if (~summary).sum() < 2:
+        return block
+    remarks = [block.remark]
+    if summary.any():
+        remarks = [
+            f"{_labels(profile, columns, summary)} sums up the other columns, and was left out. To "
+            "count it, name it in `columns`."
+        ]
+    if (named & ~summary).any():
+        remarks.append(
+            f"{_labels(profile, columns, named & ~summary)} was counted like the others. If it "
+            "sums them up, name it in `exclude`."
+        )
+    kept = np.array(columns)[~summary].tolist()
+    return block._replace(columns=kept, remark=" ".join(remarks).strip())
+
+
+def _labels(profile: Profile, columns: list[int], chosen: np.ndarray) -> str:
+    return quote_all(profile.table.labels(np.array(columns)[chosen].tolist()))
+
+
+def _are_exact_summaries(values: Floats) -> np.ndarray:
+    """Mark a column that is the mean or the sum of the others, to within rounding."""
+    values = values[~np.isnan(values).any(axis=1)]
+    n_rows, width = values.shape
+    if n_rows < _SUMMARY_ROWS or width < _SUMMARY_COLUMNS:
+        return np.zeros(width, dtype=bool)
+    others = values.sum(axis=1, keepdims=True) - values
+    error = np.minimum(
+        abs(values - others).max(axis=0), abs(values - others / (width - 1)).max(axis=0)
+    )
+    # The middle one of evenly spaced scores is their mean too. So a summary must also vary from
+    # row to row, and be the only column that fits.
+    exact = error < _ROUNDING * np.minimum(values.std(axis=0), values.std(axis=1).mean())
+    return exact & (values.std(axis=0) > _CONSTANT) & (exact.sum() == 1)
+
+
+def _follows(column: Floats, others: Floats) -> bool:
+    """Whether a column rises or falls with the rows' mean score, or their mean standing."""
+    rows = ~np.isnan(column) & ~np.isnan(others).all(axis=1)
+    if not others.size or not rows.any():
+        return False
+    column, others = column[rows], others[rows]
+    totals = np.nanmean(others, axis=1), np.nansum(others, axis=1)
+    if any(np.allclose(column, total, rtol=_ROUNDING, atol=_LAST_DIGIT) for total in totals):
+        return True
+    counts = np.maximum(1, (~np.isnan(others)).sum(axis=0))
+    standing = np.nanmean(rankdata(others, axis=0, nan_policy="omit") / counts, axis=1)
+    return len(column) > 2 and any(
+        abs(_correlation(column, each)) >= _FOLLOWS for each in (totals[0], standing)
+    )
+
+
+def _correlation(first: Floats, second: Floats) -> float:
+    if not (np.ptp(first) and np.ptp(second)):
+        return 0.0
+    return float(np.corrcoef(rankdata(first), rankdata(second))[0, 1])

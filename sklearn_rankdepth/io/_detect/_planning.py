@@ -1,26 +1,42 @@
 """Making a Plan: each step fills in one field, unless an option has."""
 
 from dataclasses import replace
+from functools import cache
 
-from .._columns import select, select_one
-from .._grid import Grid
-from .._layouts import LAYOUTS
-from .._options import Options, means_none
-from .._plan import Header, Plan
-from .._table import Table
-from .._text._cells import Conventions, as_list
-from .._text._messages import RankingFileError, option, quote, refusal
-from .._words import SUMMARY, says
-from ._conventions import find_conventions
-from ._ids_and_weights import find_counts, find_ids
-from ._layout import choose_layout
-from ._profile import Profile, is_background
-from ._transposed import (
+import numpy as np
+
+from ..._typing import Floats, Integers
+from .._headings import select, select_one
+from .._layouts import LAYOUTS, has_roles
+from .._layouts._transposed import (
     choose_transposed,
     find_item_column,
     find_qualifier,
     has_rankings_in_columns,
 )
+from .._plan import Header, Options, Plan, means_none
+from .._table import Grid, Table, row_groups
+from .._text._assemble import start_of_run
+from .._text._cells import DOUBTFUL_NAMES, Column, Conventions, as_list, key
+from .._text._codes import number_codes, with_gap_words
+from .._text._guess import sample_rows
+from .._text._messages import Log, RankingFileError, in_rows, option, quote, refusal, remedy
+from .._text._names import mentions_of
+from .._text._numbers import distinct_numbers, rough_values
+from .._text._splitting import choose_separator
+from .._text._words import COUNT, ID, LIKE_ID, PERSON, SUMMARY, TASK, WEIGHT, says
+from ._choice import choose_layout
+from ._profile import SAMPLE_ROWS, Profile, is_background
+
+# A long table's codes are judged on a matrix of at most so many cells, or 160 MB.
+_MOST_CELLS = 20_000_000
+
+# A count is shorter than this. A longer number is an id, and may not be exact as a float.
+_COUNT_LENGTH = 16
+# A word such as NA is judged on so many rows that hold one, and a sample of the others.
+_DOUBTFUL_ROWS = 500
+# A long table's rankings are padded to the number of items, which bounds the ranks, up to this.
+_MOST_PADDED = 200
 
 
 def make_plan(
@@ -31,7 +47,7 @@ def make_plan(
     excluded = _excluded(table, options)
     uncomputed = _uncomputed_columns(grid, header, table, options, excluded)
     aside = {ids, weights, *excluded, *uncomputed} - {None}
-    profile = Profile(table, conventions, aside, excluded)
+    profile = Profile(table, conventions, aside, excluded, has_roles)
     transpose = _is_transposed(profile, options)
     if transpose:
         if options.id_column is None and ids is None:
@@ -47,7 +63,7 @@ def make_plan(
         plan = _with_ids_and_weights(plan, table, options, excluded)
     guessed = options.layout == "auto" and options.columns is None
     bounded = guessed and layout == "ranks" and not transpose
-    return replace(plan, conventions=find_conventions(table, plan), bounded=bounded)
+    return replace(plan, conventions=_find_conventions(table, plan), bounded=bounded)
 
 
 def _known_ids_and_weights(
@@ -111,9 +127,9 @@ def _with_ids_and_weights(plan: Plan, table: Table, options: Options, excluded: 
     if keys and plan.id_column is None and not means_none(options.id_column):
         plan = replace(plan, id_column=keys[0])
     elif plan.id_column is None and options.id_column is None:
-        plan = replace(plan, id_column=find_ids(table, free, pooled=plan.repeats != "raise"))
+        plan = replace(plan, id_column=_find_ids(table, free, pooled=plan.repeats != "raise"))
     if options.weight_column is None and plan.weight_column is None:
-        plan = replace(plan, weight_column=find_counts(table, free, keys))
+        plan = replace(plan, weight_column=_find_counts(table, free, keys))
     return plan
 
 
@@ -142,3 +158,163 @@ def _may_be_needed(table: Table, options: Options) -> set[int]:
         return set(select(table.headings, options.columns)[0])
     items = enumerate(heading.item for heading in table.headings)
     return {column for column, item in items if not (says(SUMMARY, item) or is_background(item))}
+
+
+def _find_ids(table: Table, free: list[int], pooled: bool) -> int | None:
+    """Find the column that names the rows. If rows are `pooled`, several share an id."""
+    for pattern in (ID, PERSON, LIKE_ID, TASK):
+        for column in free:
+            unique = len(table.columns[column].texts) == len(table.lines)
+            if says(pattern, table.headings[column].item) and (
+                not unique if pooled else unique or pattern is ID
+            ):
+                return column
+    return None
+
+
+def _find_counts(table: Table, free: list[int], keys: list[int]) -> int | None:
+    """Find the column that says how many voters each ranking stands for."""
+    found = [column for column in free if _counts_voters(table, column, keys)]
+    labels, unweighted = table.labels(found), option("weight_column", "none")
+    if len(found) > 1:
+        raise refusal(
+            f"Either {quote(labels[0])} or {quote(labels[1])} may count the voters.",
+            *(remedy(f"If {quote(label)} does", weight_column=label) for label in labels),
+            remedy("If neither does", weight_column="none"),
+        )
+    if found:
+        table.log.assumed(
+            f"{quote(labels[0])} was read as the number of voters that each row stands for. If "
+            f"not, use {unweighted}."
+        )
+    return found[0] if found else None
+
+
+def _counts_voters(table: Table, column: int, keys: list[int]) -> bool:
+    """Whether a column is plainly one of counts. One that may be weights gets a note."""
+    heading, cells = table.headings[column], table.columns[column]
+    counts = says(COUNT, heading.item)
+    weights = says(WEIGHT, heading.item) if table.has_header else _may_count(cells)
+    if heading.question is not None or not (counts or weights):
+        return False
+    values = rough_values([cells], Conventions())[:, 0]
+    if np.isnan(values).mean() > 0.5 or _varies_within(table, column, keys):
+        return False
+    if counts and not _is_index(heading.item, values):
+        return True
+    use = option("weight_column", heading.label)
+    table.log.assumed(f"Rows are not weighted by {quote(heading.label)}. To do so, use {use}.")
+    return False
+
+
+def _is_index(heading: str, values: np.ndarray) -> bool:
+    """Whether a column headed `n` numbers the rows."""
+    return len(heading) == 1 and len(values) > 1 and bool((np.diff(values) == 1).all())
+
+
+def _varies_within(table: Table, column: int, keys: list[int]) -> bool:
+    if not keys:
+        return False
+    filled = table.columns[column].stripped() != ""
+    cells = [each.take(filled) for each in table.cells([*keys, column])]
+    return len(row_groups(*cells)[1]) > len(row_groups(*cells[:-1])[1])
+
+
+def _may_count(cells: Column) -> bool:
+    """Whether a column holds whole numbers that do not simply rise, as ids would."""
+    if not all(text.strip().isdecimal() and len(text) < _COUNT_LENGTH for text in cells.texts):
+        return False
+    return bool((np.diff(cells.spread(list(map(int, cells.texts)))) <= 0).any())
+
+
+def _find_conventions(table: Table, plan: Plan) -> Conventions:
+    """Give the user's conventions, with the rest judged from the cells."""
+    layout = LAYOUTS[plan.layout]
+    if layout.in_order:
+        return _for_names(table, plan)
+    columns = layout.numbers(plan.columns)
+    return _for_numbers(table, plan, columns) if columns else plan.conventions
+
+
+def _for_names(table: Table, plan: Plan) -> Conventions:
+    """Find the separator, and judge words such as NA on a sample that holds some of them."""
+    conventions, cells, separator = plan.conventions, table.cells(plan.columns), None
+    if plan.layout == "delimited":
+        separator = choose_separator(cells[0], conventions)
+        conventions = replace(conventions, separator=separator)
+    if conventions.codes is not None or conventions.items is not None:
+        return conventions
+    rows = _rows_with_doubtful_names(cells, separator)
+    if not len(rows):
+        return conventions
+    if plan.transpose:
+        mentions = mentions_of(cells, None, conventions, Log()).transposed(len(cells))
+        rows = np.full(len(cells), rows[0])
+    else:
+        rows = np.union1d(
+            rows[:_DOUBTFUL_ROWS], sample_rows(len(table.lines), len(cells), most=SAMPLE_ROWS)
+        )
+        mentions = mentions_of([each.take(rows) for each in cells], separator, conventions, Log())
+    with in_rows(rows, table.log) as found:
+        return with_gap_words(mentions, separator is not None, conventions, found)
+
+
+def _rows_with_doubtful_names(cells: list[Column], separator: str | None) -> Integers:
+    doubtful = np.zeros(len(cells[0].codes), dtype=bool)
+    for column in cells:
+        if separator is not None:
+            marks = _lists_with_doubtful_names(column.texts, separator)
+        else:
+            marks = [key(text) in DOUBTFUL_NAMES for text in column.texts]
+        doubtful |= column.spread(marks, bool)
+    return np.flatnonzero(doubtful)
+
+
+def _lists_with_doubtful_names(texts: list[str], separator: str) -> list[bool]:
+    """Search without parsing, by cutting at every mark that may end a name."""
+    ends = str.maketrans(dict.fromkeys("\n,=~{}[]'\"", "\t"))
+    cut = "\x00".join(texts).replace(separator, "\t").translate(ends)
+    doubtful = {
+        piece
+        for piece in set(cut.replace("\x00", "\t").split("\t"))
+        if key(piece) in DOUBTFUL_NAMES
+    }
+    if not doubtful:
+        return [False] * len(texts)
+    return [not doubtful.isdisjoint(text.split("\t")) for text in cut.split("\x00")]
+
+
+def _for_numbers(table: Table, plan: Plan, columns: list[int]) -> Conventions:
+    conventions, cells, scores = plan.conventions, table.cells(columns), LAYOUTS[plan.layout].scores
+    seen, rankings = distinct_numbers(cells), cache(lambda: _rank_matrix(table, plan, cells))
+    possible, codes, judged = number_codes(seen, rankings, not scores, conventions, table.log)
+    missing = np.intersect1d(possible, seen).tolist()
+    if scores and missing:
+        literal = option("unranked_codes", [""])
+        table.log.assumed(f"{missing[-1]:g} was read as no score. If it is one, use {literal}.")
+    if judged and 0 in seen and 0 not in codes:
+        values, rows = rankings()
+        advice = f"If it means unranked, use {option('unranked_codes', [0])}."
+        row = rows[(values == 0).any(axis=1).argmax()]
+        table.log.assumed(f"0 was read as the best rank. {advice}", row)
+    if judged and not (missing or codes):
+        return replace(conventions, codes=frozenset([""]))
+    return replace(conventions, numbers=(*missing, *codes))
+
+
+def _rank_matrix(table: Table, plan: Plan, cells: list[Column]) -> tuple[Floats, Integers]:
+    """Give the numbers of each ranking as a row, and the table's row in which it starts."""
+    values = rough_values(cells, plan.conventions)
+    if plan.transpose:
+        return values.T, np.zeros(len(cells), dtype=np.intp)
+    if plan.layout != "long":
+        return values, np.arange(len(values))
+    owners, first_rows = row_groups(*table.cells(plan.columns[:-2]))
+    order = np.argsort(owners, kind="stable")
+    places = np.arange(len(order)) - start_of_run(owners[order])
+    n_items = len(table.columns[plan.columns[-2]].merged(key).texts)
+    width = max(int(places.max()) + 1, min(n_items, _MOST_PADDED))
+    matrix = np.full((min(len(first_rows), max(1, _MOST_CELLS // width)), width), np.nan)
+    kept = owners[order] < len(matrix)
+    matrix[owners[order][kept], places[kept]] = values[order, 0][kept]
+    return matrix, first_rows

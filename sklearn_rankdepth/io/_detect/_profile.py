@@ -1,6 +1,7 @@
 """A sample of a table, on which the finders work, and the candidates that they propose."""
 
 import re
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from itertools import takewhile
 from typing import Any, NamedTuple
@@ -8,18 +9,37 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._typing import Floats
-from .._columns import spell_columns
-from .._layouts import LAYOUTS
+from .._headings import spell_columns
 from .._table import Table
-from .._text._cells import Column, Conventions, key
+from .._text._cells import OVERVOTE_MARKS, Column, Conventions, key
 from .._text._codes import HIGH_CODES
-from .._text._guess import Census, census, rough_values
-from .._text._likeness import Fit, best_fit, rank_fit, sample_rows
+from .._text._guess import Fit, best_fit, holds_ranks, rank_fit, sample_rows
 from .._text._messages import Remedy, quote, quote_all, remedy
-from .._words import BACKGROUND, COUNT, FREE_TEXT, ID, NUMBERING, RANKING, WEIGHT, names_rows, says
+from .._text._numbers import Census, census, rough_values
+from .._text._words import (
+    BACKGROUND,
+    COUNT,
+    FREE_TEXT,
+    ID,
+    NUMBERING,
+    RANKING,
+    WEIGHT,
+    names_rows,
+    says,
+)
 
-# Below this, the share of rows that look like ranks says little.
-FEW_ROWS = 20
+# The finders look at no more rows than this, so their cost does not grow with the file.
+SAMPLE_ROWS = 1000
+# A column headed like an id is an item if this share of the rows count 1, 2, 3 only with it.
+_FILLED_GAPS = 0.9
+# A heading as short as `No` may be an item or an answer, and is an id only if its cells all differ.
+_SHORT_HEADING = 2
+# So many cells show whether a column headed `Ballot` holds ids or the ballots themselves.
+_CELLS_FOR_LISTS = 20
+# A column with no heading numbers the rows if it always rises, and at least so many times.
+_RISING_STEPS = 4
+# A share of repeats is taken of at least so many rows, so that one slip never makes a half.
+_FEWEST_ROWS_COUNTED = 2.5
 
 
 class Candidate(NamedTuple):
@@ -42,19 +62,25 @@ class Profile:
     """Each column's kind ("number", "text", "blank" or "aside") and its sampled cells.
 
     Nothing is computed until a finder asks, so a table that the options describe costs nothing.
+    `has_roles` says of a layout whether advice should call its columns by name.
     """
 
     def __init__(
-        self, table: Table, conventions: Conventions, aside: set[Any], excluded: set[int]
+        self,
+        table: Table,
+        conventions: Conventions,
+        aside: set[Any],
+        excluded: set[int],
+        has_roles: Callable[[str], bool],
     ) -> None:
         self.table, self.conventions, self.headings = table, conventions, table.headings
-        self.aside, self.excluded = aside, excluded
+        self.aside, self.excluded, self._has_roles = aside, excluded, has_roles
         self._fits: dict[tuple[int, ...], Fit] = {}
 
     @cached_property
     def columns(self) -> list[Column]:
         table = self.table
-        rows = sample_rows(len(table.lines), len(table.columns), most=1000)
+        rows = sample_rows(len(table.lines), len(table.columns), most=SAMPLE_ROWS)
         if len(rows) == len(table.lines):
             return table.columns
         return [column.take(rows) for column in table.columns]
@@ -101,7 +127,9 @@ class Profile:
         if len(run) < 2:
             return False
         return (
-            rank_fit(self.values[:, run]).strict >= 0.9 > rank_fit(self.values[:, run[1:]]).strict
+            rank_fit(self.values[:, run]).strict
+            >= _FILLED_GAPS
+            > rank_fit(self.values[:, run[1:]]).strict
         )
 
     def _numbers_the_rows(self, index: int) -> bool:
@@ -111,13 +139,13 @@ class Profile:
             return False
         unique = len(column.texts) == len(column.codes)
         if heading.item:
-            named = names_rows(heading.item) and (unique or len(heading.item) > 2)
-            return named and not re.search("[>;]", "".join(column.texts[:20]))
+            named = names_rows(heading.item) and (unique or len(heading.item) > _SHORT_HEADING)
+            return named and not re.search("[>;]", "".join(column.texts[:_CELLS_FOR_LISTS]))
         return unique and index == 0 and (self.table.has_header or self._rises(index))
 
     def _rises(self, index: int) -> bool:
         steps = np.diff(self.values[:, index])
-        return len(steps) >= 4 and bool((steps > 0).all())
+        return len(steps) >= _RISING_STEPS and bool((steps > 0).all())
 
     def of_kind(self, *kinds: str) -> list[int]:
         return [index for index, kind in enumerate(self.kinds) if kind in kinds]
@@ -146,6 +174,10 @@ class Profile:
             self._fits[tuple(columns)] = best_fit(self.values[:, columns])
         return self._fits[tuple(columns)]
 
+    def holds_ranks(self, columns: list[int]) -> bool | None:
+        """Give True if the columns hold ranks, False if they may, and None if nothing says so."""
+        return holds_ranks(self.values[:, columns], self.speaks_of_ranking(columns))
+
     def all_say(self, pattern: re.Pattern[str], columns: list[int]) -> bool:
         return all(says(pattern, label) for label in self.table.labels(columns))
 
@@ -160,7 +192,7 @@ class Profile:
 
     def offer(self, condition: str, layout: str, columns: list[int], **more: Any) -> Remedy:
         """Propose to read these columns in this layout."""
-        by_name = LAYOUTS[layout].has_roles and self.table.has_header
+        by_name = self._has_roles(layout) and self.table.has_header
         spelled = spell_columns(self.headings, columns, by_name)
         return remedy(condition, **more, layout=layout, columns=spelled)
 
@@ -184,3 +216,22 @@ def is_background(heading: str) -> bool:
     return any(
         says(pattern, heading) for pattern in (BACKGROUND, COUNT, WEIGHT, FREE_TEXT, NUMBERING)
     )
+
+
+def names_by_row(profile: Profile, columns: list[int]) -> list[list[str]]:
+    """Give the names in each sampled row."""
+    cells = [
+        column.spread(
+            ["" if profile.conventions.is_unranked(text) else key(text) for text in column.texts],
+            object,
+        )
+        for column in (profile.columns[index] for index in columns)
+    ]
+    gaps = {"", "0", *OVERVOTE_MARKS}
+    return [[name for name in row if name not in gaps] for row in zip(*cells, strict=True)]
+
+
+def repeat_share(profile: Profile, columns: list[int]) -> float:
+    """Give the share of the rows with several names in which a name comes twice."""
+    rows = [row for row in names_by_row(profile, columns) if len(row) > 1]
+    return sum(len(set(row)) < len(row) for row in rows) / max(_FEWEST_ROWS_COUNTED, len(rows))

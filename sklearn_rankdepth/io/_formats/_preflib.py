@@ -1,16 +1,20 @@
-"""Reading PrefLib order files, in the current and the legacy format."""
+"""PrefLib's files of orders, in the current and the legacy format.
+
+The header is read line by line. The orders may be millions, so they are parsed as arrays of bytes.
+"""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import vstack
 
 from ..._typing import Floats, Integers
-from .._options import Options
-from .._stored import Reading, Stored
+from .._plan import Options
+from .._result import Reading, Stored
 from .._text._assemble import (
     Entries,
     Ranks,
@@ -22,8 +26,8 @@ from .._text._assemble import (
 )
 from .._text._cells import Conventions
 from .._text._messages import Log, RankingFileError, quote, refusal, remedy
-from ._preflib_body import MAX_DIGITS, Orders, parse_orders
-from ._source import Source
+from .._text._names import distinct_names
+from ._source import HEAD_LENGTH, Source
 
 ORDER_TYPES = ("soc", "soi", "toc", "toi")
 _OTHER_TYPES = ("cat", "wmd", "tog", "mjg", "wmg", "pwg")
@@ -37,6 +41,43 @@ _TOTAL_KEYS = {
     "NUMBER UNIQUE ORDERS": "n_orders",
 }
 _COMMENT = re.compile(r"\s*#(.*)(?:\n|$)")
+# The kinds of byte in a line of orders. `_KINDS` gives each byte's kind, and 0 for any other byte.
+_N_KINDS = 8
+_NUMBER, _COMMA, _COLON, _OPEN, _CLOSE, _END, _SPACE = range(1, _N_KINDS)
+_KINDS = bytearray(256)
+for _kind, _characters in enumerate([b"", b"0123456789", b",", b":", b"{", b"}", b"\n", b" \t"]):
+    for _byte in _characters:
+        _KINDS[_byte] = _kind
+
+_MAY_FOLLOW = {
+    _NUMBER: (_COMMA, _COLON, _CLOSE, _END),
+    _COMMA: (_NUMBER, _OPEN, _END),
+    _COLON: (_NUMBER, _OPEN, _END),
+    _OPEN: (_NUMBER, _CLOSE),
+    _CLOSE: (_COMMA, _END),
+    _END: (_NUMBER, _END),
+}
+# A table for `bytes.translate`: 1 for two tokens that may not follow each other, where the pair is
+# coded as `first * _N_KINDS + second`.
+_FORBIDDEN = bytes(
+    pair % _N_KINDS not in _MAY_FOLLOW.get(pair // _N_KINDS, ()) for pair in range(256)
+)
+# The orders are parsed in blocks of about this size, so that the working arrays stay in the cache.
+_BLOCK_BYTES = 2**17
+# A float holds any count of so many digits exactly.
+MAX_DIGITS = 15
+
+# Any number of so many digits fits in 64 bits.
+_HEADER_DIGITS = 18
+
+
+class _Orders(NamedTuple):
+    """Parsed lines, which count from 0. The items of `entries` are ids as written."""
+
+    lines: Integers
+    counts: Integers
+    entries: Entries
+    malformed: Integers
 
 
 @dataclass
@@ -56,7 +97,7 @@ def is_preflib(source: Source, options: Options) -> bool:
     text, suffix = source.text(options.encoding), source.suffix
     if suffix in ORDER_TYPES + _OTHER_TYPES and options.layout == "auto":
         return True
-    if _KEY.search(text, 0, 20_000):
+    if _KEY.search(text, 0, HEAD_LENGTH):
         return True
     try:
         return bool(_LEGACY_START.match(text)) and _has_named_items(_legacy_header(text, suffix))
@@ -78,7 +119,7 @@ def read_preflib(source: Source, options: Options, conventions: Conventions, log
     body = text[header.end :]
     if "#" in body:
         body = re.sub(r"(?m)^[ \t]*#.*", "", body)
-    blocks = list(parse_orders(body.encode("utf-8", "replace"), legacy=legacy))
+    blocks = list(_parse_orders(body.encode("utf-8", "replace"), legacy=legacy))
     if not blocks:
         raise RankingFileError("The file has a PrefLib header but no orders.", first_line)
     found = Log()
@@ -130,7 +171,7 @@ def _take_key(header: _Header, key: str, value: str) -> None:
 
 
 def _whole(text: str) -> int:
-    if not text.isdecimal() or len(text) > 18:
+    if not text.isdecimal() or len(text) > _HEADER_DIGITS:
         raise ValueError(text)
     return int(text)
 
@@ -177,7 +218,7 @@ def _check_header(header: _Header) -> None:
 
 
 def _ranks(
-    blocks: list[Orders], header: _Header, conventions: Conventions, log: Log
+    blocks: list[_Orders], header: _Header, conventions: Conventions, log: Log
 ) -> tuple[Ranks, list[str]]:
     if header.legacy:
         _declare_missing_ids(blocks, header, log)
@@ -197,7 +238,7 @@ def _ranks(
 
 
 def _ranks_by_block(
-    blocks: list[Orders], ids: Integers, names: list[str], conventions: Conventions, log: Log
+    blocks: list[_Orders], ids: Integers, names: list[str], conventions: Conventions, log: Log
 ) -> Iterator[tuple[slice, Ranks]]:
     start = 0
     for block in blocks:
@@ -221,29 +262,12 @@ def _to_columns(entries: Entries, ids: Integers, log: Log) -> Entries:
     return entries._replace(items=columns).take(known)
 
 
-def _declare_missing_ids(blocks: list[Orders], header: _Header, log: Log) -> None:
+def _declare_missing_ids(blocks: list[_Orders], header: _Header, log: Log) -> None:
     """Keep ids that a legacy header leaves out, as PrefLib's own files do that."""
     used = np.unique(np.concatenate([np.unique(block.entries.items) for block in blocks]))
     for item in sorted(set(used.tolist()) - set(header.names)):
         header.names[item] = str(item)
         log.corrected(f"The header has no item {item}; it was kept, with its id as its name.")
-
-
-def distinct_names(names: dict[int, str], log: Log) -> list[str]:
-    """Tell apart, by their ids, the items that have no name or share one."""
-    uses = Counter(names.values())
-    if len(uses) == len(names) and "" not in uses:
-        return list(names.values())
-    distinct = []
-    for item, name in names.items():
-        if not name or uses[name] > 1:
-            name = f"{name} ({item})" if name else str(item)
-            while name in uses:
-                name += "'"
-            uses[name] = 1
-            log.corrected(f"Item {item} has no name of its own, and was called {quote(name)}.")
-        distinct.append(name)
-    return distinct
 
 
 def _check_type(ranks: Ranks, header: _Header, log: Log) -> None:
@@ -265,7 +289,7 @@ def _note_empty_groups(body: str, line: int, log: Log) -> None:
         log.corrected("An empty group, {}, was passed over.", line)
 
 
-def _malformed_rows(blocks: list[Orders], body: str, legacy: bool, log: Log) -> Orders:
+def _malformed_rows(blocks: list[_Orders], body: str, legacy: bool, log: Log) -> _Orders:
     """Give each line that did not parse an empty, faulty row of its own, after the others."""
     lines = np.concatenate([block.malformed for block in blocks])
     texts = body.split("\n")
@@ -277,7 +301,7 @@ def _malformed_rows(blocks: list[Orders], body: str, legacy: bool, log: Log) -> 
             row,
         )
     nothing = lines[:0]
-    return Orders(lines, np.ones_like(lines), Entries(nothing, nothing, nothing), nothing)
+    return _Orders(lines, np.ones_like(lines), Entries(nothing, nothing, nothing), nothing)
 
 
 def _check_totals(header: _Header, counts: Floats, options: Options, log: Log) -> None:
@@ -292,3 +316,82 @@ def _check_totals(header: _Header, counts: Floats, options: Options, log: Log) -
             remedy("To read what is there", bad_rows="drop"),
         )
     log.assumed(f"{problem}; the orders were believed.")
+
+
+def _parse_orders(body: bytes, *, legacy: bool) -> Iterator[_Orders]:
+    """Parse whole lines, a block at a time."""
+    start = first_line = 0
+    while start < len(body):
+        stop = body.find(b"\n", start + _BLOCK_BYTES) + 1 or len(body)
+        block = body[start:stop]
+        orders = _parse_block(b"\n" + block + b"\n", legacy)
+        yield orders._replace(
+            lines=orders.lines + first_line, malformed=orders.malformed + first_line
+        )
+        start, first_line = stop, first_line + block.count(b"\n")
+
+
+def _parse_block(block: bytes, legacy: bool) -> _Orders:
+    tokens, values, digits = _tokenize(block)
+    ends = np.flatnonzero(tokens == _END)
+    numbers = np.flatnonzero(tokens == _NUMBER)
+    is_count = tokens[numbers - 1] == _END
+    counts = numbers[is_count]
+    wrong = [_wrong_pairs(tokens), numbers[digits > MAX_DIGITS]]
+    wrong.append(_wrong_colons(tokens, counts, legacy))
+    places = numbers
+    if b"{" in block or b"}" in block:
+        depth = _depth(tokens, ends)
+        # Braces do not nest, and none is open at the end of a line.
+        wrong.append(np.flatnonzero((depth < 0) | (depth > (tokens != _END))))
+        places = np.cumsum((tokens == _COMMA) & (depth == 0))[numbers]
+    lines = np.searchsorted(ends, counts) - 1
+    malformed = np.unique(np.searchsorted(ends, np.concatenate(wrong)) - 1)
+    if len(malformed):
+        return _parse_block(_emptied(block, malformed), legacy)._replace(malformed=malformed)
+    entries = Entries(np.cumsum(is_count) - 1, values, places).take(~is_count)
+    return _Orders(lines, values[is_count], entries, malformed)
+
+
+def _tokenize(block: bytes) -> tuple[NDArray[np.uint8], Integers, Integers]:
+    """Give the kind of each token, and the value and length of each number."""
+    kinds = np.frombuffer(block.translate(_KINDS), dtype=np.uint8)
+    is_digit = kinds == _NUMBER
+    edges = np.flatnonzero(is_digit[1:] != is_digit[:-1]) + 1
+    starts, digits = edges[::2], edges[1::2] - edges[::2]
+    figures = np.frombuffer(block, dtype=np.uint8) - ord("0")
+    values = figures[starts].astype(np.intp)
+    longer = np.flatnonzero(digits > 1)
+    for offset in range(1, min(MAX_DIGITS, digits.max(initial=0))):
+        values[longer] = values[longer] * 10 + figures[starts[longer] + offset]
+        longer = longer[digits[longer] > offset + 1]
+    is_token = kinds != _SPACE
+    is_token[1:] &= ~(is_digit[1:] & is_digit[:-1])
+    return kinds[is_token], values, digits
+
+
+def _wrong_pairs(tokens: NDArray[np.uint8]) -> Integers:
+    pairs = (tokens[:-1] * _N_KINDS + tokens[1:]).tobytes().translate(_FORBIDDEN)
+    return np.flatnonzero(np.frombuffer(pairs, dtype=bool)) + 1
+
+
+def _wrong_colons(tokens: NDArray[np.uint8], counts: Integers, legacy: bool) -> Integers:
+    """Find colons that follow no count and, in the current format, counts without one."""
+    wrong = tokens == _COLON
+    if not legacy:
+        wrong[counts + 1] ^= True
+    return np.flatnonzero(wrong)
+
+
+def _depth(tokens: NDArray[np.uint8], ends: Integers) -> Integers:
+    """Count the braces open at each token, afresh on each line."""
+    depth = np.cumsum((tokens == _OPEN).astype(np.intp) - (tokens == _CLOSE))
+    depth[1:] -= np.repeat(depth[ends[:-1]], np.diff(ends))
+    return depth
+
+
+def _emptied(block: bytes, lines: Integers) -> bytes:
+    parts = block.split(b"\n")
+    for line in lines.tolist():
+        parts[line + 1] = b""
+    return b"\n".join(parts)

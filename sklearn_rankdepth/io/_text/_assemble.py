@@ -14,10 +14,18 @@ from ..._typing import Floats, Integers
 from ._cells import Conventions
 from ._messages import Log, quote, refusal, remedy
 
+# The limits of a dense matrix, which takes 2 GB at the most.
 MAX_ITEMS = 100_000
 MAX_CELLS = 250_000_000
 
 Ranks: TypeAlias = Floats | csr_array
+
+# `sparse="auto"` stores only the ranked cells of a matrix this large (8 MB when dense),
+_SPARSE_FROM_CELLS = 10**6
+# if at most one cell in so many is ranked.
+_CELLS_PER_RANK = 10
+# Rows are ranked in blocks of so many cells, which bounds the working arrays.
+_BLOCK_CELLS = 2**20
 
 
 class Entries(NamedTuple):
@@ -50,7 +58,7 @@ def check_size(n_rows: int, n_items: int) -> None:
 def wants_sparse(sparse: bool | str, n_ranked: int, n_cells: int) -> bool:
     """Settle "auto": sparse if a dense matrix would be large, and nine tenths empty."""
     if sparse == "auto":
-        return n_cells >= max(10**6, 10 * n_ranked)
+        return n_cells >= max(_SPARSE_FROM_CELLS, _CELLS_PER_RANK * n_ranked)
     return bool(sparse)
 
 
@@ -80,13 +88,13 @@ def to_dense(ranks: Ranks) -> Floats:
     return np.where(dense == 0, np.nan, dense)
 
 
-def to_entries(ranks: Ranks) -> Entries:
+def _to_entries(ranks: Ranks) -> Entries:
     """List the ranked cells of a matrix."""
     cells = to_sparse(ranks).tocoo()
     return Entries(cells.row.astype(np.intp), cells.col.astype(np.intp), cells.data).in_order()
 
 
-def run_starts(*keys: NDArray) -> Integers:
+def start_of_run(*keys: NDArray) -> Integers:
     """For each element, the index at which its run of equal keys begins."""
     starts = np.arange(len(keys[0]))
     same = keys[0][1:] == keys[0][:-1]
@@ -108,7 +116,7 @@ def assemble(
     entries: Entries, n_rows: int, names: Sequence[str], conventions: Conventions, log: Log
 ) -> Ranks:
     """Give 1-based ranks, where tied items share the best rank that they span."""
-    values = run_starts(entries.rows, entries.places) - run_starts(entries.rows) + 1.0
+    values = start_of_run(entries.rows, entries.places) - start_of_run(entries.rows) + 1.0
     cells, shape = entries.rows * len(names) + entries.items, (n_rows, len(names))
     if wants_sparse(conventions.sparse, len(cells), n_rows * len(names)):
         ranks = coo_array((values, (entries.rows, entries.items)), shape=shape).tocsr()
@@ -141,7 +149,7 @@ def to_ranks(values: Floats) -> Floats:
     """Give the 1-based rank of each value within its row, smallest first, keeping NaN."""
     ranks = np.full(values.shape, np.nan)
     if values.size:
-        for block in gen_batches(len(values), max(1, 2**20 // values.shape[1])):
+        for block in gen_batches(len(values), max(1, _BLOCK_CELLS // values.shape[1])):
             blank = np.isnan(values[block])
             filled = np.where(blank, np.inf, values[block])
             ranks[block] = np.where(blank, np.nan, rankdata(filled, method="min", axis=1))
@@ -171,8 +179,8 @@ def tied_groups(ranks: Floats) -> list[list[int]]:
 def orderings_of(ranks: Ranks, items: Sequence[Any]) -> list[list[list[Any]]]:
     """List the ranked items of each row, best first, as groups of tied items."""
     orderings: list[list[list[Any]]] = [[] for _ in range(ranks.shape[0])]
-    entries = to_entries(ranks)
-    opens = run_starts(entries.rows, entries.places) == np.arange(len(entries.rows))
+    entries = _to_entries(ranks)
+    opens = start_of_run(entries.rows, entries.places) == np.arange(len(entries.rows))
     for row, item, opens_group in zip(
         entries.rows.tolist(), entries.items.tolist(), opens, strict=True
     ):
@@ -189,14 +197,14 @@ def _settle_overvotes(entries: Entries, rule: str, log: Log) -> Entries:
         for row in np.unique(entries.rows[over]).tolist():
             log.corrected("An overvote that names no items was passed over.", row)
         return entries.take(~over) if over.any() else entries
-    starts = run_starts(entries.rows, entries.places)
+    starts = start_of_run(entries.rows, entries.places)
     differs = over | (entries.items != entries.items[starts])
     over = np.bincount(starts, differs, len(starts))[starts] > 0
     for row in np.unique(entries.rows[over]).tolist():
         _log_overvote(row, rule, log)
     if rule == "truncate":
         latest = np.maximum.accumulate(np.where(over, np.arange(len(over)), -1))
-        over = latest >= run_starts(entries.rows)
+        over = latest >= start_of_run(entries.rows)
     return entries.take(~over)
 
 
@@ -218,7 +226,7 @@ def settle_ties(ranks: Ranks, names: Sequence[str], conventions: Conventions, lo
     """Apply the rule for overvotes to the ties in a matrix of ranks, and store it as asked."""
     n_rows = ranks.shape[0]
     if conventions.overvotes != "tie":
-        return rank_entries(to_entries(ranks), n_rows, names, conventions, log)
+        return rank_entries(_to_entries(ranks), n_rows, names, conventions, log)
     if not conventions.sparse:
         return ranks
     sparse = wants_sparse(conventions.sparse, count_ranked(ranks).sum(), n_rows * len(names))

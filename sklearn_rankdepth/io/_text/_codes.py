@@ -1,11 +1,13 @@
 """Judging which cells mean unranked: 0, -1, 99, NA and their like."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._typing import Floats
+from ..._typing import Floats, Integers
 from ._assemble import Entries
 from ._cells import (
     DOUBTFUL_NAMES,
@@ -16,11 +18,12 @@ from ._cells import (
     key,
     plain_number,
 )
-from ._likeness import best_fit, rank_fit, sample_rows
-from ._messages import Log, option, quote, refusal, remedy
+from ._guess import best_fit, rank_fit, sample_rows
+from ._messages import Log, in_rows, option, quote, refusal, remedy
 from ._names import Mentions
 from ._numbers import without
 
+# What surveys write for no answer, above any likely rank.
 HIGH_CODES = (98, 99, 999, 9999)
 MISSING_NUMBERS = tuple(sorted(map(float, MISSING_CODES)))
 # The usual codes for no answer, and the low end of a scale of ratings.
@@ -28,28 +31,71 @@ _LOW_CODES = (*MISSING_NUMBERS, -98, -97, -88, -77, -66, *np.arange(-10, 0, 0.5)
 _NOT_ITEMS = DOUBTFUL_NAMES | UNRANKED_PHRASES | MISSING_CODES | OVERVOTE_MARKS
 _NO_CODES = option("unranked_codes", [""])
 
+# A survey has few codes for no answer. More odd numbers than this are scores.
+_MOST_CODES = 3
+# Odd numbers are codes only if this share of the rows are rankings without them.
+_RANKS_BESIDE_CODES = 0.5
+# 0 can be the best rank if this share of the rows are rankings when counted from it.
+_ZERO_FITS = 0.9
+# 0 can mean unranked if this share of the rows are rankings without it.
+_BLANK_FITS = 0.6
 
-def listed_numbers(conventions: Conventions) -> list[float]:
+
+class NumberCodes(NamedTuple):
+    """The numbers that mean unranked: `missing` in any table, and `codes` in this one.
+
+    If `judged`, the codes were found from the numbers, and not listed by the user.
+    """
+
+    missing: tuple[float, ...]
+    codes: list[float]
+    judged: bool = False
+
+
+def number_codes(
+    seen: Floats,
+    rankings: Callable[[], tuple[Floats, Integers]],
+    are_ranks: bool,
+    conventions: Conventions,
+    log: Log,
+) -> NumberCodes:
+    """Decide which of the numbers `seen` mean unranked.
+
+    `rankings` gives the numbers with a row for each ranking, and the row of `log` that each is in.
+    That is costly for a file, so it is called only if some number may be a code.
+    """
+    missing = _missing_numbers(seen, conventions)
+    if not are_ranks or conventions.codes is not None:
+        return NumberCodes(missing, _listed_numbers(conventions))
+    others = without(seen, missing)
+    if not ((others <= 0) | np.isin(others, HIGH_CODES)).any():
+        return NumberCodes(missing, [])
+    values, rows = rankings()
+    with in_rows(rows, log) as found:
+        return NumberCodes(missing, _rank_codes(without(values, missing), found), judged=True)
+
+
+def _listed_numbers(conventions: Conventions) -> list[float]:
     """Give the numbers among the user's `unranked_codes`."""
     return sorted(
         value for value in map(plain_number, conventions.codes or ()) if value is not None
     )
 
 
-def missing_numbers(values: Floats, conventions: Conventions) -> tuple[float, ...]:
+def _missing_numbers(values: Floats, conventions: Conventions) -> tuple[float, ...]:
     """Give -99 and -999, unless the user opted out or other negative numbers make them scores."""
     if "" in (conventions.codes or ()):
         return ()
-    explained = np.isin(values[values < 0], [*_LOW_CODES, *listed_numbers(conventions)])
+    explained = np.isin(values[values < 0], [*_LOW_CODES, *_listed_numbers(conventions)])
     return MISSING_NUMBERS if explained.all() else ()
 
 
-def rank_codes(values: Floats, log: Log) -> list[float]:
+def _rank_codes(values: Floats, log: Log) -> list[float]:
     """Give the numbers that must mean unranked if the others are ranks."""
     odd = values[(values < 0) | (values > values.shape[1])]
     codes = np.unique(odd).tolist() if np.isin(odd, (*HIGH_CODES, *range(-99, 0))).all() else []
     sample = without(values[sample_rows(*values.shape)], codes)
-    if len(codes) > 3 or (codes and best_fit(sample).valid < 0.5):
+    if len(codes) > _MOST_CODES or (codes and best_fit(sample).valid < _RANKS_BESIDE_CODES):
         return []
     if (values == 0).any() and _zero_is_unranked(values, sample):
         codes.append(0.0)
@@ -61,9 +107,9 @@ def rank_codes(values: Floats, log: Log) -> list[float]:
 
 def _zero_is_unranked(values: Floats, sample: Floats) -> bool:
     as_best, as_unranked = rank_fit(sample + 1), rank_fit(without(sample, [0]))
-    if as_best.strict >= 0.9 or as_unranked.valid < max(0.6, as_best.valid):
+    if as_best.strict >= _ZERO_FITS or as_unranked.valid < max(_BLANK_FITS, as_best.valid):
         return False
-    if as_best.valid < 0.9:
+    if as_best.valid < _ZERO_FITS:
         return True
     raise refusal(
         "0 may be the best rank, shared by tied items, or mean unranked.",

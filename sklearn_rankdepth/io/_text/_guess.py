@@ -1,126 +1,126 @@
-"""The layout of columns that are known to hold a ranking."""
+"""What columns hold: how much their numbers look like ranks, and whether they name items."""
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._typing import Floats
-from ._cells import (
-    ORDINAL_SUFFIX,
-    ORDINALS,
-    PLACE_WORD,
-    PLAIN_MARKS,
-    Column,
-    Conventions,
-    key,
-    number,
-    plain_number,
-)
-from ._likeness import best_fit, sample_rows
+from ._cells import Column, Conventions, key, number, plain_number
 from ._messages import refusal, remedy
-from ._numbers import without
+from ._numbers import Census, census, rough_values, without
+from ._words import Place, place_of
 
-_ORDINAL = rf"(?:\d{{1,5}}{ORDINAL_SUFFIX}|{'|'.join(ORDINALS)}|top(?= (?:choice|pick)))"
-_PLACE = re.compile(
-    rf"^(?P<alone>{_ORDINAL})$|\b(?P<ordinal>{_ORDINAL}) ?(?:{PLACE_WORD}|best|favou?rite|most)\b"
-    rf"|\b(?:place|pos|position) ?#?(?P<position>\d{{1,5}})\b"
-    rf"|(?:{PLACE_WORD}|\btop|\br|^#) ?#?(?P<vague>\d{{1,5}})\b"
-    rf"|\b(?P<before>\d{{1,5}}) {PLACE_WORD}"
-)
-BRACKETED = re.compile(r"([^\[]*?) ?\[(.+)\]")
-DASH = re.compile(r" [-–] |(?<=[?.:])[-–]|(?<=[?]) ")
+# A sample has about so many cells, which bounds the cost of each guess.
+SAMPLE_CELLS = 200_000
 _GENERIC = re.compile(r"(?:v|x|col|column|field|var|unnamed:)?[ _]?(\d{1,6})")
+# Below this, the share of rows that look like ranks says little.
+FEW_ROWS = 20
+
+# However wide a table is, so many rows are sampled.
+_FEWEST_SAMPLED = 50
+# Under headings that speak of ranking, it is enough that this share of the rows are valid (see
+# `Fit`),
+_WORDED_VALID = 0.6
+# and this share spaced.
+_WORDED_SPACED = 0.4
+# Ratings hardly ever count 1, 2, 3 in this share of the rows. Ranks do, with room for slips.
+MOSTLY_STRICT = 0.8
+# Ties are weaker evidence, so a pattern with ties must hold in this share of the rows.
+NEARLY_ALL = 0.95
+# This share of the rows may break a pattern, as respondents make mistakes.
+_STRAY_ROWS = 0.1
+# Ranks have about as many distinct values as items. With fewer than this share, they are ratings.
+_LEVELS_PER_ITEM = 0.6
+# Numbers may be ranks, though not surely, if this share of the rows count 1, 2, 3,
+OFTEN_STRICT = 0.6
+# or if this share are valid, which is the pattern that ratings match most easily.
+_ALL_BUT_SLIPS = 0.98
+# Numbers are not ranks if fewer than this share of the rows are valid.
+SELDOM_VALID = 0.5
+# Default names such as `V7` count the file's columns, of which so many may lie outside the ranking.
+# A higher number, such as a year, names an item.
+_OTHER_COLUMNS = 20
 
 
-class Place(NamedTuple):
-    """A heading that names a position. `Rank 1` is not `certain`: it may be item 1's rank."""
+class Fit(NamedTuple):
+    """The shares of the answering rows whose numbers are laid out as ranks are.
 
-    template: str
-    position: int
-    certain: bool
+    `strict` rows count 1, 2, 3, with ties only at the last rank. `spaced` rows may also have
+    ties that skip ranks (1, 1, 3 or 1.5, 1.5, 3), and `valid` rows ties that do not (1, 1, 2).
+    """
 
-
-@lru_cache(maxsize=2**12)
-def place_of(label: str) -> Place | None:
-    """Read headings such as `1st choice`, `Position 2` and `rank_3`."""
-    text = re.sub(r"[_.]", " ", key(label)).strip()
-    match = _PLACE.search(text)
-    if match is None or match.lastgroup is None:
-        return None
-    word = match[match.lastgroup]
-    position = ORDINALS.get(word) or int(re.sub(r"\D", "", word) or 1)
-    template = text[: match.start(match.lastgroup)] + "#"
-    template += re.sub(r"\d+", "#", text[match.end(match.lastgroup) :])
-    return Place(template, position, match.lastgroup not in ("vague", "before"))
+    strict: float
+    spaced: float
+    valid: float
+    n_rows: int
 
 
-def by_position(labels: Sequence[str] | None, width: int) -> list[int]:
-    """Order columns by the positions that their headings name, if all of them name one."""
-    places = [place for place in map(place_of, labels or ()) if place]
-    if len({place.position for place in places}) < width:
-        return list(range(width))
-    return sorted(range(width), key=lambda index: places[index].position)
+def sample_rows(n_rows: int, n_columns: int = 1, most: int = 2000) -> NDArray:
+    """Choose rows from all over a table, as many as suffice to tell its layout."""
+    size = min(most, max(_FEWEST_SAMPLED, SAMPLE_CELLS // max(1, n_columns)))
+    if n_rows <= size:
+        return np.arange(n_rows)
+    return np.sort(np.random.default_rng(0).choice(n_rows, size, replace=False))
 
 
-def common_question(labels: list[str]) -> tuple[str | None, list[str]]:
-    """Split headings such as `Question [item]` or `Question - item` that share the question."""
-    matches = [match for match in map(BRACKETED.fullmatch, labels) if match]
-    if len(matches) == len(labels) > 1 and len({key(match[1]) for match in matches}) == 1:
-        return matches[0][1], [match[2].strip() for match in matches]
-    return _split_at_dash(labels)
+class Patterns(NamedTuple):
+    """Marks on the rows that are strict, spaced and valid (see `Fit`), and on those that answer."""
+
+    strict: NDArray
+    spaced: NDArray
+    valid: NDArray
+    answers: NDArray
 
 
-def _split_at_dash(labels: list[str]) -> tuple[str | None, list[str]]:
-    alike = [label.lower().replace("–", "-").translate(PLAIN_MARKS) for label in labels]
-    shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*alike, strict=False))
-    dashes = list(DASH.finditer(labels[0][: len(list(shared))]))
-    if len(labels) < 2 or not dashes or any(len(label) <= dashes[-1].end() for label in labels):
-        return None, labels
-    return labels[0][: dashes[-1].start()], [label[dashes[-1].end() :].strip() for label in labels]
+def rank_patterns(values: Floats) -> Patterns:
+    """Mark the rows whose numbers are laid out as ranks are."""
+    width = values.shape[1]
+    ordered, places = np.sort(values.clip(-1, width + 1), axis=1), np.arange(1, width + 1)
+    steps = np.diff(ordered, axis=1, prepend=0)
+    # A blank fits any pattern, as does the last rank, which some give to all that they left out.
+    free = np.isnan(ordered) | (ordered == width)
+    # The first and the last place that each number's tie spans.
+    first = np.maximum.accumulate(np.where(steps != 0, places, 0), axis=1)
+    ends = np.where(np.diff(ordered, axis=1, append=np.nan) != 0, places, width)
+    last = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
+    answers = ~free.all(axis=1)
+    strict = ((ordered == places) | free).all(axis=1) & answers
+    spaced = ((ordered == first) | free).all(axis=1)
+    spaced |= ((2 * ordered == first + last) | np.isnan(ordered)).all(axis=1)
+    dense = ((steps == 0) | (steps == 1) | free).all(axis=1) & (ordered[:, 0] == 1)
+    return Patterns(strict, spaced & answers, (spaced | dense) & answers, answers)
 
 
-class Census(NamedTuple):
-    """What the cells of a column hold, leaving out those that mean unranked."""
-
-    n_numbers: int
-    n_words: int
-    words: frozenset[str]
-
-    @property
-    def numeric(self) -> bool:
-        """Whether the column is one of numbers, even if some cells are mistyped or coded."""
-        few_words = len(self.words) <= 2 or self.n_numbers >= 4 * self.n_words
-        return self.n_numbers > 0 and few_words
+def rank_fit(values: Floats) -> Fit:
+    """Measure how much `values` look like 1-based ranks."""
+    strict, spaced, valid, _ = (int(rows.sum()) for rows in rank_patterns(values))
+    blank = np.isnan(values)
+    n_rows = int((~blank.all(axis=1) & (values != values.shape[1]).any(axis=1)).sum())
+    total = max(1, n_rows)
+    return Fit(strict / total, spaced / total, valid / total, n_rows)
 
 
-def census(columns: Sequence[Column], conventions: Conventions) -> Census:
-    """Count the numbers and the other cells."""
-    n_numbers, n_words, words = 0, 0, set()
-    for column in columns:
-        for cell, uses in column.tally():
-            if isinstance(cell, str) and conventions.is_unranked(cell):
-                continue
-            if isinstance(cell, str) and number(cell) is not None:
-                n_numbers += uses
-            else:
-                n_words += uses
-                words.add(key(str(cell)))
-    return Census(n_numbers, n_words, frozenset(words))
+def best_fit(values: Floats) -> Fit:
+    """Measure the likeness to ranks under the better of the two meanings of 0."""
+    return rank_fit(one_based(values))
 
 
-def rough_values(columns: Sequence[Column], conventions: Conventions) -> Floats:
-    """Give the numbers in the columns, with NaN for anything else."""
-    parsed = [
-        column.spread(
-            [None if conventions.is_unranked(t) else number(t) for t in column.texts], float
-        )
-        for column in columns
-    ]
-    return np.column_stack(parsed)
+def one_based(values: Floats) -> Floats:
+    """Read 0 as the best rank or as unranked, whichever looks more like ranks."""
+    if not (values == 0).any():
+        return values
+    readings = [values + 1, without(values, [0])]
+    fits = [rank_fit(reading) for reading in readings]
+    return readings[fits[1].strict + fits[1].valid > fits[0].strict + fits[0].valid]
+
+
+def has_ties(values: Floats) -> bool:
+    """Whether any row holds one number twice."""
+    return bool((np.diff(np.sort(values, axis=1), axis=1) == 0).any())
 
 
 def guess_layout(
@@ -138,7 +138,7 @@ def guess_layout(
         return "orderings"
     if _has_worded_ranks(columns):
         return "orderings" if _are_certain(places) else "ranks"
-    return numeric_layout(rough_values(columns, conventions), labels)
+    return ranks_or_ids(rough_values(columns, conventions), labels)
 
 
 def _places(labels: Sequence[str] | None) -> list[Place]:
@@ -160,7 +160,7 @@ def _has_worded_ranks(columns: Sequence[Column]) -> bool:
     return any(number(text) != plain_number(text) for column in columns for text in column.texts)
 
 
-def numeric_layout(values: Floats, labels: Sequence[str] | None) -> str:
+def ranks_or_ids(values: Floats, labels: Sequence[str] | None) -> str:
     """Tell ranks from orderings of numeric ids, by the headings or else by the numbers."""
     places = _places(labels)
     if _are_certain(places):
@@ -171,7 +171,7 @@ def numeric_layout(values: Floats, labels: Sequence[str] | None) -> str:
     values = np.where(values < 0, np.nan, values)
     if not (could_be_ids(values) or could_be_ids(without(values, [0]))):
         return "ranks"
-    if places and best_fit(values).valid < 0.5:
+    if places and best_fit(values).valid < SELDOM_VALID:
         return "orderings"
     raise refusal(
         "The numbers may be ranks (a column for each item, holding its rank) or orderings (a "
@@ -185,7 +185,7 @@ def numeric_layout(values: Floats, labels: Sequence[str] | None) -> str:
 def _are_default_names(labels: Sequence[str]) -> bool:
     """Whether the headings only number the columns, as `V1, V2` and `0, 1` do."""
     matches = [_GENERIC.fullmatch(key(label)) for label in labels]
-    return all(match and int(match[1]) <= len(labels) + 20 for match in matches)
+    return all(match and int(match[1]) <= len(labels) + _OTHER_COLUMNS for match in matches)
 
 
 def could_be_ids(values: Floats) -> bool:
@@ -196,4 +196,53 @@ def could_be_ids(values: Floats) -> bool:
         return False
     repeats = (np.diff(np.sort(values, axis=1), axis=1) == 0).any(axis=1)
     gaps = (blank[:, :-1] & ~blank[:, 1:]).any(axis=1)
-    return bool((repeats | gaps).mean() <= 0.1)
+    return bool((repeats | gaps).mean() <= _STRAY_ROWS)
+
+
+def holds_ranks(values: Floats, worded: bool) -> bool | None:
+    """Tell ranks from ratings and codes: True if surely, False if perhaps, None if nothing says so.
+
+    `worded` says that the headings speak of ranking. Ids in order pass too, since they count
+    1, 2, 3 as well: `ranks_or_ids` tells those apart.
+    """
+    values = one_based(values)
+    fit, levels = best_fit(values), len(np.unique(values[~np.isnan(values)]))
+    if levels < 2 and not worded:
+        return False if fit.strict == 1 and fit.n_rows > 1 else None
+    as_worded = worded and fit.valid >= _WORDED_VALID and fit.spaced >= _WORDED_SPACED
+    if _count_without_doubt(values, fit, levels) or as_worded:
+        return True
+    return worded if _may_be_ranks(values, fit, levels, worded) else None
+
+
+def _count_without_doubt(values: Floats, fit: Fit, levels: int) -> bool:
+    """Whether most rows count 1, 2, 3, or nearly all skip ranks after their ties."""
+    if levels > 2:
+        return fit.strict >= MOSTLY_STRICT or fit.spaced >= NEARLY_ALL
+    if values.shape[1] > 2:
+        return fit.strict >= MOSTLY_STRICT and bool(np.isnan(values).any())
+    # Two yes-or-no answers coded 1 and 2 are often both 2, which a ranked pair is not.
+    return fit.strict >= MOSTLY_STRICT and bool(
+        (values == 2).all(axis=1).sum() <= _STRAY_ROWS * fit.n_rows
+    )
+
+
+def _may_be_ranks(values: Floats, fit: Fit, levels: int, worded: bool) -> bool:
+    # A few rows of ratings may count 1, 2, 3 by chance. A row that varies but has neither a 1 nor
+    # a 2 shows that they are ratings.
+    if fit.n_rows < FEW_ROWS and ((values > 2).all(axis=1) & (np.ptp(values, axis=1) > 0)).any():
+        return False
+    # Many ratings on a short scale look like ties that skip no rank, so ask for many levels.
+    varied = levels > 2 and levels >= _LEVELS_PER_ITEM * values.shape[1]
+    return (fit.strict >= OFTEN_STRICT and levels > 2) or (
+        fit.valid >= _ALL_BUT_SLIPS and (varied or worded)
+    )
+
+
+def all_rank(values: Floats) -> bool:
+    """Whether every row is a ranking, with ties written in any of the usual ways."""
+    ranks = one_based(values[~np.isnan(values).all(axis=1)])
+    levels = len(np.unique(ranks[~np.isnan(ranks)]))
+    # Ask for many levels, to rule out ratings. With a 0, ask for three, to rule out ticked boxes.
+    least = max(3 if (values == 0).any() else 2, _LEVELS_PER_ITEM * values.shape[1])
+    return levels >= least and bool(rank_patterns(ranks).valid.all())

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._typing import Integers
-from ._assemble import Entries, Ranks, rank_entries, run_starts
+from ._assemble import Entries, Ranks, rank_entries, start_of_run
 from ._cells import (
     DOUBTFUL_NAMES,
     MISSING_CODES,
@@ -27,7 +27,17 @@ from ._cells import (
 from ._messages import Log, quote
 from ._splitting import Groups, Splitter
 
+# What a mention is if it is not an item. Items count from 0.
 OVERVOTE, UNRANKED, UNKNOWN = -1, -2, -3
+
+# The search for typos compares names in pairs, so it is made only among so many,
+_TYPO_ITEMS = 200
+# for likeness to a name that is used more often than this,
+_RARE_USES = 2
+# and is shorter than this.
+_TYPO_LENGTH = 100
+# By difflib's ratio, this is one wrong letter in five.
+_TYPO_LIKENESS = 0.8
 
 
 class Mentions(NamedTuple):
@@ -41,6 +51,15 @@ class Mentions(NamedTuple):
         """Read down each column of positions instead of along each row."""
         rows, items, places = self.entries
         return Mentions(Entries(places, items, rows).in_order(), self.spellings, n_columns)
+
+
+def mentions_of(
+    columns: list[Column], separator: str | None, conventions: Conventions, log: Log
+) -> Mentions:
+    """Read one column of lists if there is a `separator`, or else a column for each position."""
+    if separator is None:
+        return mentions_by_position(columns, conventions, log)
+    return mentions_in_lists(columns[0], separator, conventions)
 
 
 def mentions_by_position(columns: list[Column], conventions: Conventions, log: Log) -> Mentions:
@@ -117,11 +136,11 @@ def _mentions(codes: NDArray, cells: list[Groups]) -> Mentions:
     group_of_name = np.repeat(np.arange(len(groups)), np.fromiter(map(len, groups), np.intp))
     named = names.codes[1:] > 0
     items, group_of_name = names.codes[1:][named] - 1, group_of_name[named]
-    places = group_of_name - run_starts(cell_of_group)[group_of_name]
+    places = group_of_name - start_of_run(cell_of_group)[group_of_name]
     # Each distinct cell is now a stretch of names, which is copied for each row that holds it.
     sizes = np.bincount(cell_of_group[group_of_name], minlength=len(cells))
     rows = np.repeat(np.arange(len(codes)), sizes[codes])
-    source = (np.cumsum(sizes) - sizes)[codes][rows] + np.arange(len(rows)) - run_starts(rows)
+    source = (np.cumsum(sizes) - sizes)[codes][rows] + np.arange(len(rows)) - start_of_run(rows)
     return Mentions(Entries(rows, items[source], places[source]), names.texts[1:], len(codes))
 
 
@@ -142,7 +161,7 @@ def identify(
     marks = dict.fromkeys(OVERVOTE_MARKS, OVERVOTE)
     marks |= dict.fromkeys(gaps.union(conventions.codes or ()), UNRANKED)
     first = np.full(len(spellings), len(codes))
-    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    first[codes[::-1]] = np.arange(len(codes))[::-1]  # In reverse, as the last write wins.
     first_rows = np.append(rows, -1)[first]
     names = conventions.items
     if names is None:
@@ -191,15 +210,19 @@ def _note_likely_typos(
     spellings: list[str], uses: Integers, first_rows: Integers, names: list[str], log: Log
 ) -> None:
     """Point out a name that occurs once and is nearly a common one."""
-    if len(names) > 200:
+    if len(names) > _TYPO_ITEMS:
         return
     totals: Counter[str] = Counter()
     for spelling, count_ in zip(spellings, uses.tolist(), strict=True):
         totals[key(spelling)] += count_
-    common = {key(name): name for name in names if totals[key(name)] > 2 and len(name) < 100}
+    common = {
+        key(name): name
+        for name in names
+        if totals[key(name)] > _RARE_USES and len(name) < _TYPO_LENGTH
+    }
     for name in names:
         if totals[key(name)] == 1 and re.fullmatch(r"\D{1,99}", name):
-            for near in get_close_matches(key(name), common, n=1, cutoff=0.8):
+            for near in get_close_matches(key(name), common, n=1, cutoff=_TYPO_LIKENESS):
                 other = quote(common[near])
                 message = f"{quote(name)} occurs once, and was not merged with {other}."
                 log.assumed(message, first_rows[spellings.index(name)])
@@ -209,3 +232,20 @@ def natural_order(name: str) -> list[Any]:
     """Sort without regard to case, and `item 2` before `item 10`."""
     parts = re.split(r"(\d+)", key(name))
     return [(len(part), part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def distinct_names(names: dict[int, str], log: Log) -> list[str]:
+    """Tell apart, by their ids, the items that have no name or share one."""
+    uses = Counter(names.values())
+    if len(uses) == len(names) and "" not in uses:
+        return list(names.values())
+    distinct = []
+    for item, name in names.items():
+        if not name or uses[name] > 1:
+            name = f"{name} ({item})" if name else str(item)
+            while name in uses:
+                name += "'"
+            uses[name] = 1
+            log.corrected(f"Item {item} has no name of its own, and was called {quote(name)}.")
+        distinct.append(name)
+    return distinct

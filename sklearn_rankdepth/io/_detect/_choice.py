@@ -1,45 +1,50 @@
-"""Choosing the ranking question of a table, and its layout."""
+"""Choosing among what the finders propose: the sheet, the ranking question and its layout."""
 
-from collections.abc import Callable
+from enum import IntEnum
 
 import numpy as np
 
 from ..._typing import Floats
 from .._advice import MOST_OFFERS
-from .._columns import select
-from .._layouts import LAYOUTS
-from .._options import Options
-from .._text._guess import by_position, could_be_ids, guess_layout
-from .._text._messages import RankingFileError, Remedy, option, quote, refusal
-from .._words import FREE_TEXT, ITEM, ONE_IS_WORST, RANKING, SCORE, says
-from ._battles import find_battles
-from ._lists import find_delimited, refuse_listed_ranks
-from ._long import find_long, layout_of_triple
-from ._marks import find_marks
-from ._numbers import is_series, judge, number_blocks
-from ._positions import find_positions, repeat_share
-from ._profile import Candidate, Profile
-from ._rank_doubts import surprise
-from ._ranks import find_ranks
-from ._slots import all_series, find_slots
-from ._summaries import without_summaries
-from ._transposed import transposed_offers
-
-# The finders of the layouts that their headings give away. Such a finding needs no other search.
-HEADED_FINDERS: tuple[Callable[[Profile], list[Candidate]], ...] = (
-    find_marks,
-    find_battles,
-    find_slots,
+from .._headings import select
+from .._layouts import LAYOUTS, has_roles, headed_finders
+from .._layouts._delimited import find_delimited, refuse_listed_ranks
+from .._layouts._long import find_long, layout_of_triple
+from .._layouts._orderings import find_positions
+from .._layouts._rank_doubts import surprise
+from .._layouts._ranks import find_ranks
+from .._layouts._slots import all_series
+from .._layouts._transposed import (
+    choose_transposed,
+    find_item_column,
+    has_rankings_in_columns,
+    transposed_offers,
 )
+from .._plan import Options
+from .._table import Grid, cut_table
+from .._text._cells import Conventions
+from .._text._guess import could_be_ids, guess_layout
+from .._text._messages import Log, RankingFileError, Remedy, option, quote, refusal
+from .._text._words import FREE_TEXT, ITEM, ONE_IS_WORST, RANKING, SCORE, by_position, says
+from ._header import find_header
+from ._numbers import is_series, number_blocks, without_summaries
+from ._profile import Candidate, Profile, repeat_share
+
+# Beside an ordering, ranks are sure from this `surprise`: a chance of about 1 in 3,000.
+_BEYOND_CHANCE = 8
+# A long table has a respondent, an item and a rank, so more columns of ranks are not one.
+_LONG_COLUMNS = 3
+# Columns are one ranking if this share of the rows use its last rank. Others may be partial.
+_REACHING_ROWS = 0.3
 
 
 def choose_layout(profile: Profile, options: Options, ids: int | None) -> tuple[str, list[int]]:
     """Give the layout and the columns of the one ranking that the options and the table mean."""
     if options.columns is not None:
-        columns = given_columns(profile, options)
+        columns = _given_columns(profile, options)
         if options.layout != "auto":
             return options.layout, columns
-        return _layout_of_given(profile, columns, ids)
+        return _layout_of_given(profile, columns)
     chosen = _only_one(profile, candidates(profile, options.layout, ids), options.layout)
     if options.layout != "auto":
         return options.layout, chosen.columns
@@ -55,7 +60,7 @@ def choose_layout(profile: Profile, options: Options, ids: int | None) -> tuple[
     return _wide_layout(profile, chosen.columns, checked=chosen.layout == "ranks"), chosen.columns
 
 
-def given_columns(profile: Profile, options: Options) -> list[int]:
+def _given_columns(profile: Profile, options: Options) -> list[int]:
     """Give the columns that the user named. A question loses its boxes for free text."""
     columns, whole_question = select(profile.headings, options.columns)
     columns = [column for column in columns if column not in profile.excluded]
@@ -90,7 +95,7 @@ def _in_named_layout(profile: Profile, layout: str) -> list[Candidate]:
         found = find_positions(profile) or _clear_ranks(profile)
         found = [each._replace(doubt="") for each in found]
         return found or _taken_as(profile, layout, _numbered_alike(profile))
-    found = [each for find in HEADED_FINDERS for each in find(profile) if each.layout == layout]
+    found = [each for find in headed_finders() for each in find(profile) if each.layout == layout]
     return found or _taken_as(profile, layout, [])
 
 
@@ -112,7 +117,7 @@ def _numbered_alike(profile: Profile) -> list[int]:
 def _headed(profile: Profile) -> list[Candidate]:
     """Give the findings of the first finder that is sure, or else those of all."""
     found: list[Candidate] = []
-    for find in HEADED_FINDERS if profile.table.has_header else ():
+    for find in headed_finders() if profile.table.has_header else ():
         own = find(profile)
         if _sure(own):
             return own
@@ -135,7 +140,7 @@ def _in_any_layout(profile: Profile, ids: int | None) -> list[Candidate]:
 
 def _unless_by_chance(profile: Profile, ranks: Candidate) -> Candidate:
     """In two or three rows, any grid of ratings may look as sure as the names beside it."""
-    return ranks._replace(sure=ranks.sure and surprise(profile, ranks.columns) > 8)
+    return ranks._replace(sure=ranks.sure and surprise(profile, ranks.columns) > _BEYOND_CHANCE)
 
 
 def _undoubted(found: list[Candidate]) -> list[Candidate]:
@@ -148,7 +153,9 @@ def _sure(found: list[Candidate]) -> list[Candidate]:
 
 def _long_beside(profile: Profile, ranks: list[Candidate], ids: int | None) -> list[Candidate]:
     """Among many columns of tied ranks, some three fit the long layout by chance."""
-    wide = any(len(each.columns) > 3 or is_series(profile, each.columns) for each in ranks)
+    wide = any(
+        len(each.columns) > _LONG_COLUMNS or is_series(profile, each.columns) for each in ranks
+    )
     return [each for each in find_long(profile, "auto", ids) if each.sure or not wide]
 
 
@@ -171,7 +178,8 @@ def _fill_the_range(values: Floats) -> bool:
     """Whether many rows reach the number of columns, as they would not without every column."""
     highest = np.fmax.reduce(values, axis=1)
     return bool(
-        (highest == values.shape[1]).mean() >= 0.3 and not (highest > values.shape[1]).any()
+        (highest == values.shape[1]).mean() >= _REACHING_ROWS
+        and not (highest > values.shape[1]).any()
     )
 
 
@@ -266,19 +274,17 @@ def _unclear_numbers(profile: Profile, blocks: list[list[int]]) -> RankingFileEr
     )
 
 
-def _layout_of_given(
-    profile: Profile, columns: list[int], ids: int | None
-) -> tuple[str, list[int]]:
+def _layout_of_given(profile: Profile, columns: list[int]) -> tuple[str, list[int]]:
     if len(columns) < 2:
         if columns:
             refuse_listed_ranks(profile, columns[0])
         return "delimited", columns
     others = set(range(len(profile.headings))) - set(columns)
-    headed = _headed(Profile(profile.table, profile.conventions, others, others))
+    headed = _headed(Profile(profile.table, profile.conventions, others, others, has_roles))
     if headed := [each for each in headed if set(each.columns) == set(columns)]:
         chosen = _only_one(profile, headed, "auto")
         return chosen.layout, chosen.columns
-    layout = layout_of_triple(profile, columns, ids)
+    layout = layout_of_triple(profile, columns)
     return layout or _wide_layout(profile, columns, checked=False), columns
 
 
@@ -294,7 +300,7 @@ def _wide_layout(profile: Profile, columns: list[int], checked: bool) -> str:
                 profile.offer("If the cells name items", "orderings", columns),
             )
         return "orderings"
-    if not checked and judge(profile, columns) is None and not _is_part(profile, columns):
+    if not checked and profile.holds_ranks(columns) is None and not _is_part(profile, columns):
         cause = f"The numbers in {shown} do not count 1, 2, 3 as ranks do."
         raise refusal(cause, *profile.offer_both(columns))
     if _says_higher_is_better(profile, columns):
@@ -318,3 +324,46 @@ def _is_part(profile: Profile, columns: list[int]) -> bool:
     return any(
         set(columns) <= set(found.columns) for found in find_ranks(profile) if not found.doubt
     )
+
+
+class _Holds(IntEnum):
+    NOTHING = 0
+    NUMBERS = 1
+    PERHAPS_RANKINGS = 2
+    RANKINGS = 3
+
+
+def likely_sheets(grids: list[Grid], options: Options, conventions: Conventions) -> list[Grid]:
+    """Give the sheets with rankings. Unless one is plain, those with other numbers count too."""
+    holds = [_holds(grid, options, conventions) for grid in grids]
+    least = _Holds.PERHAPS_RANKINGS if _Holds.RANKINGS in holds else _Holds.NUMBERS
+    return [grid for grid, content in zip(grids, holds, strict=True) if content >= least]
+
+
+def _holds(grid: Grid, options: Options, conventions: Conventions) -> _Holds:
+    try:
+        table = cut_table(grid, find_header(grid, options, conventions, Log()), Log())
+        profile = Profile(table, conventions, set(), set(), has_roles)
+        if options.columns is not None:
+            select(table.headings, options.columns)
+        if options.transpose:
+            choose_transposed(profile, options, find_item_column(profile, options))
+    except RankingFileError:
+        return _Holds.NOTHING
+    if options.transpose or options.columns is not None:
+        return _Holds.PERHAPS_RANKINGS
+    return _search_sheet(profile, options.layout)
+
+
+def _search_sheet(profile: Profile, layout: str) -> _Holds:
+    if layout == "auto" and has_rankings_in_columns(profile):
+        return _Holds.RANKINGS
+    try:
+        found = candidates(profile, layout, None)
+    except RankingFileError:  # it can be read in two ways
+        return _Holds.PERHAPS_RANKINGS
+    if any(each.sure for each in found):
+        return _Holds.RANKINGS
+    if any(not each.doubt for each in found):
+        return _Holds.PERHAPS_RANKINGS
+    return _Holds.NUMBERS if found or number_blocks(profile) else _Holds.NOTHING
