@@ -51,6 +51,16 @@ def test_what_a_release_stored_still_answers(path):
             np.testing.assert_array_equal(found, expected)
 
 
+def test_every_public_name_opens_from_where_a_release_defined_it():
+    """That is how a pickle names a result, a warning, or a function in a pipeline."""
+    code = """
+import io, pickle
+find = pickle.Unpickler(io.BytesIO()).find_class
+for module, *names in map(str.split, open("tests/stored/public-names.txt")):
+    assert [find("sklearn_rankdepth." + module, name).__name__ for name in names] == names"""
+    assert "sklearn_rankdepth._camps._blocs" in modules_after(code)
+
+
 def layer(path):
     name = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
     return next((k for k, names in enumerate(LAYERS) if name in (names or ())), LAYERS.index(None))
@@ -79,6 +89,15 @@ def test_imports_run_one_way():
     pairs = [(path, other) for path, others in IMPORTS.items() for other in others]
     assert len(pairs) > len(IMPORTS)
     assert [(path, other) for path, other in pairs if layer(other) > layer(path)] == []
+
+
+def test_a_private_folder_is_imported_only_through_its_init():
+    folders = [path for path in PACKAGE.glob("_*/") if (path / "__init__.py").is_file()]
+    assert len(folders) > 5
+    for path, others in IMPORTS.items():
+        for folder in set(folders) - set(path.parents):
+            inside = {other for other in others if folder in other.parents}
+            assert inside <= {folder / "__init__.py"}, path
 
 
 def test_no_imports_run_in_a_circle():

@@ -1,9 +1,12 @@
-"""Arrays in, arrays out. Nothing here checks its input; `_validation` has done that.
+"""What depth is. Arrays in, arrays out: nothing here checks its input.
 
-The one idea is the `Summary` of a sample: it is made from a block of rows, merges with
-another, and gives the depth of any ranking. A `Rule` holds the settings of a depth,
-`summarise` makes the cheapest summary that serves it, and a `Sample` folds a function over
-blocks of rows, alone, through joblib or on Dask.
+The one idea is the `Summary` of a sample: it is made from a block of rows, merges with another,
+and gives the depth of any ranking. A `Rule` holds the settings of a depth, `summarise` makes the
+cheapest of the `summaries` that serves it, and a `Sample` folds a function over `_blocks` of rows,
+alone, through joblib or on `_dask`.
+
+Rows are read as dense `_ranks`, as their ranked `_cells`, or as `_votes` on pairs. `_metrics` has
+the distances, on the kernels of `_distances` and `_concordance`.
 """
 
 from ._blocks import (

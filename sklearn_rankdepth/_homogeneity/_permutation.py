@@ -65,7 +65,7 @@ class Outcome(NamedTuple):
 class Permutations:
     """A sample in groups, and the splits that it is compared with: the same ones every time.
 
-    Fitted tests pickle this class, so its module, name and fields are a storage format.
+    Fitted tests pickle this class, so its name and fields are a storage format.
     """
 
     rows: Rows  # the distinct rankings

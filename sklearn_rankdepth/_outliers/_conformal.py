@@ -34,7 +34,7 @@ _NEWCOMERS_AT_ONCE = 64
 class Calibration:
     """The training rankings, in compact form.
 
-    Fitted detectors pickle this class, so its module, name and fields are a storage format.
+    Fitted detectors pickle this class, so its name and fields are a storage format.
     """
 
     rows: Rows

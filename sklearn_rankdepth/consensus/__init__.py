@@ -1,4 +1,9 @@
-"""Medians, strengths, intervals for ranks, transitivity and breakdown."""
+"""Medians, strengths, intervals for ranks, transitivity and breakdown.
+
+Each public name has the file of its name. `_trimming` holds the trimming rules, `_aggregators`
+the ways to order what they keep, and `_agreement` and `_majorities` what a report says of that
+order. The estimators, the models and the report may import these private modules.
+"""
 
 from .._camps import Bloc
 from ._bootstrap import RankIntervals

@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from sklearn_rankdepth.datasets._preflib import fetch_preflib
+from sklearn_rankdepth.datasets import fetch_preflib
 
 NAME = "00024-00000001.soc"
 ORDERS = "# ALTERNATIVE NAME 1: A\n# ALTERNATIVE NAME 2: B\n2: 2,1\n1: 1,2\n"

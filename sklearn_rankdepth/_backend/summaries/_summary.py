@@ -22,8 +22,7 @@ from ._work import check_pairs_fit
 class Summary(ABC):
     """All that depth needs to know of a sample. Summaries are never changed in place.
 
-    Fitted estimators pickle these classes, so their modules, names and fields are a
-    storage format.
+    Fitted estimators pickle these classes, so their names and fields are a storage format.
     """
 
     rule: Rule

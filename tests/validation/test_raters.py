@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sklearn_rankdepth._validation._labels import check_raters
+from sklearn_rankdepth import rater_depth
 
 
 @pytest.mark.parametrize(
@@ -10,9 +10,9 @@ from sklearn_rankdepth._validation._labels import check_raters
 )
 @pytest.mark.parametrize("raters", [["b", "a", "b", "c"], [10, 9, 10, 11], [1.5, 0.5, 1.5, 2.0]])
 def test_labels_are_sorted_and_codes_point_at_them(container, raters):
-    labels, codes = check_raters(container(raters), 4)
-    assert labels.tolist() == sorted(set(raters))
-    assert codes.tolist() == [1, 0, 1, 2]
+    found = rater_depth([[1, 2]] * 4, container(raters), sample_weight=[1, 2, 4, 8])
+    assert found.raters.tolist() == sorted(set(raters))
+    assert found.n_rankings.tolist() == [2, 1 + 4, 8]
 
 
 @pytest.mark.parametrize(
@@ -31,4 +31,4 @@ def test_labels_are_sorted_and_codes_point_at_them(container, raters):
 )
 def test_bad_raters(raters, message):
     with pytest.raises(ValueError, match=message):
-        check_raters(raters, 3)
+        rater_depth([[1, 2]] * 3, raters)

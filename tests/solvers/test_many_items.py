@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from definitions import to_sparse
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import connected_components
@@ -12,7 +13,6 @@ from sklearn_rankdepth._backend import ListSummary, PairSummary, Rule, summarise
 from sklearn_rankdepth._solvers import _kemeny, _margins
 from sklearn_rankdepth._solvers._bounds import kendall_floor
 from sklearn_rankdepth._solvers._majority_graph import strong_components
-from sklearn_rankdepth._utils._progress import LongJobWarning
 from sklearn_rankdepth._validation import check_rule
 from sklearn_rankdepth.consensus import borda, median
 from sklearn_rankdepth.metrics import RBO
@@ -27,11 +27,6 @@ def lists(lengths, n_items, seed, signal=1.0):
     scores = signal * np.arange(n_items) / n_items + rng.normal(size=(len(lengths), n_items))
     ranks = scores.argsort(axis=1).argsort(axis=1)
     return np.where(ranks < np.array(lengths)[:, None], ranks * 4 // 5, np.nan)
-
-
-def as_sparse(X):
-    rows, items = np.nonzero(~np.isnan(X))
-    return sparse.csr_array((X[rows, items], (rows, items)), shape=X.shape)
 
 
 def mean_margins(X, weights, unranked):
@@ -113,7 +108,7 @@ def test_head_to_head_winners_come_first_at_any_effort(n_items, graph_items, eff
     X = lists([n_items // 2] * 9, n_items, 0, signal=3)
     X[:5, [7, 3]], X[5:, [7, 3]] = [-2, -1], np.nan
     assert borda(X, unranked="last").ranks[7] > 5
-    found = median(as_sparse(X), unranked="last", effort=effort)
+    found = median(to_sparse(X), unranked="last", effort=effort)
     assert found.ordering[:2].tolist() == [7, 3] and not found.optimal
 
 
@@ -151,7 +146,7 @@ def test_the_shortened_assignment_costs_no_more_than_the_plain_one(metric, n_ite
     X = lists([n_items, 40, 10, 10, 3], n_items, 1)
     costs = summarise(check_rule(metric, "last"), X).assignment_costs()
     plain = linear_sum_assignment(costs)[1]
-    found = median(as_sparse(X), metric=metric, unranked="last")
+    found = median(to_sparse(X), metric=metric, unranked="last")
     expected = RankingDepth(metric=metric, unranked="last").fit(X).score_samples(plain[None])[0]
     assert found.optimal and found.depth == pytest.approx(expected, abs=1e-11)
 
@@ -161,15 +156,15 @@ def test_the_rbo_median_of_one_long_ranking_is_that_ranking():
     np.testing.assert_array_equal(median([ranks], metric="rbo").ranks, ranks)
 
 
-@pytest.mark.filterwarnings("error::sklearn_rankdepth._utils._progress.LongJobWarning")
+@pytest.mark.filterwarnings("error:.*may take")
 def test_an_assignment_of_minutes_is_announced_before_it_starts():
-    with pytest.raises(LongJobWarning, match="6,000 items may take 1 min.*Use Borda's ranking"):
+    with pytest.raises(UserWarning, match="6,000 items may take 1 min.*Use Borda's ranking"):
         median([np.arange(6000)], metric="footrule")
 
 
 @pytest.mark.parametrize("metric", ["footrule", "hamming"])
 def test_an_announced_assignment_is_still_solved(monkeypatch, metric):
     monkeypatch.setattr("sklearn_rankdepth._utils._progress._LONG_SECONDS", 0)
-    with pytest.warns(LongJobWarning) as caught:
+    with pytest.warns(UserWarning, match="may take") as caught:
         assert median([[3, 1, 2]], metric=metric).ranks.tolist() == [3, 1, 2]
     assert caught[0].filename == __file__
