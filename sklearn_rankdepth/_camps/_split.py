@@ -5,16 +5,18 @@ with two tiers of items, also needs several. So the mixture must explain the ran
 one Plackett-Luce model does, and its camps must then fall into two sides that oppose each other.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln
 
-from .._backend import TINY, Cells
-from .._likelihood import Likelihood, Voters, maximise
+from .._backend import TINY, Cells, Rule, Sample, ranks_of, summarise_bands
+from .._likelihood import Likelihood, Voters, as_gains, maximise
+from .._solvers import kemeny_of_gains
 from .._typing import Array
 from ._camps import CLEAR_OVERLAP, Camps, dispersion, is_tight
-from ._subsample import BEST_OTHER
+from ._subsample import BEST_OTHER, map_restricted
 
 # It keeps an unbeaten item's strength finite, and costs the likelihood next to nothing.
 _SLIGHT_PENALTY = 1e-6
@@ -91,3 +93,74 @@ def plackett_luce_bic(voters: Voters) -> float:
     log_orders = cells.row_sums(above_last * gammaln(ties + 1) / ties)
     log_likelihood = counts @ (likelihood.by_row(scores) + log_orders)
     return float((voters.n_items - 1) * np.log(voters.size) - 2 * log_likelihood)
+
+
+class Camp(NamedTuple):
+    """A component of the Mallows mixture."""
+
+    share: float
+    median: Array
+    phi: float
+
+
+class Side(NamedTuple):
+    share: float
+    median: Array
+
+
+class Split(NamedTuple):
+    """Two sides that oppose each other, the larger first."""
+
+    sides: tuple[Side, ...]
+    pair: tuple[int, int]  # two columns, of which the larger side prefers the first
+    prefer_first: tuple[float, float]  # of each side's voters who order the two items
+    bloc: bool  # whether the smaller side is a tight bloc
+
+
+class Opinion(NamedTuple):
+    camps: list[Camp]  # largest first
+    split: Split | None
+    n_used: int  # the voters in whom camps were looked for
+    n_items_used: int
+
+
+def study_opinion(sample: Sample, camps: Camps) -> Opinion:
+    """Describe the camps that were found in a sample, and look for two opposed sides."""
+    voters, items = camps.voters, camps.items
+    sides_of = partial(_sides, sample, camps)
+    each_alone = np.eye(len(camps.shares), dtype=bool)
+    described = [
+        Camp(*side, phi=float(phi))
+        for side, phi in zip(sides_of(each_alone), camps.mixture.phis, strict=True)
+    ]
+    split = None
+    if (division := find_division(camps)) is not None:
+        groups = np.array([~division.smaller, division.smaller])
+        first, second = voters.rows[:, division.pair].T
+        mass = groups @ camps.membership * voters.shares
+        ahead, behind = mass @ (first < second), mass @ (second < first)
+        split = Split(
+            tuple(sides_of(groups)),
+            tuple(items[list(division.pair)].tolist()),
+            tuple((ahead / (ahead + behind)).tolist()),
+            division.bloc,
+        )
+    described.sort(key=lambda camp: -camp.share)
+    return Opinion(described, split, round(voters.size), voters.n_items)
+
+
+def _sides(sample: Sample, camps: Camps, groups: Array) -> list[Side]:
+    """The share and the order of each group of camps."""
+    if len(camps.items) == sample.n_items:
+        margins = camps.voters.margins(groups @ camps.membership * camps.voters.shares)
+        medians = [kemeny_of_gains(gains, 0.0).ranks for gains in as_gains(margins)]
+    else:  # The mixture knows only some of the items, so the members order all by mean rank.
+        unranked, likeliest = camps.voters.unranked, partial(_likeliest, camps, groups)
+        labels = sample.map(partial(map_restricted, likeliest, camps.items, unranked))
+        members = summarise_bands(sample, Rule(unranked=unranked), labels, range(len(groups) + 1))
+        medians = [ranks_of(summary.borda_ordering()) for summary in members]
+    return list(map(Side, (groups @ camps.shares).tolist(), medians))
+
+
+def _likeliest(camps: Camps, groups: Array, rows: Array) -> Array:
+    return (groups @ camps.mixture.membership(rows, camps.voters.unranked)).argmax(axis=0)
