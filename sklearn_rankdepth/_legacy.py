@@ -23,6 +23,7 @@ MOVED = {
     "_parsing.messages": "io._text._messages",
     "_two_sample": "_homogeneity._two_sample",
     "consensus._blocs": "_camps._blocs",
+    "consensus._bootstrap": "consensus._intervals",
     "consensus._mixture": "_likelihood._mixture",
     "consensus._path": "consensus._trimming._path",
     "consensus._pushed_item": "_camps._pushed_item",

@@ -16,15 +16,18 @@ from ._validation import (
     check_choice,
     check_count,
     check_generator,
+    check_independent_raters,
     check_number,
     check_sample,
     column_names,
+    item_labels,
     output_names,
 )
 from .consensus._aggregators import AGGREGATORS, Electorate
-from .consensus._bootstrap import RankIntervals, bootstrap_ranks
 from .consensus._connectivity import summary_groups, warn_if_disconnected
+from .consensus._intervals import METHODS, RankIntervals, find_intervals
 from .consensus._median import check_effort
+from .consensus._resampling import Resampling
 from .consensus._trimming import DepthSelector, PathRecord, Recipe, Trimmed, check_trimming
 
 
@@ -40,8 +43,8 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
     trim : float in [0, 1), "auto" or "transitive", default=0.3
         A number is the largest share to drop, least deep first; rankings of equal depth stay
         or go together. "auto" sets aside the groups that stand clearly apart from the main
-        population, up to just under half, and nothing if none does. "transitive" is the
-        paper's Algorithm 1: drop the least deep until the majority relation is transitive.
+        population, also in random halves of the sample, and nothing if none does. "transitive"
+        is the paper's Algorithm 1: drop the least deep until the majority relation is transitive.
     threshold : float in [0, 1], optional
         Keep the rankings whose depth is above this. Used instead of `trim` when set.
     recompute : bool, default=False
@@ -107,7 +110,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
 
     Examples
     --------
-    >>> X = [[1, 2, 3, 4]] * 5 + [[2, 1, 3, 4]] * 4 + [[4, 3, 2, 1]] * 2
+    >>> X = [[1, 2, 3, 4]] * 10 + [[2, 1, 3, 4]] * 8 + [[4, 3, 2, 1]] * 4
     >>> DepthTrimmingMedian(trim=0).fit(X).median_
     array([2, 1, 3, 4])
     >>> DepthTrimmingMedian().fit(X).median_
@@ -358,58 +361,66 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         sample_weight: Any = None,
         raters: Any = None,
         confidence_level: float = 0.95,
+        method: str = "auto",
         n_resamples: int = 1000,
         random_state: Seed = None,
     ) -> RankIntervals:
-        """Bootstrap intervals for each item's rank in the consensus of `X`.
+        """Give an interval for each item's rank in the consensus of `X`.
 
-        Trimming and median are both redone on each resample, with this estimator's
-        parameters. It need not be fitted, and is not changed.
+        The estimator lends its parameters. It need not be fitted, and is not changed.
 
         Parameters
         ----------
         X : {array-like, sparse array} of shape (n_rankings, n_items)
             Ranks. See :doc:`/rankings`.
         sample_weight : array-like of shape (n_rankings,), optional
-            Whole numbers count voters, who are resampled. With other weights the rows are
-            resampled, each with its weight.
+            Whole numbers count voters. Any other weights are the importance of single rows.
         raters : array-like of shape (n_rankings,), optional
-            Who gave each row. Raters are then resampled whole, with all their rows.
+            Who gave each row. The raters are then taken as independent, and not their rows.
         confidence_level : float in (0, 1), default=0.95
             The level of each interval.
+        method : {"auto", "tests", "bootstrap"}, default="auto"
+            "tests" tests each item against each other on what the aggregator compares:
+            head-to-head margins, mean ranks or strengths. "bootstrap" redoes the trimming and
+            the median on resamples, and is approximate. "auto" takes tests where they apply:
+            with ``trim=0``, and for the median only under Kendall.
         n_resamples : int, default=1000
-            The number of resamples.
+            The bootstrap's resamples.
         random_state : int, Generator or RandomState, optional
-            The seed.
+            The bootstrap's seed. The tests need none.
 
         Returns
         -------
         RankIntervals
-            The best and the worst plausible rank of each item.
+            The best and the worst plausible rank of each item, and its tier.
 
         Examples
         --------
         >>> X = [[1, 2, 3]] * 50 + [[2, 1, 3]] * 50
-        >>> found = DepthTrimmingMedian(trim=0).rank_intervals(X, n_resamples=200, random_state=0)
+        >>> found = DepthTrimmingMedian(trim=0).rank_intervals(X)
         >>> found.low, found.high
         (array([1, 1, 3]), array([2, 2, 3]))
         """
-        recipe = self._recipe()
-        options: dict[str, Any] = {
-            "n_jobs": self.n_jobs,
-            "verbose": self.verbose,
-            "allow_sparse": True,
-        }
-        sample = check_sample(X, recipe.rule, sample_weight, **options)
-        return bootstrap_ranks(
-            recipe,
-            sample,
-            column_names(X),
-            check_number(confidence_level, "confidence_level", 0, 1, "()"),
-            check_count(n_resamples, "n_resamples"),
-            check_generator(random_state),
-            raters,
+        recipe, method = self._recipe(), check_choice(method, "method", METHODS)
+        level = check_number(confidence_level, "confidence_level", 0, 1, "()")
+        resampling = Resampling(
+            check_count(n_resamples, "n_resamples"), check_generator(random_state)
         )
+        sample = check_sample(
+            X,
+            recipe.rule,
+            sample_weight,
+            n_jobs=self.n_jobs,
+            verbose=self.verbose,
+            allow_sparse=True,
+        )
+        codes = check_independent_raters(raters, sample)
+        items, trimmed = item_labels(column_names(X), sample.n_items), recipe.trim(sample)
+        recipe.trimming.check_keeps_some(trimmed.cut)
+        warn_if_disconnected(summary_groups(trimmed.whole), items)
+        aggregator, electorate = AGGREGATORS[recipe.aggregator], recipe.electorate(trimmed)
+        ranks = aggregator.consensus(electorate, recipe.effort, None, self.verbose)[0].ranks
+        return find_intervals(recipe, trimmed, ranks, items, codes, level, method, resampling)
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Give the name of the one output column.

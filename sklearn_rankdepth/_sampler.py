@@ -12,7 +12,7 @@ from ._base import RankingEstimator, all_or_nothing
 from ._camps import Bloc
 from ._typing import Array
 from ._validation import check_flag, check_groups, check_rule
-from .consensus._trimming import NothingKeptError, Recipe, check_trimming, rows_of
+from .consensus._trimming import NothingKeptError, Recipe, check_trimming
 
 
 class DepthTrimmingSampler(RankingEstimator):
@@ -157,7 +157,7 @@ class DepthTrimmingSampler(RankingEstimator):
         for k, name in enumerate(classes.tolist()):
             rows = np.flatnonzero(group == k)
             try:
-                kept[rows], found = self._trim(recipe, rows_of(sample, rows))
+                kept[rows], found = self._trim(recipe, sample.rows(rows))
             except NothingKeptError as error:
                 raise ValueError(f"In the class {name!r}, {error}") from None
             class_share = float(np.average(group == k, weights=sample.weights))

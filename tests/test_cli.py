@@ -97,7 +97,7 @@ def test_the_table(run, survey, tmp_path):
 def test_a_long_wait_is_announced_and_is_no_note(survey, monkeypatch, capsys):
     monkeypatch.setattr("sklearn_rankdepth._utils._progress._SECONDS_TO_JUDGE", 0)
     monkeypatch.setattr("sklearn_rankdepth._utils._progress._LONG_SECONDS", 0)
-    assert _cli.main([str(survey)]) == 0
+    assert _cli.main([str(survey), "--trim", "0.1"]) == 0
     out, err = capsys.readouterr()
     assert err.startswith("rankdepth: At its pace so far") and "pace" not in out
 

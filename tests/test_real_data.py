@@ -52,10 +52,7 @@ def head_to_head_winner(election):
 
 
 @pytest.mark.parametrize("path", sorted(SHARED.glob("data/preflib/*")), ids=lambda path: path.name)
-def test_the_command_names_the_head_to_head_winner_first(path, run, monkeypatch):
-    # The parts beside the headline take most of the time.
-    monkeypatch.setattr("sklearn_rankdepth.report._analysis.MAX_ITEMS_FOR_INTERVALS", 0)
-    monkeypatch.setattr("sklearn_rankdepth.report._analysis.MAX_ITEMS_FOR_CAMPS", 0)
+def test_the_command_names_the_head_to_head_winner_first(path, run):
     winner, found = head_to_head_winner(read_rankings(path, compress=True)), run(path, "--json")
     assert winner in (None, found["consensus"][0]) and found["overruled"] == []
 

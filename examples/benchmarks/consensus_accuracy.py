@@ -1,6 +1,7 @@
 """How far each way of trimming is from the right consensus, and what trim="auto" costs.
 
 Sections: `grid` (populations under attacks), `paper` (Mallows samples with a known centre),
+`unseen` (attacks that played no part in the rule's design), `honest` (populations with no attack),
 `splits` (how often opinion is called split), `files` (every file in the folder --files) and
 `cost`. The grid takes real populations too, if the folder --data holds them.
 """
@@ -14,7 +15,7 @@ from _common import header, race, row
 from scipy.stats import rankdata
 
 from sklearn_rankdepth import DepthTrimmingMedian
-from sklearn_rankdepth._backend import Sample
+from sklearn_rankdepth._backend import Rule, Sample
 from sklearn_rankdepth._camps import Camps, subsample
 from sklearn_rankdepth._camps._split import find_division
 from sklearn_rankdepth.datasets import make_contaminated
@@ -55,9 +56,9 @@ def two_blocs(X, median, size, rng):
 
 
 def pushed(X, median, size, rng):
-    forged = X[rng.integers(len(X), size=size)]
-    forged[:, np.argsort(median)[-2]] = 0
-    return forged
+    ballots = X[rng.integers(len(X), size=size)]
+    ballots[:, np.argsort(median)[-2]] = 0
+    return ballots
 
 
 CONTAMINATIONS = {
@@ -85,10 +86,100 @@ def swaps_under_attack(population, attack, share, rng):
     return [paired_distances(consensus(attacked, trim=trim), median) for trim in TRIMS]
 
 
-def grid(args):
+def all_populations(args):
     paths = {name: args.data / path for name, path in REAL_POPULATIONS.items()}
     real = {name: real_population(path) for name, path in paths.items() if path.exists()}
-    populations = POPULATIONS | real
+    return POPULATIONS | real
+
+
+def forged(change):
+    """An attack by voters like the others, whose ballots are then changed in place."""
+
+    def attack(X, median, size, rng):
+        ballots = X[rng.integers(len(X), size=size)].astype(float)
+        change(ballots, np.argsort(median), rng)
+        return ballots
+
+    return attack
+
+
+def strategic(ballots, order, rng):
+    ballots[:, order[1]], ballots[:, order[0]] = -1, 99
+
+
+def slate(ballots, order, rng):
+    ballots[:, order[-3:]] -= 99
+
+
+def first_choice_only(ballots, order, rng):
+    ballots[:] = np.where(
+        ballots == ballots.min(axis=1, keepdims=True), -1, np.arange(len(order))[::-1]
+    )
+
+
+def straight_liners(X, median, size, rng):
+    listed = rng.permutation(len(median))
+    return np.where(rng.random((size, 1)) < 0.7, listed, -listed)
+
+
+def relabelled(X, median, size, rng):
+    return X[rng.integers(len(X), size=size)][:, rng.permutation(len(median))]
+
+
+UNSEEN_ATTACKS = {
+    "The list left as shown, or upside down": straight_liners,
+    "Honest ballots, read backwards": lambda X, median, size, rng: (
+        -X[rng.integers(len(X), size=size)]
+    ),
+    "An honest first choice, then the list upside down": forged(first_choice_only),
+    "A slate of the last three, on top": forged(slate),
+    "The runner-up first, and the winner last": forged(strategic),
+    "A bloc as noisy as the honest voters": relabelled,
+}
+
+
+def unseen(args):
+    header(
+        "A quarter of the rankings", "Swaps, `trim=0`", 'Swaps, `"auto"`', "Share of them set aside"
+    )
+    for k, (name, attack) in enumerate(UNSEEN_ATTACKS.items()):
+        rng, found = np.random.default_rng([2026, k]), []
+        for population in [*all_populations(args).values()] * args.repeats:
+            X = population(rng)
+            median = consensus(X, trim=0)
+            attacked = np.vstack([X, attack(X, median, len(X) // 3, rng)])
+            robust = DepthTrimmingMedian(trim="auto", path_steps=0).fit(attacked)
+            swaps = paired_distances([consensus(attacked, trim=0), robust.median_], median)
+            found.append([*swaps, 1 - robust.support_[len(X) :].mean()])
+        plain, trimmed, share = np.mean(found, axis=0)
+        row(name, f"{plain:.1f}", f"{trimmed:.1f}", f"{share:.0%}")
+
+
+def cloud(n_dimensions, rng):
+    voters, items = rng.normal(size=(500, 1, n_dimensions)), rng.normal(size=(8, n_dimensions))
+    return np.linalg.norm(voters - items, axis=2)
+
+
+def one_noisy_item(rng):
+    return 0.3 * np.arange(8) + rng.normal(size=(500, 8)) * (
+        1 + 2 * (np.arange(8) == rng.integers(4))
+    )
+
+
+def honest(args):
+    header("500 honest rankings of 8 items", "Samples", "New winner at 0.3", 'New winner at "auto"')
+    for name, draw in {
+        "By distance, in one dimension": lambda rng: cloud(1, rng),
+        "By distance, in two dimensions": lambda rng: cloud(2, rng),
+        "One item three times as noisy as the others": one_noisy_item,
+    }.items():
+        samples = [draw(np.random.default_rng([2026, k])) for k in range(25 * args.repeats)]
+        winners = np.array([[consensus(X, trim=trim).argmin() for trim in TRIMS] for X in samples])
+        row(name, len(samples), *(winners[:, 1:] != winners[:, :1]).sum(axis=0))
+
+
+def grid(args):
+    populations = all_populations(args)
     swaps = np.empty((len(ATTACKS), len(populations), 2, args.repeats, len(TRIMS)))
     for cell in np.ndindex(swaps.shape[:-1]):
         attack, population = [*ATTACKS.values()][cell[0]], [*populations.values()][cell[1]]
@@ -164,7 +255,9 @@ def opinions(n_items, size, rng):
 
 def is_split(X, weights=None):
     """As the report judges it, without the rest of the report."""
-    return find_division(Camps(*subsample(Sample(X, weights), "last"))) is not None
+    sample = Sample(X, weights)
+    camps = Camps(*subsample(sample, sample.summarise(Rule(unranked="last"))))
+    return find_division(camps) is not None
 
 
 def splits(args):
@@ -185,7 +278,7 @@ def splits(args):
 def files(args):
     found = []
     for path in sorted(args.files.glob("*")):
-        survey = read_rankings(path)
+        survey = read_rankings(path, compress=True)
         X, weights = survey.data, survey.sample_weight
         options = {"unranked": "last", "effort": 0.01, "path_steps": 0}
         robust = DepthTrimmingMedian(trim="auto", **options).fit(X, sample_weight=weights)
@@ -208,7 +301,9 @@ def cost(args):
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (grid, paper, splits, files, cost)}
+    sections = {
+        section.__name__: section for section in (grid, paper, unseen, honest, splits, files, cost)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", default=[*sections], help=", ".join(sections))
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))

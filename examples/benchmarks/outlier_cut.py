@@ -67,6 +67,7 @@ def planted():
         ("A reversed bloc of 5%, φ = 0.7", 0.7, 50, lambda rng: Mallows(-center, 0.3)),
         ("A reversed bloc of 10%, φ = 0.7", 0.7, 100, lambda rng: Mallows(-center, 0.3)),
         ("A bloc of 5% anywhere, φ = 0.5", 0.5, 50, lambda rng: Mallows(rng.permutation(10), 0.3)),
+        ("20 identical answers, φ = 0.5", 0.5, 20, lambda rng: Mallows(rng.permutation(10), 1e-99)),
         ("A reversed bloc of 15%, φ = 0.5", 0.5, 150, lambda rng: Mallows(-center, 0.5)),
         ("A reversed bloc of 15%, φ = 0.7", 0.7, 150, lambda rng: Mallows(-center, 0.7)),
         ("An opposed camp of 20%, φ = 0.5", 0.5, 200, lambda rng: Mallows(-center, 0.5)),
@@ -90,8 +91,8 @@ def read_elections(sources):
             if path.suffix == ".npz":
                 with np.load(path) as arrays:
                     yield arrays["X"], arrays["weights"]
-            elif path == source or path.name.startswith(PREFLIB_ELECTIONS):
-                ballots = read_rankings(path)
+            elif path == source or path.suffix == ".csv" or path.name.startswith(PREFLIB_ELECTIONS):
+                ballots = read_rankings(path, compress=True)
                 yield np.asarray(ballots.data, dtype=float), ballots.sample_weight
 
 

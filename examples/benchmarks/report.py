@@ -10,9 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sklearn_rankdepth import RankingDepth
 from sklearn_rankdepth._outliers._untouched_lists import excess_in_column_order
-from sklearn_rankdepth.consensus._majorities import clearly_ahead
 from sklearn_rankdepth.models import Mallows, PlackettLuce
 
 
@@ -32,24 +30,6 @@ def column_order():
         found = np.mean([warned(np.vstack([X, untouched])) for X in samples])
         print(f"{n_items} items, {size} honest rankings, a tenth untouched: found in {found:.0%}")
     print(f"False alarms: {sum(false_alarms)} of {len(false_alarms)}")
-
-
-def neighbours():
-    """Twelve models in tiers of equals. A claim is false unless the tier is higher."""
-    rng = np.random.default_rng(0)
-    for n_tiers, n_tasks in product((1, 3, 12), (16, 100)):
-        tier = np.arange(12) * n_tiers // 12
-        truth, false_share, power = tier[:, None] < tier, [], []
-        for _ in range(1000):
-            losses = tier / 2 + rng.normal(size=(n_tasks, 12))
-            shares = RankingDepth().fit(losses).pairwise_matrix_ * ~np.eye(12, dtype=bool)
-            ahead = clearly_ahead(np.rint(shares * n_tasks))
-            false_share.append((ahead & ~truth).sum() / max(ahead.sum(), 1))
-            power.append((ahead & truth).sum() / max(truth.sum(), 1))
-        print(
-            f"{n_tiers} tiers, {n_tasks} tasks: false discovery rate {np.mean(false_share):.3f}, "
-            f"true gaps found {np.mean(power):.0%}"
-        )
 
 
 def run_command(name, lines, *flags):
@@ -80,6 +60,6 @@ def command():
         run_command(" ".join([f"{n_rows} x {n_items:,}", *flags]), lines, *flags)
 
 
-for section in column_order, neighbours, command:
+for section in column_order, command:
     if section.__name__ in sys.argv or len(sys.argv) == 1:
         section()

@@ -22,7 +22,7 @@ from ._blocks import (
     row_cells,
     row_of_cells,
 )
-from ._cells import MANY_ITEMS, Cells, as_sparse, ranked_counts
+from ._cells import MANY_ITEMS, Cells, as_sparse, groups_of, ranked_counts
 from ._concordance import kendall_distances, kendall_gram, tally_columns
 from ._dask import DaskSample
 from ._exact import (
@@ -49,7 +49,7 @@ from ._levels import (
     weighted_median,
 )
 from ._metrics import METRICS, RBO, Distance, ItemMetric, Metric, Rule
-from ._pvalues import smallest_pvalue, upper_tail
+from ._pvalues import holm, smallest_pvalue, upper_tail
 from ._ranks import (
     MAX_LISTED_ITEMS,
     all_rankings,
@@ -130,7 +130,9 @@ __all__ = [
     "divide",
     "doubled_ranks",
     "grid_scale",
+    "groups_of",
     "histogram",
+    "holm",
     "is_whole",
     "isin_rows",
     "keep_cells",

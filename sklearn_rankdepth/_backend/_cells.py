@@ -95,6 +95,17 @@ class Cells:
         places = self.spread(self.matrix.indptr[:-1]) + self.ranks - 1
         return np.bincount(places)[places]
 
+    def net_wins(self, unranked: str) -> Array:
+        """For each cell, the items that it beats less those that beat it, counted from what an
+        unranked item gets. A sum of these over the rows is Borda's score."""
+        sizes = self.spread(self.sizes)
+        within = sizes - 2 * self.ranks.astype(np.int64) + self.tie_sizes()
+        return within if unranked == "ignore" else within + self.n_items
+
+    def with_values(self, values: Array) -> sparse.csr_array:
+        """A matrix with a value for each cell, in place of its rank."""
+        return sparse.csr_array((values, self.items, self.matrix.indptr), self.matrix.shape)
+
     def ordered_pairs(self, unranked: str) -> Array:
         """How many pairs of items each row puts in a strict order."""
         compared = self.sizes if unranked == "ignore" else self.n_items

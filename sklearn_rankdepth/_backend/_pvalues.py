@@ -1,4 +1,4 @@
-"""P-values from the null distribution of a statistic."""
+"""P-values from the null distribution of a statistic, and their correction for a family."""
 
 import numpy as np
 
@@ -21,3 +21,12 @@ def smallest_pvalue(nulls: list[Array], observed: list[Array]) -> tuple[list[flo
     parts = [float(upper_tail(n, o)[0]) for n, o in zip(nulls, observed, strict=True)]
     smallest = np.min([upper_tail(null, null) for null in nulls], axis=0)
     return parts, float(np.mean(smallest <= min(parts)))
+
+
+def holm(pvalues: Array, alpha: float) -> Array:
+    """Which nulls Holm's procedure rejects, in the family along the last axis. NaN is no test."""
+    ordered = np.sort(pvalues, axis=-1)
+    n_left = np.count_nonzero(~np.isnan(pvalues), axis=-1, keepdims=True)
+    passes = ordered * (n_left - np.arange(pvalues.shape[-1])) <= alpha
+    rejected = np.logical_and.accumulate(passes, axis=-1)
+    return pvalues <= ordered.max(axis=-1, where=rejected, initial=-1.0, keepdims=True)

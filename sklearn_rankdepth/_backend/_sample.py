@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import ceil
 from typing import Any, ClassVar, TypeVar
@@ -50,6 +50,11 @@ class Sample:
     def row_weights(self) -> Array:
         """The weights of a sample in memory, with ones if it has none."""
         return np.ones(self.n_rows) if self.weights is None else self.weights
+
+    def rows(self, chosen: Array) -> Sample:
+        """Some rows of a sample in memory."""
+        weights = None if self.weights is None else self.weights[chosen]
+        return replace(self, X=self.X[chosen], weights=weights)
 
     def fold(self, func: Callable[..., T], *aligned: Any, cost: int = 0, label: str = "") -> T:
         """Merge `func(rows, weights, *values)` over all blocks.

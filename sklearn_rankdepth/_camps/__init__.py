@@ -7,7 +7,7 @@ other. `_blocs` finds those that stand apart, and `_split` two sides that oppose
 from ._blocs import Bloc, BlocClassifier, characterise, find_blocs
 from ._camps import Camps
 from ._split import Opinion, study_opinion
-from ._subsample import restrict, subsample
+from ._subsample import halves, restrict, subsample
 
 __all__ = [
     "Bloc",
@@ -16,6 +16,7 @@ __all__ = [
     "Opinion",
     "characterise",
     "find_blocs",
+    "halves",
     "restrict",
     "study_opinion",
     "subsample",

@@ -1,6 +1,7 @@
 """The groups of rankings that stand clearly apart from the main population."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import comb
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,17 +13,14 @@ from ._camps import CLEAR_OVERLAP, Camps, Contrast, dispersion, is_tight
 from ._pushed_item import PushedItem, find_pushed_item
 from ._subsample import BEST_OTHER, map_restricted
 
-MOST_SET_ASIDE = 0.495
-# A group of this share or more can sway the consensus. For a smaller one there is less reason to
-# risk dropping honest voters, so it may overlap the others less, down to half as much.
-_SWAYING_SHARE = 0.15
-# Two patterns are rare among honest parties, so a group that shows one may overlap more: it
-# reverses nearly all of the others' margins, on five items or more, or it is nearly unanimous.
-_REVERSED_MARGINS, _REVERSED_PAIRS, _REVERSED_OVERLAP = 0.98, 10, 0.35
-_UNANIMOUS_VOTE, _UNANIMOUS_OVERLAP = 0.92, 0.15
 # If no cluster has a majority, a second one of this share means there is no main population.
 _RIVAL_SHARE = 0.15
+# A group is called scattered from this dispersion, where random rankings have 0.5, or if it has
+# fewer members than this.
 _SCATTERED, _LEAST_MEMBERS = 0.4, 3
+# People who read the scale backwards reverse this share of the others' margins. On this many items
+# or more an honest party seldom does, so such a group may overlap the others this much.
+_MIRRORED, _MIRROR_ITEMS, _MIRROR_OVERLAP = 0.98, 5, 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +74,7 @@ class BlocClassifier:
     mixture: Mixture
     clusters: Array  # [cluster, camp]: which camps of the mixture make up each cluster
     pushed: tuple[PushedItem, ...]
+    witnesses: tuple["BlocClassifier", ...] = ()  # which must all set a ranking aside too
 
     @property
     def n_blocs(self) -> int:
@@ -84,7 +83,11 @@ class BlocClassifier:
 
     @property
     def row_cost(self) -> int:
-        return len(self.mixture.shares) * len(self.items) ** 2 if self.n_blocs else 0
+        n_camps = sum(len(one.mixture.shares) for one in (self, *self.witnesses))
+        return (n_camps * len(self.items) ** 2) if self.n_blocs else 0
+
+    def without_blocs(self) -> "BlocClassifier":
+        return replace(self, clusters=self.clusters[:0], pushed=(), witnesses=())
 
     def select(self, sample: Sample) -> Any:
         """1 for each ranking of the main population, and 0 for the others."""
@@ -104,6 +107,9 @@ class BlocClassifier:
             membership = self.clusters @ self.mixture.membership(rows, self.unranked)
             apart = membership.sum(axis=0) > 0.5
             labels[apart] = membership[:, apart].argmax(axis=0)
+        for witness in self.witnesses:
+            if len(apart := np.flatnonzero(labels < self.n_blocs)):
+                labels[apart[witness.labels_of(rows[apart]) == witness.n_blocs]] = self.n_blocs
         return labels
 
 
@@ -121,7 +127,7 @@ def find_blocs(camps: Camps) -> BlocClassifier:
     apart = _camps_apart(camps)
     clusters = np.array(camps.clusters(apart), dtype=bool).reshape(-1, len(apart))
     kept, pushed = apart @ camps.membership <= 0.5, []
-    while item := find_pushed_item(voters, kept, MOST_SET_ASIDE - voters.shares[~kept].sum()):
+    while item := find_pushed_item(voters, kept, 0.5 - voters.shares[~kept].sum()):
         if items[item.item] == BEST_OTHER:
             break
         pushed.append(item)
@@ -130,41 +136,35 @@ def find_blocs(camps: Camps) -> BlocClassifier:
 
 
 def _camps_apart(camps: Camps) -> Array:
-    """Which camps to set aside: the group that stands apart most clearly, then the next."""
-    apart = np.zeros(len(camps.shares), dtype=bool)
-    groups = camps.groups()
+    """Which camps to set aside: the group that stands apart most clearly, then the next.
+
+    The weight that is in doubt between a group and the rest must be small beside the group, or
+    it is no group. It must also be small beside the majority's lead, or it is no minority.
+    """
+    apart, groups = np.zeros(len(camps.shares), dtype=bool), camps.groups()
     groups = groups[~(groups @ camps.neighbours & ~groups).any(axis=1)]
-    while len(groups := groups[(groups | apart) @ camps.shares < MOST_SET_ASIDE]):
+    while len(groups := groups[(groups | apart) @ camps.shares < 0.5]):
         contrast = camps.contrast(groups, ~groups & ~apart)
-        excess = contrast.overlap / _allowed_overlap(contrast)
-        # The more a group overlaps the others, the less sure it is to be a minority.
-        excess[contrast.share + contrast.overlap / 4 >= MOST_SET_ASIDE] = np.inf
-        best = np.argmin(excess)
-        if excess[best] >= 1:
+        lead = 1 - 2 * ((groups | apart) @ camps.shares)
+        doubt = contrast.overlap * contrast.share / np.minimum(contrast.share, lead)
+        doubt /= np.where(_mirrors(contrast), _MIRROR_OVERLAP, CLEAR_OVERLAP)
+        best = np.argmin(doubt)
+        if doubt[best] >= 1:
             break
         apart |= groups[best]
         groups = groups[~(groups & apart).any(axis=1)]
-
     largest, *others = (camps.shares[cluster].sum() for cluster in camps.clusters(~apart))
     if largest < 0.5 and max(others, default=0) >= _RIVAL_SHARE:
         return np.zeros_like(apart)
     return apart
 
 
-def _allowed_overlap(groups: Contrast) -> Array:
+def _mirrors(groups: Contrast) -> Array:
+    """Which groups reverse nearly all of the others' preferences."""
     margins = np.abs(groups.other_votes)
     reversed_margins = (margins * (groups.votes * groups.other_votes < 0)).sum(axis=1)
-    mirrors = reversed_margins >= _REVERSED_MARGINS * margins.sum(axis=1)
-    allowed = np.select(
-        [
-            mirrors & (margins.shape[1] >= _REVERSED_PAIRS),
-            (np.abs(groups.votes).mean(axis=1) >= _UNANIMOUS_VOTE)
-            & (groups.share >= _SWAYING_SHARE),
-        ],
-        [_REVERSED_OVERLAP, _UNANIMOUS_OVERLAP],
-        default=CLEAR_OVERLAP,
-    )
-    return allowed * np.clip(groups.share / _SWAYING_SHARE, 0.5, 1)
+    enough_pairs = margins.shape[1] >= comb(_MIRROR_ITEMS, 2)
+    return enough_pairs & (reversed_margins >= _MIRRORED * margins.sum(axis=1))
 
 
 def characterise(classifier: BlocClassifier, camps: Camps) -> list[Character]:

@@ -1,7 +1,8 @@
 """Rankings that are like everyone else's, but for one item put first or put last.
 
 They form no camp, since they agree with each other no more than anyone does. They show as a
-spike: an item that the others rank low is first far more often than it is second.
+spike: the item is first far more often than it is second. An item on which opinion is merely
+divided has a spike at both ends.
 """
 
 from typing import NamedTuple
@@ -9,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc
 
+from .._backend import ranked_counts
 from .._likelihood import Voters
 from .._typing import Array
 
+# Among fewer items, the second place is also the last but one, so no spike can show.
 _LEAST_ITEMS = 4
-_LEAST_SHARE = 0.05
 # The item is first significantly more than this many times as often as it is second.
 _SPIKE, _LEVEL = 2.0, 0.01
 # On the other items, the squared difference from the others' mean votes is at most these
@@ -30,14 +32,9 @@ class PushedItem(NamedTuple):
         return _from_end(rows, self.to_top)[:, self.item] == 0
 
 
-def _lengths(rows: Array) -> Array:
-    """How many items each row compares."""
-    return np.count_nonzero(~np.isnan(rows), axis=1)
-
-
 def _from_end(rows: Array, top: bool) -> Array:
     """Doubled mid-ranks from the top or the bottom; NaN in rows too short to show a spike."""
-    length = _lengths(rows)[:, None]
+    length = ranked_counts(rows)[:, None]
     return np.where(length >= _LEAST_ITEMS, rows if top else 2 * (length - 1) - rows, np.nan)
 
 
@@ -45,20 +42,12 @@ def find_pushed_item(voters: Voters, kept: Array, most: float) -> PushedItem | N
     """An item that some of the kept voters push, if they are less than the share `most`."""
     counts = voters.shares * voters.size * kept
     for to_top in (True, False):
-        places = _from_end(voters.rows, to_top)
+        places, from_other_end = (_from_end(voters.rows, top) for top in (to_top, not to_top))
+        divisive = counts @ (from_other_end == 0) > _SPIKE * counts @ (from_other_end == 2)
         for item in _spikes(places, counts):
             own, others = counts * (places[:, item] == 0), counts * (places[:, item] > 0)
-            # Of the m - 1 places that are left to it, the doubled middle one is m.
-            beyond_middle = np.nansum(others * (places[:, item] - _lengths(voters.rows))) > 0
-            # By more than a standard error, or they may be the voters of an honest winner.
-            minority = others.sum() - own.sum() > np.sqrt(others.sum() + own.sum())
-            sizeable = _LEAST_SHARE <= own.sum() / voters.size < most
-            if (
-                minority
-                and sizeable
-                and beyond_middle
-                and _agree_on_rest(voters, own, others, item)
-            ):
+            minority = own.sum() < min(others.sum(), most * voters.size)
+            if minority and not divisive[item] and _agree_on_rest(voters, own, others, item):
                 return PushedItem(item, to_top)
     return None
 

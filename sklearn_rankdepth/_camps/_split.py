@@ -153,7 +153,8 @@ def _sides(sample: Sample, camps: Camps, groups: Array) -> list[Side]:
     """The share and the order of each group of camps."""
     if len(camps.items) == sample.n_items:
         margins = camps.voters.margins(groups @ camps.membership * camps.voters.shares)
-        medians = [kemeny_of_gains(gains, 0.0).ranks for gains in as_gains(margins)]
+        columns = np.argsort(camps.items)
+        medians = [kemeny_of_gains(gains, 0.0).ranks[columns] for gains in as_gains(margins)]
     else:  # The mixture knows only some of the items, so the members order all by mean rank.
         unranked, likeliest = camps.voters.unranked, partial(_likeliest, camps, groups)
         labels = sample.map(partial(map_restricted, likeliest, camps.items, unranked))

@@ -1,10 +1,10 @@
 """A small, repeatable stand-in for a sample of any size, in which to look for camps.
 
-It depends on which rankings have what weight, and not on their order, on the chunks of a Dask
-array, or on whether equal rankings are repeated or counted.
+It depends on which rankings have what weight, and not on the order of the rows or of the columns,
+on the chunks of a Dask array, or on whether equal rankings are repeated or counted.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,7 +15,9 @@ from .._backend import (
     TINY,
     Cells,
     Sample,
+    Summary,
     as_dense,
+    best_first,
     blocks,
     cut_levels,
     dense_compact,
@@ -39,13 +41,14 @@ _FEW_VOTERS = 5
 _HASH_BINS = 2**20
 
 
-def subsample(sample: Sample, unranked: str) -> tuple[Array, Voters]:
-    """The items that are looked at, and at most `MAX_VOTERS` rankings of those items."""
+def subsample(sample: Sample, summary: Summary) -> tuple[Array, Voters]:
+    """The items that are looked at, best first, and at most `MAX_VOTERS` rankings of those."""
+    unranked = summary.rule.unranked
     weight, n_rows, fractional = sample.fold(_totals)
     check_total_weight(weight)
     # Fractional weights don't count voters, but their rows do.
     size = n_rows if fractional else weight
-    items = _contested_items(sample, unranked, size)
+    items = _contested_items(sample, summary, size)
     if size <= MAX_VOTERS:
         found = sample.fold(partial(_weighted_rows, items, unranked))
         return items, Voters(found.rows, found.weights * (size / weight), unranked)
@@ -59,10 +62,19 @@ def subsample(sample: Sample, unranked: str) -> tuple[Array, Voters]:
     return items, Voters(rows, counts.astype(float), unranked)
 
 
+def halves(voters: Voters, labels: Array, rng: np.random.Generator) -> Iterator[Voters]:
+    """Two random halves, between which the voters of each label are divided evenly."""
+    weights = voters.shares * voters.size
+    copies = np.maximum(np.rint(weights), 1).astype(np.intp)
+    rows = rng.permutation(np.repeat(np.arange(len(copies)), copies))
+    rows = rows[np.argsort(labels[rows], kind="stable")]
+    for half in filter(len, (rows[::2], rows[1::2])):
+        held, counts = np.unique(half, return_counts=True)
+        yield Voters(voters.rows[held], weights[held] * counts / copies[held], voters.unranked)
+
+
 def restrict(X: Rows, items: Array, unranked: str) -> Array:
     """The rankings of these items alone, as dense doubled mid-ranks."""
-    if len(items) == X.shape[1]:
-        return dense_compact(X, unranked)
     if items[-1] != BEST_OTHER:
         return dense_compact(X[:, items], unranked)
     cells = Cells.of(X, unranked)
@@ -119,23 +131,27 @@ def _hashes(rows: Array) -> Array:
     return (scramble(np.einsum("ki,i->k", rows, factors)) >> np.uint64(11)) / 2.0**53
 
 
-def _contested_items(sample: Sample, unranked: str, size: float) -> Array:
-    """`MAX_ITEMS` items whose places vary much from ranking to ranking, in column order.
+def _contested_items(sample: Sample, summary: Summary, size: float) -> Array:
+    """Up to `MAX_ITEMS` items whose places vary much from ranking to ranking, in Borda's order.
 
     Among few voters, the items that vary most are those on which one voter strays by chance.
     So the fewer the voters, the further down the list the items are picked.
     """
-    if sample.n_items <= MAX_ITEMS:
-        return np.arange(sample.n_items)
+    scores, unranked, n_items = summary.borda_scores(), summary.rule.unranked, sample.n_items
+    if len(np.unique(scores)) == n_items <= MAX_ITEMS:
+        return best_first(scores)
     weight, total, squares, listed = sample.fold(partial(_score_sums, unranked))
     spread = squares - total**2 / np.where(weight > 0, weight, 1)
     spread = np.round(spread / max(squares.max(), TINY), SCORE_DECIMALS)
-    reach = np.clip(sample.n_items * _FEW_VOTERS / size, MAX_ITEMS, sample.n_items)
+    order = np.lexsort((spread, -scores))  # Level items go by their spread, not by their column.
+    if n_items <= MAX_ITEMS:
+        return order
+    reach = np.clip(n_items * _FEW_VOTERS / size, MAX_ITEMS, n_items)
     picks = np.rint(np.linspace(0, int(reach) - 1, MAX_ITEMS)).astype(np.intp)
-    items = np.argsort(-spread, kind="stable")[picks]
-    if unranked == "last" and listed[items].sum() < weight[items].sum() / 2:
-        return np.append(np.sort(items[:-1]), BEST_OTHER)
-    return np.sort(items)
+    places = best_first(spread[order])[picks]
+    if unranked == "last" and listed[order[places]].sum() < weight[order[places]].sum() / 2:
+        return np.append(order[np.sort(places[:-1])], BEST_OTHER)
+    return order[np.sort(places)]
 
 
 def _score_sums(unranked: str, X: Rows, weights: Array | None) -> Array:

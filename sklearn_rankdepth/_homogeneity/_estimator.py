@@ -22,6 +22,7 @@ from .._validation import (
 from ._evidence import (
     dispersion_pvalue,
     distances_within,
+    goes_beyond_agreement,
     independent_shares,
     members,
     rank_sum_test,
@@ -311,8 +312,10 @@ class DepthHomogeneityTest(GroupDepthEstimator):
 
         Each part of the test also responds to the other kind of difference, so this is a
         reading of the evidence, not a further test. If the groups' own `dispersion_` differs,
-        spread is named, and location only if two groups also have opposite majorities on some
-        pair. Otherwise the part that is significant is named, location before spread.
+        spread is named. Location is then named too if firmer agreement explains less than half
+        of the difference, or two groups have opposite majorities on some pair. Otherwise the part
+        that is significant is named, location before spread. `differing_pairs` is the firmer
+        evidence.
 
         Parameters
         ----------
@@ -338,7 +341,10 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         if self._dispersion_pvalue > alpha:
             return ("location",)
         worth = np.broadcast_to(self._ranking_worth, len(self._groups))
-        if reverses_a_majority(self._groups, worth, alpha):
+        groups = self._groups
+        if reverses_a_majority(groups, worth, alpha) or goes_beyond_agreement(
+            groups, self._summary, worth
+        ):
             return ("location", "spread")
         return ("spread",)
 

@@ -1,5 +1,6 @@
 """The evidence on how groups differ, and the paper's rank-sum test."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from math import comb
@@ -7,11 +8,13 @@ from math import comb
 import numpy as np
 from scipy.stats import chi2, mannwhitneyu, norm
 
-from .._backend import Sample, Summary
+from .._backend import TINY, PairSummary, Sample, Summary, divide
 from .._typing import Array
 
 # Keeps the statistic finite where all the members of each group are equally far from the others.
 _LEAST_VARIANCE = 1e-18
+# Among more items than this, the leading ones show how the groups differ.
+_MOST_ITEMS = 1000
 
 
 def members(voters: Sample, counts: Array) -> Sample:
@@ -81,6 +84,38 @@ def reverses_a_majority(groups: list[Summary], worth: Array, alpha: float) -> bo
         wins = groups[k].pairs.wins * worth[k]
         clear = clear | (wins - wins.T > critical * np.sqrt(wins + wins.T))
     return bool((clear & clear.T).any())
+
+
+def goes_beyond_agreement(groups: list[Summary], pooled: Summary, worth: Array) -> bool:
+    """Whether most of the groups' difference is more than their agreeing more or less firmly.
+
+    To agree more firmly is to raise the odds of every majority to some power. The groups' margins
+    are fitted by that alone. What is left, less what chance leaves, must exceed what was fitted.
+    """
+    leading = pooled.borda_ordering()[:_MOST_ITEMS]
+    upper = np.triu_indices(len(leading), 1)
+
+    def votes(pairs: PairSummary) -> Array:
+        return np.array(
+            [pairs.seen[upper], pairs.margins()[upper], (pairs.wins + pairs.wins.T)[upper]]
+        )
+
+    def weighted() -> Iterator[Array]:
+        return (
+            share * votes(group.among(leading)) for share, group in zip(worth, groups, strict=True)
+        )
+
+    seen, net, ordered = sum(weighted(), np.zeros((3, 1)))
+    mean = divide(net, seen)
+    # How a margin moves with the power. One that is unanimous does not.
+    slope = (1 - mean**2) * np.arctanh(np.where(np.abs(mean) < 1, mean, 0))
+    variance, fitted, total = divide(ordered, seen) - mean**2, 0.0, 0.0
+    for own_seen, own_net, _ in weighted():
+        excess = own_net - own_seen * mean
+        by_chance = variance @ ((own_seen > 0) * (1 - divide(own_seen, seen)))
+        total += divide(excess**2, own_seen).sum() - by_chance
+        fitted += (excess @ slope) ** 2 / max(own_seen @ slope**2, TINY)
+    return total - fitted > fitted
 
 
 def split_first_group(

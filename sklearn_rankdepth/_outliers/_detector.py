@@ -28,8 +28,8 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
     ----------
     contamination : "auto" or float in (0, 0.5], default="auto"
         The largest share of the training rankings to flag. "auto" flags depths more than
-        three scaled MADs below the median, and lowers that cut where it would flag rankings
-        for their length, or a party for its opinion.
+        three scaled MADs below the median that random rankings also reach, unless those
+        flagged are a camp of over a sixth.
     threshold : float in [0, 1], optional
         Flag depths below this. Used instead of `contamination` when set.
     locality : float in (0, 1], default=1.0
@@ -139,7 +139,7 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         if self.threshold is not None:
             self.offset_ = float(self.threshold)
         elif isinstance(self.contamination, str):
-            self.offset_ = automatic_cut(sample, summary).depth
+            self.offset_ = automatic_cut(sample, summary)
         else:
             self.offset_ = _share_offset(sample, summary, self.contamination)
         self._summary = summary

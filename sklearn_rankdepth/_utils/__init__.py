@@ -1,7 +1,7 @@
 """Helpers that know nothing of rankings, and import only the standard library."""
 
 from ._files import atomic_write
-from ._memory import WORKING_BYTES, check_memory, fits_in_memory
+from ._memory import WORKING_BYTES, TooLargeError, check_memory, fits_in_memory
 from ._optional import require
 from ._progress import LongJobWarning, progress, warn_if_long, with_forecast
 from ._text import printable
@@ -10,6 +10,7 @@ from ._warn import warn
 __all__ = [
     "WORKING_BYTES",
     "LongJobWarning",
+    "TooLargeError",
     "atomic_write",
     "check_memory",
     "fits_in_memory",

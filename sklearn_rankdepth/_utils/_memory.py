@@ -14,7 +14,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 class TooLargeError(ValueError):
-    """A result would not fit in memory."""
+    """A job is over a limit on its size."""
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from ._labels import (
     check_groups,
+    check_independent_raters,
     check_raters,
     check_same_items,
     column_names,
@@ -30,6 +31,7 @@ __all__ = [
     "check_flag",
     "check_generator",
     "check_groups",
+    "check_independent_raters",
     "check_listable",
     "check_metric",
     "check_number",

@@ -1,5 +1,6 @@
 """Checks on the names of items, and on the labels of groups and raters."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -98,6 +99,19 @@ def check_raters(raters: Any, n_rows: int) -> tuple[Array, Array]:
     return _encode_objects(labels.tolist())
 
 
+def check_independent_raters(raters: Any, sample: Sample) -> Array | None:
+    """Each row's index among the raters, who are the units of an interval. None if not given."""
+    if raters is None:
+        return None
+    codes = check_raters(raters, sample.n_rows)[1]
+    if np.count_nonzero(np.bincount(codes, sample.weights)) < 2:
+        raise ValueError(
+            "All the rankings come from one rater, so they can't show how raters differ. For "
+            "this rater's own opinion, leave out `raters`."
+        )
+    return codes
+
+
 def _as_vector(raters: Any) -> Array:
     # NumPy would turn the numbers and the NaN in a list of strings into text.
     labels = np.asarray(raters, dtype=object if isinstance(raters, list | tuple) else None)
@@ -114,6 +128,9 @@ def _as_vector(raters: Any) -> Array:
 
 def _missing(labels: Array) -> Array:
     if labels.dtype.kind == "O":
+        with suppress(TypeError):  # Labels that can't be hashed get their own error later.
+            if not any(map(is_missing, set(labels.tolist()))):
+                return np.zeros(len(labels), dtype=bool)
         return np.fromiter(map(is_missing, labels), dtype=bool, count=len(labels))
     return labels != labels
 

@@ -1,4 +1,4 @@
-"""Medians, strengths, intervals for ranks, transitivity and breakdown.
+"""Medians, strengths, intervals for ranks, the margin of victory, transitivity and breakdown.
 
 Each public name has the file of its name. `_trimming` holds the trimming rules, `_aggregators`
 the ways to order what they keep, and `_agreement` and `_majorities` what a report says of that
@@ -6,10 +6,11 @@ order. The estimators, the models and the report may import these private module
 """
 
 from .._camps import Bloc
-from ._bootstrap import RankIntervals
 from ._breakdown import BreakdownResult, breakdown
 from ._comparisons import PairwiseComparisons
 from ._connectivity import DisconnectedItemsWarning
+from ._intervals import RankIntervals
+from ._margin import MarginResult, margin_of_victory
 from ._median import MedianResult, borda, median
 from ._strength import StrengthResult, strengths
 from ._transitivity import MonotonicityResult, TransitivityResult, global_monotonicity, transitivity
@@ -18,6 +19,7 @@ __all__ = [
     "Bloc",
     "BreakdownResult",
     "DisconnectedItemsWarning",
+    "MarginResult",
     "MedianResult",
     "MonotonicityResult",
     "PairwiseComparisons",
@@ -27,6 +29,7 @@ __all__ = [
     "borda",
     "breakdown",
     "global_monotonicity",
+    "margin_of_victory",
     "median",
     "strengths",
     "transitivity",

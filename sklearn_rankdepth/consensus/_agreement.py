@@ -4,10 +4,23 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.stats import chi2
+from scipy.stats import chi2, permutation_test
 
-from .._backend import Cells, Rule, Sample, count_voters, ordered_pairs, ranked_counts, summarise
+from .._backend import (
+    Cells,
+    Rule,
+    Sample,
+    count_voters,
+    dense_compact,
+    distinct,
+    ordered_pairs,
+    ranked_counts,
+    summarise,
+)
 from .._typing import Array, Rows
+
+# Up to this many ranks, this many shuffles take a moment, and can show a p-value below 0.001.
+_MOST_SHUFFLED_CELLS, _N_SHUFFLES = 1000, 1999
 
 
 class ItemStatistics(NamedTuple):
@@ -64,6 +77,23 @@ def agreement(sample: Sample, rule: Rule, ranks: Array) -> float:
     return float(np.average(by_row, weights=weights)) if weights.any() else 0.5
 
 
-def concordance_pvalue(concordance: float, n_rankings: int, n_items: int) -> float:
-    """Friedman's test that every order is as likely as any other."""
-    return float(chi2.sf(n_rankings * (n_items - 1) * concordance, n_items - 1))
+def concordance_pvalue(sample: Sample, concordance: float) -> float:
+    """Friedman's test that every order is as likely as any other, under weights that count.
+
+    In a small sample each ranking is shuffled, in every way if those are few. Chi-squared serves
+    only a large one.
+    """
+    counts, n_items = sample.row_weights(), sample.n_items
+    if counts.sum() * n_items > _MOST_SHUFFLED_CELLS:
+        return float(chi2.sf(counts.sum() * (n_items - 1) * concordance, n_items - 1))
+    if counts.sum() < 2:
+        return 1.0
+    # Sorted, so that the shuffles do not depend on the order of the rows.
+    rows, counts, _ = distinct(dense_compact(sample.X, "last"), counts)
+    by_item = np.repeat(rows, counts.astype(np.intp), axis=0).T
+
+    def squares(*ranks: Array, axis: int) -> Any:
+        return sum(one.sum(axis=axis, dtype=float) ** 2 for one in ranks)
+
+    options = {"n_resamples": _N_SHUFFLES, "alternative": "greater", "random_state": 0}
+    return float(permutation_test(by_item, squares, permutation_type="samples", **options).pvalue)

@@ -157,7 +157,7 @@ def breakdown(
             advance(1)
             return bool(paired_distances(before, consensus(copies)) >= delta)
 
-        enough = _fewest(moved, limit, _resolution(attacked, aggregator))
+        enough = fewest_that_succeed(moved, limit, _resolution(attacked, aggregator))
     if enough is None:
         return BreakdownResult(None, None, attack, before, consensus(limit))
     share = float(enough / (enough + weights.sum()))
@@ -172,8 +172,11 @@ def _resolution(rows: Rows, aggregator: str) -> int:
     return int(np.clip(_WORK / cost, 1, _FINEST_RESOLUTION))
 
 
-def _fewest(succeeds: Callable[[int], bool], limit: int, resolution: int) -> int | None:
-    """A number up to `limit` that succeeds while one less does not, found from below."""
+def fewest_that_succeed(succeeds: Callable[[int], bool], limit: int, resolution: int) -> int | None:
+    """A number up to `limit` that succeeds while one less does not, found from below.
+
+    The steps grow by one part in `resolution`, and the one that succeeds is bisected.
+    """
     too_few, enough = 0, 1
     while not succeeds(enough):
         if enough == limit:

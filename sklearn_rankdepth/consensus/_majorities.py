@@ -3,11 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.stats import binom, false_discovery_control
 
-from .._backend import Summary, blocks, pair_signs
-from .._typing import Array, Rows
+from .._backend import Summary
+from .._typing import Array
 
 LEVEL = 0.05
 # Of more items than this, only the leading ones are compared pair by pair.
@@ -56,30 +54,3 @@ def defied(everyone: Summary, ranking: Array, consensus: Array, most: int) -> li
     losers, winners = np.nonzero((places[items, None] < places[items]) & (shares > 0.5))
     largest = np.argsort(-shares[losers, winners], kind="stable")[:most]
     return [majority(everyone, items[winners[k]], items[losers[k]]) for k in largest]
-
-
-def clearly_ahead(wins: Array) -> Array:
-    """[i, j]: whether a sign test puts i ahead of j, given how many prefer each to each.
-
-    The false discovery rate is controlled over all the pairs that anyone ordered.
-    """
-    first, second = np.nonzero(np.triu(wins + wins.T, 1))
-    ahead = np.zeros(wins.shape, dtype=bool)
-    if len(first):
-        won, lost = wins[first, second], wins[second, first]
-        pvalues = np.minimum(2 * binom.cdf(np.minimum(won, lost), won + lost, 0.5), 1)
-        clear = false_discovery_control(pvalues) <= LEVEL
-        ahead[first, second], ahead[second, first] = clear & (won > lost), clear & (lost > won)
-    return ahead
-
-
-def wins_by_rater(X: Rows, weights: Array, raters: Array, unranked: str, items: Array) -> Array:
-    """[a, b]: how many raters, given as codes, put `items[a]` above `items[b]` more often."""
-    by_rater = sparse.csr_array((weights, (raters, np.arange(len(raters)))))
-    first, second = np.triu_indices(len(items), 1)
-    wins = np.zeros((len(items), len(items)))
-    for part in blocks(len(first), len(raters)):
-        a, b = first[part], second[part]
-        net = by_rater @ pair_signs(X, unranked, items[a], items[b])[0].T
-        wins[a, b], wins[b, a] = (net > 0).sum(axis=0), (net < 0).sum(axis=0)
-    return wins

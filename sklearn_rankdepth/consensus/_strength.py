@@ -1,14 +1,16 @@
 """Items by their Plackett-Luce strength, which on battles is Bradley and Terry's."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from .._backend import TOLERANCE, as_sparse, best_first, ranks_of
+from .._backend import TINY, TOLERANCE, Sample, as_sparse, best_first, ranks_of
 from .._likelihood import Likelihood, Votes, check_maximum_exists, fit_scores, maximise, sandwich
-from .._typing import Array, Booleans, Rows
+from .._typing import Array, Booleans, Integers, Rows
+from .._utils import TooLargeError
 from .._validation import (
     check_flag,
     check_number,
@@ -18,10 +20,14 @@ from .._validation import (
     column_names,
     item_labels,
 )
-from ._connectivity import item_groups, warn_if_disconnected
+from ._connectivity import DisconnectedItemsWarning, item_groups, warn_if_disconnected
+from ._pair_tests import ahead_for_both, clearly_ahead, tiers_of
 
 # The precision of the default prior: a standard deviation of about 3, or odds of 24 to 1.
 WEAK_PENALTY = 0.1
+# A prior pulls strengths together, so intervals come from a fit under one with a standard deviation
+# of 10. That allows for any strengths that real contests show, and still keeps them finite.
+_FAINT_PENALTY = 0.01
 # Intervals invert a matrix of all pairs of items. These limits keep that to seconds.
 MAX_INTERVAL_ITEMS = 2500
 _MAX_INTERVAL_COST = 1e9
@@ -48,8 +54,9 @@ class StrengthResult:
         0 for the largest group of items that comparisons link, which is usually all of them.
         Scores in different groups can't be compared.
     low, high : ndarray of shape (n_items,) or None
-        An interval for each score by itself, infinite outside group 0. To compare two items,
-        use `ahead`. These and the next three are None if no intervals were asked for.
+        An interval for each score by itself, infinite outside group 0. It allows for the
+        prior's pull, so it reaches farther outwards than inwards. To compare two items, use
+        `ahead`. These and the next three are None if no intervals were asked for.
     covariance : ndarray of shape (n_items, n_items) or None
         The covariance of the scores, with NaN between different groups.
     degrees_of_freedom : ndarray of shape (n_items,) or None
@@ -105,40 +112,28 @@ class StrengthResult:
                [0, 0, 1],
                [0, 0, 0]])
         """
+        return clearly_ahead(*self._tests(), check_flag(simultaneous, "simultaneous"))
+
+    @property
+    def tiers(self) -> Integers:
+        """Each item's tier, from 1, as in :class:`RankIntervals`."""
+        return tiers_of(ahead_for_both(*self._tests()), self.ranks)
+
+    def _tests(self) -> tuple[Array, float]:
+        """The signed p-value of each pair, and the level at which they are tested."""
         covariance, freedom, level = self.covariance, self.degrees_of_freedom, self.confidence_level
         if covariance is None or freedom is None or level is None:
             raise ValueError("These strengths have no intervals. Give a confidence_level.")
-        pvalues = _pairwise_pvalues(self.scores, covariance, freedom)
-        if check_flag(simultaneous, "simultaneous"):
-            pairs, apart = np.triu_indices(len(pvalues), 1), np.zeros(pvalues.shape, dtype=bool)
-            apart[pairs] = _holm(pvalues[pairs], 1 - level)
-            apart |= apart.T
-        else:
-            apart = np.array([_holm(row, 1 - level) for row in pvalues])
-        return apart & (self.scores[:, None] > self.scores)
-
-
-def _pairwise_pvalues(scores: Array, covariance: Array, freedom: Array) -> Array:
-    """Two-sided, for each pair of scores; NaN on the diagonal and where the covariance is."""
-    variance = covariance.diagonal()
-    both = variance[:, None] + variance
-    error = np.sqrt(np.maximum(both - 2 * covariance, TOLERANCE * both))
-    np.fill_diagonal(error, np.nan)
-    # The score with the larger variance has the larger say in the degrees of freedom.
-    uncertainty = variance / freedom
-    with np.errstate(invalid="ignore"):  # An item that was never compared has no variance.
-        pair_freedom = both / (uncertainty[:, None] + uncertainty)
-    return 2 * stdtr(pair_freedom, -np.abs(scores[:, None] - scores) / error)
-
-
-def _holm(pvalues: Array, alpha: float) -> Array:
-    """Which nulls Holm's procedure rejects. NaN stands for no test."""
-    order = np.argsort(pvalues)[: np.count_nonzero(~np.isnan(pvalues))]
-    rejected = np.zeros(len(pvalues), dtype=bool)
-    rejected[order] = np.logical_and.accumulate(
-        pvalues[order] * np.arange(len(order), 0, -1) <= alpha
-    )
-    return rejected
+        variance, gaps = covariance.diagonal(), self.scores[:, None] - self.scores
+        both = variance[:, None] + variance
+        error = np.sqrt(np.maximum(both - 2 * covariance, TOLERANCE * both))
+        np.fill_diagonal(error, np.nan)
+        # The score with the larger variance has the larger say in the degrees of freedom.
+        uncertainty = variance / freedom
+        with np.errstate(invalid="ignore"):  # An item that was never compared has no variance.
+            pair_freedom = both / (uncertainty[:, None] + uncertainty)
+        pvalues = np.maximum(2 * stdtr(pair_freedom, -np.abs(gaps) / error), TINY)
+        return np.where(gaps < 0, -pvalues, pvalues), 1 - level
 
 
 def strengths(
@@ -224,27 +219,44 @@ def find_strengths(
         check_maximum_exists(cells, weights, unranked, items)
     groups = item_groups(cells, unranked, weights)
     warn_if_disconnected(groups, items)
-    scores = _round(fit_scores(likelihood, weights, penalty))
+    scores = round_scores(fit_scores(likelihood, weights, penalty))
     order = best_first(scores)
     found = items, scores, ranks_of(order), items[order], groups
     if confidence_level is None:
         return StrengthResult(*found)
-    covariance, freedom = sandwich(likelihood, scores, votes, penalty, groups)
-    errors = np.sqrt(np.maximum(covariance.diagonal(), 0))
-    margin = np.where(groups == 0, stdtrit(freedom, (1 + confidence_level) / 2) * errors, np.inf)
+    covariance, freedom = errors = sandwich(likelihood, scores, votes, penalty, groups)
+    unpulled = scores
+    if penalty > _FAINT_PENALTY:
+        unpulled = maximise(likelihood, weights, _FAINT_PENALTY, start=scores)[0]
+        errors = sandwich(likelihood, unpulled, votes, _FAINT_PENALTY, groups)
+    margin = np.where(groups == 0, _half_widths(*errors, confidence_level), np.inf)
+    low, high = np.minimum(unpulled - margin, scores), np.maximum(unpulled + margin, scores)
     covariance[groups[:, None] != groups] = np.nan
-    return StrengthResult(
-        *found, scores - margin, scores + margin, covariance, freedom, confidence_level
-    )
+    return StrengthResult(*found, low, high, covariance, freedom, confidence_level)
+
+
+def _half_widths(covariance: Array, freedom: Array, confidence_level: float) -> Array:
+    errors = np.sqrt(np.maximum(covariance.diagonal(), 0))
+    return stdtrit(freedom, (1 + confidence_level) / 2) * errors
+
+
+def strength_pvalues(sample: Sample, unranked: str, raters: Array | None) -> Array:
+    """The signed p-values of the differences in strength, under the weak prior."""
+    votes = Votes.of(sample.weights, sample.n_rows, raters)
+    with warnings.catch_warnings(action="ignore", category=DisconnectedItemsWarning):
+        fit = find_strengths(
+            sample.X, votes, unranked, np.arange(sample.n_items), WEAK_PENALTY, 0.95
+        )
+    return fit._tests()[0]
 
 
 def strength_scores(X: Rows, weights: Array | None, unranked: str) -> Array:
     """The scores of checked ranks under the weak prior. Level items get equal scores."""
     weights = Votes.of(weights, X.shape[0]).weights
-    return _round(maximise(Likelihood(X, unranked), weights, WEAK_PENALTY)[0])
+    return round_scores(maximise(Likelihood(X, unranked), weights, WEAK_PENALTY)[0])
 
 
-def _round(scores: Array) -> Array:
+def round_scores(scores: Array) -> Array:
     """Give one value to scores that differ by no more than the error of the search."""
     order = np.argsort(scores)
     level = np.cumsum(np.diff(scores[order], prepend=scores.min()) > 10.0**-_DECIMALS)
@@ -262,12 +274,15 @@ def _check_intervals(likelihood: Likelihood, votes: Votes) -> None:
             "All the rankings are by one rater, so nothing shows how raters differ. Leave out "
             "`raters` to get intervals for this rater's own strengths."
         )
+    check_size(likelihood, "Intervals", "Pass confidence_level=None for the scores alone.")
+
+
+def check_size(likelihood: Likelihood, what: str, remedy: str) -> None:
+    """Refuse a likelihood whose matrix of information would take too long."""
     if likelihood.n_items > MAX_INTERVAL_ITEMS:
         problem = f"at most {MAX_INTERVAL_ITEMS:,} items; got {likelihood.n_items:,}"
     elif likelihood.information_cost > _MAX_INTERVAL_COST:
         problem = f"fewer rankings than {likelihood.n_rows:,} of {likelihood.n_items:,} items"
     else:
         return
-    raise ValueError(
-        f"Intervals for strengths take {problem}. Pass confidence_level=None for the scores alone."
-    )
+    raise TooLargeError(f"{what} for strengths take {problem}. {remedy}")

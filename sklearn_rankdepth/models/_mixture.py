@@ -8,7 +8,7 @@ from sklearn.base import DensityMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from .._backend import Sample, check_pairs_fit, compact, distinct, run_tasks, spawn_seeds
+from .._backend import Rule, Sample, check_pairs_fit, compact, distinct, run_tasks, spawn_seeds
 from .._base import RankingEstimator, all_or_nothing
 from .._camps import restrict, subsample
 from .._likelihood import (
@@ -360,6 +360,6 @@ def _fit_with_counted_camps(
     sample: Sample, voters: Voters, max_iter: int, tol: float
 ) -> MixtureFit:
     """Count the camps in a subsample, as ``trim="auto"`` does, then fit them to all voters."""
-    items, few = subsample(sample, "last")
+    items, few = subsample(sample, sample.summarise(Rule(unranked="last")))
     membership = grow(few).membership(restrict(voters.rows, items, "last"), "last")
     return fit_from_membership(voters, membership, max_iter, tol)

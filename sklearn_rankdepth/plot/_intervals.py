@@ -1,6 +1,5 @@
 """Error bars on a consensus."""
 
-from dataclasses import replace
 from math import ceil
 from typing import Any, Self
 
@@ -11,7 +10,7 @@ from . import _style as style
 
 
 class RankIntervalDisplay:
-    """Each item's rank in the consensus, with its bootstrap interval.
+    """Each item's rank in the consensus, with its interval.
 
     Parameters
     ----------
@@ -71,7 +70,7 @@ class RankIntervalDisplay:
         """
         final, X = style.final_step(estimator, X, "rank_intervals", "a DepthTrimmingMedian")
         intervals = final.rank_intervals(final._new(X).X, **options)
-        return cls(replace(intervals, items=style.item_names(estimator))).plot(ax)
+        return cls(intervals._of_items(style.item_names(estimator))).plot(ax)
 
     def plot(self, ax: Any = None, *, max_items: int | None = None) -> Self:
         """Draw the plot.
@@ -103,6 +102,8 @@ class RankIntervalDisplay:
         ax.set(xlabel="Rank (1 is best)", xlim=(0.4, worst + 0.6), ylim=(n_items - 0.4, -0.6))
         ax.set_xticks(np.arange(1, worst + 1, ceil(worst / 15)))
         level = f"{100 * found.confidence_level:g}% interval"
+        if found.method == "bootstrap":
+            level = f"Approximate {level}"
         style.legend(ax, [(dots, "Consensus"), (bars[0], level)])
         self.ax_, self.figure_ = ax, ax.figure
         return self

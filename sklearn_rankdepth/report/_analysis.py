@@ -3,24 +3,29 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
 
-from .._backend import Rule, compact, distinct, is_whole, summarise
+from .._backend import Rule, compact, distinct, is_whole
 from .._camps import Opinion, study_opinion
 from .._homogeneity import DepthHomogeneityTest
 from .._median import DepthTrimmingMedian
 from .._outliers import DepthOutlierDetector, Panel, judge_panel
 from .._raters import RaterDepthResult, rater_depth
 from .._typing import Array, Rows
-from .._utils import LongJobWarning
+from .._utils import LongJobWarning, TooLargeError
+from .._validation import check_raters
 from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult, strengths
 from ..consensus._agreement import agreement
 from ..consensus._connectivity import item_groups
-from ..consensus._majorities import MOST_ITEMS, clearly_ahead, wins_by_rater
+from ..consensus._intervals import from_tests, pair_pvalues, why_no_test
+from ..consensus._majorities import MOST_ITEMS
+from ..consensus._margin import lead_of
+from ..consensus._resampling import Bootstrap, Resampling
 from ..io._text import as_flags, quote
 from ._input import Labels, Settings, Survey, doubts_about, likely_rater_column, traits_of
 
@@ -35,6 +40,7 @@ MAX_WORK_FOR_FULL_TEST = 10**7  # rankings times items squared
 LEAST_VOTERS = 5
 LEAST_VOTERS_FOR_CAMPS = 20
 N_RESAMPLES = 400
+CONFIDENCE = 0.95
 # The medians beside the headline get this share of its limit on work.
 _SIDE_EFFORT = 0.1
 _MANY_ITEMS = 10
@@ -59,12 +65,13 @@ class Analysis:
             trim=settings.trim, aggregator=settings.aggregator, **self.options
         )
         with _recorded(self.warnings):
-            self.sample, self._cut, self._summary, _ = self.consensus._fit(survey.X, survey.weights)
+            self._trimmed = self.consensus._fit(survey.X, survey.weights)
+        self.sample, summary = self._trimmed.sample, self._trimmed.whole
         # Shares of pairs, which readers follow whatever the metric.
-        self.everyone = self._summary.kendall
+        self.everyone = summary.kendall
         self.detector = DepthOutlierDetector(**self.options)
-        self.detector._fit(survey.X, survey.weights, self._summary)
-        self.depth = self.sample.depth(self._summary)
+        self.detector._fit(survey.X, survey.weights, summary)
+        self.depth = self.sample.depth(summary)
         if raters is None and (column := likely_rater_column(survey)):
             self.limits.append(
                 f"Intervals and tests take the rankings as independent. If {quote(column)} says "
@@ -99,9 +106,12 @@ class Analysis:
         pairs_only = self.settings.unranked == "ignore" and self.survey.lengths.max() == 2
         return pairs_only or len(self.survey.items) == 2
 
-    @property
-    def rater_labels(self) -> Array | None:
-        return None if self.raters is None else self.raters.values
+    @cached_property
+    def rater_codes(self) -> Array | None:
+        """Each row's index among the raters, in the order of their names."""
+        return (
+            None if self.raters is None else check_raters(self.raters.values, self.sample.n_rows)[1]
+        )
 
     @cached_property
     def outliers(self) -> Array:
@@ -138,6 +148,20 @@ class Analysis:
 
     @cached_property
     def intervals(self) -> RankIntervals | None:
+        """From tests where they apply. No resample is drawn then, as none would be shown."""
+        recipe, ranks, survey = self.consensus._recipe(), self.consensus.median_, self.survey
+        if why_no_test(recipe, self._trimmed.whole):
+            return self._bootstrap()
+        if len(ranks) > MOST_ITEMS:
+            self.limits.append(f"Items are tested against each other only up to {MOST_ITEMS:,}.")
+            return None
+        if self.strengths is None:
+            pvalues = pair_pvalues(recipe, self.sample, self._trimmed.whole, self.rater_codes)
+        else:
+            pvalues = self.strengths._tests()[0]
+        return from_tests(pvalues, ranks, survey.items, CONFIDENCE, None)
+
+    def _bootstrap(self) -> RankIntervals | None:
         survey, n_items = self.survey, len(self.survey.items)
         if survey.count() < LEAST_VOTERS:
             self.limits.append(f"Intervals need at least {LEAST_VOTERS} rankings.")
@@ -149,15 +173,22 @@ class Analysis:
             self.limits.append("Intervals are left out, as they would take long at this size.")
             return None
         # Small resamples hold the interpreter, so threads would only get in each other's way.
-        estimator = clone(self.consensus).set_params(n_jobs=1)
+        sample, ranks = replace(self.sample, n_jobs=1), self.consensus.median_
+        resampling = Resampling(N_RESAMPLES, np.random.default_rng(0))
+        bootstrap = Bootstrap.of(self.consensus._recipe(), sample, self.rater_codes, resampling)
         with _recorded(self.limits):
-            return estimator.rank_intervals(
-                survey.X,
-                sample_weight=survey.weights,
-                raters=self.rater_labels,
-                n_resamples=N_RESAMPLES,
-                random_state=0,
-            )
+            found = bootstrap.intervals(ranks, CONFIDENCE)
+        return RankIntervals(survey.items, ranks, *found, CONFIDENCE)
+
+    @cached_property
+    def margin(self) -> tuple[int, int] | None:
+        """The first item's closest rival, and the rankings behind its lead, with all counted."""
+        winner, settings = int(self.consensus.median_.argmin()), self.settings
+        try:
+            return lead_of(winner, self.sample, settings.unranked, settings.aggregator)
+        except TooLargeError:
+            self.limits.append("The margin of victory is left out, as it would take long.")
+            return None
 
     @cached_property
     def second_opinion(self) -> tuple[DepthTrimmingMedian, Opinion] | None:
@@ -171,11 +202,11 @@ class Analysis:
                 f"more, of {MAX_ITEMS_FOR_CAMPS:,} items or fewer."
             )
             return None
-        robust, cut = self.consensus, self._cut
+        robust, cut = self.consensus, self._trimmed.cut
         if robust.trim != "auto":
             robust = clone(robust).set_params(trim="auto", path_steps=0)
             with _recorded([]):
-                cut = robust._fit(survey.X, survey.weights, self._summary).cut
+                cut = robust._fit(survey.X, survey.weights, self._trimmed.whole).cut
         assert cut.camps is not None
         opinion = study_opinion(self.sample, cut.camps)
         if opinion.n_used < survey.count():
@@ -208,31 +239,9 @@ class Analysis:
                 self.survey.X,
                 unranked=self.settings.unranked,
                 sample_weight=self.survey.weights * self.consensus.support_,
-                raters=self.rater_labels,
-                confidence_level=0.95 if testable else None,
+                raters=self.rater_codes,
+                confidence_level=CONFIDENCE if testable else None,
             )
-
-    @cached_property
-    def ahead(self) -> Array | None:
-        """On a leaderboard, [a, b]: whether place a is clearly ahead of place b."""
-        survey, order = self.survey, np.argsort(self.consensus.median_)
-        if self.strengths is None and not traits_of(survey.layout).scores:
-            return None
-        if len(order) > MOST_ITEMS:
-            self.limits.append(f"Items are tested against each other only up to {MOST_ITEMS:,}.")
-            return None
-        if self.strengths is not None and self.strengths.low is None:
-            self.limits.append("Strengths have no intervals or tests after trimming.")
-            return None
-        if self.strengths is not None:
-            return self.strengths.ahead(simultaneous=False)[np.ix_(order, order)]
-        unranked = self.settings.unranked
-        if self.raters is None:
-            wins = summarise(self.everyone.rule, survey.X, survey.voters).among(order).wins
-        else:
-            codes = np.unique(self.raters.values, return_inverse=True)[1]
-            wins = wins_by_rater(survey.X, survey.voters, codes, unranked, order)
-        return clearly_ahead(wins)
 
     @cached_property
     def test(self) -> DepthHomogeneityTest | None:

@@ -85,7 +85,9 @@ def _consensus(analysis: Analysis) -> Findings:
         "unique": consensus.unique_,
         "agreement": analysis.agreement,
         "consensus_depth": float(analysis.detector.score_samples(ranks[None])[0]),
+        "margin_of_victory": _margin(analysis),
         "intervals": _intervals(analysis),
+        "interval_method": None if analysis.intervals is None else analysis.intervals.method,
         "untrimmed_consensus": analysis.ordering(untrimmed),
         "n_trimmed": analysis.survey.count(~consensus.support_),
         "head_to_head_winner": None if winner is None else items[winner],
@@ -99,14 +101,22 @@ def _separate_groups(items: Array, groups: Array) -> list[list[str]]:
     return [names.tolist() for names in np.split(by_group, np.bincount(groups).cumsum()[:-1])]
 
 
+def _margin(analysis: Analysis) -> Findings | None:
+    if analysis.margin is None:
+        return None
+    (rival, n_rankings), items = analysis.margin, analysis.survey.items
+    winner = analysis.consensus.median_.argmin()
+    return {"winner": items[winner], "rival": items[rival], "n_rankings": n_rankings}
+
+
 def _intervals(analysis: Analysis) -> list[Findings] | None:
     if (found := analysis.intervals) is None:
         return None
-    items = analysis.survey.items
-    return [
-        {"item": items[item], "low": int(found.low[item]), "high": int(found.high[item])}
-        for item in np.argsort(analysis.consensus.median_)
-    ]
+    columns = {"item": found.items, "low": found.low, "high": found.high, "tier": found.tiers}
+    rows = zip(
+        *(values[np.argsort(found.ranks)].tolist() for values in columns.values()), strict=True
+    )
+    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def _item_statistics(analysis: Analysis) -> Findings:
@@ -115,8 +125,8 @@ def _item_statistics(analysis: Analysis) -> Findings:
     if found.concordance is not None:
         # Friedman's test needs rankings that are independent, and count equally.
         testable = is_whole(survey.weights) and analysis.raters is None
-        pvalue = concordance_pvalue(found.concordance, survey.count(), len(survey.items))
-        concordance = {"w": float(found.concordance), "pvalue": pvalue if testable else None}
+        pvalue = concordance_pvalue(analysis.sample, found.concordance) if testable else None
+        concordance = {"w": float(found.concordance), "pvalue": pvalue}
     return {
         "item_statistics": [
             {
@@ -144,7 +154,9 @@ def _leaderboard(analysis: Analysis) -> Findings:
             }
             for item in order
         ]
-    if (ahead := analysis.ahead) is not None:
+    is_board = fit is not None or traits_of(analysis.survey.layout).scores
+    if is_board and analysis.intervals is not None:
+        ahead = analysis.intervals.ahead(simultaneous=False)[np.ix_(order, order)]
         close = ~(ahead | ahead.T | np.eye(len(order), dtype=bool))
         found["not_told_apart"] = [
             {"item": item, "places": (np.flatnonzero(others) + 1).tolist()}
@@ -395,11 +407,11 @@ def rater_findings(analysis: Analysis) -> dict[str, Any] | None:
 
 def _slot_findings(analysis: Analysis) -> dict[str, Any]:
     survey, names = analysis.survey, analysis.survey.slot_names
-    if survey.slots is None or names is None:
+    if survey.slots is None or names is None or analysis.raters is None:
         return {"panel_lean": None, "slot_bias": None}
     found = slot_bias(
         survey.X,
-        analysis.rater_labels,
+        analysis.raters.values,
         survey.slots,
         unranked=analysis.settings.unranked,
         sample_weight=survey.weights,

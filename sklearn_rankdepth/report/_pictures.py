@@ -4,7 +4,6 @@ import base64
 import io
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -43,7 +42,7 @@ def pictures(analysis: Analysis) -> dict[str, str]:
         )
         found["depth"] = _draw(partial(depth.plot, sort=True), (8, 3.6))
     if analysis.intervals is not None:
-        bars = plot.RankIntervalDisplay(replace(analysis.intervals, items=names))
+        bars = plot.RankIntervalDisplay(analysis.intervals._of_items(names))
         height = min(1.3 + 0.28 * len(leading), 8)
         found["intervals"] = _draw(partial(bars.plot, max_items=_LEADING), (8, height))
     if not consensus.support_.all() and len(survey.items) <= _MOST_ITEMS_FOR_PATH:

@@ -234,3 +234,47 @@ def test_an_item_that_wins_its_matches_is_not_pushed(offered):
     X = PlackettLuce([12, 3, 2, 2, 1, 1, 0.2]).sample(1500, 0).astype(float)
     X[uniform(1500, 7) >= offered] = np.nan
     assert auto(X, unranked="ignore").blocs_ == []
+
+
+def cloud(seed, n_dimensions):
+    """Voters in one cloud, who rank eight items by distance."""
+    rng = np.random.default_rng(seed)
+    voters, items = rng.normal(size=(500, 1, n_dimensions)), rng.normal(size=(8, n_dimensions))
+    return np.linalg.norm(voters - items, axis=2)
+
+
+def test_an_honest_cloud_seldom_loses_its_winner():
+    samples = [cloud(seed, 1 + seed % 2) for seed in range(30)]
+    assert sum(auto(X).ordering_[0] != consensus.median(X).ordering[0] for X in samples) <= 2
+
+
+def test_an_item_that_divides_opinion_is_not_pushed():
+    for seed in range(8):
+        noise = np.random.default_rng(seed).normal(size=(500, 8)) * [1, 1, 1, 3, 1, 1, 1, 1]
+        assert auto(0.3 * np.arange(8) + noise).blocs_ == []
+
+
+def test_a_party_with_a_candidate_of_its_own_does_not_push_it():
+    X = np.vstack([Mallows(TEN, 0.9).sample(1400, 0), Mallows(OTHER, 0.9).sample(600, 1)])
+    X[1400:, 8] = 0
+    assert not any(bloc.kind == "promotes" for bloc in auto(X).blocs_)
+
+
+def test_the_nearer_a_group_is_to_half_the_clearer_it_must_be():
+    def set_aside(size):
+        camps = [Mallows(TEN[:7], 0.38), Mallows([4, 5, 6, 7, 1, 2, 3], 0.38)]
+        return (
+            1 - auto(make_mixture(camps, [2000 - size, size], random_state=0).data).support_.mean()
+        )
+
+    assert set_aside(600) == pytest.approx(0.3, abs=0.02) and set_aside(960) == 0
+
+
+@pytest.mark.parametrize(("n_items", "found"), [(4, False), (6, True)])
+def test_a_mirrored_camp_may_overlap_more_unless_the_items_are_few(n_items, found):
+    survey = make_contaminated(700, 300, n_items, phi=0.6, outlier_phi=0.3, random_state=0)
+    assert bool(auto(survey.data).blocs_) == found
+
+
+def test_camps_that_differ_on_one_pair_are_never_parted():
+    assert auto(ranks("ABCD", "BACD"), [40, 30]).blocs_ == []

@@ -3,10 +3,12 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from definitions import to_sparse
 from scipy import sparse
 
 from sklearn_rankdepth import DepthTrimmingMedian
-from sklearn_rankdepth.consensus import DisconnectedItemsWarning, _bootstrap, borda, median
+from sklearn_rankdepth.consensus import DisconnectedItemsWarning, borda, median
+from sklearn_rankdepth.consensus import _resampling as _bootstrap
 from sklearn_rankdepth.models import Mallows
 
 NAN = np.nan
@@ -17,13 +19,13 @@ NEVER_COMPARED = pd.DataFrame(
 
 def intervals(X, n_resamples=100, sample_weight=None, raters=None, **parameters):
     return DepthTrimmingMedian(**{"trim": 0, **parameters}).rank_intervals(
-        X, sample_weight=sample_weight, raters=raters, n_resamples=n_resamples, random_state=0
+        X,
+        sample_weight=sample_weight,
+        raters=raters,
+        method="bootstrap",
+        n_resamples=n_resamples,
+        random_state=0,
     )
-
-
-def as_sparse(X):
-    rows, items = np.nonzero(~np.isnan(X))
-    return sparse.csr_array((X[rows, items], (rows, items)), shape=X.shape)
 
 
 def test_raters_are_drawn_whole():
@@ -104,7 +106,7 @@ def test_every_recipe_takes_raters_and_sparse_rows(trimming, aggregator):
     X[X > 3] = NAN
     options = {"unranked": "last", "aggregator": aggregator, **trimming}
     dense, stored = (
-        intervals(Z, 6, raters=np.arange(48) // 4, **options) for Z in (X, as_sparse(X))
+        intervals(Z, 6, raters=np.arange(48) // 4, **options) for Z in (X, to_sparse(X))
     )
     np.testing.assert_array_equal(dense.ranks, DepthTrimmingMedian(**options).fit(X).median_)
     np.testing.assert_array_equal(dense.rank_shares, stored.rank_shares)

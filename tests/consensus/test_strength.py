@@ -136,7 +136,7 @@ def test_a_clean_sweep_is_finite_and_tells_only_if_it_is_long():
 def test_one_battle_leaves_an_item_no_more_uncertain_than_the_prior(raters):
     X = battles([(0, 1), (1, 0)] * 20 + [(2, 0)], 3)
     found = strengths(X, unranked="ignore", raters=raters)
-    assert 2 < found.high[2] - found.scores[2] < 1.96 / np.sqrt(0.1) and not found.ahead().any()
+    assert 2 < found.high[2] - found.scores[2] < 1.96 / np.sqrt(0.01) and not found.ahead().any()
 
 
 def test_level_items_get_equal_scores_and_keep_their_order():
@@ -188,3 +188,18 @@ def test_the_item_without_a_finite_strength_is_named(extra, message):
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_intervals_allow_for_the_priors_pull_on_widely_spread_strengths():
+    truth = np.linspace(12, -12, 24)
+    fits = [strengths(PlackettLuce(np.exp(truth)).sample(9, seed)) for seed in range(40)]
+    assert np.mean([fit.scores[0] for fit in fits]) < 9
+    assert np.mean([(fit.low <= truth) & (truth <= fit.high) for fit in fits], axis=0).min() >= 0.85
+
+
+@pytest.mark.parametrize("weight", [1 / 200, 1.5])
+def test_the_model_fits_the_same_scores_under_fractional_weights(weight):
+    X, weights = PlackettLuce([30, 9, 3, 1]).sample(200, 0), np.full(200, weight)
+    fitted = np.log(PlackettLuce.fit(X, sample_weight=weights, penalty=0.1).weights)
+    expected = strengths(X, sample_weight=weights).scores
+    np.testing.assert_allclose(fitted - fitted.mean(), expected, atol=1e-6)

@@ -183,3 +183,13 @@ def test_a_missing_date_is_no_group():
     y = np.array(["2020", "NaT", "2021", "2021"], dtype="datetime64[ns]")
     with pytest.raises(ValueError, match="row 1.*no group"):
         DepthHomogeneityTest().fit(uniform(4, 3), y)
+
+
+def test_a_group_that_likes_the_best_item_less_differs_in_location():
+    rng, means, y = np.random.default_rng(0), 0.5 * np.arange(8), np.arange(1000) % 2
+    for _ in range(10):
+        X = means + rng.normal(size=(1000, 8)) + np.outer(y, [0.6] + [0] * 7)
+        assert (
+            "location"
+            in DepthHomogeneityTest(n_resamples=99, random_state=0).fit(X, y).differs_in()
+        )

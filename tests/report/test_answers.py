@@ -102,3 +102,18 @@ def test_rounds_by_rater(answer):
 def test_repeated_seeds_are_pooled(answer):
     flags = "--layout long-scores --columns dataset model accuracy --repeats mean"
     assert answer("repeated_seeds.csv", *flags.split())["consensus"] == ["Ash", "Elm", "Oak"]
+
+
+def test_three_tiers(answer):
+    assert [one["tier"] for one in answer("three_tiers.csv")["intervals"]] == [1, 1, 2, 2, 3]
+
+
+def test_four_unanimous_voters_are_no_evidence_of_agreement(answer):
+    found = answer("four_voters.csv")
+    assert found["concordance"] == {"w": 1, "pvalue": 0.125}
+    assert found["margin_of_victory"] == {"winner": "A", "rival": "B", "n_rankings": 4}
+
+
+def test_random_judges_agree_as_chance_has_it(run):
+    text = " ".join(run(ANSWERS / "five_random_judges.csv").split())
+    assert "no more than chance gives" in text and "50%" not in text

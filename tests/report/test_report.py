@@ -136,7 +136,7 @@ def test_the_tables_of_camps_and_of_differing_pairs():
 def test_sections_with_nothing_to_say_are_left_out():
     text = RankingReport(pd.DataFrame([[2, 1, 3, 4]] * 25, columns=DRINKS)).to_text()
     assert not re.search("trimming|camps|stands out|Raters|Groups|Notes|Warning", text)
-    assert "No bloc moves the order" in text
+    assert "No bloc was found" in text
 
 
 def test_a_shared_prefix_is_dropped_from_the_text_only():
@@ -188,8 +188,8 @@ def test_trimming_does_not_make_coin_flips_significant():
     battles = pd.DataFrame(sides, columns=["left", "right"]).assign(winner=winner)
     report = RankingReport(battles, trim=0.3)
     found = report.to_dict()
-    assert found["n_trimmed"] and found["not_told_apart"] is found["strengths"][0]["low"] is None
-    assert "no intervals or tests after trimming" in limits(report)
+    assert found["n_trimmed"] and found["strengths"][0]["low"] is None
+    assert {one["tier"] for one in found["intervals"]} == {1} and "approximate" in words(report)
     with pytest.raises(ValueError, match="compares only some items"):
         RankingReport(battles, metric="footrule")
 
@@ -246,9 +246,9 @@ def test_raters_of_battles():
 @pytest.mark.parametrize(
     ("limit", "value", "options", "key", "note"),
     [
-        ("LEAST_VOTERS", 31, {}, "intervals", "at least 31 rankings"),
-        ("MAX_ITEMS_FOR_INTERVALS", 3, {}, "intervals", "Intervals are left out"),
-        ("MAX_CELLS_FOR_INTERVALS", 9, {}, "intervals", "Intervals are left out"),
+        ("LEAST_VOTERS", 31, {"trim": 0.1}, "intervals", "at least 31 rankings"),
+        ("MAX_ITEMS_FOR_INTERVALS", 3, {"trim": 0.1}, "intervals", "Intervals are left out"),
+        ("MAX_CELLS_FOR_INTERVALS", 9, {"trim": 0.1}, "intervals", "Intervals are left out"),
         ("MAX_ITEMS_FOR_LISTED_INTERVALS", 3, {"metric": "ulam"}, "intervals", "Intervals are"),
         ("LEAST_VOTERS_FOR_CAMPS", 31, {}, "camps", "only in 31 rankings"),
         ("MAX_ITEMS_FOR_CAMPS", 3, {}, "second_opinion", "3 items or fewer"),
@@ -272,8 +272,7 @@ def test_the_other_limits_are_noted(monkeypatch):
     assert "subsample of 3" in found and "999 permutations" in found and "only up to 3" in found
 
 
-def test_long_lists_show_their_top(monkeypatch):
-    monkeypatch.setattr(_analysis, "MAX_ITEMS_FOR_INTERVALS", 100)
+def test_long_lists_show_their_top():
     X = np.tile(np.arange(300.0), (16, 1)) + np.random.default_rng(0).normal(0, 0.2, (16, 300))
     X[8:, :2] = 1, 0
     report = RankingReport(X, group=["a"] * 8 + ["b"] * 8)

@@ -1,13 +1,14 @@
 """The report's own figures, against SciPy and their definitions."""
 
+from itertools import permutations, product
+
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.stats import binomtest, false_discovery_control, friedmanchisquare, rankdata
+from scipy.stats import friedmanchisquare, rankdata
 
 from sklearn_rankdepth import RankingReport
 from sklearn_rankdepth._outliers._untouched_lists import excess_in_column_order
-from sklearn_rankdepth.consensus._majorities import clearly_ahead, wins_by_rater
 from sklearn_rankdepth.models import Mallows, PlackettLuce
 
 RNG = np.random.default_rng(0)
@@ -33,9 +34,17 @@ def test_mean_ranks_first_places_and_kendalls_w(X, store):
     friedman = friedmanchisquare(*ranks.T)
     assert by_column(found, "mean_rank") == pytest.approx(ranks.mean(axis=0))
     assert by_column(found, "first_share") == pytest.approx((first.T / first.sum(1)).mean(axis=1))
-    assert found["concordance"] == pytest.approx(
-        {"w": friedman.statistic / (len(ranks) * 4), "pvalue": friedman.pvalue}
-    )
+    assert found["concordance"]["w"] == pytest.approx(friedman.statistic / (len(ranks) * 4))
+
+
+def test_friedmans_pvalue_is_exact_in_a_small_sample_and_scipys_in_a_large_one():
+    X = np.array([[1, 2, 3], [1, 3, 2], [1.5, 1.5, 3], [1, 2, 3]])
+    squares = [(np.sum(rows, axis=0) ** 2).sum() for rows in product(*map(permutations, X))]
+    expected = np.mean(np.array(squares) >= squares[0])
+    assert RankingReport(X).to_dict()["concordance"]["pvalue"] == pytest.approx(expected)
+    X = Mallows(range(5), 0.97).sample(300, 0)
+    found = RankingReport(X).to_dict()["concordance"]["pvalue"]
+    assert found == pytest.approx(friedmanchisquare(*X.T).pvalue)
 
 
 @pytest.mark.parametrize("store", [np.asarray, stored_cells])
@@ -52,21 +61,6 @@ def test_agreement_is_over_the_pairs_that_a_ranking_orders():
     assert RankingReport(X).to_dict()["agreement"] == pytest.approx((1 + 1 + 1 + 2 / 3) / 4)
     halves = RankingReport(X, ties="half").to_dict()["agreement"]
     assert halves == pytest.approx((1 + 1 + 2.5 / 3 + 2 / 3 + 0.5) / 5)
-
-
-def test_the_sign_tests_are_scipys():
-    wins = np.array([[0, 9, 15, 17], [8, 0, 13, 14], [2, 4, 0, 0], [0, 3, 0, 0]])
-    pairs = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3)]
-    pvalues = [binomtest(wins[i, j], wins[i, j] + wins[j, i]).pvalue for i, j in pairs]
-    clear = false_discovery_control(pvalues) <= 0.05
-    assert np.argwhere(clearly_ahead(wins)).tolist() == np.array(pairs)[clear].tolist()
-    assert clear.tolist() == [False, True, True, False, True]
-
-
-def test_a_rater_has_one_vote_on_a_pair():
-    X, raters = np.array([[1, 2], [2, 1], [1, 2], [2, 1]]), np.array([0, 0, 1, 2])
-    wins = wins_by_rater(X, np.array([1.0, 50, 1, 1]), raters, "last", np.array([1, 0]))
-    assert wins.tolist() == [[0, 2], [1, 0]]
 
 
 @pytest.mark.parametrize(

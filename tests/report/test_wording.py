@@ -6,7 +6,6 @@ import shlex
 import pytest
 
 from sklearn_rankdepth._cli import main
-from sklearn_rankdepth.report._sections._consensus import _run
 from sklearn_rankdepth.report._wording import Wording, listed, percent, shared_prefix
 
 
@@ -57,11 +56,3 @@ def test_a_change_in_a_long_order_names_the_moves_near_the_top():
     assert re.sub("[\u2068\u2069]", "", text).startswith(
         "i2 comes first, and 4 items change places, such as i2 from place 2 to 1, i1 from"
     )
-
-
-@pytest.mark.parametrize(
-    ("close", "shown"),
-    [([1, 9], "none"), ([5, 6, 9], "4 to 6"), ([1, 3], "3 to 4"), ([2, 3, 5, 7], "2 to 5")],
-)
-def test_the_neighbours_that_are_too_close_to_place_four(close, shown):
-    assert _run(4, close) == shown

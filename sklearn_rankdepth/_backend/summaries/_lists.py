@@ -100,11 +100,9 @@ class ListSummary(Summary):
         cells, n_items = self._cells, self.n_items
         if self.rule.unranked == "ignore" and (cells.sizes < n_items).any():
             return np.round(self._sums_by_item(self._mean_margin), SCORE_DECIMALS)
-        # An item's margin over all others is the number after it less the number before it.
-        if_unranked = -cells.sizes
-        if_ranked = n_items - 2 * cells.ranks.astype(np.int64) + cells.tie_sizes()
-        gains = cells.spread(self.weights) * (if_ranked - cells.spread(if_unranked))
-        scores = cells.item_sums(gains) + self.weights @ if_unranked
+        # An unranked item loses to each ranked one.
+        gains = cells.spread(self.weights) * cells.net_wins("last")
+        scores = cells.item_sums(gains) - self.weights @ cells.sizes
         return scores if self.whole else np.round(scores / self.weight, 8)
 
     def dispersion(self) -> float:

@@ -98,7 +98,7 @@ class Recipe:
         if not AGGREGATORS[self.aggregator].needs_rows:
             return None
         rows = np.flatnonzero((turn >= low) & (turn < high))
-        return sample if len(rows) == sample.n_rows else rows_of(sample, rows)
+        return sample if len(rows) == sample.n_rows else sample.rows(rows)
 
     def blocs(
         self, sample: Sample, cut: Cut, total_weight: float, names: Array | None
@@ -119,12 +119,6 @@ class Recipe:
                 share = summary.weight / total_weight
                 blocs.append(Bloc(share, ranks, items[np.argsort(ranks)], dispersion, kind, item))
         return sorted(blocs, key=lambda bloc: -bloc.share)
-
-
-def rows_of(sample: Sample, rows: Array) -> Sample:
-    """Some rows of a sample in memory."""
-    weights = None if sample.weights is None else sample.weights[rows]
-    return replace(sample, X=sample.X[rows], weights=weights)
 
 
 def quick_ranks(aggregator: str, rows: Sample | None, summary: Summary) -> Array:
@@ -159,7 +153,7 @@ def _summarise_weighted(
     weights: Array | None,
     turn: Array,
 ) -> Summary:
-    kept = rows_of(Sample(X, weights), np.flatnonzero(turn >= level))
+    kept = Sample(X, weights).rows(np.flatnonzero(turn >= level))
     return summarise(rule, kept.X, weigh(kept.X, kept.weights) if kept.n_rows else None)
 
 

@@ -1,5 +1,6 @@
 """The sections on the consensus, on trimming, and on blocs and camps."""
 
+from ...consensus._majorities import LEVEL
 from .._analysis import N_RESAMPLES
 from .._findings import Findings
 from .._rendering import Block, Entries, Figure, Paragraph, Table
@@ -10,8 +11,8 @@ _NEARLY_ALL = 0.99
 _METHODS = {
     "borda": "Items are ordered by mean rank (Borda).",
     "strength": "Items are ordered by strength (Bradley-Terry for battles, else Plackett-Luce), "
-    "which allows for whom each item met and how often. A lead of 1 in strength is about a 73% "
-    "chance to win.",
+    "which allows for whom each item met and how often. An item that leads by 1 takes about 73% "
+    "of the points, with a tie as half.",
 }
 _BLOCS = {
     "bloc": "form a tight bloc around this order",
@@ -20,10 +21,7 @@ _BLOCS = {
     "promotes": "put {item} far higher than the rest do",
     "buries": "put {item} far lower than the rest do",
 }
-_INTERVALS = (
-    "How sure is each place? A bar covers the places that the item took in 95% of {n} re-runs "
-    "on randomly redrawn {units}. Where bars overlap, the order is not settled."
-)
+_INTERVALS = "A bar covers the places that the data leaves open for the item."
 _PAIRS = (
     "Head to head, with everyone counted: the share that puts the item of the row above the item "
     "of the column. Ties count half for each. A grey pair was never compared."
@@ -42,15 +40,14 @@ def consensus(found: Findings, say: Wording, most_items: int) -> list[Block]:
         text = f"These are the first {most_items} of {n_items:,} items; --json lists all."
         blocks.append(Paragraph(text, "quiet"))
     paragraphs = (
+        _margin(found, say),
         _method(found, say),
         _agreement(found),
-        _close_neighbours(found),
+        _places(found),
         _second_opinion(found),
     )
     blocks += [Paragraph(text) for text in paragraphs if text]
-    units = "raters" if found["raters"] else "rankings"
-    intervals = Figure("intervals", _INTERVALS.format(n=N_RESAMPLES, units=units))
-    return [*blocks, intervals, Figure("pairs", _PAIRS)]
+    return [*blocks, Figure("intervals", _INTERVALS), Figure("pairs", _PAIRS)]
 
 
 def _table(found: Findings, say: Wording, most_items: int) -> Table:
@@ -58,9 +55,12 @@ def _table(found: Findings, say: Wording, most_items: int) -> Table:
     width = len(str(len(names)))
     columns = {"Item": [f"{k:>{width}}. {say.item(name)}" for k, name in enumerate(names, 1)]}
     if intervals := found["intervals"]:
-        columns["Place (95%)"] = [span(one["low"], one["high"]) for one in intervals]
+        columns["Tier"] = [str(one["tier"]) for one in intervals]
+        columns["Place (95%)" if found["interval_method"] == "tests" else "Place (approx.)"] = [
+            span(one["low"], one["high"]) for one in intervals
+        ]
     if strengths := found["strengths"]:
-        columns["Strength (95%)" if found["not_told_apart"] else "Strength"] = [
+        columns["Strength" if strengths[0]["low"] is None else "Strength (95%)"] = [
             _strength(one) for one in strengths[:most_items]
         ]
     statistics = found["item_statistics"][:most_items]
@@ -75,31 +75,23 @@ def _table(found: Findings, say: Wording, most_items: int) -> Table:
         ranks = [one["mean_rank"] for one in statistics]
         columns["Mean rank"] = ["" if rank is None else f"{rank:,.2f}" for rank in ranks]
         columns["First"] = shown
-    if close := found["not_told_apart"]:
-        columns["Near tie"] = [_run(k, one["places"]) for k, one in enumerate(close, 1)]
     return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=False)])
-
-
-def _run(place: int, close: list[int]) -> str:
-    """The unbroken run of places, round an item's own, that can't be told apart from it."""
-    low, high, places = place, place, set(close)
-    while low - 1 in places:
-        low -= 1
-    while high + 1 in places:
-        high += 1
-    return "none" if low == high else span(low, high)
 
 
 def _strength(one: Findings) -> str:
     if one["low"] is None:
         return f"{one['score']:+.2f}"
-    return f"{one['score']:+.2f} ± {(one['high'] - one['low']) / 2:.2f}"
+    return f"{one['score']:+.2f} ({one['low']:+.2f} to {one['high']:+.2f})"
 
 
 def _method(found: Findings, say: Wording) -> str:
     sentences = []
     if found["head_to_head_winner"] == found["consensus"][0]:
-        sentences.append(f"{say.item(found['consensus'][0])} beats every other item head to head.")
+        caveat = found["n_partial"] and found["unranked"] == "last"
+        sentences.append(
+            f"{say.item(found['consensus'][0])} beats every other item head to head"
+            f"{', with missing items counted as last' if caveat else ''}."
+        )
     if found["aggregator"] in _METHODS:
         return " ".join([*sentences, _METHODS[found["aggregator"]]])
     whom = "the rankings that were kept" if found["n_trimmed"] else "all the rankings"
@@ -112,37 +104,42 @@ def _method(found: Findings, say: Wording) -> str:
     return " ".join(sentences)
 
 
+def _margin(found: Findings, say: Wording) -> str:
+    if not (margin := found["margin_of_victory"]):
+        return ""
+    winner, rival = say.item(margin["winner"]), say.item(margin["rival"])
+    if not margin["n_rankings"]:
+        return f"With everyone counted, {winner} has no lead over {rival}."
+    return (
+        f"The lead of {winner} rests on {margin['n_rankings']:,} of the "
+        f"{counted(found['n_rankings'], 'ranking')}: without those, {rival} is level or ahead."
+    )
+
+
+def _places(found: Findings) -> str:
+    if not found["intervals"]:
+        return ""
+    text = "No item is clearly ahead of those in tier 1, only those are of tier 2, and so on."
+    if found["interval_method"] == "tests":
+        return text
+    return f"{text} The places come from {N_RESAMPLES} resamples, and are approximate."
+
+
 def _agreement(found: Findings) -> str:
     pairs = "the pairs that it orders" if found["ties"] == "ignore" else "the pairs of items"
     text = (
         f"On average a ranking agrees with the consensus on {percent(found['agreement'])} of "
-        f"{pairs}. Random answers would give about 50%."
+        f"{pairs}."
     )
     if not (concordance := found["concordance"]):
         return text
-    evidence = "" if concordance["pvalue"] is None else f" ({pvalue(concordance['pvalue'])})"
+    measure = f"Kendall's W, from 0 for no agreement to 1 for full, is {concordance['w']:.2f}"
+    if concordance["pvalue"] is None:
+        return f"{text} {measure}."
+    verdict = "more" if concordance["pvalue"] <= LEVEL else "no more"
     return (
-        f"{text} Kendall's W, which runs from 0 for no agreement to 1 for full, is "
-        f"{concordance['w']:.2f}{evidence}."
+        f"{text} {measure}, which is {verdict} than chance gives ({pvalue(concordance['pvalue'])})."
     )
-
-
-def _close_neighbours(found: Findings) -> str:
-    if not (close := found["not_told_apart"]):
-        return ""
-    n_close = sum(place + 1 in one["places"] for place, one in enumerate(close, start=1))
-    test = "tests of strength, with Holm's correction for each item"
-    if not found["strengths"]:
-        test = "sign tests, at a false discovery rate of 5%"
-    if not n_close:
-        return f"Each item is clearly ahead of the next ({test})."
-    text = (
-        f"A near tie is the run of places round an item that the data can't tell from it ({test}). "
-        f"Of the {counted(len(close) - 1, 'pair')} of neighbours, it can't tell {n_close:,} apart."
-    )
-    if found["intervals"]:
-        text += " “Place” comes from resampling, and the two need not agree."
-    return text
 
 
 def _second_opinion(found: Findings) -> str:
@@ -151,10 +148,10 @@ def _second_opinion(found: Findings) -> str:
     if not second["blocs"] and found["split"]:
         return "Neither side stands far enough apart for --trim auto to set it aside."
     if not second["blocs"]:
-        return "No bloc moves the order: --trim auto finds nothing to set aside."
+        return "No bloc was found, though one that blends in with the rest would not be seen."
     share = percent(second["n_trimmed"] / found["n_rankings"])
     if second["consensus"] == found["untrimmed_consensus"]:
-        return f"No bloc moves the order: it is the same when --trim auto sets {share} aside."
+        return f"The order is the same without the {share} that stand apart (--trim auto)."
     return f"The order changes without the {share} that stand apart; see “Blocs and camps”."
 
 

@@ -1,0 +1,185 @@
+"""The bootstrap of a consensus: percentile intervals, with the whole recipe run on each resample.
+
+With raters it is Hesterberg's expanded interval ("What Teachers Should Know About the Bootstrap",
+The American Statistician, 2015).
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from math import ceil, log2, sqrt
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import sparse, stats
+
+from .._backend import Sample, add_up, as_sparse, distinct, is_whole, ranked_counts, run_tasks
+from .._typing import Array, Rows
+from .._utils import check_memory, fits_in_memory, warn
+from ._aggregators import AGGREGATORS
+from ._connectivity import item_groups
+from ._trimming import Recipe
+
+# A resample gets this share of the effort. It changes nothing up to twelve items in a cycle.
+_RESAMPLE_EFFORT = 0.02
+_SPARSE_SHARE = 0.1
+
+
+class _Urn(NamedTuple):
+    """What resamples are drawn from. A *unit*, a rater or a voter, is drawn with all its rows."""
+
+    rows: Rows
+    holdings: sparse.csr_array  # [row, unit]: the weight that one draw of the unit gives the row
+    counts: Array  # how often each unit is in the sample
+
+    def draw(self, rng: np.random.Generator) -> Array:
+        """The weight of each row in one resample."""
+        return self.holdings @ rng.multinomial(
+            int(self.counts.sum()), self.counts / self.counts.sum()
+        )
+
+
+class Resampling(NamedTuple):
+    n_resamples: int
+    rng: np.random.Generator
+
+
+@dataclass
+class Bootstrap:
+    """A copy of a sample and a seed, so that it gives the same whenever it is run."""
+
+    recipe: Recipe
+    sample: Sample
+    raters: Array | None  # codes from 0
+    n_resamples: int
+    seed: int
+
+    @classmethod
+    def of(cls, recipe: Recipe, sample: Sample, raters: Array | None, how: Resampling) -> Self:
+        rows = AGGREGATORS[recipe.aggregator].compact(sample.X, recipe.rule.unranked)
+        seed = int(how.rng.integers(2**63))
+        return cls(recipe, replace(sample, X=rows), raters, how.n_resamples, seed)
+
+    def intervals(self, ranks: Array, confidence_level: float) -> tuple[Array, Array, Any]:
+        """The best and the worst plausible rank of each item, and `rank_shares`."""
+        sample, urn, tail = self.sample, self._urn(), (1 - confidence_level) / 2
+        if self.raters is not None:
+            tail = _tail_for_raters(tail, urn.holdings.sum(axis=0))
+        drawn, best, worst = self._resample(urn)
+        beyond = max(ceil(tail * self.n_resamples), 1) - 1  # The resamples left out at each end.
+        groups = item_groups(sample.X, self.recipe.rule.unranked, sample.weights)
+        own_best, own_worst = _possible_ranks(ranks, groups)
+        low = np.minimum(np.partition(best, beyond, axis=0)[beyond], own_best)
+        high = np.maximum(np.partition(worst, -1 - beyond, axis=0)[-1 - beyond], own_worst)
+        return low, high, _rank_shares(drawn)
+
+    def rank_shares(self) -> Any:
+        return _rank_shares(self._resample(self._urn())[0])
+
+    def _urn(self) -> _Urn:
+        if self.raters is None:
+            return _urn_of_voters(self.sample.X, self.sample.weights)
+        return _urn_of_raters(self.sample.X, self.sample.row_weights(), self.raters)
+
+    def _resample(self, urn: _Urn) -> Array:
+        """[k, resample, item]: the ranks, and the best and the worst that agree with them."""
+        sample, n_resamples = self.sample, self.n_resamples
+        check_memory(
+            48 * n_resamples * sample.n_items,
+            f"{n_resamples:,} resamples of {sample.n_items:,} items",
+            "Use a smaller n_resamples, or only the columns of the leading items.",
+        )
+        quick = replace(self.recipe, effort=self.recipe.effort * _RESAMPLE_EFFORT)
+        seeds = zip(np.random.SeedSequence(self.seed).spawn(n_resamples))
+        resample = partial(_resample, quick, urn)
+        found = run_tasks(resample, seeds, n_resamples, sample.n_jobs, sample.verbose, "Resampling")
+        return np.stack(list(found), axis=1)
+
+
+def _urn_of_voters(rows: Rows, weights: Array | None) -> _Urn:
+    """Counts stand for voters, who are what is drawn. Other weights belong to their rows."""
+    if weights is None or is_whole(weights):
+        rows, counts, _ = distinct(rows, weights)
+        weights = np.ones(len(counts))
+    else:
+        counts = (weights > 0).astype(float)
+    present = np.flatnonzero(counts)
+    holdings = sparse.diags_array(weights[present], format="csr")
+    return _Urn(_sparse_if_short(rows[present]), holdings, counts[present])
+
+
+def _urn_of_raters(rows: Rows, weights: Array, raters: Array) -> _Urn:
+    """A rater is drawn with all of their rows, each at its own weight."""
+    present = np.flatnonzero(weights)
+    codes, units = np.unique(raters[present], return_inverse=True)
+    rows, row_of = rows[present], np.arange(len(present))
+    if is_whole(weights):
+        rows, _, row_of = distinct(rows)
+    holdings = add_up(weights[present], (row_of, units))
+    return _Urn(_sparse_if_short(rows), holdings, np.ones(len(codes)))
+
+
+def _sparse_if_short(rows: Rows) -> Rows:
+    """Battles and other rows that rank few of the items are several times faster when sparse."""
+    return as_sparse(rows) if ranked_counts(rows).mean() <= _SPARSE_SHARE * rows.shape[1] else rows
+
+
+def _tail_for_raters(tail: float, rater_weights: Array) -> float:
+    """The tail of Hesterberg's expanded percentile interval, which widens as Student's does.
+
+    Raters of unequal weight count as fewer: Kish's effective number.
+    """
+    n_raters, needed = len(rater_weights), ceil(-log2(tail))
+    if n_raters < needed:
+        # They all agree by chance, on a level pair, more often than the intervals may miss.
+        warn(
+            f"With only {n_raters} raters the intervals are too narrow, because so few often "
+            f"agree by chance. Intervals at the {100 - 200 * tail:g}% level need at least "
+            f"{needed} raters. Add raters, or read these as the range of this panel's opinions."
+        )
+    shares = rater_weights / rater_weights.sum()
+    freedom = max(1 / (shares @ shares) - 1, 1.0)
+    return float(stats.norm.cdf(sqrt(1 + 1 / freedom) * stats.t.ppf(tail, freedom)))
+
+
+def _run_recipe(recipe: Recipe, rows: Rows, weights: Array, columns: Array) -> Array:
+    present = np.flatnonzero(weights)
+    shuffled = rows[present][:, columns]
+    if sparse.issparse(shuffled):
+        shuffled.sort_indices()
+    return recipe.ranks(Sample(shuffled, weights[present], n_jobs=1), or_deepest=True)
+
+
+def _resample(recipe: Recipe, urn: _Urn, seed: np.random.SeedSequence) -> Array:
+    """One resample's consensus, and each item's best and worst rank that agree with it."""
+    rng = np.random.default_rng(seed)
+    weights = urn.draw(rng)
+    # Level items go by column order, which would pass for evidence if it never changed.
+    columns = rng.permutation(urn.rows.shape[1])
+    ranks = _run_recipe(recipe, urn.rows, weights, columns)[np.argsort(columns)]
+    groups = item_groups(urn.rows, recipe.rule.unranked, weights)
+    if not groups.any():
+        return np.array([ranks, ranks, ranks], dtype=np.int32)
+    # Groups that never met are interleaved at random, each in its own order.
+    ranks[np.lexsort((ranks, groups))] = np.argsort(rng.permutation(groups), kind="stable") + 1
+    return np.array([ranks, *_possible_ranks(ranks, groups)], dtype=np.int32)
+
+
+def _possible_ranks(ranks: Array, groups: Array) -> tuple[Array, Array]:
+    """Each item's rank if all the items outside its group were below it, and if above it."""
+    sizes = np.bincount(groups)
+    in_earlier_groups = (np.cumsum(sizes) - sizes)[groups]
+    in_own_group = np.argsort(np.lexsort((ranks, groups))) + 1 - in_earlier_groups
+    return in_own_group, in_own_group + len(ranks) - sizes[groups]
+
+
+def _rank_shares(drawn: Array) -> Any:
+    n_resamples, n_items = drawn.shape
+    cells = np.tile(np.arange(n_items, dtype=np.int32), n_resamples), drawn.ravel() - 1
+    shares = sparse.coo_array((np.ones(drawn.size), cells), shape=(n_items, n_items))
+    shares.sum_duplicates()
+    shares.data /= n_resamples
+    if not fits_in_memory(8 * n_items**2):
+        return shares.tocsr()
+    dense = np.zeros(shares.shape)  # Unlike `toarray`, this leaves empty pages of memory untouched.
+    dense[shares.row, shares.col] = shares.data
+    return dense
