@@ -17,6 +17,7 @@ __all__ = [
     "DepthTrimmingSampler",
     "Explanation",
     "HomogeneityResult",
+    "PairwiseEncoder",
     "RankingDepth",
     "RankingEncoder",
     "RankingReport",
@@ -40,6 +41,7 @@ _HOMES = {
     "DepthTrimmingSampler": "_sampler",
     "Explanation": "_explanation",
     "HomogeneityResult": "_homogeneity",
+    "PairwiseEncoder": "_pairwise_encoder",
     "RankingDepth": "_depth",
     "RankingEncoder": "_encoder",
     "RankingReport": "report",
@@ -56,6 +58,7 @@ if TYPE_CHECKING:
     from ._homogeneity import DepthHomogeneityTest, HomogeneityResult, homogeneity_test
     from ._median import DepthTrimmingMedian
     from ._outliers import DepthOutlierDetector
+    from ._pairwise_encoder import PairwiseEncoder
     from ._raters import RaterDepthResult, rater_depth
     from ._sampler import DepthTrimmingSampler
     from .report import RankingReport

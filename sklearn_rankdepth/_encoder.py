@@ -18,6 +18,7 @@ from ._base import StoredEstimator, all_or_nothing
 from ._typing import Floats
 from ._utils import warn
 from ._validation import check_choice, check_flag, check_rankings
+from .io._containers import check_form, find_layout
 from .io._text import (
     MISSING_NUMBERS,
     Cells,
@@ -31,11 +32,9 @@ from .io._text import (
     choose_separator,
     clean,
     common_question,
-    find_separator,
     first_repeat,
     frame_columns,
     gather,
-    guess_layout,
     is_frame,
     join_groups,
     mentions_of,
@@ -47,7 +46,6 @@ from .io._text import (
     quote,
     rank_fit,
     rank_mentions,
-    ranks_or_ids,
     read_matrix,
     refusal,
     remedy,
@@ -208,8 +206,8 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         log = Log()
         with _naming_rows():
             conventions, cells = self._conventions(), gather(X)
-            layout = _layout_of(cells, conventions) if self.layout == "auto" else self.layout
-            _check_form(cells, layout)
+            layout = find_layout(X, cells, conventions) if self.layout == "auto" else self.layout
+            check_form(cells, layout)
             learn = _learn_columns if layout in _BY_ITEM else _learn_names
             fitted = learn(cells, layout, conventions, log)
         for name in ("n_features_in_", "feature_names_in_"):
@@ -284,7 +282,7 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
             free = by_name and (conventions.ignore_unknown or not hasattr(self, "n_features_in_"))
             if _has_fixed_columns(cells, layout) and not free:
                 validate_data(self, _outline(X, cells), skip_check_array=True, reset=False)
-            _check_form(cells, layout)
+            check_form(cells, layout)
             if layout in _BY_ITEM:
                 ranks = self._rank_columns(cells, by_name, conventions, log)
             else:
@@ -436,30 +434,6 @@ def _raise_first_fault(log: Log) -> None:
     if log.faults:
         fault = log.faults[min(log.faults)]
         raise refusal(fault.message, *fault.remedies, row=fault.row)
-
-
-def _layout_of(cells: Cells, conventions: Conventions) -> str:
-    if cells.form in ("ragged", "records", "texts"):
-        return {"ragged": "orderings", "records": "ranks", "texts": "delimited"}[cells.form]
-    if cells.values is not None:
-        return ranks_or_ids(cells.values, cells.labels)
-    layout = guess_layout(cells.columns, cells.labels, conventions)
-    if layout == "delimited" and cells.form == "lists":
-        return layout if find_separator(cells.columns[0].texts, conventions.items) else "orderings"
-    return layout
-
-
-def _check_form(cells: Cells, layout: str) -> None:
-    tied = cells.holds_ties()
-    if layout == "delimited":
-        fits, need = cells.shape[1] == 1 and not tied, "one string a row"
-    elif layout == "orderings":
-        fits, need = cells.form not in ("texts", "records"), "a list of items a row"
-    else:
-        fits = cells.form not in ("ragged", "texts") and not tied
-        need = "one cell for each item in every row, with NaN for unranked"
-    if not fits:
-        raise ValueError(f"{option('layout', layout)} needs {need}. Change X or the `layout`.")
 
 
 def _item_names(labels: list[str], conventions: Conventions) -> list[str]:

@@ -251,9 +251,9 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
     def predict(self, X: Any) -> Integers:
         """Say which rankings the trimming keeps.
 
-        Under ``trim="auto"`` a ranking is dropped if it belongs to one of `blocs_`. With
-        `recompute`, a new ranking is kept if it is as deep among the kept as the least deep
-        of them.
+        Under ``trim=0`` all are kept. Under ``trim="auto"`` a ranking is dropped if it belongs to
+        one of `blocs_`. With `recompute`, a new ranking is kept if it is as deep among the kept as
+        the least deep of them.
 
         Parameters
         ----------
@@ -329,7 +329,8 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Give the mean closeness of the median to the nearest half of the rankings.
 
-        It needs no labels, so a grid search can tune the trimming with it. See
+        It needs no labels, so a grid search can tune the trimming with it. On incomplete
+        rankings it moves towards the mean over all, which on battles it equals. See
         :func:`~sklearn_rankdepth.metrics.consensus_score`.
 
         Parameters

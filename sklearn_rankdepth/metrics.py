@@ -263,7 +263,8 @@ def consensus_score(
 
     The mean over all rankings is the wrong guide for tuning a robust consensus, since the
     untrimmed median maximises it, contamination included. The nearest half is blind to a
-    distant minority.
+    distant minority. But any order is right on half of all battles. So the fewer pairs the
+    rankings speak of, the more the score is the mean over all of them: wholly so for battles.
 
     Parameters
     ----------

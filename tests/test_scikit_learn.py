@@ -9,12 +9,13 @@ from sklearn_rankdepth import (
     DepthOutlierDetector,
     DepthTrimmingMedian,
     DepthTrimmingSampler,
+    PairwiseEncoder,
     RankingDepth,
 )
 from sklearn_rankdepth.metrics import RBO
 from sklearn_rankdepth.models import MallowsMixture
 
-TRANSFORMERS = [RankingDepth(), DepthTrimmingMedian(), DepthHomogeneityTest()]
+TRANSFORMERS = [RankingDepth(), DepthTrimmingMedian(), DepthHomogeneityTest(), PairwiseEncoder()]
 DEFAULTS = [*TRANSFORMERS, DepthOutlierDetector(), DepthTrimmingSampler(), MallowsMixture()]
 VARIANTS = [
     RankingDepth(metric="footrule", unranked="last"),
@@ -23,6 +24,8 @@ VARIANTS = [
     RankingDepth(unranked="last", ties="ignore"),
     RankingDepth(unranked="last", metric=RBO(0.8)),
     RankingDepth(locality=0.25),
+    PairwiseEncoder(unranked="last"),
+    PairwiseEncoder(unranked="ignore", sparse_output=True),
     MallowsMixture(2, n_init=2),
     DepthTrimmingMedian(trim="transitive", aggregator="borda"),
     DepthTrimmingMedian(recompute=True, path_steps=2),

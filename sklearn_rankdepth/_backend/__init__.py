@@ -22,13 +22,14 @@ from ._blocks import (
     row_cells,
     row_of_cells,
 )
-from ._cells import MANY_ITEMS, Cells, as_sparse, groups_of, ranked_counts
+from ._cells import MANY_ITEMS, Cells, as_sparse, groups_of, is_far_smaller_sparse, ranked_counts
 from ._concordance import kendall_distances, kendall_gram, tally_columns
 from ._dask import DaskSample
 from ._exact import (
     SCORE_DECIMALS,
     TINY,
     TOLERANCE,
+    are_counts,
     count_voters,
     divide,
     grid_scale,
@@ -57,6 +58,7 @@ from ._ranks import (
     compact,
     dense_compact,
     distinct,
+    distinct_in_one_order,
     doubled_ranks,
     isin_rows,
     order_codes,
@@ -68,7 +70,7 @@ from ._ranks import (
 )
 from ._row_distances import all_distances, row_distances
 from ._sample import Sample, run_tasks, spawn_seeds
-from ._votes import list_pairs, pair_signs
+from ._votes import list_pairs, pair_signs, sparse_signs
 from .summaries import (
     BYTES_PER_PAIR,
     Counts,
@@ -115,6 +117,7 @@ __all__ = [
     "add_up",
     "all_distances",
     "all_rankings",
+    "are_counts",
     "as_dense",
     "as_sparse",
     "best_first",
@@ -127,12 +130,14 @@ __all__ = [
     "dense_blocks",
     "dense_compact",
     "distinct",
+    "distinct_in_one_order",
     "divide",
     "doubled_ranks",
     "grid_scale",
     "groups_of",
     "histogram",
     "holm",
+    "is_far_smaller_sparse",
     "is_whole",
     "isin_rows",
     "keep_cells",
@@ -157,6 +162,7 @@ __all__ = [
     "select",
     "smallest_pvalue",
     "snap",
+    "sparse_signs",
     "spawn_seeds",
     "stack_rows",
     "summarise",

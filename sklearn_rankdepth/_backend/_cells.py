@@ -21,6 +21,8 @@ MANY_ITEMS = 256
 _PAIRS_AT_ONCE = 2**16
 # Whole ranks below this are their own codes, and still pack into a word with a row and an index.
 _LARGEST_CODE = 2**22
+# A dense array of many items is held as a sparse one if it ranks at most this share of its cells.
+_SPARSE_SHARE = 1 / 8
 
 
 class RowPairs(NamedTuple):
@@ -168,6 +170,10 @@ def as_sparse(X: Rows) -> sparse.csr_array:
     cells = np.flatnonzero(ranked)
     starts = np.searchsorted(cells, np.arange(len(X) + 1) * X.shape[1])
     return _csr(X[ranked], cells % X.shape[1], starts, X.shape)
+
+
+def is_far_smaller_sparse(shape: tuple[int, ...], n_ranked: int) -> bool:
+    return shape[1] >= MANY_ITEMS and n_ranked <= _SPARSE_SHARE * shape[0] * shape[1]
 
 
 def ranked_counts(X: Rows) -> Array:

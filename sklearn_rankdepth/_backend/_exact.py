@@ -48,16 +48,19 @@ def divide(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
     return np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)
 
 
+def are_counts(weights: Array | None) -> bool:
+    """Whether weights are whole numbers, which stand for so many voters."""
+    return weights is None or bool(np.all(weights == np.rint(weights)))
+
+
 def is_whole(weights: Array | None) -> bool:
     """Whether weights are counts that floats add exactly."""
-    if weights is None:
-        return True
-    return bool(np.all(weights == np.rint(weights)) and np.abs(weights).sum() < 2**53)
+    return weights is None or (are_counts(weights) and bool(np.abs(weights).sum() < 2**53))
 
 
 def count_voters(weights: Array) -> Array:
     """The voters behind each row. If the weights are not counts, each row with weight is one."""
-    return weights if is_whole(weights) else 1.0 * (weights > 0)
+    return weights if are_counts(weights) else 1.0 * (weights > 0)
 
 
 def exact_type(bound: float) -> np.dtype:

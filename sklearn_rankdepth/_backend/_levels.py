@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array, Rows
+from ._cells import ranked_counts
 from ._exact import TOLERANCE
 from ._metrics import Rule
 from ._sample import Sample
@@ -83,11 +84,28 @@ def weighted_mean(sample: Sample, values: Any) -> float:
 
 
 def closeness_to_nearest(sample: Sample, rule: Rule, ranking: Array, share: float) -> float:
-    """The mean closeness of one ranking to the nearest share of a sample. Ties count half."""
+    """The mean closeness of one ranking to the nearest share of a sample. Ties count half.
+
+    Nearness tells a row's camp only as far as the row is complete: any order is right on half of
+    all battles. So the mean over the nearest rows counts by how complete the rows are, and the
+    mean over all rows makes up the rest.
+    """
     distance = sample.keep(1 - sample.depth(summarise(rule, ranking[None]).with_rule(ties="half")))
     # The farthest level that is reached counts only in part.
     reach = float(cut_levels(sample, distance, [share])[0])
-    return 1 - reach + weighted_mean(sample, np.maximum(reach - distance, 0)) / share
+    to_nearest = 1 - reach + weighted_mean(sample, np.maximum(reach - distance, 0)) / share
+    if rule.unranked == "raise":
+        return to_nearest
+    missing = weighted_mean(sample, sample.map(partial(_incompleteness, rule.unranked)))
+    return to_nearest + missing * (1 - weighted_mean(sample, distance) - to_nearest)
+
+
+def _incompleteness(unranked: str, X: Rows) -> Array:
+    """From 0 for a row that speaks of every pair of items, to 1 for one that speaks of just one."""
+    n_items, ranked = X.shape[1], ranked_counts(X)
+    n_pairs = n_items * (n_items - 1) / 2
+    spoken = ranked * (ranked - 1) / 2 + (unranked == "last") * ranked * (n_items - ranked)
+    return np.minimum((n_pairs - spoken) / max(n_pairs - 1, 1), 1)
 
 
 def _check_some_weight(weight: float) -> None:

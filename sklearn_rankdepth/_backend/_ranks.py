@@ -15,7 +15,7 @@ from scipy.stats import rankdata
 from .._typing import Array, Rows
 from .._utils import check_memory
 from ._blocks import as_dense, dense_blocks, row_blocks
-from ._cells import Cells, as_sparse
+from ._cells import Cells, as_sparse, is_far_smaller_sparse
 
 # All rankings of this many items take 36 MB.
 MAX_LISTED_ITEMS = 10
@@ -142,6 +142,20 @@ def distinct(rows: Rows, weights: Array | None = None) -> tuple[Rows, Array, Arr
     example[inverse] = np.arange(rows.shape[0])
     totals = np.bincount(inverse, weights, minlength=len(keys)).astype(float)
     return rows[example], totals, inverse
+
+
+def distinct_in_one_order(
+    rows: Rows, unranked: str, weights: Array | None = None
+) -> tuple[Rows, Array, Array]:
+    """`distinct`, in an order that is the same for dense and sparse input, as random draws need.
+
+    Sparse rows take the order of dense ones, unless those would have been made sparse.
+    """
+    found, totals, inverse = distinct(rows, weights)
+    if not sparse.issparse(rows) or is_far_smaller_sparse(rows.shape, rows.nnz):
+        return found, totals, inverse
+    order = np.argsort(row_keys(dense_compact(found, unranked)))
+    return found[order], totals[order], np.argsort(order)[inverse]
 
 
 def dense_compact(X: Rows, unranked: str) -> Array:

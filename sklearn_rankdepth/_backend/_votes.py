@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Rows
-from ._blocks import CACHE_CELLS, blocks
+from ._blocks import CACHE_CELLS, add_up, blocks, row_cells, row_of_cells
 from ._cells import Cells
 from ._ranks import order_codes, ranked_mask
 
@@ -69,3 +69,26 @@ def list_pairs(lists: Rows) -> tuple[Rows, Array, Array]:
     pairs, columns = np.unique(keys, return_inverse=True)
     matrix = sparse.csr_array((signs.astype(float), (rows, columns)), shape=(n_rows, len(pairs)))
     return matrix, *np.divmod(pairs, n_items)
+
+
+def sparse_signs(X: Rows, unranked: str) -> sparse.csr_array:
+    """`pair_signs` of all pairs, as a row for each ranking, at a cost that follows its votes."""
+    n_rows, n_items = X.shape
+    cells, found = Cells.of(X, unranked), [np.empty((3, 0), dtype=np.int64)]
+
+    def note(rows: Array, first: Array, second: Array, signs: Array) -> None:
+        column = first * (2 * n_items - first - 1) // 2 + second - first - 1  # as `triu_indices`
+        found.append(np.array([signs, rows, column])[:, signs != 0])
+
+    for rows, first, second, signs in cells.pairs():
+        note(np.repeat(rows, signs.shape[1]), first.ravel(), second.ravel(), signs.ravel())
+    if unranked != "ignore":  # Each ranked item also beats each unranked one.
+        for part in blocks(n_rows, n_items * row_cells(cells.matrix)):
+            some = cells[part]
+            rows = row_of_cells(some.matrix)
+            cell, loser = np.nonzero((some.dense(absent=0) == 0)[rows])
+            winner = some.items[cell].astype(np.int64)
+            pair = np.minimum(winner, loser), np.maximum(winner, loser)
+            note(part.start + rows[cell], *pair, np.sign(loser - winner))
+    signs, rows, columns = np.hstack(found)
+    return add_up(signs.astype(float), (rows, columns), (n_rows, n_items * (n_items - 1) // 2))

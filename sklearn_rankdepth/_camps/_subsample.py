@@ -16,13 +16,13 @@ from .._backend import (
     Cells,
     Sample,
     Summary,
+    are_counts,
     as_dense,
     best_first,
     blocks,
     cut_levels,
     dense_compact,
     distinct,
-    is_whole,
     row_of_cells,
     scramble,
 )
@@ -104,7 +104,7 @@ class _DistinctRows:
 def _totals(X: Rows, weights: Array | None) -> Array:
     if weights is None:
         return np.array([X.shape[0], X.shape[0], 0.0])
-    return np.array([weights.sum(), np.count_nonzero(weights), not is_whole(weights)])
+    return np.array([weights.sum(), np.count_nonzero(weights), not are_counts(weights)])
 
 
 def _weighted_rows(items: Array, unranked: str, X: Rows, weights: Array | None) -> _DistinctRows:

@@ -11,7 +11,7 @@ from math import prod
 import numpy as np
 from scipy import sparse
 
-from .._backend import BLOCK_CELLS, TINY, TOLERANCE, blocks, pair_signs
+from .._backend import BLOCK_CELLS, TINY, TOLERANCE, Cells, best_first, blocks, pair_signs
 from .._typing import Array, Rows
 from ._splits import all_splits, count_splits, deal_counts, deal_voters, split_of
 
@@ -195,11 +195,10 @@ def rater_weights(given: sparse.csr_array, columns: Iterable[tuple[Array, Array]
 def sign_columns(rows: Rows, unranked: str) -> Iterator[tuple[Array, Array]]:
     """The signs of the pairs of the items that are ranked most, for `rater_weights`."""
     n_rows, n_items = rows.shape
-    if sparse.issparse(rows):
-        ranked = np.bincount(rows.indices, minlength=n_items)
-    else:
-        ranked = (rows < np.fmax.reduce(rows, axis=1, keepdims=True)).sum(axis=0)
-    items = np.sort(np.argsort(-ranked, kind="stable")[:_ITEMS])
+    items = np.arange(n_items)
+    if n_items > _ITEMS:
+        ranked = np.bincount(Cells.of(rows, unranked).items, minlength=n_items)
+        items = np.sort(best_first(ranked)[:_ITEMS])
     leading, (first, second) = rows[:, items], np.triu_indices(len(items), 1)
     for pairs in blocks(len(first), n_rows, 4 * BLOCK_CELLS):
         signs, compared = pair_signs(leading, unranked, first[pairs], second[pairs])

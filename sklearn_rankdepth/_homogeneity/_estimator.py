@@ -7,10 +7,10 @@ import numpy as np
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._backend import Metric, Sample, check_pairs_fit, merge_all, summarise
+from .._backend import Metric, Sample, check_pairs_fit, count_voters, merge_all, summarise
 from .._base import all_or_nothing, computed_attribute
 from .._typing import Array, Floats, Seed
-from .._utils import check_memory
+from .._utils import check_memory, warn
 from .._validation import (
     check_choice,
     check_count,
@@ -32,6 +32,9 @@ from ._evidence import (
 from ._group_depths import GroupDepthEstimator
 from ._permutation import MAX_RANKINGS, Outcome, Permutations, Procedure, Statistic, combined_pvalue
 from ._table import MAX_LISTED_VOTERS, GroupTable, tabulate_groups
+
+# Among no more voters than this, groups of one or two may well be meant.
+_FEW_VOTERS = 20
 
 
 class DepthHomogeneityTest(GroupDepthEstimator):
@@ -142,7 +145,8 @@ class DepthHomogeneityTest(GroupDepthEstimator):
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.target_tags.required = True
+        # It sees only the order within a row, and scikit-learn's test data has two columns.
+        tags.classifier_tags.poor_score = True
         return tags
 
     @all_or_nothing
@@ -186,6 +190,7 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         sample = self._sample(X, rule, sample_weight, reset=True)
         self.classes_, group = check_groups(y, sample)
         self._check_method(raters)
+        _warn_if_not_groups(len(self.classes_), count_voters(sample.row_weights()).sum())
         permuted = self.method == "permutation"
         limit = MAX_RANKINGS if permuted else MAX_LISTED_VOTERS
         counted = tabulate_groups(sample, group, raters, rule.unranked, limit)
@@ -384,3 +389,12 @@ class DepthHomogeneityTest(GroupDepthEstimator):
                 "The Wilcoxon test can't say how groups differ. Use method='permutation'."
             )
         return check_number(alpha, "alpha", 0, 1, "()")
+
+
+def _warn_if_not_groups(n_labels: int, n_voters: float) -> None:
+    if n_voters > _FEW_VOTERS and n_labels > n_voters / 2:
+        warn(
+            f"y holds {n_labels:,} different labels for {n_voters:,.0f} rankings, so most groups "
+            "have one member, and the effect size says nothing. If y is a quantity, such as an "
+            "income, use covariate_test, or cut it into a few bands."
+        )

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from sklearn.base import TransformerMixin
+from sklearn.base import ClassifierMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._backend import Summary
@@ -12,7 +12,7 @@ from .._typing import Array, Floats
 from .._validation import check_groups, output_names
 
 
-class GroupDepthEstimator(TransformerMixin, DepthEstimator):
+class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
     """An estimator whose `fit` summarises each group in `classes_`."""
 
     classes_: Array
@@ -43,6 +43,29 @@ class GroupDepthEstimator(TransformerMixin, DepthEstimator):
     def _group_depths(self, X: Any) -> Floats:
         sample = self._new(X)
         return np.column_stack([sample.depth(summary) for summary in self._groups])
+
+    def decision_function(self, X: Any) -> Floats:
+        """Give each ranking's depth in each group, or for two groups the difference.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items)
+            Ranks.
+
+        Returns
+        -------
+        ndarray of shape (n_rankings,) or (n_rankings, n_groups)
+            For two groups, positive where a ranking is deeper in the second of `classes_`.
+
+        Examples
+        --------
+        >>> from sklearn_rankdepth import DepthHomogeneityTest
+        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
+        >>> DepthHomogeneityTest().fit(X, y).decision_function([[3, 2, 1]])
+        array([1.])
+        """
+        depths = self._group_depths(X)
+        return depths[:, 1] - depths[:, 0] if depths.shape[1] == 2 else depths
 
     def predict(self, X: Any) -> Array:
         """Give the group in which each ranking is deepest; the first of them if they are level.

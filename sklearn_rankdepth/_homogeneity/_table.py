@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backend import MANY_ITEMS, Sample, compact, distinct, is_whole
+from .._backend import MANY_ITEMS, Sample, are_counts, compact, distinct_in_one_order
 from .._typing import Array, Rows
 from .._validation import check_raters
 
@@ -26,7 +26,7 @@ def tabulate_groups(
     """Count the voters, given each row's group as `check_groups` numbers it."""
     counts = _check_counts(sample, max_voters)
     present = np.flatnonzero(counts)
-    rows, _, row = distinct(compact(sample.X, unranked)[present])
+    rows, _, row = distinct_in_one_order(compact(sample.X, unranked)[present], unranked)
     group, counts, n_groups = group[present], counts[present], int(group.max()) + 1
     if n_groups * max(rows.shape[0], min(sample.n_items, MANY_ITEMS) ** 2) > _MAX_CELLS:
         raise ValueError(
@@ -47,7 +47,7 @@ def tabulate_groups(
 
 
 def _check_counts(sample: Sample, max_voters: int) -> Array:
-    if not is_whole(sample.weights):
+    if not are_counts(sample.weights):
         raise ValueError(
             "sample_weight must be whole numbers here: the test deals voters to groups, and "
             "under survey weights its p-value would not be valid. Give counts, or no weights."

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from .._backend import TINY, Sample, blocks, doubled_ranks, order_codes, ranked_mask, tied_rows
+from .._backend import TINY, Sample, doubled_ranks, order_codes, ranked_mask, row_blocks, tied_rows
 from .._typing import Array
 
 # A sample of identical rankings has its likelihood's peak at 0, which is no Mallows model.
@@ -39,7 +39,7 @@ def discord(X: Array, center: Array, unranked: str = "last") -> Array:
 
 def choices(X: Array, unranked: str = "last") -> Array:
     """[row, k]: the choices among k + 1 places that a ranking makes, less those that ties hide."""
-    return np.vstack([_choices(X[part], unranked) for part in blocks(*X.shape)])
+    return np.vstack([_choices(X[part], unranked) for part in row_blocks(X)])
 
 
 def _choices(X: Array, unranked: str) -> Array:

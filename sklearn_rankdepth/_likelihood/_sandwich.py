@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
-from .._backend import add_up, divide, is_whole
+from .._backend import add_up, are_counts, divide
 from .._typing import Array
 from ._plackett_luce import Likelihood
 
@@ -37,7 +37,7 @@ class Votes(NamedTuple):
         """Shares are scaled up to a voter for each row, so that a weak prior stays weak."""
         if weights is None:
             return cls(np.ones(n_rows), True, raters)
-        if is_whole(weights):
+        if are_counts(weights):
             return cls(weights, True, raters)
         return cls(weights / min(weights[weights > 0].mean(), 1), False, raters)
 

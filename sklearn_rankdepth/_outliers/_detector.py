@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.base import OutlierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._backend import Metric, RowSummary, Sample, Summary, cut_levels, weighted_mean
+from .._backend import Metric, RowSummary, Sample, Summary, are_counts, cut_levels, weighted_mean
 from .._base import DepthEstimator, all_or_nothing
 from .._typing import Floats, Integers
 from .._utils import warn
@@ -266,8 +266,10 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         summary = self._summary
         if self._calibration is None:
             reason = "after a fit on a Dask array. Fit on a subsample held in memory"
-        elif not summary.whole:
+        elif not are_counts(self._calibration.weights):
             reason = "with fractional weights. Give each row a whole-number count"
+        elif not summary.whole:
+            reason = "with 2**53 voters or more, as one can't then be left out. Use smaller counts"
         elif isinstance(summary, RowSummary) and summary.thinned:
             reason = "with a subsampled reference. Use max_reference=None, on fewer rows if need be"
         elif summary.weight < 2:

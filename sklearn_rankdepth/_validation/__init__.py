@@ -20,7 +20,14 @@ from ._parameters import (
     check_number,
     check_rule,
 )
-from ._rankings import as_rows, check_center, check_ranking, check_rankings, refuse_ties
+from ._rankings import (
+    as_rows,
+    check_center,
+    check_ranking,
+    check_rankings,
+    is_sparse_column,
+    refuse_ties,
+)
 from ._sample import check_sample, check_total_weight, check_weights
 
 __all__ = [
@@ -45,6 +52,7 @@ __all__ = [
     "check_weights",
     "column_names",
     "is_missing",
+    "is_sparse_column",
     "item_labels",
     "output_names",
     "refuse_ties",

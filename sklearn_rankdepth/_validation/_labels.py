@@ -64,8 +64,9 @@ def check_groups(y: Any, sample: Sample) -> tuple[Array, Array]:
         for row, label in enumerate(cells.tolist()):
             if is_missing(label) or (isinstance(label, float) and not label.is_integer()):
                 raise ValueError(
-                    f"y is {label!r} in row {row}, which is no group label. Leave out rows with "
-                    "no group, or name a group for them; cut a continuous y into bands."
+                    f"Unknown label type: y is {label!r} in row {row}, which names no group. Leave "
+                    "out rows with no group, or name one for them. Cut a continuous y into bands, "
+                    "or use covariate_test."
                 )
     try:
         classes, group = np.unique(labels, return_inverse=True)

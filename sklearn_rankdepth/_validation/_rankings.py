@@ -1,5 +1,6 @@
 """Checks on ranks. In a sparse array, the cells that are not stored are unranked."""
 
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -7,12 +8,12 @@ from scipy import sparse
 from sklearn.utils import check_array
 
 from .._backend import (
-    MANY_ITEMS,
     METRICS,
     Rule,
     as_dense,
     as_sparse,
     dense_blocks,
+    is_far_smaller_sparse,
     keep_cells,
     order_codes,
     ranked_counts,
@@ -25,8 +26,6 @@ from ._labels import SAME_ITEMS, check_same_items, column_names, is_missing
 
 FORMAT = "Give a row for each ranking and a column for each item, holding that item's rank"
 _ENCODER = "sklearn_rankdepth.RankingEncoder"
-# A dense array of many items is held as a sparse one if it ranks at most this share of its cells.
-_SPARSE_SHARE = 1 / 8
 
 
 def check_rankings(
@@ -74,6 +73,8 @@ def as_rows(X: Any) -> Any:
     if getattr(X, "ndim", None) == 1:
         if sparse.issparse(X):
             return X.reshape((1, -1))
+        if is_sparse_column(getattr(X, "dtype", None)):
+            return _of_sparse_frame(X.to_frame(), "X").T
         return X.to_frame().T if hasattr(X, "iloc") else np.asanyarray(X)[None]
     if isinstance(X, list | tuple | range) and len(X) and np.ndim(X[0]) == 0:
         return [list(X)]
@@ -85,6 +86,8 @@ def as_numbers(X: Any, name: str) -> Rows:
         return np.asarray(X)
     if sparse.issparse(X):
         return as_csr(X, name)
+    if hasattr(X, "iloc") and any(map(is_sparse_column, np.atleast_1d(X.dtypes))):
+        return _of_sparse_frame(X, name)
     if isinstance(X, np.ma.MaskedArray):
         X = np.where(np.ma.getmaskarray(X), np.nan, as_numbers(X.data, name))
     _refuse_ragged(X, name)
@@ -100,6 +103,27 @@ def as_numbers(X: Any, name: str) -> Rows:
         )
     cells = check_array(cells, dtype="numeric", ensure_all_finite=False, input_name=name)
     return cells.astype(np.uint8) if cells.dtype.kind == "b" else cells
+
+
+def is_sparse_column(dtype: Any) -> bool:
+    """Whether a pandas column leaves out its zeros or its NaN, as a sparse array does."""
+    fill = getattr(dtype, "fill_value", "none")
+    return is_missing(fill) or fill == 0
+
+
+def _of_sparse_frame(frame: Any, name: str) -> Rows:
+    """The cells that a sparse column leaves out are unranked, whatever pandas shows for them."""
+    columns = []
+    for _, column in frame.items():
+        rows = np.arange(len(column))
+        if is_sparse_column(column.dtype):
+            rows, column = column.array.sp_index.indices, column.array.sp_values
+        ranks = as_numbers(np.asarray(column)[:, None], name).ravel() if len(rows) else np.empty(0)
+        columns.append((ranks, rows))
+    ranks, rows = map(np.concatenate, zip(*columns, strict=True))
+    starts = np.cumsum([0, *(len(rows) for _, rows in columns)])
+    found = as_csr(sparse.csc_array((ranks, rows, starts), shape=frame.shape), name)
+    return as_dense(found) if found.nnz == frame.size else found
 
 
 def _refuse_ragged(X: Any, name: str) -> None:
@@ -230,7 +254,7 @@ def check_stored_cells(X: sparse.csr_array, rule: Rule, name: str) -> None:
             f"{name} is sparse, so the items that a row does not store are unranked. Say what "
             "that means: unranked='last' ties them below the ranked ones (top-k lists); "
             "unranked='ignore' leaves them uncompared (battles). If an absent cell is the rank "
-            "0, pass dense data (.toarray())."
+            "0, pass dense data (.toarray(), or a frame's .sparse.to_dense())."
         )
     if X.dtype.kind == "f" and (infinite := np.isinf(X.data)).any():
         cell = infinite.argmax()
@@ -242,11 +266,7 @@ def check_stored_cells(X: sparse.csr_array, rule: Rule, name: str) -> None:
 
 def sparse_if_far_smaller(X: Rows) -> Rows:
     """A dense array of short lists of many items as a sparse one, and anything else as it is."""
-    if sparse.issparse(X) or X.shape[1] < MANY_ITEMS or X.dtype.kind != "f":
+    if sparse.issparse(X) or X.dtype.kind != "f" or not is_far_smaller_sparse(X.shape, 0):
         return X
-    room = _SPARSE_SHARE * X.size
-    for part in row_blocks(X):
-        room -= ranked_counts(X[part]).sum()
-        if room < 0:
-            return X
-    return as_sparse(X)
+    so_far = accumulate(int(ranked_counts(X[part]).sum()) for part in row_blocks(X))
+    return as_sparse(X) if all(is_far_smaller_sparse(X.shape, n) for n in so_far) else X

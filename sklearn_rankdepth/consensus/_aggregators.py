@@ -43,8 +43,11 @@ class Aggregator(NamedTuple):
 
     def compact(self, X: Rows, unranked: str) -> Rows:
         """A small copy of `X`, in which rows that this aggregator reads alike are equal."""
-        # One that reads rows must still be able to tell unranked items from tied ones.
-        return compact(X, "ignore" if self.needs_rows else unranked)
+        return compact(X, self.stored_as(unranked))
+
+    def stored_as(self, unranked: str) -> str:
+        """One that reads rows must still be able to tell unranked items from tied ones."""
+        return "ignore" if self.needs_rows else unranked
 
 
 def _borda_scores(electorate: Electorate) -> Array:

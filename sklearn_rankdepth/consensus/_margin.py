@@ -14,6 +14,7 @@ from .._backend import (
     Cells,
     Rule,
     Sample,
+    are_counts,
     best_first,
     count_voters,
     distinct,
@@ -143,7 +144,7 @@ class _Voters(NamedTuple):
     @classmethod
     def of(cls, sample: Sample, unranked: str, aggregator: Aggregator) -> Self:
         rows, weights = aggregator.compact(sample.X, unranked), sample.row_weights()
-        if not is_whole(weights):
+        if not are_counts(weights):
             return cls(rows, count_voters(weights), weights)
         rows, copies, _ = distinct(rows, weights)
         return cls(rows, copies, np.ones(len(copies)))

@@ -20,10 +20,10 @@ from .._backend import (
     Sample,
     Summary,
     add_up,
+    are_counts,
     divide,
     groups_of,
     holm,
-    is_whole,
     row_of_cells,
 )
 from .._typing import Array, Integers
@@ -38,7 +38,7 @@ def head_to_head_pvalues(sample: Sample, summary: Summary, raters: Array | None)
     rule = Rule(unranked=summary.rule.unranked)
     if raters is None:
         wins = squares = summary.pairs.wins
-        if not summary.whole:
+        if not are_counts(sample.weights):
             squares = replace(sample, weights=sample.weights**2).summarise(rule).pairs.wins
         return _sign_tests(wins, squares)
     wins, squares = np.zeros((2, sample.n_items, sample.n_items))
@@ -53,7 +53,7 @@ def mean_rank_pvalues(sample: Sample, raters: Array | None) -> Array:
     """The same for the lead of i over j in mean rank, with unranked items last."""
     cells, weights = Cells.of(sample.X, "last"), sample.row_weights()
     points = cells.with_values(cells.net_wins("last").astype(float))
-    if raters is None and is_whole(weights):
+    if raters is None and are_counts(weights):
         copies = weights
     else:
         rows = np.arange(sample.n_rows)

@@ -12,7 +12,16 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from scipy import sparse, stats
 
-from .._backend import Sample, add_up, as_sparse, distinct, is_whole, ranked_counts, run_tasks
+from .._backend import (
+    Sample,
+    add_up,
+    as_sparse,
+    distinct,
+    distinct_in_one_order,
+    is_whole,
+    ranked_counts,
+    run_tasks,
+)
 from .._typing import Array, Rows
 from .._utils import check_memory, fits_in_memory, warn
 from ._aggregators import AGGREGATORS
@@ -76,8 +85,9 @@ class Bootstrap:
         return _rank_shares(self._resample(self._urn())[0])
 
     def _urn(self) -> _Urn:
+        unranked = AGGREGATORS[self.recipe.aggregator].stored_as(self.recipe.rule.unranked)
         if self.raters is None:
-            return _urn_of_voters(self.sample.X, self.sample.weights)
+            return _urn_of_voters(self.sample.X, unranked, self.sample.weights)
         return _urn_of_raters(self.sample.X, self.sample.row_weights(), self.raters)
 
     def _resample(self, urn: _Urn) -> Array:
@@ -95,10 +105,10 @@ class Bootstrap:
         return np.stack(list(found), axis=1)
 
 
-def _urn_of_voters(rows: Rows, weights: Array | None) -> _Urn:
+def _urn_of_voters(rows: Rows, unranked: str, weights: Array | None) -> _Urn:
     """Counts stand for voters, who are what is drawn. Other weights belong to their rows."""
     if weights is None or is_whole(weights):
-        rows, counts, _ = distinct(rows, weights)
+        rows, counts, _ = distinct_in_one_order(rows, unranked, weights)
         weights = np.ones(len(counts))
     else:
         counts = (weights > 0).astype(float)

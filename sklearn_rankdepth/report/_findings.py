@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._backend import is_whole, isin_rows, summarise
+from .._backend import are_counts, isin_rows, summarise
 from .._outliers import excess_in_column_order
 from .._raters import slot_bias
 from .._typing import Array
@@ -124,7 +124,7 @@ def _item_statistics(analysis: Analysis) -> Findings:
     found, concordance = item_statistics(analysis.sample, analysis.settings.unranked), None
     if found.concordance is not None:
         # Friedman's test needs rankings that are independent, and count equally.
-        testable = is_whole(survey.weights) and analysis.raters is None
+        testable = are_counts(survey.weights) and analysis.raters is None
         pvalue = concordance_pvalue(analysis.sample, found.concordance) if testable else None
         concordance = {"w": float(found.concordance), "pvalue": pvalue}
     return {

@@ -15,9 +15,9 @@ from scipy.stats import rankdata
 from .._backend import (
     Distance,
     Rule,
+    are_counts,
     as_dense,
     count_voters,
-    is_whole,
     ordered_pairs,
     ranked_counts,
     row_blocks,
@@ -281,7 +281,7 @@ def check_group(survey: Survey, wanted: Any) -> Labels:
             f"`group` needs a column with 2 to {MAX_GROUPS} different values, but "
             f"{quote(column)} has {n_groups:,}. Choose another column."
         )
-    if not is_whole(survey.weights):
+    if not are_counts(survey.weights):
         raise ValueError(
             "`group` can't be tested under weights that are not whole numbers. To test without "
             f"them, use {option('weight_column', 'none')}."
@@ -310,7 +310,7 @@ def doubts_about(survey: Survey) -> list[str]:
     """Warnings, to stand above the consensus."""
     doubts = list(survey.doubts)
     column = survey.options.get("weight_column")
-    counted = is_whole(survey.weights) and survey.weights.max() > 1
+    counted = are_counts(survey.weights) and survey.weights.max() > 1
     if counted and isinstance(column, str) and says(WEIGHT, column):
         doubts.append(
             f"The weights in {quote(column)} are whole numbers, so each counts as that many "

@@ -14,7 +14,7 @@ from ..._validation import check_flag, check_number, check_total_weight, item_la
 from .._aggregators import AGGREGATORS, Electorate
 from ._auto import Automatic
 from ._recomputed import Recomputed
-from ._rule import ByDepth, ByShare, ByThreshold, Cut, DepthSelector, Trimming
+from ._rule import ByDepth, ByShare, ByThreshold, Cut, DepthSelector, Trimming, Untrimmed
 from ._transitive import UntilTransitive
 
 # Under a metric that keeps rows, a quick search looks at this many.
@@ -161,7 +161,8 @@ def check_trimming(trim: Any, threshold: Any, recompute: Any, strict: Any) -> Tr
     """The rule that the estimators' parameters ask for."""
     recompute, strict = check_flag(recompute, "recompute"), check_flag(strict, "strict")
     if not isinstance(trim, str):
-        trimming: Trimming = ByShare(check_number(trim, "trim", 0, 1, "[)"))
+        share = check_number(trim, "trim", 0, 1, "[)")
+        trimming: Trimming = ByShare(share) if share else Untrimmed()
     elif trim in NAMED_RULES:
         trimming = NAMED_RULES[trim](strict)
     else:

@@ -64,10 +64,6 @@ class Recomputed(Trimming):
 
     stopping: ByDepth
 
-    @property
-    def keeps_everyone(self) -> bool:
-        return self.stopping.keeps_everyone
-
     def cut(self, sample: Sample, summary: Summary) -> Cut:
         if not sample.in_memory:
             raise ValueError(

@@ -6,7 +6,7 @@ the step at which it is dropped, or the number of its bloc. Those whose turn rea
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class DepthSelector:
 
     def select(self, sample: Sample) -> Any:
         """1 for each ranking that is kept, and 0 for the others."""
+        if self.level == 0 and not self.exceptions.shape[0]:
+            return sample.map(_ones)
         return sample.score(self.basis, self._keeps)
 
     def _keeps(self, X: Rows) -> Array:
@@ -56,9 +58,7 @@ class Cut(NamedTuple):
 class Trimming(ABC):
     """A way to trim."""
 
-    @property
-    def keeps_everyone(self) -> bool:
-        return False
+    keeps_everyone: ClassVar[bool] = False
 
     @abstractmethod
     def cut(self, sample: Sample, summary: Summary) -> Cut:
@@ -71,6 +71,21 @@ class Trimming(ABC):
     def warn_if_little_is_left(self, sample: Sample, summary: Summary, cut: Cut) -> None:
         """For a rule that has no limit on how much it drops."""
         return None
+
+
+class Untrimmed(Trimming):
+    """Keep every ranking, new ones too. No depth is taken."""
+
+    keeps_everyone = True
+
+    def cut(self, sample: Sample, summary: Summary) -> Cut:
+        return Cut(
+            sample.map(_ones), 0.0, DepthSelector(summary, 0.0, np.empty((0, sample.n_items)))
+        )
+
+
+def _ones(X: Rows) -> Array:
+    return np.ones(X.shape[0])
 
 
 class ByDepth(Trimming):
@@ -100,10 +115,6 @@ class ByShare(ByDepth):
     """Drop at most a share of the weight."""
 
     share: float
-
-    @property
-    def keeps_everyone(self) -> bool:
-        return self.share == 0
 
     def level(self, sample: Sample, summary: Summary, depth: Any) -> float:
         return float(cut_levels(sample, depth, [self.share])[0])

@@ -12,6 +12,7 @@ from scipy.sparse import issparse
 from sklearn.utils import check_array
 
 from ..._typing import Floats
+from ..._validation import is_sparse_column
 from ._assemble import check_size
 from ._cells import Column, to_text
 from ._messages import refusal
@@ -97,7 +98,11 @@ def frame_columns(frame: Any) -> tuple[list[Any], list[Any]]:
 
 
 def series_values(series: Any) -> list[Any]:
-    """Give the Python values in a series."""
+    """Give the Python values in a series, with None for those that a sparse one leaves out."""
+    if is_sparse_column(getattr(series, "dtype", None)):
+        cells = np.full(len(series), None)
+        cells[series.array.sp_index.indices] = series.array.sp_values
+        return cells.tolist()
     return series.to_list() if hasattr(series, "to_list") else series.to_pylist()
 
 
