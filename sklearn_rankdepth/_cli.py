@@ -143,7 +143,9 @@ def _parser() -> ArgumentParser:
         epilog="example: rankdepth survey.csv --group Region --html report.html",
         allow_abbrev=False,
     )
-    parser.add_argument("file", metavar="FILE", help="a table, a workbook or a file of ballots")
+    parser.add_argument(
+        "file", metavar="FILE", help="a table, a workbook, JSON, Parquet or a file of ballots"
+    )
     parser.add_argument("--version", action="version", version=f"rankdepth {__version__}")
 
     add = parser.add_argument_group("analysis").add_argument

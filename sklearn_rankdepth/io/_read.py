@@ -1,6 +1,6 @@
 """`read_rankings`: from a source to a grid, a Plan, a layout's reading, and the result."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -20,6 +20,7 @@ from ._layouts import LAYOUTS
 from ._plan import Options, Plan
 from ._result import MAX_COUNT, RankingData, Reading, Stored, compressed, expanded, usable_rankings
 from ._table import Grid, Table, cut_table
+from ._text._assemble import MAX_ITEMS
 from ._text._cells import Column, Conventions, key
 from ._text._messages import Log, RankingFileError, parts_of, quote, quote_all, refusal, remedy
 from ._text._numbers import read_numbers
@@ -171,12 +172,12 @@ def read_rankings(
     return result
 
 
-def read_stored(path: SourceLike, **options: Any) -> RankingData:
+def read_stored(path: SourceLike, *, verbose: int = 0, **options: Any) -> RankingData:
     """Read the rows as the file stores them, with their counts as `sample_weight`.
 
     Takes the options of `read_rankings` other than `compress` and `as_frame`.
     """
-    checked, source = _checked(**options), Source(path)
+    checked, source = _checked(**options), Source(path, verbose)
     try:
         return _read(source, *checked)
     except RankingFileError as error:
@@ -204,6 +205,8 @@ def _read(source: Source, options: Options, conventions: Conventions) -> Ranking
         stored.options = {"layout": stored.layout}
     else:
         grid = _choose_sheet(content, options, conventions, log)
+        if options.layout == "auto" and options.columns is None:
+            options = replace(options, **grid.implied)
         stored = _read_table(grid, options, conventions, log)
     log.notes[:0] = source.notes
     found = stored.options | source.options
@@ -232,6 +235,11 @@ def _choose_sheet(grids: list[Grid], options: Options, conventions: Conventions,
 
 def _read_table(grid: Grid, options: Options, conventions: Conventions, log: Log) -> Stored:
     """Read the one ranking question of a grid. `log` is the file's, and goes by lines."""
+    if len(grid.columns) > MAX_ITEMS and options.columns is None:
+        raise RankingFileError(
+            f"The table has {len(grid.columns):,} columns, and a ranking is sought among at most "
+            f"{MAX_ITEMS:,}. Name its `columns`, and its `layout`."
+        )
     header = find_header(grid, options, conventions, log)
     table = cut_table(grid, header, log)
     try:
@@ -260,12 +268,13 @@ def _attach_columns(reading: Reading, table: Table, plan: Plan) -> dict[str, NDA
     columns = _by_ranking(reading, table, free)
     if plan.weight_column is not None:
         _attach_weights(reading, columns.get(plan.weight_column), table, plan.weight_column)
+    texts = {index: column.stripped() for index, column in columns.items()}
     if plan.id_column in columns:
-        reading.ids = columns[plan.id_column].stripped()
+        reading.ids = texts[plan.id_column]
     return {
-        table.headings[index].label: column.stripped()
-        for index, column in columns.items()
-        if table.headings[index].item or any(map(str.strip, column.texts))
+        table.headings[index].label: cells
+        for index, cells in texts.items()
+        if table.headings[index].item or cells.any()
     }
 
 

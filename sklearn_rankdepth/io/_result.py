@@ -146,6 +146,7 @@ def usable_rankings(stored: Stored, bad_rows: str, log: Log) -> RankingData:
     n_rankings = reading.ranks.shape[0]
     lines = stored.lines if reading.rows is None else stored.lines[reading.rows]
     weights = np.ones(n_rankings) if reading.weights is None else reading.weights
+    n_unread = len(stored.blank_lines) + sum(note.kind == "dropped" for note in log.notes)
     dropped = _dropped(stored, lines, weights, log)
     if len(dropped) == n_rankings:
         raise RankingFileError("No row of the file holds a usable ranking.")
@@ -165,7 +166,7 @@ def usable_rankings(stored: Stored, bad_rows: str, log: Log) -> RankingData:
         layout=stored.layout,
         question=reading.question,
         notes=_published(log),
-        n_dropped=n_dropped + len(stored.blank_lines),
+        n_dropped=n_dropped + n_unread,
         unranked=reading.unranked,
         options=stored.options,
         slots=reading.slots,

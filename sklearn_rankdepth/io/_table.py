@@ -1,10 +1,10 @@
 """A `Grid` holds the cells of a file or sheet. A `Table` is its answers, under their headings."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import count, islice, zip_longest
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,14 +14,18 @@ from ._headings import Heading, make_headings
 from ._plan import Header
 from ._text._assemble import MAX_CELLS, MAX_ITEMS
 from ._text._cells import Column, clean
-from ._text._messages import Log, RankingFileError, quote
+from ._text._messages import Log, RankingFileError, quote, quote_all
 
 Record = tuple[int, list[str]]
+# Rows of cells, and the line on which each starts.
+Block = tuple[Integers, list[list[str]]]
 
-_RULE = re.compile(r"[-=:+ ]*")
+_RULE = "-=:+ "
+_NO_CELLS = "The file has no cell with anything in it."
 
-# Rows are turned into columns so many at a time, so that the file is never held as lists.
-_BLOCK_ROWS = 2000
+# Rows are turned into columns so many at a time, so that the lists stay in the cache.
+BLOCK_ROWS = 500
+_BYTE_VALUES = 256
 # One very long row pads all the others. A grid may have so many cells for each in the file,
 _MOST_PADDING = 100
 # and so many more, which are cheap whatever the file.
@@ -48,7 +52,9 @@ class Grid:
     The other fields are what a format knows beyond the cells: the `options` that select this
     grid, its `merged` cells, the line and column of each formula that is `uncomputed`, and a
     data frame's `header_line`, its `row_labels` and the column made from its `index`. Lines such
-    as ``12: A > B`` have no header, so the format has `made_up` one.
+    as ``12: A > B`` have no header, so the format has `made_up` one. If it is `keyed`, its
+    first row names the fields of records, and no other row can be a heading or a remark. Their
+    `nested` fields were passed over. `implied` options hold unless a layout or columns are given.
     """
 
     columns: list[Column]
@@ -62,66 +68,95 @@ class Grid:
     row_labels: Any = None
     index: int | None = None
     made_up: bool = False
+    keyed: bool = False
+    nested: list[str] = field(default_factory=list)
+    implied: dict[str, Any] = field(default_factory=dict)
 
     def row(self, index: int) -> list[str]:
         return [column.texts[column.codes[index]] for column in self.columns]
 
 
 def make_grid(records: Iterable[Record]) -> Grid:
-    """Store records by column, a block of rows at a time."""
-    blank_lines: list[int] = []
-    lines: list[int] = []
-    widths: list[int] = []
+    """Store records by column."""
+    records = iter(records)
+    batches = iter(lambda: list(islice(records, BLOCK_ROWS)), [])
+    return grid_of_blocks(
+        (np.array([line for line, _ in batch]), [cells for _, cells in batch]) for batch in batches
+    )
+
+
+def grid_of_blocks(blocks: Iterable[Block]) -> Grid:
+    """Store blocks of rows by column. No step runs Python code for each row."""
+    lines: list[Integers] = []
+    widths: list[Integers] = []
     indexes: list[dict[str, int]] = []
     codes: list[list[np.ndarray]] = []
-    filled, n_cells = _filled(records, blank_lines), 0
-    while block := list(islice(filled, _BLOCK_ROWS)):
-        done, (numbers, rows) = len(lines), zip(*block, strict=True)
-        lines += numbers
-        widths += map(len, rows)
-        n_cells += sum(widths[done:])
-        width = max(len(indexes), *widths[done:])
-        if width > MAX_COLUMNS or len(lines) * width > min(
-            MAX_CELLS, _MOST_PADDING * n_cells + _FREE_CELLS
-        ):
-            raise _too_large(lines, widths)
+    n_rows = n_cells = longest_line = 0
+    for numbers, rows in blocks:
+        sizes = np.fromiter(map(len, rows), np.intp, len(rows))
+        if not sizes.all():
+            numbers, rows, sizes = numbers[sizes > 0], list(filter(None, rows)), sizes[sizes > 0]
+        if sizes.max(initial=0) > len(indexes):
+            longest_line = numbers[sizes.argmax()]
+        width, n_cells = max(len(indexes), sizes.max(initial=0)), n_cells + sizes.sum()
+        check_shape(n_rows + len(rows), width, n_cells, longest_line)
         for _ in range(len(indexes), width):
             indexes.append(defaultdict(count(1).__next__, {"": 0}))
-            codes.append([np.zeros(done, dtype=np.int32)])
-        by_column = zip_longest(*rows, fillvalue="")
-        for index, parts, cells in zip_longest(indexes, codes, by_column):
-            found = map(index.__getitem__, cells or [""] * len(rows))
-            parts.append(np.fromiter(found, np.int32, len(rows)))
-    if not lines:
-        raise RankingFileError("The file has no cell with anything in it.")
-    columns = [Column(np.concatenate(p), list(i)) for p, i in zip(codes, indexes, strict=True)]
-    return Grid(columns, np.array(lines), np.array(widths), blank_lines)
+            codes.append([np.zeros(n_rows, dtype=np.int32)])
+        for index, parts, cells in zip_longest(indexes, codes, zip_longest(*rows, fillvalue="")):
+            parts.append(_coded(cells or ("",) * len(rows), index))
+        lines.append(numbers)
+        widths.append(sizes)
+        n_rows += len(rows)
+    if not n_rows:
+        raise RankingFileError(_NO_CELLS)
+    columns = [
+        Column(np.concatenate(parts, dtype=np.int32), list(index))
+        for parts, index in zip(codes, indexes, strict=True)
+    ]
+    return _without_empty_rows(Grid(columns, np.concatenate(lines), np.concatenate(widths), []))
 
 
-def _filled(records: Iterable[Record], blank_lines: list[int]) -> Iterator[Record]:
-    """Pass over empty lines and ruled ones, and list those that hold only delimiters."""
-    for record in records:
-        cells = record[1]
-        if cells and cells[0][:1].isalnum():
-            yield record
-        elif content := "".join(cells).strip():
-            if not (_RULE.fullmatch(content) and content[0] != "+" and _is_ruled(cells)):
-                yield record
-        elif len(cells) > 1:
-            blank_lines.append(record[0])
+def _coded(cells: tuple[str, ...], index: dict[str, int]) -> np.ndarray:
+    """Look cells up all at once. NumPy takes in bytes several times faster than it does numbers."""
+    found = itemgetter(*cells)(index) if len(cells) > 1 else [index[cell] for cell in cells]
+    if len(index) <= _BYTE_VALUES:
+        return np.frombuffer(bytes(found), np.uint8)
+    return np.fromiter(found, np.int32, len(found))
 
 
-def _is_ruled(cells: list[str]) -> bool:
-    return all(len(cell.strip()) >= _SHORTEST_RULE for cell in cells if cell.strip())
+def _without_empty_rows(grid: Grid) -> Grid:
+    """Take out blank rows and ruled ones, and list those that hold only delimiters."""
+    rows = np.arange(len(grid.lines))
+    # The columns with few distinct cells are the quickest to rule rows out.
+    for column in sorted(grid.columns, key=lambda column: len(column.texts)):
+        cells = column.take(rows)
+        rows = rows[cells.spread([not text.strip().strip(_RULE) for text in cells.texts], bool)]
+        if not len(rows):
+            return grid
+    keep = np.ones(len(grid.lines), dtype=bool)
+    for row in rows.tolist():
+        marks = list(filter(None, map(str.strip, grid.row(row))))
+        if not marks and grid.widths[row] > 1:
+            grid.blank_lines.append(int(grid.lines[row]))
+        keep[row] = bool(marks) and (marks[0][0] == "+" or min(map(len, marks)) < _SHORTEST_RULE)
+    if not keep.any():
+        raise RankingFileError(_NO_CELLS)
+    columns = [column.take(keep) for column in grid.columns[: grid.widths[keep].max()]]
+    return Grid(columns, grid.lines[keep], grid.widths[keep], grid.blank_lines)
 
 
-def _too_large(lines: list[int], widths: list[int]) -> RankingFileError:
-    return RankingFileError(
-        f"With this row of {max(widths):,} cells, the table is over the limit of "
-        f"{MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells, or is nearly all padding. Correct "
-        "the row, or split the file.",
-        lines[widths.index(max(widths))],
-    )
+def check_shape(n_rows: int, width: int, n_cells: int, line: int | None = None) -> None:
+    """Refuse a table over the limits before it is made. The file holds `n_cells` of its cells."""
+    if width > MAX_COLUMNS or n_rows * width > min(
+        MAX_CELLS, _MOST_PADDING * n_cells + _FREE_CELLS
+    ):
+        raise RankingFileError(
+            f"With {'this row of' if line else 'rows of'} {width:,} cells, the table is over the "
+            f"limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells, or is nearly all padding. "
+            f"{'Correct the row' if line else 'Leave out some columns'}, or split the file.",
+            line,
+        )
 
 
 @dataclass
@@ -149,6 +184,8 @@ def cut_table(grid: Grid, header: Header, log: Log) -> Table:
         log.skipped(
             f"{quote(_joined(grid.row(index)))}, {what}, was passed over.", grid.lines[index]
         )
+    if grid.nested:
+        log.skipped(f"Nested fields were passed over: {quote_all(grid.nested)}.")
     keep = np.delete(np.arange(len(grid.lines)), [*range(header.start), *header.skipped])
     if not len(keep):
         raise RankingFileError("The file has a header but no answers.", grid.lines[-1])

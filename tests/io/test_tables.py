@@ -102,7 +102,7 @@ FAULTS = [
     ("A,B,C / x,y,z / 1,2,3 / 2,1,3", "Line 2: 'x' under 'A'"),
     ("A,B,C", "header but no answers"),
     ("name,town / a,b / c,d", "No ranking was found"),
-    ('[{"A": 1}]', "This is JSON"),
+    ("<?xml version='1.0'?><a/>", "This is XML"),
     ("", "empty"),
 ]
 # fmt: on

@@ -57,6 +57,8 @@ _USUAL_CODES = (99, 999)
 
 def find_header(grid: Grid, options: Options, conventions: Conventions, log: Log) -> Header:
     """Find the header, or take the one that the user or a data frame gives."""
+    if grid.keyed and options.header_line is None:
+        return Header((0,), 1)
     given = grid.header_line if options.header_line is None else options.header_line
     if given is None:
         first, stop = _searched(grid, conventions)
@@ -238,11 +240,11 @@ def _repeats_and_comments(grid: Grid, first: int, start: int) -> dict[int, str]:
                 (np.flatnonzero(same) + start).tolist(), "a repeat of the header"
             )
     column = grid.columns[0]
-    for index in np.flatnonzero(
-        column.spread([text[:2] == "# " for text in column.texts])
-    ).tolist():
-        if index >= start and _is_comment(grid.row(index)):
-            found[index] = "a comment"
+    if "# " in "".join(column.texts):
+        marked = column.spread([text.startswith("# ") for text in column.texts])
+        for index in np.flatnonzero(marked).tolist():
+            if index >= start and _is_comment(grid.row(index)):
+                found[index] = "a comment"
     return found
 
 

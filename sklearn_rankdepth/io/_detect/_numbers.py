@@ -62,11 +62,12 @@ def is_aside(profile: Profile, column: int) -> bool:
 
 def left_out(profile: Profile, columns: list[int]) -> str:
     """Name the neighbours that were not taken for items, if there are any."""
+    taken = set(columns)
     beside = [
         column
         for column in profile.of_kind("number", "blank")
         if columns[0] - 1 <= column <= columns[-1] + 1
-        and column not in columns
+        and column not in taken
         and (profile.headings[column].item or profile.kinds[column] == "number")
     ]
     if not beside:

@@ -1,8 +1,9 @@
 """The formats: each turns a source into grids of cells, or straight into ballots.
 
-`_source` loads and decodes what the user gave, and every other file is a format. `io._read` imports
-only the names below, and `io._write` takes PrefLib's limits from `_preflib`. To add a format, write
-a module with a function that recognises it and one that reads it, and list them in `FORMATS`.
+`_source` loads and decodes what the user gave, `_sheet_extras` serves `_workbooks`, and every other
+file is a format. `io._read` imports only the names below, and `io._write` takes PrefLib's limits
+from `_preflib`. To add a format, write a module with a function that recognises it and one that
+reads it, and list them in `FORMATS`.
 """
 
 from collections.abc import Callable
@@ -18,7 +19,9 @@ from ._csv import is_text, read_text
 from ._debian import is_tally_sheet, read_tally_sheet
 from ._frame import is_data_frame, read_data_frame
 from ._preflib import is_preflib, read_preflib
+from ._records import is_json, is_parquet, read_json, read_parquet
 from ._source import Source, SourceLike
+from ._trec import is_trec_run, read_trec_run
 from ._workbooks import is_xls_or_ods, is_xlsx, read_xls_or_ods, read_xlsx
 
 __all__ = ["FORMATS", "TABLE_OPTIONS", "Format", "Source", "SourceLike", "format_of"]
@@ -50,9 +53,12 @@ FORMATS = [
     Format("A data frame", is_data_frame, read_data_frame, TABLE_OPTIONS),
     Format("A workbook", is_xlsx, read_xlsx, _SHEETS),
     Format("A workbook", is_xls_or_ods, read_xls_or_ods, _SHEETS),
-    Format("A PrefLib file", is_preflib, read_preflib, _TEXT, "preflib"),
+    Format("A Parquet file", is_parquet, read_parquet, TABLE_OPTIONS),
+    Format("A JSON file", is_json, read_json, (*TABLE_OPTIONS, *_TEXT, "sheet")),
     Format("A BLT file", is_blt, read_blt, _TEXT, "blt"),
+    Format("A PrefLib file", is_preflib, read_preflib, _TEXT, "preflib"),
     Format("A Debian tally sheet", is_tally_sheet, read_tally_sheet, _TEXT, "debian"),
+    Format("A TREC run", is_trec_run, read_trec_run, (*TABLE_OPTIONS, *_TEXT)),
     Format("A text file", is_text, read_text, (*TABLE_OPTIONS, *_TEXT, "delimiter")),
 ]
 

@@ -3,14 +3,18 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import filterfalse, islice
-from typing import NamedTuple
+from itertools import accumulate, filterfalse, islice, repeat
+from operator import add
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from ..._utils import progress
 from .._plan import Options
-from .._table import Grid, Record, make_grid
+from .._table import BLOCK_ROWS, Block, Grid, grid_of_blocks, make_grid
 from .._text._cells import Conventions, key
 from .._text._messages import Log, RankingFileError, quote
 from .._text._splitting import are_spaced_names
@@ -28,13 +32,15 @@ _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.I)
 _SPACED_NUMBERS = re.compile(r"(?:^|\s)[\d.]+ +[\d.]+(?:\s|$)")
 _BRACKETED_LIST = re.compile(r"\s*\[[^\[\]]*,[^\[\]]*\]\s*")
 _CUT_QUOTE = re.compile(r'[\t,;|]"[^\t,;|]|[^\t,;|\d]"[\t,;|]')
-_MARKUP = re.compile(r'\s*(<\?xml|<!doctype|<html|%PDF|\[?\s*\{\s*"[^"]*"\s*:)', re.I)
+_MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|%PDF)", re.I)
 # For lines that each hold a ballot.
 _ARROW = re.compile("[>→≻]")
 _BETWEEN_NAMES = re.compile(r"->|[>→≻=~,;{}]")
 
-# The delimiter is chosen on so many lines from the top.
+# The delimiter is chosen on so many lines from the top,
 _SAMPLE_LINES = 200
+# or up to so many if a quoted cell is still open. A quote that stays open longer is a stray one.
+_LONGEST_SAMPLE = 20_000
 # Commas that may be prose or decimals must split over so many more lines than another delimiter.
 _COMMA_HANDICAP = 3
 
@@ -62,7 +68,7 @@ def _split(source: Source, encoding: str | None, delimiter: str | None) -> Grid:
     text = source.text(encoding)
     if _MARKUP.match(text):
         raise RankingFileError(
-            "This is JSON, XML, HTML or PDF. Save the table as CSV or xlsx, or load it with pandas "
+            "This is XML, HTML or PDF. Save the table as CSV or xlsx, or load it with pandas "
             "and pass the data frame.",
             1,
         )
@@ -73,12 +79,14 @@ def _split(source: Source, encoding: str | None, delimiter: str | None) -> Grid:
     if text.lstrip().startswith("```"):
         lines = ["" if line.lstrip().startswith("```") else line for line in lines]
     if delimiter is None:
-        sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
+        sample = _sample(lines)
         if ballots := _tagged_ballots(lines, sample):
             return replace(make_grid(ballots), made_up=True)
         delimiter = _sniff(sample)
-    with _long_cells():
-        grid = make_grid(_records(lines, delimiter))
+    with _long_cells(), progress(source.verbose, "Reading", len(lines)) as advance:
+        grid = grid_of_blocks(_blocks(lines, delimiter, advance))
+    if '="' in text:
+        grid.columns = [column.merged(_unwrapped) for column in grid.columns]
     grid.options = {"delimiter": _NAMES.get(delimiter, delimiter)}
     return grid
 
@@ -93,32 +101,53 @@ def _long_cells() -> Iterator[None]:
         csv.field_size_limit(before)
 
 
-def _records(lines: list[str], delimiter: str) -> Iterator[Record]:
-    """Give each record with the line on which it starts."""
+def _blocks(lines: list[str], delimiter: str, advance: Callable[[int], Any]) -> Iterator[Block]:
+    """Give the records a block at a time, with the line on which each starts."""
     if delimiter == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
-    fed = (line + "\n" for line in lines)
+    fed = map(add, lines, repeat("\n"))
     reader = csv.reader(fed, delimiter=delimiter, skipinitialspace=True, strict=True)
-    start = 1
-    while True:
+    while (done := reader.line_num) < len(lines):
+        rows: list[list[str]] = []
         try:
-            for cells in reader:
-                yield start, cells
-                start = reader.line_num + 1
-            return
+            rows.extend(islice(reader, BLOCK_ROWS))
         except csv.Error:
-            # Text after a closing quote is harmless, unless the quote swallowed other lines.
-            cells = next(
-                csv.reader([lines[start - 1] + "\n"], delimiter=delimiter, skipinitialspace=True)
-            )
-            if reader.line_num != start or cells[-1].endswith("\n"):
-                raise RankingFileError(
-                    "A quotation mark opens a cell that is never properly closed. Close it, and "
-                    'write "" for a quote inside a cell.',
-                    start,
-                ) from None
-            yield start, cells
-            start += 1
+            start = done + sum(map(_n_lines, rows))
+            rows.append(_loosely_quoted(lines[start : reader.line_num], delimiter, start + 1))
+        if reader.line_num - done == len(rows):
+            yield np.arange(done, reader.line_num) + 1, rows
+        else:
+            yield np.cumsum([done + 1, *map(_n_lines, rows[:-1])]), rows
+        advance(reader.line_num - done)
+
+
+def _n_lines(cells: list[str]) -> int:
+    return 1 + "".join(cells).count("\n")
+
+
+def _loosely_quoted(lines: list[str], delimiter: str, line: int) -> list[str]:
+    """Split a record with text after a closing quote, unless the quote swallowed other lines."""
+    cells = next(csv.reader([lines[0] + "\n"], delimiter=delimiter, skipinitialspace=True))
+    if len(lines) > 1 or cells[-1].endswith("\n"):
+        raise RankingFileError(
+            "A quotation mark opens a cell that is never properly closed. Close it, and "
+            'write "" for a quote inside a cell.',
+            line,
+        )
+    return cells
+
+
+def _unwrapped(cell: str) -> str:
+    """Read `="007"`, which is written so that a spreadsheet keeps the text as it is."""
+    return cell[2:-1] if cell.startswith('="') and cell[2:].endswith('"') else cell
+
+
+def _sample(lines: list[str]) -> list[str]:
+    """Give the first lines, and as many more as end the quoted cell in which they stop."""
+    sample = list(islice(filter(str.strip, lines), _LONGEST_SAMPLE))
+    quotes = accumulate(line.count('"') for line in sample)
+    ends = (end for end, n in enumerate(quotes, start=1) if end >= _SAMPLE_LINES and n % 2 == 0)
+    return sample[: next(ends, _SAMPLE_LINES)]
 
 
 def _sniff(lines: list[str]) -> str:

@@ -27,7 +27,7 @@ def read_data_frame(
     for row in header:
         row += [to_text(level.name) if row is header[-1] else "" for level in levels]
     columns = [
-        _with_headings([row[index] for row in header], _cells(each))
+        with_headings([row[index] for row in header], _cells(each))
         for index, each in enumerate([*series, *levels])
     ]
     n_rows = len(columns[0].codes)
@@ -76,10 +76,11 @@ def _cells(series: Any) -> Column:
     if isinstance(getattr(series, "dtype", None), np.dtype) and series.dtype.kind in "iuf":
         values, codes = np.unique(np.asarray(series), return_inverse=True)
         return Column(codes, list(map(to_text, values)))
-    return Column.of(map(_text, series_values(series)))
+    return Column.of(map(cell_text, series_values(series)))
 
 
-def _text(value: Any) -> str:
+def cell_text(value: Any) -> str:
+    """Write a value as a cell, and a list as Python does."""
     if isinstance(value, list | tuple | set | np.ndarray):
         return repr(_as_lists(value))
     return to_text(value)
@@ -91,6 +92,7 @@ def _as_lists(value: Any) -> Any:
     return to_text(value)
 
 
-def _with_headings(headings: list[str], cells: Column) -> Column:
+def with_headings(headings: list[str], cells: Column) -> Column:
+    """Put headings above the cells of a column."""
     codes = np.concatenate([np.arange(len(headings)), cells.codes + len(headings)])
     return Column(codes, [*headings, *cells.texts]).merged(str)

@@ -71,10 +71,12 @@ SourceLike: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes] | Frame
 class Source:
     """What the user gave, loaded once however many readings are tried.
 
-    `notes` and `options` tell how the text was last decoded.
+    `notes` and `options` tell how the text was last decoded. With `verbose`, a long text shows
+    a bar while it is read.
     """
 
-    def __init__(self, given: Any) -> None:
+    def __init__(self, given: Any, verbose: int = 0) -> None:
+        self.verbose = verbose
         self.frame: Any = given if is_frame(given) else None
         self.raw, self.suffix, self._decoded = b"", "", False
         self.notes: list[Note] = []

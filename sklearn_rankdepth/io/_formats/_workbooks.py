@@ -3,13 +3,11 @@
 import re
 import warnings
 import zipfile
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from io import BytesIO
 from itertools import chain, dropwhile
 from typing import Any
-from xml.etree import ElementTree
 
 from ..._utils import require
 from .._plan import Options
@@ -17,6 +15,7 @@ from .._table import Grid, Record, Span, make_grid
 from .._text._assemble import MAX_CELLS
 from .._text._cells import Conventions, key, to_text
 from .._text._messages import Log, RankingFileError, quote, quote_all
+from ._sheet_extras import MAX_SHEET_ROWS, ODS_CELLS, Extras, ods_extras, xls_extras
 from ._source import Source, check_bytes
 
 _WORKBOOK = "xl/workbook.xml"
@@ -24,16 +23,15 @@ _WORKBOOK = "xl/workbook.xml"
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 _USUAL = rb"http://schemas.openxmlformats.org/\1/2006/"
 _MERGED = re.compile(rb"mergeCell ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
+_PREFIX = rb"(?:[\w.-]+:)?"  # Any tag may have one, as in `<x:c>`.
+_ANY_FORMULA = re.compile(rb"<%bf[\s/>]" % _PREFIX)
 _FORMULA = re.compile(
-    rb"<c r=\"([A-Z]+\d+)\"([^>]*)><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>|<v ?/>)?</c>"
+    rb"<~c(?=[^>]*\sr=[\"']([A-Z]+\d+))(\s[^>]*)>\s*<~f\b[^>]*?(?:/>|>[^<]*</~f>)\s*"
+    rb"(?:<~v(?:\s[^>/]*)?>([^<]*)</~v>|<~v ?/>)?\s*</~c>".replace(b"~", _PREFIX)
 )
 _RECALCULATE = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
 _ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-Fa-f])_")
 _XLS = b"\xd0\xcf\x11\xe0"
-_ODS_CELLS = "content.xml"
-_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-# Excel's own limit.
-MAX_SHEET_ROWS = 2**20
 
 
 def is_xlsx(source: Source, options: Options) -> bool:
@@ -81,7 +79,7 @@ def _xlsx_grid(page: Any, archive: zipfile.ZipFile) -> Grid | None:
     for index, column in enumerate(grid.columns):
         if "_x00" in "".join(column.texts):
             grid.columns[index] = column.merged(_unescaped)
-    if b"<f" in markup:
+    if _ANY_FORMULA.search(markup):
         placeholders = bool(_RECALCULATE.search(archive.read(_WORKBOOK)))
         for name in _uncomputed(markup, placeholders):
             cell = _xlsx_span(name)
@@ -105,11 +103,11 @@ def _uncomputed(markup: bytes, placeholders: bool) -> list[str]:
     if placeholders and all(value in (b"", b"0") for _, _, value in formulas):
         formulas = [(name, kind, b"") for name, kind, _ in formulas]
     # A formula may give the empty string, and is then marked as text.
-    return [name.decode() for name, kind, value in formulas if not value and b't="str"' not in kind]
+    return [name.decode() for name, kind, value in formulas if not value and b"str" not in kind]
 
 
 def is_xls_or_ods(source: Source, options: Options) -> bool:
-    return source.raw.startswith(_XLS) or _ODS_CELLS in _zip_members(source.raw)
+    return source.raw.startswith(_XLS) or ODS_CELLS in _zip_members(source.raw)
 
 
 def read_xls_or_ods(
@@ -125,53 +123,29 @@ def _read_calamine_sheets(source: Source, sheet: str | int | None) -> list[Grid]
         book = calamine.CalamineWorkbook.from_filelike(BytesIO(source.raw))
         visible = calamine.SheetVisibleEnum.Visible
         shown = [tab.name for tab in book.sheets_metadata if tab.visible == visible]
-        merged = {} if source.raw.startswith(_XLS) else _merged_in_ods(source.raw)
+        is_xls = source.raw.startswith(_XLS)
+        extras = xls_extras(source.raw, book.sheet_names) if is_xls else ods_extras(source.raw)
         return _filled_grids(
-            _calamine_grid(book.get_sheet_by_name(title), merged.get(title, []))
+            _calamine_grid(book.get_sheet_by_name(title), extras[title])
             for title in _chosen_sheets(book.sheet_names, shown, sheet)
         )
 
 
-def _calamine_grid(page: Any, merged: list[Span]) -> Grid | None:
-    last_row, last_column = page.end or (0, 0)
+def _calamine_grid(page: Any, extras: Extras) -> Grid | None:
+    last_row, last_column = map(max, zip(page.end or (0, 0), *extras.errors, strict=True))
     if (last_row + 1) * (last_column + 1) > MAX_CELLS:
         raise RankingFileError(
             f"The sheet {quote(page.name)} is over the limit of {MAX_CELLS:,} cells. Delete the "
             "stray cells far from the table, or split it."
         )
     for (top, left), (bottom, right) in page.merged_cell_ranges or ():
-        merged.append(Span(top + 1, bottom + 1, left, right))
-    return _sheet_grid(page.name, page.to_python(skip_empty_area=False), merged)
-
-
-def _merged_in_ods(raw: bytes) -> dict[str, list[Span]]:
-    """Find each sheet's merged cells, which calamine does not report for ods."""
-    with zipfile.ZipFile(BytesIO(raw)) as archive:
-        markup = archive.read(_ODS_CELLS)
-    merged: dict[str, list[Span]] = defaultdict(list)
-    if b"covered-table-cell" not in markup:
-        return merged
-    for table in ElementTree.fromstring(markup).iter(f"{_TABLE}table"):
-        line = 1
-        for row in table.iter(f"{_TABLE}table-row"):
-            n_lines = _ods_count(row, "rows-repeated")
-            merged[table.get(f"{_TABLE}name", "")] += _ods_spans(row, line, n_lines)
-            line += n_lines
-    return merged
-
-
-def _ods_spans(row: ElementTree.Element, line: int, n_lines: int) -> Iterator[Span]:
-    column = 0
-    for cell in row:
-        height, width = _ods_count(cell, "rows-spanned"), _ods_count(cell, "columns-spanned")
-        if height * width > 1 and len(cell):
-            for top in range(line, line + n_lines):
-                yield Span(top, top + height - 1, column, column + width - 1)
-        column += _ods_count(cell, "columns-repeated")
-
-
-def _ods_count(element: ElementTree.Element, what: str) -> int:
-    return int(element.get(f"{_TABLE}number-{what}", 1))
+        extras.merged.append(Span(top + 1, bottom + 1, left, right))
+    rows = page.to_python(skip_empty_area=False)
+    rows += [[] for _ in range(len(rows), last_row + 1)]
+    for (row, column), error in extras.errors.items():
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = error
+    return _sheet_grid(page.name, rows, extras.merged)
 
 
 @contextmanager

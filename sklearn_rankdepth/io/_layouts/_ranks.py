@@ -27,7 +27,7 @@ from .._text._guess import (
     rank_patterns,
 )
 from .._text._messages import Log, RankingFileError, quote, remedy
-from .._text._numbers import pool_rows, read_matrix, values_to_ranks
+from .._text._numbers import distinct_numbers, pool_rows, read_matrix, values_to_ranks
 from .._text._words import ALSO_ITEM, SUMMARY, says
 from ._rank_doubts import weigh
 
@@ -66,8 +66,9 @@ def read_wide(table: Table, plan: Plan, log: Log) -> Reading:
     """Rank the numbers in each row, or in each group of rows with one id if they are pooled."""
     question, names = question_and_items([table.headings[column] for column in plan.columns])
     names = names_of_items(names if table.has_header else None, len(names), plan.conventions.items)
-    values = read_matrix(table.cells(plan.columns), names, plan.conventions, log)
-    if plan.bounded:
+    cells = table.cells(plan.columns)
+    values = read_matrix(cells, names, plan.conventions, log)
+    if plan.bounded and _are_impossible(distinct_numbers(cells), len(names)).any():
         _fault_impossible_ranks(values, names, plan, log)
     items = plan.conventions.items or names
     if plan.repeats == "raise":
@@ -81,11 +82,13 @@ def read_wide(table: Table, plan: Plan, log: Log) -> Reading:
     return Reading(ranks, items, question, rows, owners)
 
 
+def _are_impossible(values: Floats, n_items: int) -> np.ndarray:
+    """Mark the numbers that are out of range, or neither whole nor, as in ties, halves."""
+    return (np.rint(2 * values.clip(0, n_items)) / 2 != values) & ~np.isnan(values)
+
+
 def _fault_impossible_ranks(values: Floats, names: list[str], plan: Plan, log: Log) -> None:
-    """Fault the numbers that are out of range, or neither whole nor, as in ties, halves."""
-    nearest = np.rint(2 * values.clip(0, len(names))) / 2
-    wrong = (nearest != values) & ~np.isnan(values)
-    for row, item in zip(*np.nonzero(wrong), strict=True):
+    for row, item in zip(*np.nonzero(_are_impossible(values, len(names))), strict=True):
         shown = f"{values[row, item]:g}"
         log.fault(
             f"{shown} under {quote(names[item])} is not a rank among {len(names)} items. "

@@ -150,6 +150,10 @@ def to_ranks(values: Floats) -> Floats:
     ranks = np.full(values.shape, np.nan)
     if values.size:
         for block in gen_batches(len(values), max(1, _BLOCK_CELLS // values.shape[1])):
+            ordered = np.sort(values[block], axis=1)
+            if ((ordered == np.arange(1, values.shape[1] + 1)) | np.isnan(ordered)).all():
+                ranks[block] = values[block]  # They count 1, 2, 3 already.
+                continue
             blank = np.isnan(values[block])
             filled = np.where(blank, np.inf, values[block])
             ranks[block] = np.where(blank, np.nan, rankdata(filled, method="min", axis=1))

@@ -147,6 +147,8 @@ class Column(NamedTuple):
     def take(self, rows: Any) -> "Column":
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.texts)) > 0
+        if used.all():
+            return Column(codes.copy(), self.texts.copy())
         texts = list(compress(self.texts, used.tolist()))
         return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], texts)
 
@@ -165,7 +167,7 @@ class Column(NamedTuple):
         return Column(spelled.codes[self.codes], spelled.texts)
 
     def stripped(self) -> NDArray:
-        return self.spread(list(map(str.strip, self.texts)), object)
+        return np.fromiter(map(str.strip, self.texts), object, len(self.texts))[self.codes]
 
 
 @dataclass(frozen=True)

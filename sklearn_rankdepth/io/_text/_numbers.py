@@ -86,10 +86,10 @@ def read_matrix(
 ) -> Floats:
     """Give the numbers in columns that each belong to an item."""
     check_size(len(columns[0].codes), len(columns))
-    values = np.empty((len(columns[0].codes), len(columns)))
+    values = np.empty((len(columns[0].codes), len(columns)), order="F")
     for index, (column, name) in enumerate(zip(columns, names, strict=True)):
         values[:, index] = read_numbers(column, name, conventions, log)
-    return values
+    return np.ascontiguousarray(values)
 
 
 def values_to_ranks(
