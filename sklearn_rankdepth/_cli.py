@@ -31,6 +31,7 @@ _READER_FLAGS = {
     "exclude": ("COLUMN", "columns to leave out, such as a mean of the others"),
     "layout": ("LAYOUT", "how the file lays rankings out: %(choices)s"),
     "transpose": (None, "the items are in rows, and each column is a ranking"),
+    "lower_is_better": ("NAME", "the columns or rows of scores that point the other way, or none"),
     "repeats": (None, "how to pool several scores of one item, such as runs or seeds"),
     "items": ("ITEM", "every item; any other name in the ranking is then an error"),
     "unranked_codes": ("CODE", "cells that mean unranked, such as 0 or -99"),
@@ -45,7 +46,7 @@ _READER_FLAGS = {
     "encoding": ("NAME", "the text encoding, such as cp1250"),
     "sheet": ("SHEET", "the sheet of a workbook, by name or position"),
 }
-_LISTS = ("columns", "exclude", "items", "unranked_codes")
+_LISTS = ("columns", "exclude", "lower_is_better", "items", "unranked_codes")
 _NOT_FOR_THE_REPORT = ("file", "json", "output", "html")
 
 

@@ -1,4 +1,4 @@
-"""Trying the remedies of a refusal, so that only those that read the file are offered."""
+"""Trying the remedies of a refusal, so that only those that pass every check are offered."""
 
 from collections.abc import Callable, Iterator
 from itertools import islice
@@ -25,8 +25,11 @@ def with_tried_advice(
     """Give the same refusal with the remedies that work. `read` takes the options to add."""
     _, _, cause, remedies = parts_of(error)
     trials = _Trials(read)
-    offers = (offer for remedy in remedies for offer in trials.working(remedy, _MOST_STEPS))
-    return refusal(cause, *islice(offers, MOST_OFFERS), line=error.line)
+    working = (offer for remedy in remedies for offer in trials.working(remedy, _MOST_STEPS))
+    # A remedy that needs no other is likelier. Among equals, the finders' order holds.
+    offers = sorted(islice(working, MOST_OFFERS), key=lambda offer: offer.steps)
+    cause = cause if offers else f"{cause} {error._otherwise}".strip()
+    return refusal(cause, *offers, line=error.line)
 
 
 class _Trials:
@@ -56,7 +59,7 @@ class _Trials:
 
 def _both(first: Remedy, second: Remedy) -> Remedy:
     condition = f"{first.condition}, and {second.condition[0].lower()}{second.condition[1:]}"
-    return Remedy(condition, first.options | second.options)
+    return Remedy(condition, first.options | second.options, steps=first.steps + 1)
 
 
 def _describe(result: RankingData) -> str:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ._text._cells import as_list, clean, first_repeat, key
 from ._text._messages import RankingFileError, quote, quote_all
-from ._text._words import BRACKETED, DASH, RANKING, common_question, says
+from ._text._words import BRACKETED, DASH, DISPLAY_ORDER, RANKING, common_question, says
 
 PLACEHOLDERS = frozenset(["response", "open-ended response"])
 
@@ -17,6 +17,8 @@ PLACEHOLDERS = frozenset(["response", "open-ended response"])
 _MOST_PIECES = 10
 # From so many words, the start of a heading is a question and not part of a name.
 _QUESTION_WORDS = 4
+# More columns than this are easier to check as a range than by their names.
+_MOST_NAMED = 10
 
 
 class Heading(NamedTuple):
@@ -105,6 +107,12 @@ def _is_question(text: str) -> bool:
         or says(RANKING, text)
         or bool(re.search(r"\?|^q\d", text))
     )
+
+
+def is_display_order(heading: Heading) -> bool:
+    """Whether a column tells in what order things were shown. Qualtrics' code for that is DO."""
+    coded = re.search(r"^DO-[A-Z]+-|\w_DO(?:_|$)", heading.code or heading.label)
+    return bool(coded) or says(DISPLAY_ORDER, heading.label)
 
 
 def question_and_items(headings: list[Heading]) -> tuple[str | None, list[str]]:
@@ -231,6 +239,7 @@ def spell_columns(
     headings: list[Heading], columns: list[int], by_name: bool = False
 ) -> str | list[str]:
     """Write columns as `select` reads them back: by position, unless headings are numbers."""
+    by_name = by_name and len(columns) <= _MOST_NAMED
     runs = [
         [column + 1 for _, column in run]
         for _, run in groupby(enumerate(columns), lambda pair: pair[1] - pair[0])

@@ -14,6 +14,7 @@ class Options:
     layout: str = "auto"
     transpose: bool | None = None
     exclude: Any = None
+    lower_is_better: Any = None
     items: Any = None
     unranked_codes: Any = None
     separator: str | None = None
@@ -66,7 +67,8 @@ class Plan:
     Columns are counted from 0, and `columns` are in the order that the layout asks for. With
     `transpose`, each of them is a ranking and `id_column` names the items, with the help of
     the column `qualifier` if some share a name. If `bounded`, the numbers were only guessed to be
-    ranks, so one that cannot be a rank is a fault.
+    ranks, so one that cannot be a rank is a fault. Scores are multiplied by `signs`, which
+    is -1 for the columns or rows that `turned` names, as lower is better in them.
     """
 
     header: Header
@@ -79,3 +81,5 @@ class Plan:
     repeats: str = "raise"
     qualifier: int | None = None
     bounded: bool = False
+    signs: Any = 1
+    turned: Any = None

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._choices import READER_CHOICES
-from .._utils import require
+from .._utils import require, warn
 from .._validation import check_choice
 from ._advice import with_tried_advice
 from ._detect._checks import check_reading
 from ._detect._choice import likely_sheets
+from ._detect._doubts import what_columns_hold
 from ._detect._header import find_header
 from ._detect._planning import make_plan
 from ._formats import Source, SourceLike, format_of
@@ -33,6 +34,7 @@ def read_rankings(
     layout: str = "auto",
     transpose: bool | None = None,
     exclude: Any = None,
+    lower_is_better: Any = None,
     compress: bool = False,
     as_frame: bool = False,
     sparse: bool | Literal["auto"] = False,
@@ -58,8 +60,9 @@ def read_rankings(
     Parameters
     ----------
     path : str, path-like, open file or data frame
-        Delimited text, a workbook (xlsx, xls, ods), or PrefLib, BLT or Debian ballots, told from
-        the content and gzipped or not; or a pandas, Polars or pyarrow table.
+        Delimited text, a workbook (xlsx, xls, ods), JSON, JSON Lines, Parquet, a TREC run, or
+        PrefLib, BLT or Debian ballots, told from the content and gzipped or not; or a pandas,
+        Polars or pyarrow table.
     columns : str, int or list of them, optional
         The columns of the ranking: names, the question's text or a part of it, positions
         counted from 1, or ranges such as ``"3-6"`` and ``"Price:Speed"``. Their order is the
@@ -73,7 +76,8 @@ def read_rankings(
         - ``"long"``, ``"long-scores"``: the respondent (and round), the item, its rank or score.
         - ``"battles"``: the winner and the loser; or two contestants and the outcome.
         - ``"slots"``, ``"slot-scores"``: the item in each slot, then each slot's rank or score.
-        - ``"best-worst"``: the item in each slot, then the best and the worst.
+        - ``"best-worst"``: the item in each slot, then the best and the worst; or MaxDiff's
+          marks, in a column for each task and item, or after the respondent, task and item.
         - ``"marks"``: a column of 0 and 1 for each candidate and rank.
         - ``"preflib"``, ``"blt"``, ``"debian"``: not a table, but that format of ballots.
     transpose : bool, optional
@@ -82,6 +86,10 @@ def read_rankings(
         table is read so only if nothing but its columns are rankings.
     exclude : str, int or list of them, optional
         Columns that are no part of the ranking, such as a mean, named as in `columns`.
+    lower_is_better : str, int or list of them, optional
+        The rankings of scores that point the other way: columns, named as in `columns`, or rows
+        by their ids. Those headed ``↓`` or "lower is better" are turned too, unless it is
+        ``"none"``.
     compress : bool, default=False
         Give distinct rankings with counts in `sample_weight`, rather than a row for each voter.
     as_frame : bool, default=False
@@ -118,7 +126,8 @@ def read_rankings(
     encoding : str, optional
         By default, what a byte-order mark says, else UTF-8, else Windows-1252 with a note.
     sheet : str or int, optional
-        The sheet of a workbook, by name or by position counted from 1.
+        The sheet of a workbook, by name or by position counted from 1, or the key of a list of
+        records in JSON.
 
     Returns
     -------
@@ -132,6 +141,11 @@ def read_rankings(
         If the content is malformed, ambiguous or over a limit.
     OSError
         If the file cannot be opened.
+
+    Warns
+    -----
+    UserWarning
+        If a reading that the options force fails a check, or a column does not look like a score.
 
     See Also
     --------
@@ -166,6 +180,9 @@ def read_rankings(
     pandas = require("pandas", "pandas", "as_frame=True") if as_frame else None
     options = {field.name: given[field.name] for field in fields(Options)}
     result = read_stored(path, sparse=sparse, **options)
+    for note in result.notes:
+        if note["kind"] == "doubtful":
+            warn(note["message"])
     result = compressed(result) if compress else expanded(result)
     if pandas is not None:
         result.data = pandas.DataFrame(result.data, columns=result.feature_names, copy=False)
@@ -178,11 +195,21 @@ def read_stored(path: SourceLike, *, verbose: int = 0, **options: Any) -> Rankin
     Takes the options of `read_rankings` other than `compress` and `as_frame`.
     """
     checked, source = _checked(**options), Source(path, verbose)
+    forced = _forces(checked[0].given())
     try:
-        return _read(source, *checked)
+        return _read(source, *checked, forced)
     except RankingFileError as error:
         refused = error.with_traceback(None)
-    raise with_tried_advice(refused, lambda added: _read(source, *_checked(**options | added)))
+
+    def read_with(added: dict[str, Any]) -> RankingData:
+        return _read(source, *_checked(**options | added), forced and not _forces(added))
+
+    raise with_tried_advice(refused, read_with)
+
+
+def _forces(options: dict[str, Any]) -> bool:
+    """Whether options choose the reading, which is then obeyed even if it fails a check."""
+    return "layout" in options or "columns" in options or bool(options.get("transpose"))
 
 
 def _checked(sparse: Any = False, **given: Any) -> tuple[Options, Conventions]:
@@ -197,7 +224,7 @@ def _checked(sparse: Any = False, **given: Any) -> tuple[Options, Conventions]:
     return options, Conventions.of(options, sparse)
 
 
-def _read(source: Source, options: Options, conventions: Conventions) -> RankingData:
+def _read(source: Source, options: Options, conventions: Conventions, forced: bool) -> RankingData:
     log = Log()
     content = format_of(source, options).read(source, options, conventions, log)
     if isinstance(content, Stored):
@@ -207,7 +234,7 @@ def _read(source: Source, options: Options, conventions: Conventions) -> Ranking
         grid = _choose_sheet(content, options, conventions, log)
         if options.layout == "auto" and options.columns is None:
             options = replace(options, **grid.implied)
-        stored = _read_table(grid, options, conventions, log)
+        stored = _read_table(grid, options, conventions, log, forced)
     log.notes[:0] = source.notes
     found = stored.options | source.options
     stored.options = found | {
@@ -233,7 +260,9 @@ def _choose_sheet(grids: list[Grid], options: Options, conventions: Conventions,
     )
 
 
-def _read_table(grid: Grid, options: Options, conventions: Conventions, log: Log) -> Stored:
+def _read_table(
+    grid: Grid, options: Options, conventions: Conventions, log: Log, forced: bool
+) -> Stored:
     """Read the one ranking question of a grid. `log` is the file's, and goes by lines."""
     if len(grid.columns) > MAX_ITEMS and options.columns is None:
         raise RankingFileError(
@@ -245,12 +274,15 @@ def _read_table(grid: Grid, options: Options, conventions: Conventions, log: Log
     try:
         plan = make_plan(grid, header, table, options, conventions)
         reading = LAYOUTS[plan.layout].reader(plan)(table, plan, table.log)
-        check_reading(reading, grid, table, plan, options)
+        check_reading(reading, grid, table, plan, options, forced)
         others = _attach_columns(reading, table, plan)
     except RankingFileError as error:
         _, row, cause, remedies = parts_of(error)
         line = error.line if row is None else table.lines[row]
-        raise refusal(cause, *remedies, line=line) from None
+        refused = refusal(cause, *remedies, line=line)
+        if line is None and options.columns is None and "`columns`" not in cause:
+            refused._otherwise = what_columns_hold(table, conventions)
+        raise refused from None
     if grid.row_labels is not None:
         _keep_labels_of_frame(reading, grid, table, plan)
     reading.question = table.title if grid.made_up else reading.question or table.title
@@ -263,7 +295,7 @@ def _attach_columns(reading: Reading, table: Table, plan: Plan) -> dict[str, NDA
     """Give the reading its ids and weights, and return the columns outside the ranking."""
     if reading.ids is not None:
         return {"id": reading.ids}
-    used = set(plan.columns) - set(LAYOUTS[plan.layout].keys(plan.columns)) - {plan.id_column}
+    used = set(plan.columns) - set(LAYOUTS[plan.layout].keys(table, plan)) - {plan.id_column}
     free = [index for index in range(len(table.columns)) if index not in used]
     columns = _by_ranking(reading, table, free)
     if plan.weight_column is not None:
@@ -271,7 +303,7 @@ def _attach_columns(reading: Reading, table: Table, plan: Plan) -> dict[str, NDA
     texts = {index: column.stripped() for index, column in columns.items()}
     if plan.id_column in columns:
         reading.ids = texts[plan.id_column]
-    return {
+    return reading.others | {
         table.headings[index].label: cells
         for index, cells in texts.items()
         if table.headings[index].item or cells.any()
@@ -343,6 +375,7 @@ def _spelled(plan: Plan, grid: Grid, table: Table, names: list[str]) -> dict[str
         "layout": plan.layout,
         "transpose": plan.transpose or None,
         "columns": spell_columns(table.headings, plan.columns, by_name),
+        "lower_is_better": plan.turned,
         "id_column": _label(table, plan.id_column),
         "weight_column": _label(table, plan.weight_column),
         "header_line": _header_line(plan, grid),

@@ -28,7 +28,8 @@ class Reading:
 
     Ranking `i` starts in row `rows[i]`, or in row `i` if `rows` is None. Where several rows make
     one ranking, `owners` gives the ranking of each row, or -1 if it has a part in all of them.
-    `ids` is set where something other than a column names the rankings.
+    `ids` is set where something other than a column names the rankings, and `others` are columns
+    that the layout makes up, such as the number of each task.
     """
 
     ranks: Ranks
@@ -41,6 +42,7 @@ class Reading:
     unranked: str | None = None
     slots: Integers | None = None
     slot_names: list[str] | None = None
+    others: dict[str, NDArray] = field(default_factory=dict)
 
 
 @dataclass
@@ -95,8 +97,9 @@ class RankingData(Bunch):
     question : str or None
         The title of the question or of the data set.
     notes : list of dict
-        The ``kind`` ("dropped", "mended", "skipped" or "assumed"), ``line`` (or None) and
-        ``message`` of everything that was not simply read as written.
+        The ``kind`` ("dropped", "mended", "skipped", "assumed" or "doubtful"), ``line`` (or None)
+        and ``message`` of everything that was not simply read as written. Each doubtful note is
+        also issued as a ``UserWarning``.
     n_dropped : int
         How many voters were dropped, as they rank nothing or as their rows are bad.
     unranked : {"ignore"} or None
@@ -180,7 +183,9 @@ def _refuse_faults(stored: Stored) -> None:
     if faults:
         row = min(faults, key=stored.lines.__getitem__)
         drop = remedy(f"To leave out bad rows ({len(faults):,} here)", bad_rows="drop")
-        raise refusal(faults[row].message, *faults[row].remedies, drop, line=stored.lines[row])
+        # A reading under which most rows are bad does not account for the file.
+        drops = [drop] if 2 * len(faults) <= len(stored.lines) else []
+        raise refusal(faults[row].message, *faults[row].remedies, *drops, line=stored.lines[row])
 
 
 def _check_items(names: list[str]) -> None:

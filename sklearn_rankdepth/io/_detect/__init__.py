@@ -12,7 +12,9 @@ Above the layouts, and imported only by `io._read`:
 
 - `_choice`: asks the finders, and takes one candidate or refuses.
 - `_planning`: makes the `Plan`, with the ids, the weights and the cells that mean unranked.
-- `_checks`: looks in the result for signs that the Plan was wrong.
+- `_direction`: which way scores point, and which columns may be no scores.
+- `_checks`: looks in the result for signs that a guess was wrong.
+- `_doubts`: whether a reading accounts for the table, be it guessed, advised or forced.
 
 This file imports nothing, since that would make the layouts import the modules above them.
 """

@@ -6,7 +6,6 @@ A check that concerns a guess is not made if the user gave the option that repla
 import re
 
 import numpy as np
-from scipy.sparse import issparse
 
 from ..._typing import Floats, Integers
 from .._layouts import LAYOUTS
@@ -18,12 +17,14 @@ from .._text._cells import key
 from .._text._guess import sample_rows
 from .._text._messages import option, quote, quote_all, refusal, remedy
 from .._text._words import MODEL, says
+from ._direction import doubt_scores
+from ._doubts import doubt_about, doubt_words_among_ids
 
 _LIST_SEPARATOR = re.compile(r"[,;|]| vs\.? ")
 
 # In fewer rows, an item that is named once is no sign of a misread header.
 _FEWEST_ROWS = 6
-# So many rows show whether a column lists both contestants.
+# So many rows show whether a column lists both contestants, and how many rows are settings.
 _SAMPLE_ROWS = 100
 # A heading that is also an item in at most one of so many rows is a header said again.
 _ROWS_PER_RARE_USE = 20
@@ -41,16 +42,23 @@ _TIED_ITEMS_PER_ROW = 0.4
 _TOP_HEAVY = 8
 
 
-def check_reading(reading: Reading, grid: Grid, table: Table, plan: Plan, options: Options) -> None:
-    """Refuse a reading that does not account for what is in the table."""
+def check_reading(
+    reading: Reading, grid: Grid, table: Table, plan: Plan, options: Options, forced: bool
+) -> None:
+    """Refuse a reading that does not account for the table, or warn of it if it was `forced`."""
     if len(reading.names) < 2:
         return
+    if doubt := doubt_about(reading, table, plan):
+        if not forced:
+            raise refusal(doubt)
+        table.log.doubtful(f"The file was read as asked, but that may be wrong. {doubt}")
+    doubt_scores(plan, table, options)
+    doubt_words_among_ids(reading, table, plan)
     guessed = options.header_line is None and not grid.made_up
     if guessed and _learns_names_from_rows(plan) and len(table.lines) >= _FEWEST_ROWS:
-        ranked = reading.ranks != 0 if issparse(reading.ranks) else ~np.isnan(reading.ranks)
-        uses = ranked.sum(axis=0)
+        uses = (reading.ranks > 0).sum(axis=0)
         _refuse_headings_as_items(reading, uses, table, plan)
-        _refuse_lone_first_row(reading, uses, table)
+        _refuse_lone_first_rows(reading, uses, table)
     if options.layout == "auto" and plan.layout in ("ranks", "long"):
         _refuse_ties_at_the_top(reading, plan)
     asked_by_item = options.layout != "auto" and LAYOUTS[plan.layout].by_item
@@ -104,17 +112,20 @@ def _refuse_headings_as_items(reading: Reading, uses: Integers, table: Table, pl
         )
 
 
-def _refuse_lone_first_row(reading: Reading, uses: Integers, table: Table) -> None:
-    """Refuse a first row whose items no other row names, unless many items are named once."""
-    first, once, line = to_sparse(reading.ranks[:1]).indices, uses == 1, int(table.lines[0])
+def _refuse_lone_first_rows(reading: Reading, uses: Integers, table: Table) -> None:
+    """Refuse first rows whose items no other row names, unless many items are named once."""
+    top, once = to_sparse(reading.ranks[:_SAMPLE_ROWS]), uses == 1
+    lone = [once[items].all() for items in np.split(top.indices, top.indptr[1:-1])]
+    n_rows = int(np.argmin(lone))
+    first, (line, last) = top[:n_rows].indices, table.lines[[0, n_rows - 1]].tolist()
     others_recur = np.delete(once, first).sum() <= _LONE_ITEMS * (len(uses) - len(first))
-    if len(first) and once[first].all() and others_recur:
+    if len(first) and others_recur and 2 * n_rows < len(table.lines):
         names = quote_all((reading.names[item] for item in first), 4)
+        rows = "row names" if n_rows == 1 else f"{n_rows} rows name"
+        second = table.has_header and n_rows == 1
         raise refusal(
-            f"Only the first row names {names}, so it may be a header and not an answer.",
-            remedy(
-                "If it is a header", header_line=f"{line - 1}-{line}" if table.has_header else line
-            ),
+            f"Only the first {rows} {names}, so that may be a header and not an answer.",
+            remedy("If it is a header", header_line=f"{line - 1}-{line}" if second else last),
             remedy("If it is an answer", header_line=line - 1 if table.has_header else "none"),
             row=0,
         )

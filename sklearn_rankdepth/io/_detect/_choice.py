@@ -23,7 +23,7 @@ from .._layouts._transposed import (
 from .._plan import Options
 from .._table import Grid, cut_table
 from .._text._cells import Conventions
-from .._text._guess import could_be_ids, guess_layout
+from .._text._guess import NEARLY_ALL, could_be_ids, guess_layout
 from .._text._messages import Log, RankingFileError, Remedy, option, quote, refusal
 from .._text._words import FREE_TEXT, ITEM, ONE_IS_WORST, RANKING, SCORE, by_position, says
 from ._header import find_header
@@ -127,8 +127,9 @@ def _headed(profile: Profile) -> list[Candidate]:
 
 def _in_any_layout(profile: Profile, ids: int | None) -> list[Candidate]:
     headed = _headed(profile)
-    if _sure(headed):
+    if _sure(headed) and not _cut_through_ranks(profile, headed[0]):
         return headed
+    headed = [each for each in headed if not each.sure]
     positions, ranks = find_positions(profile), find_ranks(profile)
     if positions:
         ranks = [_unless_by_chance(profile, each) for each in ranks]
@@ -136,6 +137,16 @@ def _in_any_layout(profile: Profile, ids: int | None) -> list[Candidate]:
     others = ranks + find_delimited(profile, forced=False)
     found = [each for each in others if taken.isdisjoint(each.columns)] + positions + headed
     return found if _sure(found) else found + _long_beside(profile, ranks, ids)
+
+
+def _cut_through_ranks(profile: Profile, found: Candidate) -> bool:
+    """Whether columns such as `Winner` and `Loser` are just some of the items of plain ranks."""
+    if found.layout != "battles" or not set(found.columns) <= set(profile.of_kind("number")):
+        return False
+    return any(
+        set(found.columns) < set(ranks.columns) and profile.fit(ranks.columns).strict >= NEARLY_ALL
+        for ranks in _sure(find_ranks(profile))
+    )
 
 
 def _unless_by_chance(profile: Profile, ranks: Candidate) -> Candidate:
@@ -219,15 +230,17 @@ def _listed(profile: Profile, found: list[Candidate]) -> str:
 
 
 def _offers(profile: Profile, found: list[Candidate], layout: str) -> list[Remedy]:
-    return [
-        profile.offer(
-            each.condition or f"For {profile.describe(each.columns)}",
-            each.layout if layout == "auto" else layout,
-            each.columns,
-        )
-        for each in found[:MOST_OFFERS]
-        if each.condition or not each.doubt
-    ]
+    offers = []
+    for each in found[:MOST_OFFERS]:
+        if each.condition or not each.doubt:
+            condition = each.condition or f"For {profile.describe(each.columns)}"
+            offer = profile.offer(
+                condition, each.layout if layout == "auto" else layout, each.columns
+            )
+            if each.lower_is_better:
+                offer.options["lower_is_better"] = offer.options["columns"]
+            offers.append(offer)
+    return offers
 
 
 def _nothing_found(
@@ -246,17 +259,20 @@ def _nothing_found(
     everything = profile.describe(list(range(len(profile.headings))))
     wanted = "" if layout == "auto" else f" with {LAYOUTS[layout].needs}"
     return refusal(
-        f"No ranking{wanted} was found in {everything}. If there is one, name its `columns` and "
-        "`layout` or, if the columns were misread, the `delimiter`, `separator` or `header_line`.",
+        f"No ranking{wanted} was found in {everything}. If the columns were misread, name the "
+        "`delimiter`, `separator` or `header_line`.",
         *(transposed_offers(profile) if layout == "auto" else ()),
     )
 
 
 def _unclear_numbers(profile: Profile, blocks: list[list[int]]) -> RankingFileError:
     columns = blocks[0]
-    offers, down = profile.offer_both(columns)[::-1], transposed_offers(profile)
+    down = transposed_offers(profile)
+    # Where either may be meant, a direction alone would be a true reason for a wrong reading.
+    offers = profile.offer_both(columns, "If each row is a ranking, and" if down else "If")[::-1]
     # Under a heading such as `Model`, the rows are surely the items.
-    offers = down + offers[:1] if down and says(ITEM, profile.headings[0].item) else offers + down
+    named = any(says(ITEM, profile.headings[c].item) for c in [0, *profile.of_kind("text")])
+    offers = down + offers[:1] if down and named else offers + down
     values = profile.values[:, columns]
     if could_be_ids(values) and not profile.table.has_header:
         offers.append(

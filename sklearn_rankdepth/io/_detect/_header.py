@@ -342,6 +342,10 @@ class Body:
         odd_numbers, numbers, odd_words, words = self.evidence(row)
         if (odd_numbers >= 2 and not numbers) or self._is_numbered(row):
             return True
+        # A row is like the rest if as many of its cells recur in their own columns as are new.
+        recurring = sum(key(cell) in kind.words for cell, kind in zip(row, self.kinds, strict=True))
+        if not odd_numbers and recurring >= max(1, odd_words):
+            return False
         return _NUMBER_WEIGHT * odd_numbers + odd_words >= _NUMBER_WEIGHT * numbers + words
 
     def is_second_header(self, row: list[str]) -> bool:

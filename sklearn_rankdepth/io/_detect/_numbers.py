@@ -10,7 +10,16 @@ from ..._typing import Floats
 from .._text._cells import key
 from .._text._messages import quote_all
 from .._text._numbers import rough_values
-from .._text._words import FREE_TEXT, SUMMARY, says
+from .._text._words import (
+    FREE_TEXT,
+    RANK,
+    SHORT_SPREAD,
+    SPREAD,
+    SUMMARY,
+    says,
+    words_besides,
+    words_of,
+)
 from ._profile import Candidate, Profile, is_background
 
 # Scores are cut off here, so that their squares stay finite.
@@ -111,14 +120,24 @@ def number_blocks(profile: Profile) -> list[Candidate]:
 
 
 def without_summaries(profile: Profile, block: Candidate) -> Candidate:
-    """Leave out each column that is evidently a mean, a total or a rank of the others."""
+    """Leave out each column that is evidently a mean, total or rank of the others, or an error."""
+    spreads = _spreads(profile, block.columns)
+    if spreads and len(block.columns) - len(spreads) > 1:
+        found = without_summaries(
+            profile, block._replace(columns=sorted(set(block.columns) - spreads), remark="")
+        )
+        shown = quote_all(profile.table.labels(sorted(spreads)))
+        remark = f"{shown} gives the error of a score, and was left out. {found.remark}"
+        return found._replace(remark=remark.strip())
     columns = block.columns
     values = rough_values([profile.columns[column] for column in columns], profile.conventions)
     values = values.clip(-_LARGEST, _LARGEST)
     named = np.array([says(SUMMARY, profile.headings[column].item) for column in columns])
     summary = _are_exact_summaries(values)
     for index in np.flatnonzero(named):
-        summary[index] |= _follows(values[:, index], values[:, ~named])
+        summary[index] |= _follows(
+            values[:, index], values[:, ~named], says(RANK, profile.headings[columns[index]].item)
+        )
     if (~summary).sum() < 2:
         return block
     remarks = [block.remark]
@@ -134,6 +153,18 @@ def without_summaries(profile: Profile, block: Candidate) -> Candidate:
         )
     kept = np.array(columns)[~summary].tolist()
     return block._replace(columns=kept, remark=" ".join(remarks).strip())
+
+
+def _spreads(profile: Profile, columns: list[int]) -> set[int]:
+    """Give the columns headed as standard errors, deviations or intervals."""
+    labels = dict(zip(columns, profile.table.labels(columns), strict=True))
+    headings = {frozenset(words_of(label)) for label in labels.values()}
+    return {
+        column
+        for column, label in labels.items()
+        if says(SPREAD, label)
+        or (says(SHORT_SPREAD, label) and words_besides(SHORT_SPREAD, label) in headings)
+    }
 
 
 def _labels(profile: Profile, columns: list[int], chosen: np.ndarray) -> str:
@@ -156,8 +187,8 @@ def _are_exact_summaries(values: Floats) -> np.ndarray:
     return exact & (values.std(axis=0) > _CONSTANT) & (exact.sum() == 1)
 
 
-def _follows(column: Floats, others: Floats) -> bool:
-    """Whether a column rises or falls with the rows' mean score, or their mean standing."""
+def _follows(column: Floats, others: Floats, is_rank: bool) -> bool:
+    """Whether a column is the rows' mean or sum, or follows it closer than most others do."""
     rows = ~np.isnan(column) & ~np.isnan(others).all(axis=1)
     if not others.size or not rows.any():
         return False
@@ -165,11 +196,28 @@ def _follows(column: Floats, others: Floats) -> bool:
     totals = np.nanmean(others, axis=1), np.nansum(others, axis=1)
     if any(np.allclose(column, total, rtol=_ROUNDING, atol=_LAST_DIGIT) for total in totals):
         return True
-    counts = np.maximum(1, (~np.isnan(others)).sum(axis=0))
-    standing = np.nanmean(rankdata(others, axis=0, nan_policy="omit") / counts, axis=1)
-    return len(column) > 2 and any(
-        abs(_correlation(column, each)) >= _FOLLOWS for each in (totals[0], standing)
-    )
+    standing = np.nanmean(_standings(others), axis=1)
+    found = [_correlation(column, each) for each in (totals[0], standing)]
+    # Only a rank may fall as the scores rise.
+    closeness = max(map(abs, found) if is_rank else found)
+    return len(column) > 2 and closeness >= max(_FOLLOWS, np.median(agreements(others)))
+
+
+def _standings(values: Floats) -> Floats:
+    """Give each number's rank in its column, as a share of the column's numbers."""
+    counts = np.maximum(1, (~np.isnan(values)).sum(axis=0))
+    return rankdata(values, axis=0, nan_policy="omit") / counts
+
+
+def agreements(values: Floats) -> Floats:
+    """Give each column's rank correlation with the rows' mean standing in the other columns."""
+    standings, filled = np.nan_to_num(_standings(values)), ~np.isnan(values)
+    sums, counts = standings.sum(axis=1), filled.sum(axis=1)
+    found = np.zeros(values.shape[1])
+    for index, (own, rows) in enumerate(zip(standings.T, filled.T & (counts > 1), strict=True)):
+        if rows.any():
+            found[index] = _correlation(own[rows], (sums - own)[rows] / (counts[rows] - 1))
+    return found
 
 
 def _correlation(first: Floats, second: Floats) -> float:

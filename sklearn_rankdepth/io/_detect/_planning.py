@@ -26,6 +26,7 @@ from .._text._numbers import distinct_numbers, rough_values
 from .._text._splitting import choose_separator
 from .._text._words import COUNT, ID, LIKE_ID, PERSON, SUMMARY, TASK, WEIGHT, says
 from ._choice import choose_layout
+from ._direction import with_direction
 from ._profile import SAMPLE_ROWS, Profile, is_background
 
 # A long table's codes are judged on a matrix of at most so many cells, or 160 MB.
@@ -61,6 +62,7 @@ def make_plan(
         plan = replace(plan, qualifier=find_qualifier(table, plan))
     else:
         plan = _with_ids_and_weights(plan, table, options, excluded)
+    plan = with_direction(plan, table, options)
     guessed = options.layout == "auto" and options.columns is None
     bounded = guessed and layout == "ranks" and not transpose
     return replace(plan, conventions=_find_conventions(table, plan), bounded=bounded)
@@ -123,7 +125,7 @@ def _check_options(plan: Plan) -> None:
 def _with_ids_and_weights(plan: Plan, table: Table, options: Options, excluded: set[int]) -> Plan:
     taken = {*plan.columns, *excluded}
     free = [column for column in range(len(table.columns)) if column not in taken]
-    keys = LAYOUTS[plan.layout].keys(plan.columns)
+    keys = LAYOUTS[plan.layout].keys(table, plan)
     if keys and plan.id_column is None and not means_none(options.id_column):
         plan = replace(plan, id_column=keys[0])
     elif plan.id_column is None and options.id_column is None:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._typing import Floats
-from .._headings import spell_columns
+from .._headings import is_display_order, spell_columns
 from .._table import Table
 from .._text._cells import OVERVOTE_MARKS, Column, Conventions, key
 from .._text._codes import HIGH_CODES
@@ -24,6 +24,7 @@ from .._text._words import (
     NUMBERING,
     RANKING,
     WEIGHT,
+    is_sentence,
     names_rows,
     says,
 )
@@ -56,6 +57,7 @@ class Candidate(NamedTuple):
     remark: str = ""
     doubt: str = ""
     condition: str = ""
+    lower_is_better: bool = False  # It is offered with that option for all its columns.
 
 
 class Profile:
@@ -106,9 +108,8 @@ class Profile:
         stray = set().union(*(count.words for count in self.counts if count.numeric))
         kinds = [_kind(count, stray) for count in self.counts]
         for index in range(len(kinds)):
-            if index in self.aside or (
-                self._numbers_the_rows(index) and not self._fills_gaps(index, kinds)
-            ):
+            numbers_rows = self._numbers_the_rows(index) and not self._fills_gaps(index, kinds)
+            if index in self.aside or numbers_rows or is_display_order(self.headings[index]):
                 kinds[index] = "aside"
         return kinds
 
@@ -158,6 +159,10 @@ class Profile:
         """Give the distinct answers in a column's sample."""
         texts = self.columns[column].texts
         return {key(text) for text in texts if not self.conventions.is_unranked(text)}
+
+    def holds_sentences(self, column: int) -> bool:
+        names = self.names(column)
+        return 2 * sum(map(is_sentence, names)) > len(names)
 
     def headed(self, pattern: re.Pattern[str]) -> list[int]:
         """Give the columns whose headings have `pattern`, but for those that were set aside."""

@@ -43,7 +43,7 @@ class Format(NamedTuple):
 _COMMON = ("duplicates", "overvotes", "bad_rows")
 TABLE_OPTIONS = (
     *("layout", "columns", "exclude", "transpose", "header_line", "id_column", "weight_column"),
-    *("items", "unranked_codes", "separator", "repeats"),
+    *("items", "unranked_codes", "separator", "repeats", "lower_is_better"),
 )
 _TEXT = ("encoding",)
 _SHEETS = (*TABLE_OPTIONS, "sheet", "encoding", "delimiter")  # The last two are ignored.

@@ -1,8 +1,9 @@
 """The layouts: the ways in which a table holds rankings. Each has a file.
 
 A file starts with the layout's reader, which carries out a `Plan` and never guesses. Its finder
-follows, which looks at a `Profile` of the table and proposes columns. Two files are not layouts:
-`_transposed` has the items in rows, and `_rank_doubts` weighs what the finder of ranks found.
+follows, which looks at a `Profile` of the table and proposes columns. Three files are not layouts:
+`_transposed` has the items in rows, `_rank_doubts` weighs what the finder of ranks found, and
+`_tasks` cuts a grid of MaxDiff marks into tasks.
 
 `io._read` uses only `LAYOUTS`, and `_detect` also calls the finders. To add a layout, write its
 module, list it in `LAYOUTS`, and give it its words in `_choices.LAYOUT_TRAITS`.
@@ -17,17 +18,23 @@ from .._result import Reading
 from .._table import Table
 from .._text._messages import Log
 from ._battles import find_battles, read_battles
+from ._best_worst import find_best_worst, read_best_worst, task_keys
 from ._delimited import read_delimited
 from ._long import key_columns, read_long, value_columns
 from ._marks import find_marks, read_marks
 from ._orderings import read_orderings
 from ._ranks import read_wide
-from ._slots import find_slots, number_columns, read_best_worst, read_slots
+from ._slots import find_slots, number_columns, read_slots
 from ._transposed import read_orderings_down, read_wide_down
 
 Reader = Callable[[Table, Plan, Log], Reading]
 Finder = Callable[[Profile], list[Candidate]]
 Part = Callable[[list[int]], list[int]]  # Picks some of a Plan's columns.
+Keys = Callable[[Table, Plan], list[int]]  # Gives the columns that tell the rankings apart.
+
+
+def _no_keys(table: Table, plan: Plan) -> list[int]:
+    return []
 
 
 def _no_columns(columns: list[int]) -> list[int]:
@@ -43,7 +50,7 @@ class Layout(NamedTuple):
     find: Finder | None = None  # Finds it by its headings. See `headed_finders`.
     read_down: Reader | None = None  # Reads it with the items in rows.
     has_roles: bool = False  # Its columns hold different things, and are best called by name.
-    keys: Part = _no_columns  # The columns that tell the rankings apart.
+    keys: Keys = _no_keys
     numbers: Part = _no_columns  # The columns of ranks or scores.
     scores: bool = False  # In those, a higher number is better.
     by_item: bool = False  # Each column is an item.
@@ -68,7 +75,7 @@ _LONG = Layout(
     "the respondent's, the item's and the rank's column, in that order",
     lambda n: n >= 2,
     has_roles=True,
-    keys=key_columns,
+    keys=lambda table, plan: key_columns(plan.columns),
     numbers=value_columns,
     pools=True,
 )
@@ -105,15 +112,16 @@ LAYOUTS = {
         find_battles,
         has_roles=True,
     ),
-    "slots": _SLOTS,
-    "slot-scores": _SLOTS._replace(scores=True),
     "best-worst": Layout(
         read_best_worst,
-        "a column for the item in each slot, then the best and the worst",
-        lambda n: n >= 4,
-        find_slots,
+        "the items shown, the best and the worst; or marks for each task and item",
+        lambda n: n >= 3,
+        find_best_worst,
         has_roles=True,
+        keys=task_keys,
     ),
+    "slots": _SLOTS,
+    "slot-scores": _SLOTS._replace(scores=True),
 }
 
 

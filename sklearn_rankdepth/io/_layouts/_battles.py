@@ -17,9 +17,10 @@ from .._plan import Plan
 from .._result import MAX_COUNT, Reading
 from .._table import Table
 from .._text._cells import Column, Conventions, key
-from .._text._messages import Log, quote
-from .._text._numbers import read_matrix
+from .._text._messages import Log, quote, refusal
+from .._text._numbers import distinct_numbers, read_matrix
 from .._text._words import (
+    CHANCE,
     COUNTS_WINS,
     LOSER,
     OUTCOME,
@@ -49,17 +50,12 @@ _PLACES = np.array([[1, 2], [2, 1], [1, 1], [np.nan, np.nan], [np.nan, np.nan]])
 _FILLER = re.compile(r"is|was|wins?|won|winner|better|best|much|slightly|prefer(?:red)?|vote|model")
 _TIE = re.compile(
     r"(?:tie[ds]?|tievote|draw|drawn|both|bothbad|neither|equal(?:ly)?|same|about the same"
-    r"|no preference|no difference)\b.*|=|a ?= ?b|1/2(?:-1/2)?|½(?:-½)?|0[.,]5(?:-0[.,]5)?|[dtx]"
+    r"|no preference|no difference)\b.*|=|1/2(?:-1/2)?|½(?:-½)?|0[.,]5(?:-0[.,]5)?|[dtx]"
 )
 _SYMBOLS = {">": FIRST, "<": SECOND, "*": NO_ANSWER}
-_SCORE_LINES = {
-    "1-0": FIRST,
-    "0-1": SECOND,
-    "a>b": FIRST,
-    "a>>b": FIRST,
-    "b>a": SECOND,
-    "b>>a": SECOND,
-}
+_SCORE_LINES = {"1-0": FIRST, "0-1": SECOND}
+# A verdict such as `B<A`, `[[A>>B]]` or `left = right`.
+_VERDICT = re.compile(r"([^<>=]+)(>+|<+|=+)([^<>=]+)")
 # Results that answer "Did the first side win?".
 _YES_OR_NO = dict.fromkeys(["1", "true", "yes", "w", "win", "won"], FIRST)
 _YES_OR_NO |= dict.fromkeys(["0", "-1", "false", "no", "l", "loss", "lose", "lost"], SECOND)
@@ -123,6 +119,8 @@ def _as_count(text: str) -> str:
 def _checked_outcomes(table: Table, plan: Plan, log: Log) -> Integers:
     cells, labels = table.cells(plan.columns), table.labels(plan.columns)
     outcome = _outcomes(cells, labels, plan.conventions)
+    if _are_chances(cells[2].take(outcome == UNCLEAR)):
+        raise refusal(_no_outcome(labels[2]))
     for row in np.flatnonzero(outcome == UNCLEAR).tolist():
         text = cells[2].texts[cells[2].codes[row]]
         log.fault(
@@ -132,6 +130,21 @@ def _checked_outcomes(table: Table, plan: Plan, log: Log) -> Integers:
             plan.conventions.if_unranked(text),
         )
     return outcome
+
+
+def _are_chances(results: Column) -> bool:
+    """Whether results are fractions of the way from one side to the other: 0 to 1, or 1 to 2."""
+    values = distinct_numbers([results])
+    fractions = np.count_nonzero(values % 0.5)
+    return fractions > 1 and values.min() >= 0 and values.max() <= 1 + (values.min() >= 1)
+
+
+def _no_outcome(label: str) -> str:
+    return (
+        f"{quote(label)} holds a chance of winning, which is not read as a battle's outcome. To "
+        "count it as part of a win, give each side a column of its chance, and name both in "
+        "`columns` after the contestants."
+    )
 
 
 def _outcomes(cells: list[Column], labels: list[str], conventions: Conventions) -> Integers:
@@ -155,6 +168,7 @@ def _outcomes(cells: list[Column], labels: list[str], conventions: Conventions) 
     if says(LOSER, labels[2]):
         outcome = np.where(np.isin(outcome, (FIRST, SECOND)), 1 - outcome, outcome)
     others = words.spread([_without_winner(word, conventions) for word in words.texts])
+    others[(by_side == TIED) & (others == UNCLEAR)] = TIED
     return np.where(outcome == UNCLEAR, others, outcome)
 
 
@@ -197,6 +211,11 @@ def _side(
         return _SCORE_LINES[symbol] ^ swapped
     if symbol in _SYMBOLS or symbol.startswith("-"):
         return _SYMBOLS.get(symbol)
+    if verdict := _VERDICT.fullmatch(result):
+        left, right = (_side(verdict[at], shared, named, swapped) for at in (1, 3))
+        if {left, right} != {FIRST, SECOND}:
+            return None
+        return {">": left, "<": right, "=": TIED}[verdict[2][0]]
     return named.get(
         tuple(w for w in words_of(result) if w not in shared and not _FILLER.fullmatch(w))
     )
@@ -233,10 +252,15 @@ def find_battles(profile: Profile) -> list[Candidate]:
         return [Candidate("battles", decided + _draws(profile))]
     if len(profile.headings) > _WIDE_TABLE and not profile.headed(OUTCOME):
         return []
+    chances = []
     for sides in _contestants(profile, all_series(profile)):
         if found := _with_counts(profile, sides) or _with_outcome(profile, sides):
             return found
-    return []
+        for column in sorted({*profile.headed(OUTCOME), *profile.headed(CHANCE)}):
+            if _are_alike(profile, sides) and _are_chances(profile.columns[column]):
+                doubt = _no_outcome(profile.headings[column].label)
+                chances.append(Candidate("battles", [*sides, column], sure=False, doubt=doubt))
+    return chances[:1]
 
 
 def _winner_and_loser(profile: Profile) -> list[int]:
@@ -249,10 +273,11 @@ def _winner_and_loser(profile: Profile) -> list[int]:
             return show_items(profile, pair)
         return len(alike) == 1 and profile.kinds[pair[0]] == "text" and _meet(profile, pair)
 
-    def holds_ids(pair: list[int]) -> tuple[bool, bool]:
-        return "id" in winners[pair[0]], profile.kinds[pair[0]] != "text"
+    def lacks_names(pair: list[int]) -> tuple[bool, ...]:
+        won = pair[0]
+        return profile.holds_sentences(won), "id" in winners[won], profile.kinds[won] != "text"
 
-    return min(filter(holds_contestants, alike), key=holds_ids, default=[])
+    return min(filter(holds_contestants, alike), key=lacks_names, default=[])
 
 
 def _draws(profile: Profile) -> list[int]:
@@ -269,7 +294,7 @@ def _contestants(profile: Profile, series: list[Series]) -> list[list[int]]:
     for pair in map(list, pairwise(profile.of_kind("text"))):
         if in_series.isdisjoint(pair) and _meet(profile, pair):
             pairs.append(pair)
-    # Long texts, such as the answers that were judged, seldom recur as contestants do.
+    # The answers that were judged seldom recur as contestants do.
     return sorted(
         pairs, key=lambda pair: (profile.kinds[pair[0]] != "text", not _meet(profile, pair))
     )

@@ -108,7 +108,7 @@ def _values(table: Table, plan: Plan, log: Log) -> Floats:
     values = read_numbers(
         table.columns[column], table.headings[column].label, plan.conventions, log
     )
-    return -values if plan.layout == "long-scores" else values
+    return -values * np.ravel(plan.signs) if plan.layout == "long-scores" else values
 
 
 def _is_blank(column: Column) -> np.ndarray:

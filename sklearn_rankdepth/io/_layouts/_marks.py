@@ -54,7 +54,7 @@ def _oval_of(heading: Heading) -> _Oval | None:
     if heading.question is not None and _match(heading.item):
         text, contest = heading.item, heading.question
     match = _match(text)
-    if match is None:
+    if match is None or not heading.item:
         return None
     return _Oval(
         match.groupdict().get("contest", contest), match["name"].strip(), int(match["rank"])

@@ -1,7 +1,7 @@
 """Ranks and scores: a column for each item. The finder seeks them among other numbers."""
 
 import re
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -70,6 +70,8 @@ def read_wide(table: Table, plan: Plan, log: Log) -> Reading:
     values = read_matrix(cells, names, plan.conventions, log)
     if plan.bounded and _are_impossible(distinct_numbers(cells), len(names)).any():
         _fault_impossible_ranks(values, names, plan, log)
+    if plan.turned:
+        values *= plan.signs
     items = plan.conventions.items or names
     if plan.repeats == "raise":
         return Reading(rank_values(values, names, plan, log), items, question)
@@ -199,7 +201,7 @@ def _likeliest_runs(profile: Profile, pool: list[int]) -> list[tuple[int, int]]:
     """Give the runs that fit nearly as well as the best one, the widest first."""
     scores = {}
     sample = profile.values[:: max(1, len(profile.values) // _SEARCH_ROWS), pool]
-    for start, stop in combinations(_cuts(profile, pool), 2):
+    for start, stop in _runs_to_try(profile, pool, sample):
         if stop - start > 1 and _worth_a_look(sample[:, start:stop]):
             fit = best_fit(sample[:, start:stop])
             scores[start, stop] = _score(fit) if fit.valid >= SELDOM_VALID else -1
@@ -208,17 +210,33 @@ def _likeliest_runs(profile: Profile, pool: list[int]) -> list[tuple[int, int]]:
     return sorted(near, key=lambda run: (run[0] - run[1], -scores[run]))[:_MOST_TRIES]
 
 
-def _cuts(profile: Profile, pool: list[int]) -> list[int]:
-    """Give the places where a question may begin or end: all, unless there are very many."""
+def _runs_to_try(profile: Profile, pool: list[int], sample: Floats) -> list[tuple[int, int]]:
+    """Give all runs or, of very many, those between changes of heading and those that count up."""
     if len(pool) <= _FEW_COLUMNS:
-        return list(range(len(pool) + 1))
+        return list(combinations(range(len(pool) + 1), 2))
     stems = [re.sub(r"[\W_]*[^\W_]*$", "", label) for label in profile.table.labels(pool)]
     seams = [
         index
         for index in range(1, len(pool))
         if pool[index] > pool[index - 1] + 1 or stems[index] != stems[index - 1]
     ]
-    return sorted({*range(_EDGE_CUTS), *seams[:_MOST_SEAMS], *range(len(pool) + 1)[-_EDGE_CUTS:]})
+    cuts = {*range(_EDGE_CUTS), *seams[:_MOST_SEAMS], *range(len(pool) + 1)[-_EDGE_CUTS:]}
+    questions = pairwise([0, *seams, len(pool)])
+    return sorted({*combinations(sorted(cuts), 2), *questions, *_counting_runs(sample)})
+
+
+def _counting_runs(values: Floats) -> list[tuple[int, int]]:
+    """Give the widest runs in which most rows have the sum and the squares of 1, 2, 3."""
+    values = values.clip(max=_FEW_COLUMNS + 1)
+    terms = np.array([~np.isnan(values), values, values**2])
+    totals = np.pad(np.nancumsum(terms, axis=2), [(0, 0), (0, 0), (1, 0)])
+    runs: list[tuple[int, int]] = []
+    for width in range(_FEW_COLUMNS, 2, -1):
+        n, sums, squares = totals[..., width:] - totals[..., :-width]
+        counting = (n > 1) & (2 * sums == n * (n + 1)) & (3 * squares == sums * (2 * n + 1))
+        often = counting.sum(axis=0) > OFTEN_STRICT * (n > 0).sum(axis=0)
+        runs += [(start, start + width) for start in np.flatnonzero(often).tolist()]
+    return runs[:_MOST_TRIES]
 
 
 def _worth_a_look(values: np.ndarray) -> bool:

@@ -64,10 +64,11 @@ def read_slots(table: Table, plan: Plan, log: Log) -> Reading:
     numbers = number_columns(plan.columns)
     shown = plan.columns[: -len(numbers)]
     values = read_matrix(table.cells(numbers), table.labels(numbers), plan.conventions, log)
-    return rank_slots(table, shown, -values if plan.layout == "slot-scores" else values, plan, log)
+    places = -values * plan.signs if plan.layout == "slot-scores" else values
+    return rank_slots(table, shown, places, plan, log)
 
 
-def read_best_worst(table: Table, plan: Plan, log: Log) -> Reading:
+def read_picks(table: Table, plan: Plan, log: Log) -> Reading:
     """Put the best first and the worst last, and tie the other items that were shown."""
     *shown, best, worst = plan.columns
     places = np.ones((len(table.lines), len(shown)))
@@ -184,10 +185,11 @@ def all_series(profile: Profile) -> list[Series]:
 
 
 def item_series(profile: Profile, series: list[Series]) -> list[Series]:
-    """Keep the series that draw on one set of items. Names are preferred to their ids."""
+    """Keep the series that draw on one set of items. Names come before texts, then ids."""
     found = [each for each in series if show_items(profile, list(each.values()))]
     named = [each for each in found if profile.kinds[min(each.values())] == "text"]
-    return named or found
+    short = [each for each in named if not profile.holds_sentences(min(each.values()))]
+    return short or named or found
 
 
 def show_items(profile: Profile, columns: list[int]) -> bool:
@@ -220,7 +222,7 @@ def _with_numbers(profile: Profile, shown: Series, other: Series) -> Candidate |
     items, numbers = list(shown.values()), [other[slot] for slot in shown]
     if not _mix(profile, items):
         return None
-    if profile.all_say(RANK, numbers):
+    if all(says(RANK, " ".join(words_of(label))) for label in profile.table.labels(numbers)):
         return _with_ranks(profile, items, numbers)
     return _with_scores(profile, items, numbers)
 
@@ -276,7 +278,9 @@ def _best_and_worst(profile: Profile, shown: list[int]) -> list[Candidate]:
     if len(shown) < 3:
         return []
     best, worst = headed_with(profile, BEST), headed_with(profile, WORST)
-    picking = {column for column in {*best, *worst} - set(shown) if _picks(profile, column, shown)}
+    picking = {
+        column for column in {*best, *worst} - set(shown) if picks_a_slot(profile, column, shown)
+    }
     pairs = [pair for pair in product(best, worst) if len(picking.intersection(pair)) == 2]
     alike = [(first, last) for first, last in pairs if best[first] == worst[last]]
     return [
@@ -285,7 +289,8 @@ def _best_and_worst(profile: Profile, shown: list[int]) -> list[Candidate]:
     ]
 
 
-def _picks(profile: Profile, column: int, shown: list[int]) -> bool:
+def picks_a_slot(profile: Profile, column: int, shown: list[int]) -> bool:
+    """Whether most of a column's answers name one of the slots, or an item in them."""
     cells = [profile.columns[index] for index in shown]
     picked = _picked_slots(
         profile.columns[column], cells, profile.table.labels(shown), profile.conventions

@@ -41,6 +41,7 @@ from .._text._words import (
     ID,
     ITEM,
     LIKE_ID,
+    LOWER_IS_BETTER,
     NUMBERED_PERSON,
     PERSON,
     RANK,
@@ -74,7 +75,7 @@ _SHARED_PER_REPEAT = 20
 
 def read_wide_down(table: Table, plan: Plan, log: Log) -> Reading:
     """Rank the numbers in each column. A bad row takes its item out of every ranking."""
-    values = read_matrix(
+    values = plan.signs * read_matrix(
         table.cells(plan.columns), table.labels(plan.columns), plan.conventions, log
     )
     names = _row_names(table, plan)
@@ -274,7 +275,9 @@ def choose_transposed(
         )
     if options.layout != "auto":
         return options.layout, columns
-    return "orderings" if lists else _ranks_or_scores(profile, columns), columns
+    if lists or options.lower_is_better is not None:
+        return "orderings" if lists else "scores", columns
+    return _ranks_or_scores(profile, columns), columns
 
 
 def _lists(profile: Profile) -> Candidate:
@@ -314,15 +317,17 @@ def _scores(profile: Profile, items: int | None) -> Candidate:
 def _ranks_or_scores(profile: Profile, columns: list[int]) -> str:
     if rank_patterns(one_based(_numbers(profile, columns).T)).valid.mean() >= _VALID_COLUMNS:
         return "ranks"
-    if all(says(HIGHER_IS_BETTER, label) for label in profile.table.labels(columns)):
+    labels = profile.table.labels(columns)
+    if all(says(HIGHER_IS_BETTER, label) or says(LOWER_IS_BETTER, label) for label in labels):
         profile.table.log.assumed(
-            "The headings name measures such as accuracy, so a higher number was taken to be "
-            f"better. If not, use {option('layout', 'ranks')}."
+            "The headings name measures such as accuracy, so the numbers were read as scores. If "
+            f"lower is better in all, use {option('layout', 'ranks')}."
         )
         return "scores"
     raise refusal(
         f"The numbers under {profile.describe(columns)} do not count 1, 2, 3 as ranks do.",
-        *profile.offer_both(columns),
+        remedy("If a higher number is better, unless a heading says not", layout="scores"),
+        remedy("If a lower number is better in every column", layout="ranks"),
     )
 
 
@@ -336,6 +341,8 @@ def transposed_offers(profile: Profile) -> list[Remedy]:
     if not names or len(profile.of_kind("number")) < max(2, len(profile.of_kind("text"))):
         return []
     heading = profile.headings[names[0]].item
+    if profile.holds_sentences(names[0]) and not says(ITEM, heading):
+        return []
     if any(says(pattern, heading) for pattern in (PERSON, ID, TASK)) or re.search(
         "time|date|mail", heading, re.I
     ):

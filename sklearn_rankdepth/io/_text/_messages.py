@@ -17,6 +17,7 @@ class Remedy(NamedTuple):
     condition: str
     options: dict[str, Any]
     outcome: str = ""
+    steps: int = 1  # How many remedies were joined to make it.
 
     def sentence(self) -> str:
         spelled = " ".join(option(name, value) for name, value in self.options.items())
@@ -59,6 +60,8 @@ class RankingFileError(ValueError):
         self.suggestions: list[dict[str, Any]] = []
         # The parts from which `refusal` made the message.
         self._note = Note("fault", None, message)
+        # What to add if none of the remedies works.
+        self._otherwise = ""
 
     def render(self, *, flags: bool = False) -> str:
         """Give the message with its line.
@@ -127,6 +130,9 @@ class Log:
 
     def assumed(self, message: str, row: SupportsInt | None = None) -> None:
         self.add("assumed", message, row)
+
+    def doubtful(self, message: str) -> None:
+        self.add("doubtful", message)
 
     def corrected(self, message: str, row: SupportsInt | None = None) -> None:
         self.add("mended", message, row)

@@ -29,6 +29,7 @@ from ._splitting import Groups, Splitter
 
 # What a mention is if it is not an item. Items count from 0.
 OVERVOTE, UNRANKED, UNKNOWN = -1, -2, -3
+_SHORT_MARKS = {"under": UNRANKED, "over": OVERVOTE}
 
 # The search for typos compares names in pairs, so it is made only among so many,
 _TYPO_ITEMS = 200
@@ -160,6 +161,10 @@ def identify(
     gaps = UNRANKED_PHRASES | MISSING_CODES | DOUBTFUL_NAMES.difference(literal)
     marks = dict.fromkeys(OVERVOTE_MARKS, OVERVOTE)
     marks |= dict.fromkeys(gaps.union(conventions.codes or ()), UNRANKED)
+    # Among numeric ids, these words can only be short for the marks.
+    words = set(map(key, spellings)).difference(marks, _SHORT_MARKS)
+    if words and all(map(str.isdecimal, words)):
+        marks = _SHORT_MARKS | marks
     first = np.full(len(spellings), len(codes))
     first[codes[::-1]] = np.arange(len(codes))[::-1]  # In reverse, as the last write wins.
     first_rows = np.append(rows, -1)[first]

@@ -14,7 +14,9 @@ _PERSON = (
 )
 ID = re.compile(rf"^(?:(?:{_PERSON}) ?(?:id|no|number)|id|uuid|cast vote record|cvr ?number)$")
 PERSON = re.compile(rf"^(?:{_PERSON})$")
-NUMBERED_PERSON = re.compile(rf"^(?:{_PERSON}|taster|member|juror|faculty) ?(?:\d+|[a-z])$")
+NUMBERED_PERSON = re.compile(
+    rf"^(?:{_PERSON}|taster|member|juror|faculty|worker|labell?er) ?(?:\d+|[a-z])$"
+)
 LIKE_ID = re.compile(r"\bid$|^(?:name|full name|e ?mail|email address|username|#|no|nr)$")
 NUMBERING = re.compile(r"\w id$")
 INDEX = re.compile(r"^(?:|index|idx|row|row ?(?:number|no|id|names?)|#|no|nr|unnamed: \d+)$")
@@ -59,8 +61,16 @@ ROUND = re.compile(r"\b(?:round|trial|session|wave|task|set|screen|prompt|block|
 QUESTION = re.compile(r"^q$|question|criteri|contest|office|attribute|aspect|dimension|category")
 HIGHER_IS_BETTER = re.compile(
     r"^(?!.*(?:error|loss|time|↓)).*(?:\b(?:acc|accuracy|f1|em|exact match|bleu|rouge|ndcg|m?rr|auc"
-    r"|precision|recall|win ?rate|goals)\b|↑)"
+    r"|precision|recall|win ?rate|goals|higher is better)\b|[↑⬆])"
 )
+LOWER_IS_BETTER = re.compile(r"[↓⬇]|\\downarrow|\b(?:lower|smaller|less)\W+(?:is |the )?better")
+# Less of these is usually better, though only a heading that says so is obeyed.
+COST = re.compile(r"\b(?:errors?|loss|latency|cost|price|perplexity|ppl|[wc]er|r?mse|mae)\b")
+SPREAD = re.compile(
+    r"\b(?:std ?(?:err(?:or)?|dev)?|stdev|standard (?:error|deviation)|9\d ?% ci)\b|±"
+)
+# These name a spread only beside the heading that they add to, as SE is also Sweden.
+SHORT_SPREAD = re.compile(r"\b(?:se|sem|sd|ci|err|var|variance)\b(?: (?:low|high|lower|upper)\b)?")
 SUMMARY = re.compile(
     r"\b(?:mean|average|avg|median|overall|totals?|sum|aggregate)\b|^(?:rank|ranking|score|elo)$"
 )
@@ -93,11 +103,16 @@ OUTCOME = re.compile(
     r"^(?=.{,40}$).*\b(?:winner|wins?|won|loser|results?|outcome|verdict|chosen|choice|selected|prefer(?:red|ence)?"
     r"|better|best|vote|label|judge?ment|decision|ftr)\b"
 )
+CHANCE = re.compile(r"\b(?:p|prob|probability|chance|win ?rate)\b")
 SLOT = re.compile(
     r"\b(?:item|system|model|player|team|product|sample|stimulus|image|left|right|home|away|from|to"
     r"|source|target|origin|destination|white|black)(?:\b|\d)"
 )
 
+DISPLAY_ORDER = re.compile(
+    r"\b(?:display|presentation|viewing|shown|random(?:i[sz](?:ed|ation))?) order"
+    r"|^order (?:shown|presented|displayed|of presentation)"
+)
 CHECKBOXES = re.compile(r"all that apply|(?:select|check|tick|choose|mark) (?:all|any)")
 _ORDINAL = rf"(?:\d{{1,5}}{ORDINAL_SUFFIX}|{'|'.join(ORDINALS)}|top(?= (?:choice|pick)))"
 _PLACE = re.compile(
@@ -111,6 +126,8 @@ DASH = re.compile(r" [-–] |(?<=[?.:])[-–]|(?<=[?]) ")
 
 # Only the start of a heading is searched, since a misread file may have one of any length.
 _HEADING_LENGTH = 1000
+# Even the name of a model with its size, date and settings has no more words than this.
+_NAME_WORDS = 8
 
 
 @lru_cache(maxsize=2**14)
@@ -134,6 +151,12 @@ def own_words(labels: list[str]) -> list[tuple[str, ...]]:
     """Give the words of each heading that not all of them have."""
     shared = set.intersection(*(set(words_of(label)) for label in labels))
     return [tuple(word for word in words_of(label) if word not in shared) for label in labels]
+
+
+def is_sentence(text: str) -> bool:
+    """Whether a cell reads as an answer or a prompt does, and not as a name."""
+    n_words = len(text.split())
+    return n_words > _NAME_WORDS or (n_words > 2 and text.rstrip()[-1] in ".?!")
 
 
 def names_rows(label: str) -> bool:

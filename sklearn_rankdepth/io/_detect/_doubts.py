@@ -1,0 +1,282 @@
+"""Whether a reading accounts for its table, however that reading came about.
+
+One that fails is refused if it was guessed, is not offered as advice, and is obeyed with a warning
+if the user forced it. Each check gives its doubt, or None.
+"""
+
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import block_array
+from scipy.sparse.csgraph import connected_components
+
+from .._headings import is_display_order
+from .._layouts import LAYOUTS, has_roles
+from .._layouts._slots import all_series, picks_a_slot, show_items
+from .._layouts._tasks import grid_tasks, marks_of, shown_in
+from .._plan import Plan
+from .._result import Reading
+from .._table import Table
+from .._text._assemble import to_sparse
+from .._text._cells import Column, Conventions, key, plain_number
+from .._text._guess import FEW_ROWS
+from .._text._messages import Log, option, quote, quote_all
+from .._text._words import (
+    BEST,
+    ITEM,
+    LIST,
+    LOWER_IS_BETTER,
+    NUMBERED_PERSON,
+    OUTCOME,
+    RANKING,
+    ROUND,
+    SLOT,
+    WINNER,
+    WORST,
+    is_sentence,
+    names_rows,
+    place_of,
+    says,
+    words_of,
+)
+from ._profile import Profile
+
+# Numeric ids are the rule if there are so many of them for each word.
+_IDS_PER_WORD = 3
+# A side or a slot is called by a name this short, such as `A` or `12`.
+_SLOT_NAME = 2
+
+
+class _Case:
+    """A reading with its table, and what several checks ask of them."""
+
+    def __init__(self, reading: Reading, table: Table, plan: Plan) -> None:
+        self.reading, self.table, self.plan = reading, table, plan
+        self.layout, self.labels = LAYOUTS[plan.layout], table.labels(plan.columns)
+        self.profile = Profile(table, plan.conventions, set(), set(), has_roles)
+        self.shown = self.profile.describe(plan.columns)
+        self.items_in_headings = self.layout.by_item and not plan.transpose
+        # The items were learnt from cells, and not from headings or from the user.
+        self.learnt = [] if self.layout.by_item or plan.conventions.items else reading.names
+        self.unused = sorted(set(range(len(table.columns))) - {*plan.columns, plan.weight_column})
+
+    @cached_property
+    def plainly_ranks(self) -> bool:
+        """Whether the numbers prove the columns to be items, whatever they are called."""
+        return self.items_in_headings and self.profile.holds_ranks(self.plan.columns) is not None
+
+
+def doubt_about(reading: Reading, table: Table, plan: Plan) -> str | None:
+    """Give the first reason to think that a reading is not what the table means."""
+    case = _Case(reading, table, plan)
+    return next(filter(None, (check(case) for check in _CHECKS)), None)
+
+
+def _texts_as_items(case: _Case) -> str | None:
+    """Sentences are items only if the rankings link most of them, as they do statements."""
+    texts = list(filter(is_sentence, case.learnt))
+    if 2 * len(texts) <= len(case.learnt):
+        return None
+    ranks = to_sparse(case.reading.ranks)
+    groups = connected_components(block_array([[None, ranks.T], [ranks, None]]))[1]
+    if 2 * np.bincount(groups[: len(case.learnt)]).max() > len(case.learnt):
+        return None
+    return (
+        f"The items would be texts such as {quote(texts[0])}, which do not recur as the names of "
+        "what is ranked do."
+    )
+
+
+def _values_as_items(case: _Case) -> str | None:
+    """Items are not scores, marks of best and worst, or the pieces of a list that was cut badly."""
+    names, conventions = case.learnt, case.plan.conventions
+    fractions = [name for name in names if (plain_number(name) or 0) % 1]
+    if 2 * len(fractions) > len(names) >= FEW_ROWS:
+        return f"The items would be {quote_all(fractions, 3)}, which look like scores."
+    marks = marks_of([Column.of(names)], conventions) if names else None
+    if marks is not None and not marks.coded:
+        return f"The items would be {quote_all(names)}, which mark items and do not name them."
+    for opening, closing in "()", "[]", "{}":
+        cut = [name for name in names if name.count(opening) != name.count(closing)]
+        if any(name.strip(opening + closing) in names for name in cut) or (
+            cut and all(not any(map(str.isalpha, name)) for name in cut)
+        ):
+            return f"The items would include {quote(cut[0])}, which is a piece of a list."
+    return None
+
+
+def _headings_as_items(case: _Case) -> str | None:
+    """Unless they plainly hold ranks, the columns of ids, rounds and raters are no items."""
+    if not (case.items_in_headings and case.table.has_header):
+        return None
+    items = [case.table.headings[column].item for column in case.plan.columns]
+    odd = [item for item in items if item and (names_rows(item) or ROUND.fullmatch(key(item)))]
+    if all(says(NUMBERED_PERSON, item) for item in items):
+        odd = items
+    if not odd or case.plainly_ranks:
+        return None
+    return f"The items would include {quote_all(odd, 3)}, which say who answered, or when."
+
+
+def _gap_in_unnamed_columns(case: _Case) -> str | None:
+    """With no header, a ranking's columns are neighbours. One set apart is an id or a count."""
+    columns = case.plan.columns
+    if case.table.has_header or case.layout.has_roles or case.plan.transpose:
+        return None
+    between = [column for column in case.unused if min(columns) < column < max(columns)]
+    if not any(case.profile.kinds[column] == "text" for column in between) or case.plainly_ranks:
+        return None
+    return f"{case.profile.describe(between)} divides {case.shown}, so they seem to differ in kind."
+
+
+def _display_order(case: _Case) -> str | None:
+    orders = [c for c in case.plan.columns if is_display_order(case.table.headings[c])]
+    if not orders or case.plan.layout == "best-worst":
+        return None
+    return f"{case.profile.describe(orders)} is the order in which items were shown, not a ranking."
+
+
+def _names_left_unused(case: _Case) -> str | None:
+    """Beside columns of contestants, digits and letters say how those did, and are no items."""
+    if case.layout.has_roles or case.plan.transpose:
+        return None
+    short = all(len(name) <= _SLOT_NAME for name in case.learnt)
+    if not (case.items_in_headings or (case.learnt and short)):
+        return None
+    profile, series = case.profile, all_series(case.profile)
+    slots = [set(each) for each in series if set(each.values()) == set(case.plan.columns)]
+    for each in series:
+        columns = list(each.values())
+        if (
+            set(columns) <= set(case.unused)
+            and profile.all_say(SLOT, columns)
+            and profile.kinds[columns[0]] == "text"
+            and show_items(profile, columns)
+            and profile.names(columns[0]) & profile.names(columns[1])
+            and profile.names(columns[0]).isdisjoint(map(key, case.reading.names))
+            and (set(each) in slots or not case.plainly_ranks)
+        ):
+            return f"{profile.describe(columns)} name the items, which {case.shown} do not."
+    return None
+
+
+def _outcome_left_unused(case: _Case) -> str | None:
+    """Columns whose headings claim no order give none, beside one that gives a result."""
+    winner_first = case.plan.layout == "battles" and len(case.labels) == 2
+    if not (case.layout.in_order or winner_first) or case.plan.transpose:
+        return None
+    if any(place_of(label) for label in case.labels[:1]) or any(
+        says(pattern, case.labels[0]) for pattern in (RANKING, WINNER, BEST, LIST)
+    ):
+        return None
+    profile = case.profile
+    are_slots = all(says(SLOT, label) or says(ITEM, label) for label in case.labels)
+    for column in case.unused:
+        label = case.table.headings[column].label
+        outcome = says(OUTCOME, label)
+        if len(profile.names(column)) > 1 and (
+            (are_slots and (outcome or _names_numbers(label)))
+            or (outcome and picks_a_slot(profile, column, case.plan.columns))
+        ):
+            return (
+                f"{quote(label)} seems to say how the items in {case.shown} did, but was not "
+                "understood. Their order alone is no ranking."
+            )
+    return None
+
+
+def _names_numbers(label: str) -> bool:
+    return not {"rank", "ranks", "ranking", "score", "scores"}.isdisjoint(words_of(label))
+
+
+def _worst_before_last(case: _Case) -> str | None:
+    """In an ordering, nothing comes after a column that is headed as the worst."""
+    items = [case.table.headings[column].item for column in case.plan.columns]
+    if (
+        case.plan.layout != "orderings"
+        or case.plan.transpose
+        or says(BEST, items[0]) == says(WORST, items[0])
+    ):
+        return None
+    early = [item for item in items[1:-1] if says(WORST, item) and not says(BEST, item)]
+    if not early or not any(says(BEST, item) for item in items[items.index(early[0]) :]):
+        return None
+    return (
+        f"{case.shown} seem to be the best and the worst of several tasks. Add the items that each "
+        "task showed, in columns before its best and worst."
+    )
+
+
+def _unknown_sets(case: _Case) -> str | None:
+    """MaxDiff's tasks differ in their items, so a grid in which none do lacks the design."""
+    if case.plan.layout != "best-worst":
+        return None
+    tasks = grid_tasks(case.table, case.plan.columns, case.plan.conventions)
+    told = any(
+        not shown_in(task, case.table, Log())[(task.marks == 1).any(axis=1)].all() for task in tasks
+    )
+    if len(tasks) < 2 or told or len({frozenset(task.items) for task in tasks}) > 1:
+        return None
+    return (
+        f"Every task lists {quote_all(tasks[0].items, 4)}, and nothing says which were shown. "
+        "Export the display order too, or head each column with its item. If all were shown, use "
+        f"{option('layout', 'best-worst')}."
+    )
+
+
+def _arrows_ignored(case: _Case) -> str | None:
+    """Ranks all point one way, so they do not account for headings of which some point down."""
+    down = [label for label in case.labels if says(LOWER_IS_BETTER, label)]
+    if case.plan.layout != "ranks" or not case.plan.transpose or len(down) in (0, len(case.labels)):
+        return None
+    return f"Only {quote_all(down, 3)} says that lower is better, but all the columns are read so."
+
+
+_CHECKS = (
+    _display_order,
+    _texts_as_items,
+    _values_as_items,
+    _headings_as_items,
+    _gap_in_unnamed_columns,
+    _names_left_unused,
+    _outcome_left_unused,
+    _worst_before_last,
+    _unknown_sets,
+    _arrows_ignored,
+)
+
+
+def doubt_words_among_ids(reading: Reading, table: Table, plan: Plan) -> None:
+    """Point out words among numeric ids. They may be codes, or write-ins, so they stop nothing."""
+    conventions = plan.conventions
+    if not LAYOUTS[plan.layout].in_order or conventions.items or conventions.codes is not None:
+        return
+    words = [name for name in reading.names if not any(map(str.isdecimal, name))]
+    if 0 < _IDS_PER_WORD * len(words) <= sum(map(str.isdecimal, reading.names)):
+        table.log.doubtful(
+            f"{quote_all(words)} was read as an item, though the others are numbers. If it means "
+            f"unranked, use {option('unranked_codes', words)}; if not, "
+            f"{option('unranked_codes', [''])}."
+        )
+
+
+def what_columns_hold(table: Table, conventions: Conventions) -> str:
+    """Describe a table for which no reading can be offered, and say how to name one."""
+    profile = Profile(table, conventions, set(), set(), has_roles)
+    words = {
+        "number": "numbers",
+        "text": "names",
+        "aside": "ids or display orders",
+        "blank": "nothing",
+    }
+    found = defaultdict(list)
+    for column, kind in enumerate(profile.kinds):
+        prose = kind == "text" and profile.holds_sentences(column)
+        found["texts" if prose else words[kind]].append(table.headings[column].label)
+    held = "; ".join(f"{what} in {quote_all(labels, 4)}" for what, labels in found.items())
+    return (
+        f"The table seems to hold {held}. To name the columns' roles, give `layout` and `columns`: "
+        "for battles, the two contestants and then the outcome; for a long table, the respondent, "
+        "the item and its rank. Or reshape the table with pandas, and pass the data frame."
+    )
