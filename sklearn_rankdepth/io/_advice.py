@@ -28,7 +28,8 @@ def with_tried_advice(
     working = (offer for remedy in remedies for offer in trials.working(remedy, _MOST_STEPS))
     # A remedy that needs no other is likelier. Among equals, the finders' order holds.
     offers = sorted(islice(working, MOST_OFFERS), key=lambda offer: offer.steps)
-    cause = cause if offers else f"{cause} {error._otherwise}".strip()
+    if not offers and error._otherwise:
+        cause = "\n".join([cause, *trials.objections[:1], error._otherwise])
     return refusal(cause, *offers, line=error.line)
 
 
@@ -38,6 +39,7 @@ class _Trials:
     def __init__(self, read: Callable[[dict[str, Any]], RankingData]) -> None:
         self._read = read
         self._tried: list[dict[str, Any]] = []
+        self.objections: list[str] = []  # Why readings failed for which nothing could be done.
 
     def working(self, remedy: Remedy, steps: int) -> Iterator[Remedy]:
         if not steps or remedy.options in self._tried or len(self._tried) == _MOST_TRIALS:
@@ -46,7 +48,9 @@ class _Trials:
         try:
             outcome = _describe(self._read(remedy.options))
         except RankingFileError as error:
-            further = parts_of(error).remedies
+            _, _, cause, further = parts_of(error)
+            if not further:
+                self.objections.append(f"The likeliest reading does not fit. {cause}")
             if "layout" in remedy.options:
                 # With enough cells and rows left out, even a wrong layout would seem to work.
                 steps = min(steps, _STEPS_WITH_A_LAYOUT)

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import count, islice, zip_longest
-from operator import itemgetter
+from functools import reduce
+from itertools import count, islice
+from operator import iadd, itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,43 +87,64 @@ def make_grid(records: Iterable[Record]) -> Grid:
 
 
 def grid_of_blocks(blocks: Iterable[Block]) -> Grid:
-    """Store blocks of rows by column. No step runs Python code for each row."""
+    """Store blocks of rows by column. Rows of one width need no Python step each."""
     lines: list[Integers] = []
     widths: list[Integers] = []
-    indexes: list[dict[str, int]] = []
-    codes: list[list[np.ndarray]] = []
+    coders: list[_Coder] = []
     n_rows = n_cells = longest_line = 0
     for numbers, rows in blocks:
         sizes = np.fromiter(map(len, rows), np.intp, len(rows))
         if not sizes.all():
             numbers, rows, sizes = numbers[sizes > 0], list(filter(None, rows)), sizes[sizes > 0]
-        if sizes.max(initial=0) > len(indexes):
+        if sizes.max(initial=0) > len(coders):
             longest_line = numbers[sizes.argmax()]
-        width, n_cells = max(len(indexes), sizes.max(initial=0)), n_cells + sizes.sum()
+        width, n_cells = max(len(coders), sizes.max(initial=0)), n_cells + sizes.sum()
         check_shape(n_rows + len(rows), width, n_cells, longest_line)
-        for _ in range(len(indexes), width):
-            indexes.append(defaultdict(count(1).__next__, {"": 0}))
-            codes.append([np.zeros(n_rows, dtype=np.int32)])
-        for index, parts, cells in zip_longest(indexes, codes, zip_longest(*rows, fillvalue="")):
-            parts.append(_coded(cells or ("",) * len(rows), index))
+        coders += [_Coder(n_rows) for _ in range(len(coders), width)]
+        if (sizes < width).any():
+            rows = [row + [""] * (width - len(row)) for row in rows]
+        cells: list[str] = reduce(iadd, rows, [])
+        for column, coder in enumerate(coders):
+            coder.add(cells[column::width])
         lines.append(numbers)
         widths.append(sizes)
         n_rows += len(rows)
     if not n_rows:
         raise RankingFileError(_NO_CELLS)
-    columns = [
-        Column(np.concatenate(parts, dtype=np.int32), list(index))
-        for parts, index in zip(codes, indexes, strict=True)
-    ]
+    columns = [coder.column() for coder in coders]
     return _without_empty_rows(Grid(columns, np.concatenate(lines), np.concatenate(widths), []))
 
 
-def _coded(cells: tuple[str, ...], index: dict[str, int]) -> np.ndarray:
-    """Look cells up all at once. NumPy takes in bytes several times faster than it does numbers."""
-    found = itemgetter(*cells)(index) if len(cells) > 1 else [index[cell] for cell in cells]
-    if len(index) <= _BYTE_VALUES:
-        return np.frombuffer(bytes(found), np.uint8)
-    return np.fromiter(found, np.int32, len(found))
+class _Coder:
+    """Numbers the distinct cells of a column, which starts with `n_blank` blank ones."""
+
+    def __init__(self, n_blank: int) -> None:
+        self.index: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
+        self.codes: list[np.ndarray] = [np.zeros(n_blank, dtype=np.int32)]
+        # A column that starts without a repeat is likely one of ids, and its cells wait here.
+        self.waiting: list[str] | None = None
+
+    def add(self, cells: list[str]) -> None:
+        if self.waiting is not None:
+            self.waiting += cells
+            return
+        index = self.index
+        found = itemgetter(*cells)(index) if len(cells) > 1 else [index[cell] for cell in cells]
+        # NumPy takes in bytes several times faster than it does numbers.
+        small = len(index) <= _BYTE_VALUES
+        self.codes.append(np.frombuffer(bytes(found), np.uint8) if small else np.array(found))
+        if len(self.codes) == 2 and len(index) > len(cells) > _BYTE_VALUES:
+            self.waiting = []
+
+    def column(self) -> Column:
+        waiting, self.waiting = self.waiting or [], None
+        texts = [*self.index, *waiting]
+        if len(set(texts)) == len(texts):
+            self.codes.append(np.arange(len(self.index), len(texts)))
+        else:
+            self.add(waiting)
+            texts = list(self.index)
+        return Column(np.concatenate(self.codes, dtype=np.int32), texts)
 
 
 def _without_empty_rows(grid: Grid) -> Grid:
@@ -192,10 +214,11 @@ def cut_table(grid: Grid, header: Header, log: Log) -> Table:
     rows = [grid.row(index) for index in header.rows]
     if header.shifted:
         rows = [["", *rows[0][:-1]]]
+    answers = slice(keep[0], None) if keep[0] + len(keep) == len(grid.lines) else keep
     last_heading = grid.lines[max(0, header.start - 1)]
     table = Table(
         headings=make_headings(rows, len(grid.columns), header.grouped),
-        columns=[column.take(keep) for column in grid.columns],
+        columns=[column.take(answers) for column in grid.columns],
         lines=grid.lines[keep],
         has_header=bool(rows),
         title=_joined(grid.row(0)).lstrip("#/ ") if 0 in header.skipped else None,

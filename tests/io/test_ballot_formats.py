@@ -74,3 +74,30 @@ def test_the_limit_on_cells_covers_ballots(read, refusal):
     ranks = read(text, sparse=True).data
     assert (ranks.shape, ranks.nnz) == ((10_001, 25_000), 10_001)
     assert ranks[-2:, :3].toarray().tolist() == [[1, 0, 0], [0, 1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("ballots", "expected"),
+    [
+        ("(a) 1 3 2 0\n(b) 1 1 0", ["Cedar>Birch", "Amber"]),  # OpenSTV
+        ("(a) 1 3 2 0\n(b c) 2 0", ["Amber>Cedar>Birch", "Birch"]),  # droop
+        ("[nick a b c] [tie c b a]\n[droop meek]\n1 c a=b 0", ["Cedar>Amber=Birch"]),
+        ("[nick a b c]\n[withdrawn a]\n1 a c b 0", ["Cedar>Birch"]),
+        ("/* two\nlines */ 1 2 1 0 # one", ["Birch>Amber"]),
+    ],
+)
+def test_blt_as_droop_and_openstv_write_it(read, orders, ballots, expected):
+    assert orders(read(f"3 1\n{ballots}\n0\n{NAMES}")) == expected
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        '"A #1" "B"\n"C" # or "D"\n"Trees"\n"A source"',
+        "A #1\nB\nC\nTrees",
+        "# ALTERNATIVE NAME 1: A #1\n# ALTERNATIVE NAME 2: B\n# ALTERNATIVE NAME 3: C\nTrees",
+    ],
+)
+def test_blt_names_beside_comments(read, names):
+    result = read(f"3 1\n1 3 1 2 0\n0\n{names}\n")
+    assert (result.feature_names, result.question) == (["A #1", "B", "C"], "Trees")

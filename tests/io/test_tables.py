@@ -258,3 +258,21 @@ def test_error_in_both_spellings(read):
     assert "`--bad-rows drop`" in error.render(flags=True)
     assert "`bad_rows='drop'`" in str(error)
     assert "\x1b" not in error.render(flags=True) + str(error)
+
+
+@pytest.mark.parametrize("repeat", [False, True])
+def test_lines_and_ids_across_blocks_of_rows(read, repeat):
+    rows, ids, lines, line = ["id,A,B,why"], [], [], 2
+    for row in range(1700):
+        text = {3: '"two\nlines"', 499: '"a" b', 998: '"x\n\ny"'}.get(row, "")
+        ids.append("v7" if repeat and row == 1500 else f"v{row}")
+        lines.append(line)
+        rows.append(f"{ids[-1]},{row % 2 + 1},{2 - row % 2},{text}" + "\n" * (row == 700))
+        line += 1 + rows[-1].count("\n")
+    result = read("\n".join(rows))
+    assert (list(result.ids), list(result.lines)) == (ids, lines)
+    assert result.data[:, 0].tolist() == [1, 2] * 850
+
+
+def test_a_table_with_too_many_columns_is_not_searched(refusal):
+    assert "100,001 columns" in refusal(("1," * 100_000 + "1\n") * 2)

@@ -1,6 +1,7 @@
 """Workbooks as their writers save them."""
 
 import io
+import re
 import zipfile
 
 import pytest
@@ -122,3 +123,55 @@ def test_a_zip_archive_is_no_workbook(refusal):
     with zipfile.ZipFile(stream, "w") as archive:
         archive.writestr("a.csv", "A,B\n1,2\n")
     assert "Unpack" in refusal(stream.getvalue())
+
+
+def rewritten(content, member, change):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(stream, "w") as copy:
+        for name in source.namelist():
+            copy.writestr(name, change(source.read(name)) if member in name else source.read(name))
+    return stream.getvalue()
+
+
+def test_an_uncomputed_formula_in_markup_with_a_prefix(refusal):
+    def prefixed(markup):
+        return re.sub(rb"<(/?)(?=\w)", rb"<\1x:", markup).replace(b"xmlns=", b"xmlns:x=")
+
+    content = rewritten(xlsx([*ROWS, [3, 1, "=1+1"]]), "sheet1.xml", prefixed)
+    assert "The formula in C4 has no saved value" in refusal(content)
+
+
+@pytest.mark.parametrize("n_more", [0, 3000])
+def test_an_error_in_xls_is_not_a_blank(read, refusal, n_more):
+    pytest.importorskip("python_calamine")
+    book, stream = pytest.importorskip("xlwt").Workbook(), io.BytesIO()
+    for title, error in ("Gaps", 42), ("Broken", 7):
+        sheet = book.add_sheet(title)
+        for line, row in enumerate([*ROWS, *ROWS[1:] * n_more, [1, 2]]):
+            for column, value in enumerate(row):
+                sheet.write(line, column, value)
+        sheet.row(line).set_cell_error(2, error)
+    book.save(stream)
+    assert f"Line {line + 1}: '#DIV/0!' under 'Juice'" in refusal(stream.getvalue(), sheet=2)
+    assert len(read(stream.getvalue(), sheet=1).data) == line
+
+
+def test_an_error_in_ods_is_not_a_blank(refusal):
+    pytest.importorskip("python_calamine")
+    book, stream = pytest.importorskip("odf.opendocument").OpenDocumentSpreadsheet(), io.BytesIO()
+    from odf.table import Table, TableCell, TableRow
+
+    book.spreadsheet.addElement(sheet := Table(name="Data"))
+    for values in [*ROWS, [1, 2, "?"]]:
+        sheet.addElement(row := TableRow())
+        for value in values:
+            row.addElement(TableCell(valuetype="string", stringvalue=value))
+    book.write(stream)
+    error = (
+        b'string-value="" c:value-type="error" xmlns:c="urn:org:documentfoundation:names:'
+        b'experimental:calc:xmlns:calcext:1.0"'
+    )
+    content = rewritten(
+        stream.getvalue(), "content.xml", lambda xml: xml.replace(b'string-value="?"', error)
+    )
+    assert refusal(content).startswith("Line 4: '#VALUE!' under 'Juice'")

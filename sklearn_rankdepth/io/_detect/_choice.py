@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._typing import Floats
 from .._advice import MOST_OFFERS
-from .._headings import select
+from .._headings import select, spell_columns
 from .._layouts import LAYOUTS, has_roles, headed_finders
 from .._layouts._delimited import find_delimited, refuse_listed_ranks
 from .._layouts._long import find_long, layout_of_triple
@@ -238,7 +238,8 @@ def _offers(profile: Profile, found: list[Candidate], layout: str) -> list[Remed
                 condition, each.layout if layout == "auto" else layout, each.columns
             )
             if each.lower_is_better:
-                offer.options["lower_is_better"] = offer.options["columns"]
+                turned = list(each.lower_is_better)
+                offer.options["lower_is_better"] = spell_columns(profile.headings, turned, True)
             offers.append(offer)
     return offers
 
@@ -247,6 +248,8 @@ def _nothing_found(
     profile: Profile, doubtful: list[Candidate], usable: list[Candidate], layout: str
 ) -> RankingFileError:
     if doubtful:
+        # What is wrong with an outcome says more than that its contestants are in no order.
+        doubtful = sorted(doubtful, key=lambda each: each.layout != "battles")
         offers = _offers(profile, doubtful + usable, layout)
         if layout == "auto" and doubtful[0].layout in ("ranks", "orderings"):
             offers = transposed_offers(profile) + offers

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._typing import Floats
-from .._headings import select, spell_columns
+from .._headings import is_display_order, select, spell_columns
 from .._layouts import LAYOUTS
 from .._plan import Options, Plan, means_none
 from .._table import Table
@@ -61,15 +61,18 @@ def _turn_columns(plan: Plan, table: Table, wanted: list) -> Plan:
 def _turn_rows(plan: Plan, table: Table, wanted: list) -> Plan:
     """Turn every score if all their columns are named, or else the rankings that are."""
     layout = LAYOUTS[plan.layout]
-    numbers = layout.numbers(plan.columns) or plan.columns
-    every = all(says(LOWER_IS_BETTER, label) for label in table.labels(numbers))
+    keys = layout.keys(table, plan)
+    # MaxDiff's marks follow a long table's keys and item, or else are all but display orders.
+    numbers = layout.numbers(plan.columns) or plan.columns[len(keys) + bool(keys) :]
+    numbers = [c for c in numbers if not is_display_order(table.headings[c])] or numbers
+    every = layout.scores and all(says(LOWER_IS_BETTER, label) for label in table.labels(numbers))
     with suppress(RankingFileError):
         every = every or set(numbers) <= set(select(table.headings, wanted)[0])
     if every:
         plan = _turned(plan, table, -1, table.labels(numbers))
         return replace(plan, turned=spell_columns(table.headings, numbers, layout.has_roles))
     first = [0] if 0 not in plan.columns else []
-    naming = layout.keys(table, plan) or (first if plan.id_column is None else [plan.id_column])
+    naming = keys or (first if plan.id_column is None else [plan.id_column])
     words = {key(to_text(name)) for name in wanted}
     rows, names = np.zeros(len(table.lines), dtype=bool), []
     for column in table.cells(naming if layout.scores else []):

@@ -4,6 +4,7 @@ One that fails is refused if it was guessed, is not offered as advice, and is ob
 if the user forced it. Each check gives its doubt, or None.
 """
 
+import re
 from collections import defaultdict
 from functools import cached_property
 
@@ -14,17 +15,17 @@ from scipy.sparse.csgraph import connected_components
 from .._headings import is_display_order
 from .._layouts import LAYOUTS, has_roles
 from .._layouts._slots import all_series, picks_a_slot, show_items
-from .._layouts._tasks import grid_tasks, marks_of, shown_in
+from .._layouts._tasks import grid_tasks, shown_in
 from .._plan import Plan
 from .._result import Reading
-from .._table import Table
+from .._table import Table, row_groups
 from .._text._assemble import to_sparse
-from .._text._cells import Column, Conventions, key, plain_number
-from .._text._guess import FEW_ROWS
+from .._text._cells import Conventions, key, plain_number
+from .._text._guess import FEW_ROWS, NEARLY_ALL
 from .._text._messages import Log, option, quote, quote_all
 from .._text._words import (
     BEST,
-    ITEM,
+    CHANCE,
     LIST,
     LOWER_IS_BETTER,
     NUMBERED_PERSON,
@@ -35,13 +36,23 @@ from .._text._words import (
     WINNER,
     WORST,
     is_sentence,
+    names_numbers,
     names_rows,
     place_of,
     says,
+    words_besides,
     words_of,
 )
 from ._profile import Profile
 
+_LISTED_NUMBERS = re.compile(r"\W*\d[\d.e-]*+(?:\W++\d[\d.e-]*+)+\W*")
+_LISTED_NAMES = re.compile(r"\[\W*[^\W\d]")
+_PICKS = dict.fromkeys(["best", "most", "b"], "best") | dict.fromkeys(
+    ["worst", "least", "w"], "worst"
+)
+
+# A column that picks has few values: the best, the worst and the rest.
+_PICK_VALUES = 3
 # Numeric ids are the rule if there are so many of them for each word.
 _IDS_PER_WORD = 3
 # A side or a slot is called by a name this short, such as `A` or `12`.
@@ -76,7 +87,7 @@ def doubt_about(reading: Reading, table: Table, plan: Plan) -> str | None:
 def _texts_as_items(case: _Case) -> str | None:
     """Sentences are items only if the rankings link most of them, as they do statements."""
     texts = list(filter(is_sentence, case.learnt))
-    if 2 * len(texts) <= len(case.learnt):
+    if 2 * len(texts) <= len(case.learnt) or len(texts) < FEW_ROWS:
         return None
     ranks = to_sparse(case.reading.ranks)
     groups = connected_components(block_array([[None, ranks.T], [ranks, None]]))[1]
@@ -90,12 +101,16 @@ def _texts_as_items(case: _Case) -> str | None:
 
 def _values_as_items(case: _Case) -> str | None:
     """Items are not scores, marks of best and worst, or the pieces of a list that was cut badly."""
-    names, conventions = case.learnt, case.plan.conventions
+    names = case.learnt
     fractions = [name for name in names if (plain_number(name) or 0) % 1]
     if 2 * len(fractions) > len(names) >= FEW_ROWS:
         return f"The items would be {quote_all(fractions, 3)}, which look like scores."
-    marks = marks_of([Column.of(names)], conventions) if names else None
-    if marks is not None and not marks.coded:
+    if len(names) == 2 and any(
+        says(BEST, best)
+        and says(WORST, worst)
+        and words_besides(BEST, best) == words_besides(WORST, worst)
+        for best, worst in (names, names[::-1])
+    ):
         return f"The items would be {quote_all(names)}, which mark items and do not name them."
     for opening, closing in "()", "[]", "{}":
         cut = [name for name in names if name.count(opening) != name.count(closing)]
@@ -145,6 +160,9 @@ def _names_left_unused(case: _Case) -> str | None:
     if not (case.items_in_headings or (case.learnt and short)):
         return None
     profile, series = case.profile, all_series(case.profile)
+    for column in case.unused if case.plan.layout == "delimited" else ():
+        if all(map(_LISTED_NAMES.match, profile.names(column) or [""])) and _as_long(case, column):
+            return f"{profile.describe([column])} names the items, which {case.shown} does not."
     slots = [set(each) for each in series if set(each.values()) == set(case.plan.columns)]
     for each in series:
         columns = list(each.values())
@@ -161,6 +179,13 @@ def _names_left_unused(case: _Case) -> str | None:
     return None
 
 
+def _as_long(case: _Case, column: int) -> bool:
+    """Whether each list in a column is as long as the one that was read."""
+    cells = [case.profile.columns[each] for each in (column, case.plan.columns[0])]
+    first, second = (c.spread([text.count(",") for text in c.texts]) for c in cells)
+    return np.array_equal(first, second)
+
+
 def _outcome_left_unused(case: _Case) -> str | None:
     """Columns whose headings claim no order give none, beside one that gives a result."""
     winner_first = case.plan.layout == "battles" and len(case.labels) == 2
@@ -170,15 +195,9 @@ def _outcome_left_unused(case: _Case) -> str | None:
         says(pattern, case.labels[0]) for pattern in (RANKING, WINNER, BEST, LIST)
     ):
         return None
-    profile = case.profile
-    are_slots = all(says(SLOT, label) or says(ITEM, label) for label in case.labels)
     for column in case.unused:
         label = case.table.headings[column].label
-        outcome = says(OUTCOME, label)
-        if len(profile.names(column)) > 1 and (
-            (are_slots and (outcome or _names_numbers(label)))
-            or (outcome and picks_a_slot(profile, column, case.plan.columns))
-        ):
+        if _gives_result(case, column, label) and len(case.profile.names(column)) > 1:
             return (
                 f"{quote(label)} seems to say how the items in {case.shown} did, but was not "
                 "understood. Their order alone is no ranking."
@@ -186,25 +205,76 @@ def _outcome_left_unused(case: _Case) -> str | None:
     return None
 
 
-def _names_numbers(label: str) -> bool:
-    return not {"rank", "ranks", "ranking", "score", "scores"}.isdisjoint(words_of(label))
+def _gives_result(case: _Case, column: int, label: str) -> bool:
+    """Whether a column so headed stands beside slots, picks an item, or has a number for each."""
+    profile, columns = case.profile, case.plan.columns
+    outcome = says(OUTCOME, label)
+    if not (outcome or names_numbers(label) or says(CHANCE, label)):
+        return False
+    if len(columns) > 1:
+        offered = len(case.reading.names) > len(columns)
+        picks = (
+            outcome
+            and picks_a_slot(profile, column, columns)
+            and not _picks_the_first(case, column)
+        )
+        return picks or (offered and profile.all_say(SLOT, columns))
+    answers = profile.names(column)
+    if answers <= set(map(key, case.reading.names)):
+        return outcome and not _picks_the_first(case, column)
+    return all(_LISTED_NUMBERS.fullmatch(answer) for answer in answers)
 
 
-def _worst_before_last(case: _Case) -> str | None:
-    """In an ordering, nothing comes after a column that is headed as the worst."""
-    items = [case.table.headings[column].item for column in case.plan.columns]
-    if (
-        case.plan.layout != "orderings"
-        or case.plan.transpose
-        or says(BEST, items[0]) == says(WORST, items[0])
-    ):
+def _picks_the_first(case: _Case, column: int) -> bool:
+    """Whether a column only says again which item the reading puts first."""
+    items = {key(name): item for item, name in enumerate(case.reading.names)}
+    cells = case.table.columns[column]
+    picked = cells.spread([items.get(key(text), -1) for text in cells.texts])
+    rows = np.flatnonzero(picked >= 0)
+    return len(rows) > 0 and np.mean(case.reading.ranks[rows, picked[rows]] == 1) >= NEARLY_ALL
+
+
+def _picks_left_unused(case: _Case) -> str | None:
+    """In a long table, positions are no ranks beside a column that picks one row of each task."""
+    owners, table, columns = case.reading.owners, case.table, case.plan.columns
+    if case.plan.layout != "long" or owners is None or "rank" in key(case.labels[-1]):
         return None
-    early = [item for item in items[1:-1] if says(WORST, item) and not says(BEST, item)]
-    if not early or not any(says(BEST, item) for item in items[items.index(early[0]) :]):
+    for column in case.unused:
+        cells = table.columns[column]
+        if len(cells.texts) > _PICK_VALUES:
+            continue
+        once = [
+            np.mean(np.bincount(owners, cells.codes == at) == 1) for at in range(len(cells.texts))
+        ]
+        # What follows from the item, or from its rank, picks nothing.
+        if max(once) >= NEARLY_ALL and all(
+            len(row_groups(other, cells)[1]) > len(row_groups(other)[1])
+            for other in table.cells(columns[-2:])
+        ):
+            return (
+                f"{case.profile.describe([column])} seems to pick an item of each task, but was "
+                f"not understood. {quote(case.labels[-1])} may only say where each was shown."
+            )
+    return None
+
+
+def _picks_without_items(case: _Case) -> str | None:
+    """The best and the worst of several tasks are neither items nor the places of one ranking."""
+    if case.layout.has_roles or case.plan.transpose or len(case.labels) < 2:
+        return None
+    tasks: dict[tuple, dict[str, int]] = defaultdict(dict)
+    for column, heading in enumerate(case.table.headings):
+        words = words_of(heading.label)
+        for at, word in enumerate(words):
+            if word in _PICKS:
+                tasks[words[:at], words[at + 1 :]][_PICKS[word]] = column
+    picks = [column for task in tasks.values() if len(task) == 2 for column in task.values()]
+    unpaired = set(case.plan.columns).difference(picks)
+    if len(picks) <= 2 or len(unpaired) > (len(case.labels) // 2 if case.layout.by_item else 0):
         return None
     return (
-        f"{case.shown} seem to be the best and the worst of several tasks. Add the items that each "
-        "task showed, in columns before its best and worst."
+        f"{case.profile.describe(picks)} seem to be the best and the worst of several tasks. Add "
+        "the items that each task showed, in columns before its best and worst."
     )
 
 
@@ -241,7 +311,8 @@ _CHECKS = (
     _gap_in_unnamed_columns,
     _names_left_unused,
     _outcome_left_unused,
-    _worst_before_last,
+    _picks_left_unused,
+    _picks_without_items,
     _unknown_sets,
     _arrows_ignored,
 )

@@ -8,6 +8,7 @@ from scipy.stats import rankdata
 
 from ..._typing import Floats
 from .._text._cells import key
+from .._text._guess import FEW_ROWS
 from .._text._messages import quote_all
 from .._text._numbers import rough_values
 from .._text._words import (
@@ -113,10 +114,19 @@ def number_blocks(profile: Profile) -> list[Candidate]:
     """Give each question of numbers, and all the other numbers that may belong to items."""
     found = [Candidate("ranks", columns) for columns in question_columns(profile)]
     free = [c for c in profile.answers("number") if profile.headings[c].question is None]
+    free = [column for column in free if not _counts_the_rows(profile, column)]
     if len(free) > 1:
         remark = left_out(profile, free) or f"The items were taken to be {profile.describe(free)}."
         found.append(Candidate("ranks", free, not found, remark))
     return found
+
+
+def _counts_the_rows(profile: Profile, column: int) -> bool:
+    """Whether the first column goes up by one in each of many rows, whatever it is called."""
+    cells = profile.table.columns[column]
+    if column or len(cells.texts) < max(FEW_ROWS, len(cells.codes)):
+        return False
+    return bool((np.diff(rough_values([cells], profile.conventions)[:, 0]) == 1).all())
 
 
 def without_summaries(profile: Profile, block: Candidate) -> Candidate:

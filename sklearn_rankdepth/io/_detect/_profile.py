@@ -57,7 +57,7 @@ class Candidate(NamedTuple):
     remark: str = ""
     doubt: str = ""
     condition: str = ""
-    lower_is_better: bool = False  # It is offered with that option for all its columns.
+    lower_is_better: tuple[int, ...] = ()  # It is offered with these columns in that option.
 
 
 class Profile:

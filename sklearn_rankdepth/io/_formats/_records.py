@@ -1,14 +1,15 @@
 """Records with named fields as a grid: JSON, JSON Lines and Parquet.
 
 A field is a column if it holds plain values, or lists of them with inner lists for ties. An object
-under a name such as ``ranks`` or ``scores`` has a column for each key. Any other is passed over.
+under a name such as ``ranks`` or ``scores`` has a column for each key, and such a list beside a
+list of items has one for each slot. Any other field is passed over.
 """
 
 import json
 import re
 from collections.abc import Iterator
 from io import BytesIO
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from .._plan import Options
 from .._table import Grid, check_shape, make_grid
 from .._text._cells import Column, Conventions
 from .._text._messages import Log, RankingFileError, quote, quote_all, refusal, remedy
-from .._text._words import RANKING, names_a_score, says
+from .._text._words import names_numbers, says
 from ._frame import cell_text, with_headings
 from ._source import Source, check_bytes
 
@@ -28,6 +29,8 @@ MAX_NESTING = 100
 _JSON_START = re.compile(r'\s*(?:\[\s*)?\{\s*"(?:[^"\\]|\\.)*"\s*:')
 _LISTS_START = re.compile(r"\s*\[\s*\[")
 _SPACE = re.compile(r"\s*")
+# `ranking` is not among these, since it may as well list positions, the best first.
+_FOR_EACH_ITEM = re.compile(r"\b(?:ranks?|scores?|ratings?|points)\b")
 _CONTAINERS = {list, dict}
 # A list in a cell may hold lists, which are ties, and those hold only names.
 _LIST_NESTING = 2
@@ -171,10 +174,11 @@ def _grid(rows: list[Any], lines: list[int] | None) -> Grid:
             "The records of a JSON file must all be objects, or all be lists. Correct this one.",
             next(line for line, row in zip(lines, rows, strict=True) if type(row) is not dict),
         )
-    fields: Fields = {}
-    for name, values in _by_key(rows):
-        fields |= _fields(name, values)
-    return _keyed_grid(fields, lines)
+    return _keyed_grid(_all_fields(dict(_by_key(rows))), lines)
+
+
+def _all_fields(values: dict[str, list[Any]]) -> Fields:
+    return dict(chain.from_iterable(_fields(*each).items() for each in _in_slots(values).items()))
 
 
 def _by_key(records: list[dict[str, Any]]) -> Iterator[tuple[str, list[Any]]]:
@@ -191,14 +195,26 @@ def _fields(name: str, values: list[Any]) -> Fields:
     levels = [set(map(type, level)) for level in _levels(values)]
     if len(levels) <= _LIST_NESTING and not any(dict in level for level in levels):
         return {name: Column.of(map(cell_text, values))}
-    if levels == [{dict}] and kinds <= {dict, type(None)} and _names_numbers(name):
+    if levels == [{dict}] and kinds <= {dict, type(None)} and names_numbers(name):
         by_item = _by_key([value or {} for value in values])
         return {f"{name} [{item}]": Column.of(map(cell_text, cells)) for item, cells in by_item}
     return {name: None}
 
 
-def _names_numbers(name: str) -> bool:
-    return says(RANKING, name) or names_a_score(name)
+def _in_slots(values: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """Give a list of items and a list of their ranks or scores a field for each slot."""
+    sizes = {
+        name: [len(cell or ()) for cell in cells]
+        for name, cells in values.items()
+        if list in (kinds := set(map(type, cells))) and kinds <= {list, type(None)}
+    }
+    numbers = [size for name, size in sizes.items() if says(_FOR_EACH_ITEM, name)]
+    paired = [name for name, size in sizes.items() if size in numbers]
+    for name in paired if len(paired) > len(numbers) else ():
+        check_shape(len(sizes[name]), max(sizes[name]), sum(sizes[name]))
+        slots = zip_longest(*(cell or () for cell in values.pop(name)))
+        values |= {f"{name} {slot}": list(cells) for slot, cells in enumerate(slots, start=1)}
+    return values
 
 
 def _keyed_grid(fields: Fields, lines: Any) -> Grid:
@@ -235,38 +251,42 @@ def _parquet_grid(source: Source) -> Grid:
         groups = [about.row_group(index) for index in range(about.num_row_groups)]
         check_bytes(sum(group.total_byte_size for group in groups))
         # Texts stay coded, since one that is stored once may fill every row.
-        file = parquet.ParquetFile(BytesIO(source.raw), read_dictionary=schema.names)
+        plain = [each.name for each in schema if not arrow.types.is_nested(each.type)]
+        file = parquet.ParquetFile(BytesIO(source.raw), read_dictionary=plain)
         fields: Fields = {}
+        lists = {}
         for each in schema:
             # That is how pandas stores an index with no name.
             name = "index" if each.name == "__index_level_0__" else each.name
-            if _is_nested(each.type, each.name, arrow):
+            if _is_nested(each.type, name, arrow):
                 fields[name] = None
+            elif each.name in plain:
+                fields[name] = _arrow_cells(file.read([each.name]).column(0), arrow)
             else:
-                fields |= _arrow_fields(name, file.read([each.name]).column(0), arrow)
+                lists[name] = file.read([each.name]).column(0).to_pylist()
+                if arrow.types.is_map(each.type):
+                    lists[name] = [dict(pairs or ()) for pairs in lists[name]]
     except (arrow.ArrowException, OSError) as error:
         raise RankingFileError(
             f"The Parquet file is damaged: {quote(str(error))}. Copy it again."
         ) from None
     if not about.num_rows:
         raise RankingFileError("The Parquet file has no rows.")
-    return _keyed_grid(fields, np.arange(1, about.num_rows + 1))
+    return _keyed_grid(fields | _all_fields(lists), np.arange(1, about.num_rows + 1))
 
 
 def _is_nested(kind: Any, name: str, arrow: Any) -> bool:
     if arrow.types.is_struct(kind) or arrow.types.is_map(kind):
-        return not _names_numbers(name)
+        return not names_numbers(name)
     for _ in range(_LIST_NESTING):
         kind = getattr(kind, "value_type", kind)
     return bool(arrow.types.is_nested(kind))
 
 
-def _arrow_fields(name: str, cells: Any, arrow: Any) -> Fields:
-    if arrow.types.is_map(cells.type):
-        return _fields(name, [dict(pairs or ()) for pairs in cells.to_pylist()])
+def _arrow_cells(cells: Any, arrow: Any) -> Column:
     if not arrow.types.is_dictionary(cells.type):
-        return _fields(name, cells.to_pylist())
+        return Column.of(map(cell_text, cells.to_pylist()))
     coded = cells.unify_dictionaries().combine_chunks()
     texts = [*map(cell_text, coded.dictionary.to_pylist()), ""]
     codes = coded.indices.cast("int32").fill_null(len(texts) - 1).to_numpy()
-    return {name: Column(codes, texts).take(slice(None))}
+    return Column(codes, texts).take(slice(None))

@@ -136,7 +136,7 @@ def _are_chances(results: Column) -> bool:
     """Whether results are fractions of the way from one side to the other: 0 to 1, or 1 to 2."""
     values = distinct_numbers([results])
     fractions = np.count_nonzero(values % 0.5)
-    return fractions > 1 and values.min() >= 0 and values.max() <= 1 + (values.min() >= 1)
+    return bool(fractions > 1 and values.min() >= 0 and values.max() <= 1 + (values.min() >= 1))
 
 
 def _no_outcome(label: str) -> str:
@@ -211,7 +211,10 @@ def _side(
         return _SCORE_LINES[symbol] ^ swapped
     if symbol in _SYMBOLS or symbol.startswith("-"):
         return _SYMBOLS.get(symbol)
-    if verdict := _VERDICT.fullmatch(result):
+    if verdict := _VERDICT.fullmatch(result.strip("[]")):
+        # A and B are the sides in turn, though A may be the initial of a heading such as `away`.
+        if set(re.findall(r"\w+", result)) == {"a", "b"}:
+            named = {("a",): FIRST ^ swapped, ("b",): SECOND ^ swapped}
         left, right = (_side(verdict[at], shared, named, swapped) for at in (1, 3))
         if {left, right} != {FIRST, SECOND}:
             return None

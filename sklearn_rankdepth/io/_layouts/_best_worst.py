@@ -9,7 +9,7 @@ Each task is a ranking. The columns take one of three forms, which their cells t
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, combinations
+from itertools import chain, combinations, islice
 
 import numpy as np
 
@@ -21,11 +21,20 @@ from .._result import Reading
 from .._table import Table, row_groups
 from .._text._assemble import Entries, rank_entries
 from .._text._cells import Column, Conventions, clean, key
-from .._text._messages import Log, RankingFileError, quote
+from .._text._messages import Log, RankingFileError
 from .._text._names import identify
-from .._text._words import BEST, ITEM, ROUND, WORST, names_rows, says
+from .._text._words import BEST, ITEM, ROUND, WORST, names_numbers, names_rows, says
 from ._slots import read_picks, show_items
-from ._tasks import FEWEST_SHOWN, are_sound, grid_tasks, marks_of, shown_in, split_by_heading
+from ._tasks import (
+    FEWEST_SHOWN,
+    Marks,
+    are_sound,
+    grid_tasks,
+    marks_of,
+    may_hold_marks,
+    shown_in,
+    split_by_heading,
+)
 
 _FLAGS = dict.fromkeys(["1", "true", "yes", "x"], 1) | dict.fromkeys(["0", "false", "no", ""], 0)
 # The search for a long table's respondent and task tries pairs of columns, so only among so many.
@@ -41,7 +50,7 @@ def read_best_worst(table: Table, plan: Plan, log: Log) -> Reading:
         marks = np.hstack([task.marks for task in tasks]) * plan.signs
         shown = np.hstack([shown_in(task, table, log) for task in tasks])
         if any(task.coded for task in tasks):
-            log.assumed(f"{2 if np.all(plan.signs > 0) else 1} was read as the mark of the best.")
+            _note_code(plan, log)
         task_of = np.repeat(np.arange(len(tasks)), [len(task.items) for task in tasks])
         rows, columns = np.nonzero(shown)
         items = Column.of(chain.from_iterable(task.items for task in tasks)).take(columns)
@@ -49,6 +58,10 @@ def read_best_worst(table: Table, plan: Plan, log: Log) -> Reading:
         reading = _ranked(rankings, n_rankings, rows, items, marks[shown], plan, log)
         return _by_respondent(reading, len(tasks), table, plan)
     return _read_tasks_of_picks(table, plan, log)
+
+
+def _note_code(plan: Plan, log: Log) -> None:
+    log.assumed(f"{1 if plan.turned else 2} was read as the mark of the best.")
 
 
 def _ranked(
@@ -64,9 +77,9 @@ def _ranked(
     cells, marks = cells.merged(clean), np.nan_to_num(marks)
     items, names = identify(rows, cells.codes, cells.texts, {"0"}, plan.conventions, log)
     counts = np.array([np.bincount(rankings, marks == mark, n_rankings) for mark in (1, -1)])
-    for row in np.unique(rows[(counts > 1).any(axis=0)[rankings] & (marks != 0)]).tolist():
+    for row in np.unique(rows[(counts.max(axis=0) > 1)[rankings] & (marks != 0)]).tolist():
         log.fault("A task has two best items, or two worst. Correct it.", row)
-    answered = counts.any(axis=0)[rankings] & (items >= 0)
+    answered = (counts.max(axis=0) > 0)[rankings] & (items >= 0)
     entries, found = Entries(rankings, items, -marks).take(answered).in_order(), Log()
     ranks = rank_entries(entries, n_rankings, names, plan.conventions, found)
     row_of = np.zeros(n_rankings, dtype=np.intp)
@@ -101,6 +114,8 @@ def _read_tasks_of_picks(table: Table, plan: Plan, log: Log) -> Reading:
             "These are not the items shown, the best and the worst; nor marks of one best and one "
             "worst in each task, with a column or a row for each task and item. Check `columns`."
         )
+    if plan.turned:
+        raise RankingFileError("`lower_is_better` turns marks. For picks, swap the last `columns`.")
     stacked = replace(
         table,
         headings=[table.headings[column] for column in plan.columns[:width]],
@@ -121,29 +136,27 @@ def _end_with_picks(table: Table, columns: list[int], n_tasks: int) -> bool:
     return all(says(BEST, best) and says(WORST, worst) for *_, best, worst in labels.tolist())
 
 
-def _long_marks(table: Table, columns: list[int], conventions: Conventions) -> Floats | None:
+def _long_marks(table: Table, columns: list[int], conventions: Conventions) -> Marks | None:
     """Read one column of marks, or two that flag the best and the worst."""
-    if len(columns) == 1:
-        marks = marks_of(table.cells(columns), conventions)
-        return None if marks is None or marks.coded else marks.values[:, 0]
-    cells = [column.merged(key) for column in table.cells(columns)]
-    if not all(set(column.texts) <= set(_FLAGS) for column in cells):
+    marks = marks_of(table.cells(columns), conventions) if len(columns) == 1 else None
+    if len(columns) == 2 and all(len(c.texts) <= len(_FLAGS) for c in table.cells(columns)):
+        flags = [
+            c.spread([_FLAGS.get(key(t)) for t in c.texts], float) for c in table.cells(columns)
+        ]
+        marks = None if np.isnan(flags).any() else Marks((flags[0] - flags[1])[:, None], False)
+    if marks is None or (abs(marks.values) == 1).all():
         return None
-    best, worst = (column.spread([_FLAGS[text] for text in column.texts]) for column in cells)
-    return (best - worst).astype(float) if not (best | worst).all() else None
+    return marks._replace(values=marks.values[:, 0])
 
 
 def _long_form(
     table: Table, columns: list[int], conventions: Conventions
-) -> tuple[list[int], Floats] | None:
-    """Give a long table's keys and item, and its marks. In a grid, marks would precede them too."""
+) -> tuple[list[int], Marks] | None:
+    """Give a long table's keys and item, and its marks. In a grid, the item would be a mark too."""
     for n_marks in (2, 1):
         named = columns[:-n_marks]
         marks = _long_marks(table, columns[-n_marks:], conventions) if len(named) > 1 else None
-        if marks is not None and not any(
-            marks_of([table.columns[named[-1]], table.columns[column]], conventions)
-            for column in columns[-n_marks:]
-        ):
+        if marks is not None and not may_hold_marks(table.columns[named[-1]], conventions):
             return named, marks
     return None
 
@@ -154,7 +167,10 @@ def task_keys(table: Table, plan: Plan) -> list[int]:
     return long[0][:-1] if long else []
 
 
-def _read_long(table: Table, plan: Plan, log: Log, named: list[int], marks: Floats) -> Reading:
+def _read_long(table: Table, plan: Plan, log: Log, named: list[int], found: Marks) -> Reading:
+    marks = found.values
+    if found.coded:
+        _note_code(plan, log)
     owners, first_rows = row_groups(*table.cells(named[:-1]))
     # Beside marks of 0, a blank is an item that was not shown.
     rows = np.flatnonzero(~(np.isnan(marks) & (marks == 0).any()))
@@ -184,14 +200,17 @@ def _grid(profile: Profile) -> list[Candidate]:
     if not coded:
         return [found if len(tasks) > 1 else found._replace(remark="")]
     worded = profile.all_say(BEST, marked) and profile.all_say(WORST, marked)
+    return _either_code(profile, found._replace(sure=worded or columns != marked), marked)
+
+
+def _either_code(profile: Profile, found: Candidate, marked: list[int]) -> list[Candidate]:
     found = found._replace(
-        sure=worded or columns != marked,
-        doubt=f"{profile.describe(marked)} mark a best and a worst item with 1 and 2, and nothing "
-        "says which is which.",
+        doubt=f"In {profile.describe(marked)}, 1 and 2 seem to mark a best and a worst item, and "
+        "nothing says which is which."
     )
     return [
         found._replace(condition="If 2 marks the best"),
-        found._replace(condition="If 1 marks the best", lower_is_better=True),
+        found._replace(condition="If 1 marks the best", lower_is_better=tuple(marked)),
     ]
 
 
@@ -216,11 +235,18 @@ def _long(profile: Profile) -> list[Candidate]:
         if _long_marks(sample, marked, profile.conventions) is None:
             continue
         marks = _long_marks(table, marked, profile.conventions)
-        found = None if marks is None else next(_keys_and_item(profile, marked, marks), None)
-        if found:
-            keys, item = profile.describe(found[:-1]), quote(table.headings[found[-1]].label)
-            remark = f"A task was read for each {keys}, with its items under {item}."
-            return [Candidate("best-worst", found + marked, remark=remark)]
+        # Under such a heading, 1 and 2 are what it says.
+        if marks is None or (marks.coded and names_numbers(table.headings[marked[0]].label)):
+            continue
+        for *keys, item in islice(_keys_and_item(profile, marked, marks.values), 1):
+            shown = f"{profile.describe(keys)}, with its items under {profile.describe([item])}"
+            found = Candidate(
+                "best-worst", [*keys, item, *marked], remark=f"A task was read for each {shown}."
+            )
+            if not marks.coded:
+                return [found]
+            if len(keys) > 1 and (marks.values == 0).sum() > (marks.values == 1).sum():
+                return _either_code(profile, found, marked)
     return []
 
 
@@ -230,7 +256,7 @@ def _keys_and_item(profile: Profile, marked: list[int], marks: Floats) -> Iterat
     free = sorted(set(range(len(labels))) - {*marked, *profile.excluded})
     free = [column for column in free if not is_display_order(table.headings[column])]
     # The respondent comes first, then the task.
-    free.sort(key=lambda c: (not names_rows(labels[c]), not says(ROUND, labels[c])))
+    free.sort(key=lambda c: (not names_rows(labels[c]), says(ROUND, labels[c])))
     free = [column for column in free if len(table.columns[column].texts) < len(marks)]
     free = free[:_MOST_KEYS]
     items = sorted(free, key=lambda c: (profile.kinds[c] != "text", not says(ITEM, labels[c])))

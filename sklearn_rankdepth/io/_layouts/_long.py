@@ -29,6 +29,7 @@ from .._text._words import (
     ROUND,
     TASK,
     names_a_score,
+    names_numbers,
     names_rows,
     says,
 )
@@ -193,7 +194,7 @@ class _Search:
     def _with_respondent(
         self, who: int, rank: int, values: Floats
     ) -> Iterator[tuple[_Merit, list[int]]]:
-        said = says(RANK, self.headings[rank]) or names_a_score(self.headings[rank])
+        said = names_numbers(self.headings[rank])
         person, groups = self._names_rankings(who), self.groups[who]
         within = _ranks_within(groups, values)
         strict = within and _is_strict_within(groups, values)

@@ -52,14 +52,15 @@ def _mark(text: str, conventions: Conventions) -> float | None:
     return says(BEST, text) - says(WORST, text) or None
 
 
-def _may_hold_marks(column: Column, conventions: Conventions) -> bool:
+def may_hold_marks(column: Column, conventions: Conventions) -> bool:
+    """Whether every cell is a mark or a blank."""
     texts = column.texts
     return len(texts) <= _MARK_SPELLINGS and all(_mark(t, conventions) is not None for t in texts)
 
 
 def marks_of(columns: list[Column], conventions: Conventions) -> Marks | None:
     """Read words such as Best and Least important, 1 and -1, or 2 and 1, if the cells hold them."""
-    if not all(_may_hold_marks(column, conventions) for column in columns):
+    if not all(may_hold_marks(column, conventions) for column in columns):
         return None
     marks = [[_mark(text, conventions) for text in column.texts] for column in columns]
     used = {mark for column in marks for mark in column} & {-1, 1, 2}
@@ -102,7 +103,7 @@ def split_by_heading(
 def grid_tasks(table: Table, columns: list[int], conventions: Conventions) -> list[Task]:
     """Give the tasks among the columns, each with its display order if all have one."""
     orders = [column for column in columns if is_display_order(table.headings[column])]
-    marked = [c for c in columns if _may_hold_marks(table.columns[c], conventions)]
+    marked = [c for c in columns if may_hold_marks(table.columns[c], conventions)]
     for runs in split_by_heading(table, [column for column in marked if column not in orders]):
         tasks = [task for run in runs for task in _cut(table, *run, conventions)]
         # Beside plain marks, 1 and 2 answer another question.

@@ -147,13 +147,13 @@ def log_duplicate(name: str, row: int, duplicates: str, log: Log) -> None:
 
 def to_ranks(values: Floats) -> Floats:
     """Give the 1-based rank of each value within its row, smallest first, keeping NaN."""
-    ranks = np.full(values.shape, np.nan)
+    ranks = np.empty(values.shape)
     if values.size:
         for block in gen_batches(len(values), max(1, _BLOCK_CELLS // values.shape[1])):
-            ordered = np.sort(values[block], axis=1)
+            ranks[block] = values[block]
+            ordered = np.sort(ranks[block], axis=1)
             if ((ordered == np.arange(1, values.shape[1] + 1)) | np.isnan(ordered)).all():
-                ranks[block] = values[block]  # They count 1, 2, 3 already.
-                continue
+                continue  # They count 1, 2, 3 already.
             blank = np.isnan(values[block])
             filled = np.where(blank, np.inf, values[block])
             ranks[block] = np.where(blank, np.nan, rankdata(filled, method="min", axis=1))

@@ -146,11 +146,10 @@ class Column(NamedTuple):
 
     def take(self, rows: Any) -> "Column":
         codes = self.codes[rows]
-        used = np.bincount(codes, minlength=len(self.texts)) > 0
-        if used.all():
-            return Column(codes.copy(), self.texts.copy())
+        used = np.zeros(len(self.texts), dtype=bool)
+        used[codes] = True
         texts = list(compress(self.texts, used.tolist()))
-        return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], texts)
+        return Column((np.cumsum(used, dtype=np.int32) - 1).take(codes), texts)
 
     def tally(self) -> list[tuple[Any, int]]:
         """Give each distinct cell with the number of rows that hold it."""

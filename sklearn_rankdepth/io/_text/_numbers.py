@@ -37,7 +37,7 @@ def read_numbers(column: Column, name: str, conventions: Conventions, log: Log) 
         for row in np.flatnonzero(column.spread([value is None for value in values])).tolist():
             code = column.codes[row]
             values[code] = _read_other(column.texts[code], name, row, conventions, log)
-    return without(np.array(values, dtype=np.float64), conventions.numbers)[column.codes]
+    return without(np.array(values, dtype=np.float64), conventions.numbers).take(column.codes)
 
 
 def _read_other(text: str, name: str, row: int, conventions: Conventions, log: Log) -> float:
@@ -89,7 +89,7 @@ def read_matrix(
     values = np.empty((len(columns[0].codes), len(columns)), order="F")
     for index, (column, name) in enumerate(zip(columns, names, strict=True)):
         values[:, index] = read_numbers(column, name, conventions, log)
-    return np.ascontiguousarray(values)
+    return values
 
 
 def values_to_ranks(

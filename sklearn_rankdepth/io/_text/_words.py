@@ -219,3 +219,8 @@ def _split_at_dash(labels: list[str]) -> tuple[str | None, list[str]]:
 def names_a_score(label: str) -> bool:
     """Whether a heading is that of a number of which more is better."""
     return says(SCORE, label) or says(HIGHER_IS_BETTER, label)
+
+
+def names_numbers(label: str) -> bool:
+    """Whether a heading is that of ranks or of scores."""
+    return says(RANK, label) or names_a_score(label)
