@@ -26,6 +26,8 @@ WRONG = {
                "orderings", "1-2", "look like scores"),
     "marks": (table("x,y", lambda k, t, r: ["Best", "Worst"][:: k % 2 or -1]),
               "orderings", "1-2", "mark items"),
+    "pieces": (table("id,verdict", lambda k, t, r: [k, ["A>B", "A<B", "B>A"][k % 3]]),
+               "delimited", "2", "a piece of a list"),
     "digits": (table("team1,team2,team3,x1,x2,x3", lambda k, t, r: t + r),
                "ranks", "4-6", "name the items"),
     "raters": (table("rater1,rater2", lambda k, t, r: [k % 5 + 3, k % 4 + 3]),
@@ -61,11 +63,12 @@ def test_with_nothing_to_offer_the_columns_are_described(refusal):
     [
         table("winner,loser", lambda k, t, r: [f"We should plant more {x}." for x in t[:2]]),
         table("1st,2nd", lambda k, t, r: ["Best Buy", "Last Call"][:: k % 2 or -1]),
+        table("1st,2nd,3rd", lambda k, t, r: [f"{x[0]}) {x} <3" for x in t]),
         table("Judge 1,Judge 2,Judge 3", lambda k, t, r: r),
         table("x,y,z,winner", lambda k, t, r: [*t, t[0]]).replace("x,y,z", "1st,2nd,3rd"),
         table("Q1_1,Q1_2,Q1_3,Q1_DO_1,Q1_DO_2,Q1_DO_3", lambda k, t, r: r + r[::-1]),
     ],
-    ids=["statements", "Best Buy", "ranked judges", "winner said again", "beside a display order"],
+    ids=["statements", "Best Buy", "brackets", "judges", "winner again", "display order"],
 )
 def test_what_only_looks_wrong_is_read(read, text):
     assert len(read(text).data) == 24

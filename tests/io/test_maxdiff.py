@@ -142,3 +142,9 @@ def test_two_bests_are_a_bad_row(read, refusal):
     text = "\n".join([*lines[:3], lines[3].replace(",0", ",1", 1), *lines[4:]])
     assert refusal(text).startswith("Line 4: A task has two best items")
     assert len(read(text, bad_rows="drop").data) == len(EXPECTED) - len(DESIGN)
+
+
+def test_a_task_with_a_stray_cell_is_not_left_out(read, refusal):
+    text = FORMS["task last"].replace("r3,S,", "r3,S,about ")
+    assert "Check 'Ash_1' for a stray cell" in refusal(text)
+    assert len(read(text, exclude="3-6").data) == 24

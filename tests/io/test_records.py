@@ -78,6 +78,10 @@ def test_several_lists_of_records_are_sheets(read, refusal):
     assert "There is no list 'dev'" in refusal(text, sheet="dev")
 
 
+def test_json_under_a_comment_or_in_a_fence(read, orders):
+    assert orders(read(f"// battles\n```json\n{as_lines(BATTLES)}\n```\n")) == OUTCOMES
+
+
 def test_a_broken_line(read, refusal, orders):
     first, second, third = map(json.dumps, BATTLES)
     text = f"{first}\n\n{second[:30]}\n{third}\n"
@@ -116,7 +120,7 @@ def test_a_trec_run_goes_by_its_scores(read, refusal, orders):
     assert orders(read(run.replace("Q0", "0"), **result.options)) == orders(result)
     both = read(run + run.replace("bm25", "dense"))
     assert list(both.ids) == ["bm25", "bm25", "dense", "dense"]
-    assert refusal(run + "9 Q0 d1").startswith("Line 6: '9 Q0 d1' lacks")
+    assert refusal(run + "9 Q0 d1").startswith("Line 6: '9 Q0 d1' is not the six")
 
 
 @pytest.mark.parametrize("text", [as_lines(BATTLES), "A,B\n1,2\n2,1\n"])

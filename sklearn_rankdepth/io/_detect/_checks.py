@@ -19,6 +19,7 @@ from .._text._messages import option, quote, quote_all, refusal, remedy
 from .._text._words import MODEL, says
 from ._direction import doubt_scores
 from ._doubts import doubt_about, doubt_words_among_ids
+from ._planning import excluded_columns
 
 _LIST_SEPARATOR = re.compile(r"[,;|]| vs\.? ")
 
@@ -48,7 +49,7 @@ def check_reading(
     """Refuse a reading that does not account for the table, or warn of it if it was `forced`."""
     if len(reading.names) < 2:
         return
-    if doubt := doubt_about(reading, table, plan):
+    if doubt := doubt_about(reading, table, plan, excluded_columns(table, options)):
         if not forced:
             raise refusal(doubt)
         table.log.doubtful(f"The file was read as asked, but that may be wrong. {doubt}")

@@ -7,6 +7,7 @@ if the user forced it. Each check gives its doubt, or None.
 import re
 from collections import defaultdict
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from scipy.sparse import block_array
@@ -15,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from .._headings import is_display_order
 from .._layouts import LAYOUTS, has_roles
 from .._layouts._slots import all_series, picks_a_slot, show_items
-from .._layouts._tasks import grid_tasks, shown_in
+from .._layouts._tasks import grid_tasks, marks_of, may_hold_marks, shown_in, split_by_heading
 from .._plan import Plan
 from .._result import Reading
 from .._table import Table, row_groups
@@ -47,6 +48,7 @@ from ._profile import Profile
 
 _LISTED_NUMBERS = re.compile(r"\W*\d[\d.e-]*+(?:\W++\d[\d.e-]*+)+\W*")
 _LISTED_NAMES = re.compile(r"\[\W*[^\W\d]")
+_CUT_MARK = re.compile(r"[<()\[\]{}]|: *\d+$")
 _PICKS = dict.fromkeys(["best", "most", "b"], "best") | dict.fromkeys(
     ["worst", "least", "w"], "worst"
 )
@@ -62,7 +64,7 @@ _SLOT_NAME = 2
 class _Case:
     """A reading with its table, and what several checks ask of them."""
 
-    def __init__(self, reading: Reading, table: Table, plan: Plan) -> None:
+    def __init__(self, reading: Reading, table: Table, plan: Plan, excluded: set[int]) -> None:
         self.reading, self.table, self.plan = reading, table, plan
         self.layout, self.labels = LAYOUTS[plan.layout], table.labels(plan.columns)
         self.profile = Profile(table, plan.conventions, set(), set(), has_roles)
@@ -70,7 +72,9 @@ class _Case:
         self.items_in_headings = self.layout.by_item and not plan.transpose
         # The items were learnt from cells, and not from headings or from the user.
         self.learnt = [] if self.layout.by_item or plan.conventions.items else reading.names
-        self.unused = sorted(set(range(len(table.columns))) - {*plan.columns, plan.weight_column})
+        self.unused = sorted(
+            set(range(len(table.columns))) - {*plan.columns, plan.weight_column, *excluded}
+        )
 
     @cached_property
     def plainly_ranks(self) -> bool:
@@ -78,9 +82,9 @@ class _Case:
         return self.items_in_headings and self.profile.holds_ranks(self.plan.columns) is not None
 
 
-def doubt_about(reading: Reading, table: Table, plan: Plan) -> str | None:
+def doubt_about(reading: Reading, table: Table, plan: Plan, excluded: set[int]) -> str | None:
     """Give the first reason to think that a reading is not what the table means."""
-    case = _Case(reading, table, plan)
+    case = _Case(reading, table, plan, excluded)
     return next(filter(None, (check(case) for check in _CHECKS)), None)
 
 
@@ -112,12 +116,12 @@ def _values_as_items(case: _Case) -> str | None:
         for best, worst in (names, names[::-1])
     ):
         return f"The items would be {quote_all(names)}, which mark items and do not name them."
-    for opening, closing in "()", "[]", "{}":
-        cut = [name for name in names if name.count(opening) != name.count(closing)]
-        if any(name.strip(opening + closing) in names for name in cut) or (
-            cut and all(not any(map(str.isalpha, name)) for name in cut)
-        ):
-            return f"The items would include {quote(cut[0])}, which is a piece of a list."
+    known = set(names)
+    for name in filter(_CUT_MARK.search, names):
+        parts = set(filter(None, map(str.strip, _CUT_MARK.split(name))))
+        unpaired = sum(map(name.count, "([{")) != sum(map(name.count, ")]}"))
+        if (unpaired or "<" in name) and parts and parts <= known:
+            return f"The items would include {quote(name)}, which is a piece of a list."
     return None
 
 
@@ -295,6 +299,25 @@ def _unknown_sets(case: _Case) -> str | None:
     )
 
 
+def _marks_left_unused(case: _Case) -> str | None:
+    """A grid's reading leaves no task out, as it would one that has a stray cell."""
+    if case.plan.layout != "best-worst" or case.reading.slots is not None:
+        return None
+    table, conventions, items = case.table, case.plan.conventions, set(case.reading.names)
+    free = [column for column in case.unused if not is_display_order(table.headings[column])]
+    for columns, named in chain.from_iterable(split_by_heading(table, free)):
+        marked = [c for c in columns if may_hold_marks(table.columns[c], conventions)]
+        most = 2 * len(marked) > len(columns) and not items.isdisjoint(named)
+        if most and len(columns) > 1 and marks_of(table.cells(marked), conventions):
+            odd = [column for column in columns if column not in marked] or columns
+            return (
+                f"{case.profile.describe(columns)} would be left out, though it holds marks too. "
+                f"Check {quote_all(table.labels(odd), 2)} for a stray cell, or a best or worst "
+                "that is missing. Or name those columns in `exclude`."
+            )
+    return None
+
+
 def _arrows_ignored(case: _Case) -> str | None:
     """Ranks all point one way, so they do not account for headings of which some point down."""
     down = [label for label in case.labels if says(LOWER_IS_BETTER, label)]
@@ -314,6 +337,7 @@ _CHECKS = (
     _picks_left_unused,
     _picks_without_items,
     _unknown_sets,
+    _marks_left_unused,
     _arrows_ignored,
 )
 

@@ -45,7 +45,7 @@ def make_plan(
 ) -> Plan:
     """Say how to read a table, or refuse if the evidence does not."""
     ids, weights = _known_ids_and_weights(grid, table, options)
-    excluded = _excluded(table, options)
+    excluded = excluded_columns(table, options)
     uncomputed = _uncomputed_columns(grid, header, table, options, excluded)
     aside = {ids, weights, *excluded, *uncomputed} - {None}
     profile = Profile(table, conventions, aside, excluded, has_roles)
@@ -87,7 +87,8 @@ def _named(table: Table, options: Options, name: str) -> int | None:
     return select_one(table.headings, wanted, name)
 
 
-def _excluded(table: Table, options: Options) -> set[int]:
+def excluded_columns(table: Table, options: Options) -> set[int]:
+    """Give the columns that the user leaves out."""
     if options.exclude is None or not as_list(options.exclude):
         return set()
     return set(select(table.headings, options.exclude, "exclude")[0])

@@ -26,9 +26,10 @@ from ._source import Source, check_bytes
 # Real records nest a few levels, and Python's parser gives up at about a thousand.
 MAX_NESTING = 100
 
-_JSON_START = re.compile(r'\s*(?:\[\s*)?\{\s*"(?:[^"\\]|\\.)*"\s*:')
+# Between values there may also be comments, and the fence round JSON that was copied from a page.
+_SPACE = re.compile(r"\s*+(?:(?://|```).*\s*)*+")
+_JSON_START = re.compile(_SPACE.pattern + r'(?:\[\s*)?\{\s*"(?:[^"\\]|\\.)*"\s*:')
 _LISTS_START = re.compile(r"\s*\[\s*\[")
-_SPACE = re.compile(r"\s*")
 # `ranking` is not among these, since it may as well list positions, the best first.
 _FOR_EACH_ITEM = re.compile(r"\b(?:ranks?|scores?|ratings?|points)\b")
 _CONTAINERS = {list, dict}

@@ -14,17 +14,23 @@ from ._source import HEAD_LENGTH, Source
 
 _FIELDS = ["query", "iteration", "document", "rank", "score", "run"]
 # Some programs write 0 for Q0. Then only the run's name tells the line from a row of numbers.
-_START = re.compile(
-    r"(?:\s*#.*\n)*\s*[^\s,;]+\s+(?:Q0|0(?=.*[a-z]\S*[ \t]*$))\s+\S+\s+\d+\s+-?[\d.][\d.e+-]*"
-    r"[ \t]+\S+[ \t]*$",
-    re.I | re.M,
+_LINE = re.compile(
+    r"\s*[^\s,;]+\s+(?:Q0|0(?=.*[a-z]\S*\s*$))\s+\S+\s+[\d.]+\s+-?[\d.,e+-]+\s+\S+\s*", re.I
 )
+_NOT_DATA = ("#", "```")
+# So many lines from the top tell a run from a table.
+_SAMPLE_LINES = 20
 
 
 def is_trec_run(source: Source, options: Options) -> bool:
     """Tell a run from a table. Only a table has a header or a delimiter to name."""
-    plain = options.header_line is None and options.delimiter is None
-    return plain and bool(_START.match(source.text(options.encoding)[:HEAD_LENGTH]))
+    if options.header_line is not None or options.delimiter is not None:
+        return False
+    lines = source.text(options.encoding)[:HEAD_LENGTH].split("\n")[:_SAMPLE_LINES]
+    lines = [line for line in lines if line.strip() and not line.startswith(_NOT_DATA)]
+    # Under a header, the same fields are a table.
+    headed = bool(lines) and not re.search(r"\d\s", lines[0].replace("Q0", ""))
+    return not headed and 2 * sum(bool(_LINE.fullmatch(line)) for line in lines) > len(lines)
 
 
 def read_trec_run(
@@ -50,11 +56,11 @@ def _grid(source: Source, encoding: str | None) -> Grid:
 def _records(text: str) -> Iterator[Record]:
     yield 0, _FIELDS
     for line, cells in enumerate(map(str.split, text.split("\n")), start=1):
-        if not cells or cells[0].startswith("#"):
+        if not cells or cells[0].startswith(_NOT_DATA):
             continue
-        if len(cells) < len(_FIELDS):
+        if len(cells) < len(_FIELDS) or not cells[_FIELDS.index("rank")][0].isdecimal():
             raise RankingFileError(
-                f"{quote(' '.join(cells))} lacks some of the six fields of a TREC run, as in "
+                f"{quote(' '.join(cells))} is not the six fields of a TREC run, as in "
                 "'7 Q0 doc 1 8.5 run'. Correct the line.",
                 line,
             )

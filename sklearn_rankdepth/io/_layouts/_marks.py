@@ -26,7 +26,7 @@ _HEADINGS = [
     re.compile(pattern, re.I)
     for pattern in (
         r"choice_\d+_\d+:(?P<contest>.*):(?P<rank>\d{1,3}):[^:]*:(?P<name>[^:]+):[^:]*",
-        rf"(?P<name>.+?) ?[(\[]{_RANK}[)\]]",
+        rf"(?P<name>.+?) ?[(\[（]{_RANK}[)\]）]",
         rf"(?P<name>.+?)[ _:.,-]+{_RANK}",
         rf"{_RANK}[ _:.,-]+(?P<name>.+)",
     )

@@ -105,14 +105,16 @@ def grid_tasks(table: Table, columns: list[int], conventions: Conventions) -> li
     orders = [column for column in columns if is_display_order(table.headings[column])]
     marked = [c for c in columns if may_hold_marks(table.columns[c], conventions)]
     for runs in split_by_heading(table, [column for column in marked if column not in orders]):
-        tasks = [task for run in runs for task in _cut(table, *run, conventions)]
+        tasks = [task for run in runs for task in _equal_tasks(table, *run, conventions)]
         # Beside plain marks, 1 and 2 answer another question.
         if tasks := [task for task in tasks if not task.coded] or tasks:
             return _with_orders(tasks, orders, table)
     return []
 
 
-def _cut(table: Table, run: list[int], items: list[str], conventions: Conventions) -> list[Task]:
+def _equal_tasks(
+    table: Table, run: list[int], items: list[str], conventions: Conventions
+) -> list[Task]:
     """Cut a question into tasks of the one size that leaves each a best and a worst."""
     marks = marks_of(table.cells(run), conventions)
     for size in range(FEWEST_SHOWN, len(run) + 1):
