@@ -111,7 +111,7 @@ def _is_question(text: str) -> bool:
 
 def is_display_order(heading: Heading) -> bool:
     """Whether a column tells in what order things were shown. Qualtrics' code for that is DO."""
-    coded = re.search(r"^DO-[A-Z]+-|\w_DO(?:_|$)", heading.code or heading.label)
+    coded = re.search(r"^DO-[A-Z]+-|\d_DO(?:_|$)", heading.code or heading.label)
     return bool(coded) or says(DISPLAY_ORDER, heading.label)
 
 

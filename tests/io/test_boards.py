@@ -66,6 +66,8 @@ def test_a_direction_that_cannot_be_obeyed_is_refused(refusal, options, message)
 def test_standard_errors_are_no_tasks(read):
     assert list(read_rankings(BOARDS / "standard_errors.csv", **BOARD).ids) == ["Maths", "Code"]
     assert report("standard_errors", **BOARD)["n_rankings"] == 2
+    means = read("m,f1_mean,f1_std,STD test\nA,1,2,9\nB,5,4,3\n", **BOARD)
+    assert list(means.ids) == ["f1_mean", "STD test"]
     assert list(read("Song,SE,DK,DK_se\nA,1,2,9\nB,5,4,8\n", **BOARD).ids) == ["SE", "DK"]
 
 

@@ -74,6 +74,11 @@ def test_what_only_looks_wrong_is_read(read, text):
     assert len(read(text).data) == 24
 
 
+def test_a_question_may_speak_of_random_order(read):
+    header = ",".join(f"Rank these (shown in random order) - {tree}" for tree in TREES[:3])
+    assert read(table(header, lambda k, t, r: r)).feature_names == TREES[:3]
+
+
 def test_a_word_among_numeric_ids_is_pointed_out(read):
     text = table("1st,2nd,3rd", lambda k, t, r: r if k != 5 else [*r[:2], "void"])
     with pytest.warns(UserWarning, match="'void' was read as an item"):

@@ -78,6 +78,13 @@ def test_several_lists_of_records_are_sheets(read, refusal):
     assert "There is no list 'dev'" in refusal(text, sheet="dev")
 
 
+def test_long_lists_of_items_that_keep_their_slots(read):
+    models = [f"m{k}" for k in range(40)]
+    records = [{"models": models, "scores": [(k + n) % 40 for k in range(40)]} for n in range(9)]
+    result = read(as_lines(records))
+    assert (result.feature_names, result.data[0].tolist()) == (models, list(range(40, 0, -1)))
+
+
 def test_json_under_a_comment_or_in_a_fence(read, orders):
     assert orders(read(f"// battles\n```json\n{as_lines(BATTLES)}\n```\n")) == OUTCOMES
 

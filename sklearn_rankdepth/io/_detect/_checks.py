@@ -116,7 +116,9 @@ def _refuse_headings_as_items(reading: Reading, uses: Integers, table: Table, pl
 def _refuse_lone_first_rows(reading: Reading, uses: Integers, table: Table) -> None:
     """Refuse first rows whose items no other row names, unless many items are named once."""
     top, once = to_sparse(reading.ranks[:_SAMPLE_ROWS]), uses == 1
-    lone = [once[items].all() for items in np.split(top.indices, top.indptr[1:-1])]
+    lone = [
+        len(items) > 0 and once[items].all() for items in np.split(top.indices, top.indptr[1:-1])
+    ]
     n_rows = int(np.argmin(lone))
     first, (line, last) = top[:n_rows].indices, table.lines[[0, n_rows - 1]].tolist()
     others_recur = np.delete(once, first).sum() <= _LONE_ITEMS * (len(uses) - len(first))

@@ -19,7 +19,6 @@ from .._text._words import (
     SUMMARY,
     says,
     words_besides,
-    words_of,
 )
 from ._profile import Candidate, Profile, is_background
 
@@ -168,7 +167,7 @@ def without_summaries(profile: Profile, block: Candidate) -> Candidate:
 def _spreads(profile: Profile, columns: list[int]) -> set[int]:
     """Give the columns headed as standard errors, deviations or intervals."""
     labels = dict(zip(columns, profile.table.labels(columns), strict=True))
-    headings = {frozenset(words_of(label)) for label in labels.values()}
+    headings = {words_besides(SUMMARY, label) for label in labels.values()} - {frozenset()}
     return {
         column
         for column, label in labels.items()

@@ -7,6 +7,7 @@ list of items has one for each slot. Any other field is passed over.
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from io import BytesIO
 from itertools import chain, zip_longest
@@ -19,12 +20,14 @@ from .._plan import Options
 from .._table import Grid, check_shape, make_grid
 from .._text._cells import Column, Conventions
 from .._text._messages import Log, RankingFileError, quote, quote_all, refusal, remedy
-from .._text._words import names_numbers, says
+from .._text._words import ITEM, RANK, names_numbers, says
 from ._frame import cell_text, with_headings
 from ._source import Source, check_bytes
 
 # Real records nest a few levels, and Python's parser gives up at about a thousand.
 MAX_NESTING = 100
+# With more bad lines the file is not JSON Lines, and the parser counts to each from the start.
+_MOST_BROKEN = 100
 
 # Between values there may also be comments, and the fence round JSON that was copied from a page.
 _SPACE = re.compile(r"\s*+(?:(?://|```).*\s*)*+")
@@ -32,6 +35,7 @@ _JSON_START = re.compile(_SPACE.pattern + r'(?:\[\s*)?\{\s*"(?:[^"\\]|\\.)*"\s*:
 _LISTS_START = re.compile(r"\s*\[\s*\[")
 # `ranking` is not among these, since it may as well list positions, the best first.
 _FOR_EACH_ITEM = re.compile(r"\b(?:ranks?|scores?|ratings?|points)\b")
+_SLOT_FIELD = re.compile(r"(.+) #\d+")
 _CONTAINERS = {list, dict}
 # A list in a cell may hold lists, which are ties, and those hold only names.
 _LIST_NESTING = 2
@@ -80,7 +84,8 @@ def read_json(source: Source, options: Options, conventions: Conventions, log: L
 def _parse(source: Source, encoding: str | None) -> tuple[list[Any], list[int], dict[int, str]]:
     """Give the values that follow each other, the line of each, and the faults by line."""
     text, decode = source.text(encoding), json.JSONDecoder().raw_decode
-    values, lines, broken = [], [], {}
+    values, lines = [], []
+    broken: dict[int, str] = {}
     at, line, counted = 0, 1, 0
     with progress(source.verbose, "Reading", len(text)) as advance:
         while (at := _after_space(text, at)) < len(text):
@@ -93,8 +98,9 @@ def _parse(source: Source, encoding: str | None) -> tuple[list[Any], list[int], 
             except ValueError as error:
                 problem = str(getattr(error, "msg", error)).removesuffix(" at")
                 # Only a file with a record on each line can be read on from the next one.
-                if text[at] != "{" or not text[at + 1 : text.find("\n", at)].strip():
-                    return [], [], {getattr(error, "lineno", line): problem}
+                by_line = text[at] == "{" and text[at + 1 : text.find("\n", at)].strip()
+                if not by_line or len(broken) == _MOST_BROKEN:
+                    return [], [], broken or {getattr(error, "lineno", line): problem}
                 broken[line], at = problem, text.find("\n", at) + 1 or len(text)
             else:
                 values.append(value)
@@ -214,7 +220,7 @@ def _in_slots(values: dict[str, list[Any]]) -> dict[str, list[Any]]:
     for name in paired if len(paired) > len(numbers) else ():
         check_shape(len(sizes[name]), max(sizes[name]), sum(sizes[name]))
         slots = zip_longest(*(cell or () for cell in values.pop(name)))
-        values |= {f"{name} {slot}": list(cells) for slot, cells in enumerate(slots, start=1)}
+        values |= {f"{name} #{slot}": list(cells) for slot, cells in enumerate(slots, start=1)}
     return values
 
 
@@ -228,7 +234,24 @@ def _keyed_grid(fields: Fields, lines: Any) -> Grid:
         )
     check_shape(len(lines), len(columns), len(lines) * len(columns))
     widths = np.full(len(lines) + 1, len(columns))
-    return Grid(columns, np.append(0, lines), widths, [], keyed=True, nested=nested)
+    implied = _implied([name for name, cells in fields.items() if cells is not None])
+    return Grid(
+        columns, np.append(0, lines), widths, [], keyed=True, nested=nested, implied=implied
+    )
+
+
+def _implied(names: list[str]) -> dict[str, Any]:
+    """Give the layout of one list of items beside one of ranks or scores, however long they are."""
+    slots = defaultdict(list)
+    for name in names:
+        if slot := _SLOT_FIELD.fullmatch(name):
+            slots[slot[1]].append(name)
+    numbers = [field for field in slots if says(_FOR_EACH_ITEM, field)]
+    items = [field for field in slots if says(ITEM, field) and field not in numbers]
+    if len(numbers) != 1 or len(items) != 1:
+        return {}
+    layout = "slots" if says(RANK, numbers[0]) else "slot-scores"
+    return {"layout": layout, "columns": slots[items[0]] + slots[numbers[0]]}
 
 
 def is_parquet(source: Source, options: Options) -> bool:

@@ -67,10 +67,12 @@ LOWER_IS_BETTER = re.compile(r"[↓⬇]|\\downarrow|\b(?:lower|smaller|less)\W+(
 # Less of these is usually better, though only a heading that says so is obeyed.
 COST = re.compile(r"\b(?:errors?|loss|latency|cost|price|perplexity|ppl|[wc]er|r?mse|mae)\b")
 SPREAD = re.compile(
-    r"\b(?:std ?(?:err(?:or)?|dev)?|stdev|standard (?:error|deviation)|9\d ?% ci)\b|±"
+    r"\b(?:std ?(?:err|error|dev)|stdev|standard (?:error|deviation)|9\d ?% ci)\b|^std$|±"
 )
 # These name a spread only beside the heading that they add to, as SE is also Sweden.
-SHORT_SPREAD = re.compile(r"\b(?:se|sem|sd|ci|err|var|variance)\b(?: (?:low|high|lower|upper)\b)?")
+SHORT_SPREAD = re.compile(
+    r"\b(?:se|sem|sd|std|ci|err|var|variance)\b(?: (?:low|high|lower|upper)\b)?"
+)
 SUMMARY = re.compile(
     r"\b(?:mean|average|avg|median|overall|totals?|sum|aggregate)\b|^(?:rank|ranking|score|elo)$"
 )
@@ -109,9 +111,10 @@ SLOT = re.compile(
     r"|source|target|origin|destination|white|black)(?:\b|\d)"
 )
 
+# The phrase is a heading or a part of one. In a sentence it may tell how a ranking was asked for.
 DISPLAY_ORDER = re.compile(
-    r"\b(?:display|presentation|viewing|shown|random(?:i[sz](?:ed|ation))?) order"
-    r"|^order (?:shown|presented|displayed|of presentation)"
+    r"(?:^(?:\w+ )?|[-:] )(?:(?:display|presentation|viewing|random(?:i[sz](?:ed|ation))?) order"
+    r"|order (?:shown|presented|displayed|of presentation))(?: ?[-:\[\d]|$)"
 )
 CHECKBOXES = re.compile(r"all that apply|(?:select|check|tick|choose|mark) (?:all|any)")
 _ORDINAL = rf"(?:\d{{1,5}}{ORDINAL_SUFFIX}|{'|'.join(ORDINALS)}|top(?= (?:choice|pick)))"
