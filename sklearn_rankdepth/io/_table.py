@@ -192,6 +192,7 @@ class Table:
     title: str | None
     blank_lines: list[int]
     log: Log = field(default_factory=Log)
+    nested: list[str] = field(default_factory=list)  # The fields that were passed over.
 
     def labels(self, columns: list[int]) -> list[str]:
         return [self.headings[column].label for column in columns]
@@ -223,6 +224,7 @@ def cut_table(grid: Grid, header: Header, log: Log) -> Table:
         has_header=bool(rows),
         title=_joined(grid.row(0)).lstrip("#/ ") if 0 in header.skipped else None,
         blank_lines=[line for line in grid.blank_lines if line > last_heading],
+        nested=grid.nested,
     )
     _fill_merged(table, grid.merged)
     if rows:

@@ -85,6 +85,11 @@ def test_long_lists_of_items_that_keep_their_slots(read):
     assert (result.feature_names, result.data[0].tolist()) == (models, list(range(40, 0, -1)))
 
 
+def test_a_list_is_no_ranking_beside_a_nested_result(refusal):
+    records = [{"models": [*order], "result": {"top": {"A": 1}}} for order in ("ABC", "CAB")]
+    assert "'result' seems to say how the items in 'models' did" in refusal(as_lines(records))
+
+
 def test_json_under_a_comment_or_in_a_fence(read, orders):
     assert orders(read(f"// battles\n```json\n{as_lines(BATTLES)}\n```\n")) == OUTCOMES
 

@@ -199,14 +199,17 @@ def _outcome_left_unused(case: _Case) -> str | None:
         says(pattern, case.labels[0]) for pattern in (RANKING, WINNER, BEST, LIST)
     ):
         return None
+    results = [name for name in case.table.nested if says(OUTCOME, name) or names_numbers(name)]
     for column in case.unused:
         label = case.table.headings[column].label
         if _gives_result(case, column, label) and len(case.profile.names(column)) > 1:
-            return (
-                f"{quote(label)} seems to say how the items in {case.shown} did, but was not "
-                "understood. Their order alone is no ranking."
-            )
-    return None
+            results.append(label)
+    if not results:
+        return None
+    return (
+        f"{quote(results[0])} seems to say how the items in {case.shown} did, but was not "
+        "understood. Their order alone is no ranking."
+    )
 
 
 def _gives_result(case: _Case, column: int, label: str) -> bool:
