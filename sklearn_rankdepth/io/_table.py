@@ -1,10 +1,11 @@
 """A `Grid` holds the cells of a file or sheet. A `Table` is its answers, under their headings."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import count, islice, zip_longest
+from functools import reduce
+from itertools import count, islice
+from operator import iadd, itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,14 +15,18 @@ from ._headings import Heading, make_headings
 from ._plan import Header
 from ._text._assemble import MAX_CELLS, MAX_ITEMS
 from ._text._cells import Column, clean
-from ._text._messages import Log, RankingFileError, quote
+from ._text._messages import Log, RankingFileError, quote, quote_all
 
 Record = tuple[int, list[str]]
+# Rows of cells, and the line on which each starts.
+Block = tuple[Integers, list[list[str]]]
 
-_RULE = re.compile(r"[-=:+ ]*")
+_RULE = "-=:+ "
+_NO_CELLS = "The file has no cell with anything in it."
 
-# Rows are turned into columns so many at a time, so that the file is never held as lists.
-_BLOCK_ROWS = 2000
+# Rows are turned into columns so many at a time, so that the lists stay in the cache.
+BLOCK_ROWS = 500
+_BYTE_VALUES = 256
 # One very long row pads all the others. A grid may have so many cells for each in the file,
 _MOST_PADDING = 100
 # and so many more, which are cheap whatever the file.
@@ -48,7 +53,9 @@ class Grid:
     The other fields are what a format knows beyond the cells: the `options` that select this
     grid, its `merged` cells, the line and column of each formula that is `uncomputed`, and a
     data frame's `header_line`, its `row_labels` and the column made from its `index`. Lines such
-    as ``12: A > B`` have no header, so the format has `made_up` one.
+    as ``12: A > B`` have no header, so the format has `made_up` one. If it is `keyed`, its
+    first row names the fields of records, and no other row can be a heading or a remark. Their
+    `nested` fields were passed over. `implied` options hold unless a layout or columns are given.
     """
 
     columns: list[Column]
@@ -62,66 +69,116 @@ class Grid:
     row_labels: Any = None
     index: int | None = None
     made_up: bool = False
+    keyed: bool = False
+    nested: list[str] = field(default_factory=list)
+    implied: dict[str, Any] = field(default_factory=dict)
 
     def row(self, index: int) -> list[str]:
         return [column.texts[column.codes[index]] for column in self.columns]
 
 
 def make_grid(records: Iterable[Record]) -> Grid:
-    """Store records by column, a block of rows at a time."""
-    blank_lines: list[int] = []
-    lines: list[int] = []
-    widths: list[int] = []
-    indexes: list[dict[str, int]] = []
-    codes: list[list[np.ndarray]] = []
-    filled, n_cells = _filled(records, blank_lines), 0
-    while block := list(islice(filled, _BLOCK_ROWS)):
-        done, (numbers, rows) = len(lines), zip(*block, strict=True)
-        lines += numbers
-        widths += map(len, rows)
-        n_cells += sum(widths[done:])
-        width = max(len(indexes), *widths[done:])
-        if width > MAX_COLUMNS or len(lines) * width > min(
-            MAX_CELLS, _MOST_PADDING * n_cells + _FREE_CELLS
-        ):
-            raise _too_large(lines, widths)
-        for _ in range(len(indexes), width):
-            indexes.append(defaultdict(count(1).__next__, {"": 0}))
-            codes.append([np.zeros(done, dtype=np.int32)])
-        by_column = zip_longest(*rows, fillvalue="")
-        for index, parts, cells in zip_longest(indexes, codes, by_column):
-            found = map(index.__getitem__, cells or [""] * len(rows))
-            parts.append(np.fromiter(found, np.int32, len(rows)))
-    if not lines:
-        raise RankingFileError("The file has no cell with anything in it.")
-    columns = [Column(np.concatenate(p), list(i)) for p, i in zip(codes, indexes, strict=True)]
-    return Grid(columns, np.array(lines), np.array(widths), blank_lines)
-
-
-def _filled(records: Iterable[Record], blank_lines: list[int]) -> Iterator[Record]:
-    """Pass over empty lines and ruled ones, and list those that hold only delimiters."""
-    for record in records:
-        cells = record[1]
-        if cells and cells[0][:1].isalnum():
-            yield record
-        elif content := "".join(cells).strip():
-            if not (_RULE.fullmatch(content) and content[0] != "+" and _is_ruled(cells)):
-                yield record
-        elif len(cells) > 1:
-            blank_lines.append(record[0])
-
-
-def _is_ruled(cells: list[str]) -> bool:
-    return all(len(cell.strip()) >= _SHORTEST_RULE for cell in cells if cell.strip())
-
-
-def _too_large(lines: list[int], widths: list[int]) -> RankingFileError:
-    return RankingFileError(
-        f"With this row of {max(widths):,} cells, the table is over the limit of "
-        f"{MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells, or is nearly all padding. Correct "
-        "the row, or split the file.",
-        lines[widths.index(max(widths))],
+    """Store records by column."""
+    records = iter(records)
+    batches = iter(lambda: list(islice(records, BLOCK_ROWS)), [])
+    return grid_of_blocks(
+        (np.array([line for line, _ in batch]), [cells for _, cells in batch]) for batch in batches
     )
+
+
+def grid_of_blocks(blocks: Iterable[Block]) -> Grid:
+    """Store blocks of rows by column. Rows of one width need no Python step each."""
+    lines: list[Integers] = []
+    widths: list[Integers] = []
+    coders: list[_Coder] = []
+    n_rows = n_cells = longest_line = 0
+    for numbers, rows in blocks:
+        sizes = np.fromiter(map(len, rows), np.intp, len(rows))
+        if not sizes.all():
+            numbers, rows, sizes = numbers[sizes > 0], list(filter(None, rows)), sizes[sizes > 0]
+        if sizes.max(initial=0) > len(coders):
+            longest_line = numbers[sizes.argmax()]
+        width, n_cells = max(len(coders), sizes.max(initial=0)), n_cells + sizes.sum()
+        check_shape(n_rows + len(rows), width, n_cells, longest_line)
+        coders += [_Coder(n_rows) for _ in range(len(coders), width)]
+        if (sizes < width).any():
+            rows = [row + [""] * (width - len(row)) for row in rows]
+        cells: list[str] = reduce(iadd, rows, [])
+        for column, coder in enumerate(coders):
+            coder.add(cells[column::width])
+        lines.append(numbers)
+        widths.append(sizes)
+        n_rows += len(rows)
+    if not n_rows:
+        raise RankingFileError(_NO_CELLS)
+    columns = [coder.column() for coder in coders]
+    return _without_empty_rows(Grid(columns, np.concatenate(lines), np.concatenate(widths), []))
+
+
+class _Coder:
+    """Numbers the distinct cells of a column, which starts with `n_blank` blank ones."""
+
+    def __init__(self, n_blank: int) -> None:
+        self.index: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
+        self.codes: list[np.ndarray] = [np.zeros(n_blank, dtype=np.int32)]
+        # A column that starts without a repeat is likely one of ids, and its cells wait here.
+        self.waiting: list[str] | None = None
+
+    def add(self, cells: list[str]) -> None:
+        if self.waiting is not None:
+            self.waiting += cells
+            return
+        index = self.index
+        found = itemgetter(*cells)(index) if len(cells) > 1 else [index[cell] for cell in cells]
+        # NumPy takes in bytes several times faster than it does numbers.
+        small = len(index) <= _BYTE_VALUES
+        self.codes.append(np.frombuffer(bytes(found), np.uint8) if small else np.array(found))
+        if len(self.codes) == 2 and len(index) > len(cells) > _BYTE_VALUES:
+            self.waiting = []
+
+    def column(self) -> Column:
+        waiting, self.waiting = self.waiting or [], None
+        texts = [*self.index, *waiting]
+        if len(set(texts)) == len(texts):
+            self.codes.append(np.arange(len(self.index), len(texts)))
+        else:
+            self.add(waiting)
+            texts = list(self.index)
+        return Column(np.concatenate(self.codes, dtype=np.int32), texts)
+
+
+def _without_empty_rows(grid: Grid) -> Grid:
+    """Take out blank rows and ruled ones, and list those that hold only delimiters."""
+    rows = np.arange(len(grid.lines))
+    # The columns with few distinct cells are the quickest to rule rows out.
+    for column in sorted(grid.columns, key=lambda column: len(column.texts)):
+        cells = column.take(rows)
+        rows = rows[cells.spread([not text.strip().strip(_RULE) for text in cells.texts], bool)]
+        if not len(rows):
+            return grid
+    keep = np.ones(len(grid.lines), dtype=bool)
+    for row in rows.tolist():
+        marks = list(filter(None, map(str.strip, grid.row(row))))
+        if not marks and grid.widths[row] > 1:
+            grid.blank_lines.append(int(grid.lines[row]))
+        keep[row] = bool(marks) and (marks[0][0] == "+" or min(map(len, marks)) < _SHORTEST_RULE)
+    if not keep.any():
+        raise RankingFileError(_NO_CELLS)
+    columns = [column.take(keep) for column in grid.columns[: grid.widths[keep].max()]]
+    return Grid(columns, grid.lines[keep], grid.widths[keep], grid.blank_lines)
+
+
+def check_shape(n_rows: int, width: int, n_cells: int, line: int | None = None) -> None:
+    """Refuse a table over the limits before it is made. The file holds `n_cells` of its cells."""
+    if width > MAX_COLUMNS or n_rows * width > min(
+        MAX_CELLS, _MOST_PADDING * n_cells + _FREE_CELLS
+    ):
+        raise RankingFileError(
+            f"With {'this row of' if line else 'rows of'} {width:,} cells, the table is over the "
+            f"limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells, or is nearly all padding. "
+            f"{'Correct the row' if line else 'Leave out some columns'}, or split the file.",
+            line,
+        )
 
 
 @dataclass
@@ -135,6 +192,7 @@ class Table:
     title: str | None
     blank_lines: list[int]
     log: Log = field(default_factory=Log)
+    nested: list[str] = field(default_factory=list)  # The fields that were passed over.
 
     def labels(self, columns: list[int]) -> list[str]:
         return [self.headings[column].label for column in columns]
@@ -149,20 +207,24 @@ def cut_table(grid: Grid, header: Header, log: Log) -> Table:
         log.skipped(
             f"{quote(_joined(grid.row(index)))}, {what}, was passed over.", grid.lines[index]
         )
+    if grid.nested:
+        log.skipped(f"Nested fields were passed over: {quote_all(grid.nested)}.")
     keep = np.delete(np.arange(len(grid.lines)), [*range(header.start), *header.skipped])
     if not len(keep):
         raise RankingFileError("The file has a header but no answers.", grid.lines[-1])
     rows = [grid.row(index) for index in header.rows]
     if header.shifted:
         rows = [["", *rows[0][:-1]]]
+    answers = slice(keep[0], None) if keep[0] + len(keep) == len(grid.lines) else keep
     last_heading = grid.lines[max(0, header.start - 1)]
     table = Table(
         headings=make_headings(rows, len(grid.columns), header.grouped),
-        columns=[column.take(keep) for column in grid.columns],
+        columns=[column.take(answers) for column in grid.columns],
         lines=grid.lines[keep],
         has_header=bool(rows),
         title=_joined(grid.row(0)).lstrip("#/ ") if 0 in header.skipped else None,
         blank_lines=[line for line in grid.blank_lines if line > last_heading],
+        nested=grid.nested,
     )
     _fill_merged(table, grid.merged)
     if rows:

@@ -8,9 +8,18 @@ from scipy.stats import rankdata
 
 from ..._typing import Floats
 from .._text._cells import key
+from .._text._guess import FEW_ROWS
 from .._text._messages import quote_all
 from .._text._numbers import rough_values
-from .._text._words import FREE_TEXT, SUMMARY, says
+from .._text._words import (
+    FREE_TEXT,
+    RANK,
+    SHORT_SPREAD,
+    SPREAD,
+    SUMMARY,
+    says,
+    words_besides,
+)
 from ._profile import Candidate, Profile, is_background
 
 # Scores are cut off here, so that their squares stay finite.
@@ -62,11 +71,12 @@ def is_aside(profile: Profile, column: int) -> bool:
 
 def left_out(profile: Profile, columns: list[int]) -> str:
     """Name the neighbours that were not taken for items, if there are any."""
+    taken = set(columns)
     beside = [
         column
         for column in profile.of_kind("number", "blank")
         if columns[0] - 1 <= column <= columns[-1] + 1
-        and column not in columns
+        and column not in taken
         and (profile.headings[column].item or profile.kinds[column] == "number")
     ]
     if not beside:
@@ -103,21 +113,40 @@ def number_blocks(profile: Profile) -> list[Candidate]:
     """Give each question of numbers, and all the other numbers that may belong to items."""
     found = [Candidate("ranks", columns) for columns in question_columns(profile)]
     free = [c for c in profile.answers("number") if profile.headings[c].question is None]
+    free = [column for column in free if not _counts_the_rows(profile, column)]
     if len(free) > 1:
         remark = left_out(profile, free) or f"The items were taken to be {profile.describe(free)}."
         found.append(Candidate("ranks", free, not found, remark))
     return found
 
 
+def _counts_the_rows(profile: Profile, column: int) -> bool:
+    """Whether the first column goes up by one in each of many rows, whatever it is called."""
+    cells = profile.table.columns[column]
+    if column or len(cells.texts) < max(FEW_ROWS, len(cells.codes)):
+        return False
+    return bool((np.diff(rough_values([cells], profile.conventions)[:, 0]) == 1).all())
+
+
 def without_summaries(profile: Profile, block: Candidate) -> Candidate:
-    """Leave out each column that is evidently a mean, a total or a rank of the others."""
+    """Leave out each column that is evidently a mean, total or rank of the others, or an error."""
+    spreads = _spreads(profile, block.columns)
+    if spreads and len(block.columns) - len(spreads) > 1:
+        found = without_summaries(
+            profile, block._replace(columns=sorted(set(block.columns) - spreads), remark="")
+        )
+        shown = quote_all(profile.table.labels(sorted(spreads)))
+        remark = f"{shown} gives the error of a score, and was left out. {found.remark}"
+        return found._replace(remark=remark.strip())
     columns = block.columns
     values = rough_values([profile.columns[column] for column in columns], profile.conventions)
     values = values.clip(-_LARGEST, _LARGEST)
     named = np.array([says(SUMMARY, profile.headings[column].item) for column in columns])
     summary = _are_exact_summaries(values)
     for index in np.flatnonzero(named):
-        summary[index] |= _follows(values[:, index], values[:, ~named])
+        summary[index] |= _follows(
+            values[:, index], values[:, ~named], says(RANK, profile.headings[columns[index]].item)
+        )
     if (~summary).sum() < 2:
         return block
     remarks = [block.remark]
@@ -133,6 +162,18 @@ def without_summaries(profile: Profile, block: Candidate) -> Candidate:
         )
     kept = np.array(columns)[~summary].tolist()
     return block._replace(columns=kept, remark=" ".join(remarks).strip())
+
+
+def _spreads(profile: Profile, columns: list[int]) -> set[int]:
+    """Give the columns headed as standard errors, deviations or intervals."""
+    labels = dict(zip(columns, profile.table.labels(columns), strict=True))
+    headings = {words_besides(SUMMARY, label) for label in labels.values()} - {frozenset()}
+    return {
+        column
+        for column, label in labels.items()
+        if says(SPREAD, label)
+        or (says(SHORT_SPREAD, label) and words_besides(SHORT_SPREAD, label) in headings)
+    }
 
 
 def _labels(profile: Profile, columns: list[int], chosen: np.ndarray) -> str:
@@ -155,8 +196,8 @@ def _are_exact_summaries(values: Floats) -> np.ndarray:
     return exact & (values.std(axis=0) > _CONSTANT) & (exact.sum() == 1)
 
 
-def _follows(column: Floats, others: Floats) -> bool:
-    """Whether a column rises or falls with the rows' mean score, or their mean standing."""
+def _follows(column: Floats, others: Floats, is_rank: bool) -> bool:
+    """Whether a column is the rows' mean or sum, or follows it closer than most others do."""
     rows = ~np.isnan(column) & ~np.isnan(others).all(axis=1)
     if not others.size or not rows.any():
         return False
@@ -164,11 +205,28 @@ def _follows(column: Floats, others: Floats) -> bool:
     totals = np.nanmean(others, axis=1), np.nansum(others, axis=1)
     if any(np.allclose(column, total, rtol=_ROUNDING, atol=_LAST_DIGIT) for total in totals):
         return True
-    counts = np.maximum(1, (~np.isnan(others)).sum(axis=0))
-    standing = np.nanmean(rankdata(others, axis=0, nan_policy="omit") / counts, axis=1)
-    return len(column) > 2 and any(
-        abs(_correlation(column, each)) >= _FOLLOWS for each in (totals[0], standing)
-    )
+    standing = np.nanmean(_standings(others), axis=1)
+    found = [_correlation(column, each) for each in (totals[0], standing)]
+    # Only a rank may fall as the scores rise.
+    closeness = max(map(abs, found) if is_rank else found)
+    return len(column) > 2 and closeness >= max(_FOLLOWS, np.median(agreements(others)))
+
+
+def _standings(values: Floats) -> Floats:
+    """Give each number's rank in its column, as a share of the column's numbers."""
+    counts = np.maximum(1, (~np.isnan(values)).sum(axis=0))
+    return rankdata(values, axis=0, nan_policy="omit") / counts
+
+
+def agreements(values: Floats) -> Floats:
+    """Give each column's rank correlation with the rows' mean standing in the other columns."""
+    standings, filled = np.nan_to_num(_standings(values)), ~np.isnan(values)
+    sums, counts = standings.sum(axis=1), filled.sum(axis=1)
+    found = np.zeros(values.shape[1])
+    for index, (own, rows) in enumerate(zip(standings.T, filled.T & (counts > 1), strict=True)):
+        if rows.any():
+            found[index] = _correlation(own[rows], (sums - own)[rows] / (counts[rows] - 1))
+    return found
 
 
 def _correlation(first: Floats, second: Floats) -> float:

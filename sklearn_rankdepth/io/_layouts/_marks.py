@@ -26,7 +26,7 @@ _HEADINGS = [
     re.compile(pattern, re.I)
     for pattern in (
         r"choice_\d+_\d+:(?P<contest>.*):(?P<rank>\d{1,3}):[^:]*:(?P<name>[^:]+):[^:]*",
-        rf"(?P<name>.+?) ?[(\[]{_RANK}[)\]]",
+        rf"(?P<name>.+?) ?[(\[（]{_RANK}[)\]）]",
         rf"(?P<name>.+?)[ _:.,-]+{_RANK}",
         rf"{_RANK}[ _:.,-]+(?P<name>.+)",
     )
@@ -54,7 +54,7 @@ def _oval_of(heading: Heading) -> _Oval | None:
     if heading.question is not None and _match(heading.item):
         text, contest = heading.item, heading.question
     match = _match(text)
-    if match is None:
+    if match is None or not heading.item:
         return None
     return _Oval(
         match.groupdict().get("contest", contest), match["name"].strip(), int(match["rank"])

@@ -146,9 +146,10 @@ class Column(NamedTuple):
 
     def take(self, rows: Any) -> "Column":
         codes = self.codes[rows]
-        used = np.bincount(codes, minlength=len(self.texts)) > 0
+        used = np.zeros(len(self.texts), dtype=bool)
+        used[codes] = True
         texts = list(compress(self.texts, used.tolist()))
-        return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], texts)
+        return Column((np.cumsum(used, dtype=np.int32) - 1).take(codes), texts)
 
     def tally(self) -> list[tuple[Any, int]]:
         """Give each distinct cell with the number of rows that hold it."""
@@ -165,7 +166,7 @@ class Column(NamedTuple):
         return Column(spelled.codes[self.codes], spelled.texts)
 
     def stripped(self) -> NDArray:
-        return self.spread(list(map(str.strip, self.texts)), object)
+        return np.fromiter(map(str.strip, self.texts), object, len(self.texts))[self.codes]
 
 
 @dataclass(frozen=True)
