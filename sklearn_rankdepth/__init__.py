@@ -11,18 +11,21 @@ from ._legacy import register_old_modules
 from ._version import __version__ as __version__
 
 __all__ = [
+    "CovariateResult",
     "DepthHomogeneityTest",
     "DepthOutlierDetector",
     "DepthTrimmingMedian",
     "DepthTrimmingSampler",
     "Explanation",
     "HomogeneityResult",
+    "Move",
     "PairwiseEncoder",
     "RankingDepth",
     "RankingEncoder",
     "RankingReport",
     "RaterDepthResult",
     "consensus",
+    "covariate_test",
     "datasets",
     "homogeneity_test",
     "io",
@@ -41,6 +44,9 @@ _HOMES = {
     "DepthTrimmingSampler": "_sampler",
     "Explanation": "_explanation",
     "HomogeneityResult": "_homogeneity",
+    "Move": "_homogeneity",
+    "CovariateResult": "_homogeneity",
+    "covariate_test": "_homogeneity",
     "PairwiseEncoder": "_pairwise_encoder",
     "RankingDepth": "_depth",
     "RankingEncoder": "_encoder",
@@ -55,7 +61,14 @@ if TYPE_CHECKING:
     from ._depth import RankingDepth
     from ._encoder import RankingEncoder
     from ._explanation import Explanation
-    from ._homogeneity import DepthHomogeneityTest, HomogeneityResult, homogeneity_test
+    from ._homogeneity import (
+        CovariateResult,
+        DepthHomogeneityTest,
+        HomogeneityResult,
+        Move,
+        covariate_test,
+        homogeneity_test,
+    )
     from ._median import DepthTrimmingMedian
     from ._outliers import DepthOutlierDetector
     from ._pairwise_encoder import PairwiseEncoder

@@ -3,9 +3,20 @@
 `_estimator` and `_two_sample` are the public faces. The sample becomes a `_table` of counts,
 `_designs` says who may change group with whom, and `_permutation` runs the test, with the
 statistic of `_location`. `_evidence` then says how the groups differ.
+
+`_covariates` asks the same of several columns at once: they become the `_terms` of a regression,
+and are tested by `_sign_flips`.
 """
 
+from ._covariates import CovariateResult, Move, covariate_test
 from ._estimator import DepthHomogeneityTest
 from ._two_sample import HomogeneityResult, homogeneity_test
 
-__all__ = ["DepthHomogeneityTest", "HomogeneityResult", "homogeneity_test"]
+__all__ = [
+    "CovariateResult",
+    "DepthHomogeneityTest",
+    "HomogeneityResult",
+    "Move",
+    "covariate_test",
+    "homogeneity_test",
+]

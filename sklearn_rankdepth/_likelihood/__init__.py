@@ -1,9 +1,11 @@
 """The likelihoods of rankings, and their fits. The public models and strengths stand on these.
 
 `_plackett_luce` reads rows as `_orderings`; `_plackett_luce_fit` maximises it, and `_sandwich`
-gives the errors of that fit. `_mallows` is the likelihood behind the `_mixture`.
+gives the errors of that fit, with or without `_features`.
+ `_mallows` is the likelihood behind the `_mixture`.
 """
 
+from ._features import AnyLikelihood, FeatureLikelihood
 from ._mallows import best_phis, choices, discord, log_likelihoods, overtakers
 from ._mixture import (
     Mixture,
@@ -21,6 +23,8 @@ from ._plackett_luce_fit import check_maximum_exists, fit_scores, maximise
 from ._sandwich import Votes, sandwich
 
 __all__ = [
+    "AnyLikelihood",
+    "FeatureLikelihood",
     "Likelihood",
     "Lists",
     "Mixture",

@@ -132,6 +132,15 @@ class _Block:
         across = _log(mixed) - state.below.take(start) - state.below.take(stop)
         return tied, np.logaddexp(tied, across)
 
+    def joint_chances(self, state: _State) -> Iterator[tuple[int, Array]]:
+        """For each place: over all picks, the sum of the products of its entry's chances with
+        those of each entry below."""
+        tied, lower = self.overlap(state)
+        for place in range(len(tied) - 1):
+            rest = slice(place + 1, None)
+            overlap = np.where(self.lists.start[rest] <= place, tied[place], lower[place])
+            yield place, np.exp(state.own[place] + state.own[rest] + overlap)
+
     def variance(self, state: _State) -> Array:
         """The information that each entry gives on its item; for a tail, a bound on it."""
         expected = self.expected(state)
@@ -176,6 +185,8 @@ class Likelihood:
     def __init__(self, X: Rows, unranked: str, strong: Array | None = None) -> None:
         cells = as_sparse(X)
         self.n_rows, self.n_items = cells.shape
+        # The scores that may all be shifted together, with no change to the likelihood.
+        self.shifting = np.ones(self.n_items, dtype=bool)
         self._in_tails = np.zeros(self.n_items, dtype=bool)
         if unranked == "last" and cells.nnz < self.n_rows * self.n_items:
             if strong is None:
@@ -262,6 +273,15 @@ class Likelihood:
         # A common shift of the scores changes nothing, so each row adds up to 0.
         return np.diag(shared.sum(axis=1)) - shared
 
+    def rivals(self, scores: Array) -> Iterator[tuple[Array, Array, Array]]:
+        """The terms of `information` for lists with no tail: pairs of items, and what each
+        distinct list tells about their difference."""
+        for block, state, _ in self._states(scores):
+            items = block.lists.items
+            for place, chances in block.joint_chances(state):
+                below = items[place + 1 :]
+                yield np.tile(items[place], len(below)), below.ravel(), chances.ravel()
+
     def residuals(self, scores: Array) -> tuple[Array, sparse.csr_array, sparse.csr_array]:
         """Each row's distinct list (-1 if it compares nothing), and for each list and item
         the gradient and the information."""
@@ -281,17 +301,14 @@ def _shared_chances(
 ) -> Array:
     """[i, j] + [j, i]: over all picks, the sum of the products of the chances of i and j."""
     lists, size = block.lists, block.n_items + 1
-    tied, lower = block.overlap(state)
     shared, with_last = np.zeros(size * size), np.zeros(lists.items.shape)
-    for place in range(len(lists.items) - 1):
-        rest = slice(place + 1, None)
-        overlap = np.where(lists.start[rest] <= place, tied[place], lower[place])
-        products = weights * np.exp(state.own[place] + state.own[rest] + overlap)
-        np.add.at(shared, (lists.items[place] * size + lists.items[rest]).ravel(), products.ravel())
+    for place, chances in block.joint_chances(state):
+        products, pairs = weights * chances, lists.items[place] * size + lists.items[place + 1 :]
+        np.add.at(shared, pairs.ravel(), products.ravel())
         with_last[place] = products[-1]
     matrix = shared.reshape(size, size)[:-1, :-1]
     if tails is not None:
-        within = weights * np.exp(2 * state.own[-1] + tied[-1]) / 2
+        within = weights * np.exp(2 * state.own[-1] + block.overlap(state)[0][-1]) / 2
         shares = tails.toarray()
         matrix += block.by_list(with_last).T @ shares + (shares.T * within) @ shares
     return matrix

@@ -18,6 +18,7 @@ from sklearn.exceptions import ConvergenceWarning
 from .._backend import TOLERANCE, add_up
 from .._typing import Array
 from .._utils import warn
+from ._features import AnyLikelihood
 from ._plackett_luce import Likelihood
 
 # The cost of a Newton step, in gradients, up to which it goes first, and is tried at all.
@@ -46,7 +47,7 @@ _SETTLED = 0.1
 
 
 def maximise(
-    likelihood: Likelihood,
+    likelihood: AnyLikelihood,
     weights: Array,
     penalty: float,
     start: Array | None = None,
@@ -63,18 +64,24 @@ def maximise(
     if newton_cost > _CHEAP_NEWTON or not affordable:
         for n_steps in _ROUNDS[:2] if affordable else _ROUNDS:
             curvature = likelihood.information_diagonal(scores, totals) + penalty
-            scores, converged = _lbfgs(loss, scores, curvature, n_steps, tolerance)
+            scores, converged = _lbfgs(
+                loss, scores, likelihood.shifting, curvature, n_steps, tolerance
+            )
             if converged:
                 return scores, True
     if not affordable:
         return scores, False
     # L-BFGS may have spread the scores too far, from where Newton's steps are poor.
     information = partial(likelihood.information, totals=totals)
-    return _newton(loss, information, start, penalty, tolerance)
+    return _newton(loss, information, start, likelihood.shifting, penalty, tolerance)
+
+
+def _centred(values: Array, shifting: Array) -> Array:
+    return values - shifting * values[shifting].mean()
 
 
 def _lbfgs(
-    loss: Loss, scores: Array, curvature: Array, n_steps: int, tolerance: float
+    loss: Loss, scores: Array, shifting: Array, curvature: Array, n_steps: int, tolerance: float
 ) -> tuple[Array, bool]:
     """Up to `n_steps` steps, with each score in the unit of its own curvature."""
     # Where the loss is steep but straight, the curvature alone would ask for a huge step.
@@ -83,11 +90,11 @@ def _lbfgs(
     scale = np.sqrt(size / np.maximum(curvature, 10 * _ROUNDING * size))
 
     def centred(scaled: Array) -> Array:
-        return scaled * scale - np.mean(scaled * scale)
+        return _centred(scaled * scale, shifting)
 
     def scaled_loss(scaled: Array) -> tuple[float, Array]:
         value, gradient = loss(centred(scaled))
-        return value / size, (gradient - gradient.mean()) * scale / size
+        return value / size, _centred(gradient, shifting) * scale / size
 
     options = {"maxiter": n_steps, "ftol": _ROUNDING, "gtol": tolerance / scale.max()}
     found = minimize(scaled_loss, scores / scale, jac=True, method="L-BFGS-B", options=options)
@@ -99,6 +106,7 @@ def _newton(
     loss: Loss,
     information: Callable[[Array], Array],
     scores: Array,
+    shifting: Array,
     penalty: float,
     tolerance: float,
 ) -> tuple[Array, bool]:
@@ -108,11 +116,10 @@ def _newton(
         if factors is None:
             hessian = information(scores)
             # The likelihood leaves the common level free; the constant keeps it where it is.
-            hessian += np.diag(penalty + TOLERANCE * hessian.diagonal()) + hessian.max() / len(
-                scores
-            )
+            level = np.outer(shifting, shifting) * hessian.max() / len(scores)
+            hessian += np.diag(penalty + TOLERANCE * hessian.diagonal()) + level
             factors = lu_factor(hessian, check_finite=False)
-        step = lu_solve(factors, gradient - gradient.mean(), check_finite=False)
+        step = lu_solve(factors, _centred(gradient, shifting), check_finite=False)
         length = np.abs(step).max()
         # A tiny step that no longer shrinks is rounding error.
         if length < tolerance or last_length <= length < _SAFE_STEP:
@@ -170,7 +177,7 @@ def _possibly_unbeaten(cells: sparse.csr_array) -> Array | None:
     return np.bincount(listed, minlength=cells.shape[1]) > 0
 
 
-def fit_scores(likelihood: Likelihood, weights: Array, penalty: float) -> Array:
+def fit_scores(likelihood: AnyLikelihood, weights: Array, penalty: float) -> Array:
     """The scores of greatest penalised likelihood, with mean 0."""
     scores, converged = maximise(likelihood, weights, penalty)
     if not converged:

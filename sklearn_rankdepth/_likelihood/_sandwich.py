@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .._backend import add_up, are_counts, divide
 from .._typing import Array
-from ._plackett_luce import Likelihood
+from ._features import AnyLikelihood
 
 # Fay and Graubard's bound, under which a residual is at most doubled.
 _LARGEST_LEVERAGE = 0.75
@@ -43,7 +43,7 @@ class Votes(NamedTuple):
 
 
 def sandwich(
-    likelihood: Likelihood,
+    likelihood: AnyLikelihood,
     scores: Array,
     votes: Votes,
     penalty: float,
@@ -66,7 +66,8 @@ def sandwich(
     filling = _gram(gradients) + information * np.outer(share, share) + prior
 
     # The level of each group is arbitrary: fix it for the inverse, then take it out.
-    level = (groups[:, None] == groups) / np.bincount(groups)[groups]
+    level = np.zeros(information.shape)
+    level[: len(groups), : len(groups)] = (groups[:, None] == groups) / np.bincount(groups)[groups]
     scale = information.diagonal().mean() + 1
     bread = np.linalg.inv(information + prior + scale * level) - level / (penalty + scale)
     covariance = bread @ filling @ bread

@@ -9,6 +9,7 @@ from .._camps import Bloc
 from ._breakdown import BreakdownResult, breakdown
 from ._comparisons import PairwiseComparisons
 from ._connectivity import DisconnectedItemsWarning
+from ._features import FeatureEffect
 from ._intervals import RankIntervals
 from ._margin import MarginResult, margin_of_victory
 from ._median import MedianResult, borda, median
@@ -19,6 +20,7 @@ __all__ = [
     "Bloc",
     "BreakdownResult",
     "DisconnectedItemsWarning",
+    "FeatureEffect",
     "MarginResult",
     "MedianResult",
     "MonotonicityResult",

@@ -128,7 +128,7 @@ def _store_shares(intervals: RankIntervals, shares: Any) -> None:
 
 
 # The field may be given as a function, which is called when the field is first read.
-RankIntervals.rank_shares = property(_read_shares, _store_shares)  # type: ignore[assignment, misc]
+RankIntervals.rank_shares = property(_read_shares, _store_shares)  # type: ignore[assignment]
 
 
 def find_intervals(

@@ -113,7 +113,8 @@ def margin_of_victory(
         rival, n_rankings = lead_of(winner, sample, unranked, aggregator)
         if n_rankings or aggregator != "exact":
             break
-    return MarginResult(*items[[winner, rival]].tolist(), n_rankings)
+    names = items.tolist()
+    return MarginResult(names[winner], names[rival], n_rankings)
 
 
 def lead_of(winner: int, sample: Sample, unranked: str, aggregator: str) -> tuple[int, int]:
@@ -257,7 +258,7 @@ def _by_refits(
     if gaps[rival] <= 0:
         return rival, 0
     near = np.argsort(gaps, kind="stable")[: min(_NEAR_RIVALS, len(gaps) - 1)].tolist()
-    near.sort(key=lambda rival: voters.fewest_to_close(gaps[rival], influence(rival)))
+    near.sort(key=lambda rival: voters.fewest_to_close(float(gaps[rival]), influence(rival)))
     fewest, left = int(voters.copies.sum()), None
     for lead in map(influence, near[:_CONFIRMED_RIVALS]):
         if needed := fewest_that_succeed(partial(lead_ends, lead), max(fewest - 1, 1), 1):

@@ -1,14 +1,22 @@
 """Items by their Plackett-Luce strength, which on battles is Bradley and Terry's."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from .._backend import TINY, TOLERANCE, Sample, as_sparse, best_first, ranks_of
-from .._likelihood import Likelihood, Votes, check_maximum_exists, fit_scores, maximise, sandwich
+from .._likelihood import (
+    AnyLikelihood,
+    Likelihood,
+    Votes,
+    check_maximum_exists,
+    fit_scores,
+    maximise,
+    sandwich,
+)
 from .._typing import Array, Booleans, Integers, Rows
 from .._utils import TooLargeError
 from .._validation import (
@@ -21,6 +29,7 @@ from .._validation import (
     item_labels,
 )
 from ._connectivity import DisconnectedItemsWarning, item_groups, warn_if_disconnected
+from ._features import FeatureEffect, feature_likelihood
 from ._pair_tests import ahead_for_both, clearly_ahead, tiers_of
 
 # The precision of the default prior: a standard deviation of about 3, or odds of 24 to 1.
@@ -56,13 +65,16 @@ class StrengthResult:
     low, high : ndarray of shape (n_items,) or None
         An interval for each score by itself, infinite outside group 0. It allows for the
         prior's pull, so it reaches farther outwards than inwards. To compare two items, use
-        `ahead`. These and the next three are None if no intervals were asked for.
+        `ahead`. It is approximate, and fails if an item is first, or last, in every ranking.
+        These and the next three are None if no intervals were asked for.
     covariance : ndarray of shape (n_items, n_items) or None
         The covariance of the scores, with NaN between different groups.
     degrees_of_freedom : ndarray of shape (n_items,) or None
         Of each score's variance: about the effective number of raters or voters behind it.
     confidence_level : float or None
         The level that was asked for.
+    effects : dict or None
+        A :class:`FeatureEffect` for each of the `features`, by name.
 
     Examples
     --------
@@ -81,6 +93,7 @@ class StrengthResult:
     covariance: Array | None = None
     degrees_of_freedom: Array | None = None
     confidence_level: float | None = None
+    effects: dict[Any, FeatureEffect] | None = None
 
     def ahead(self, *, simultaneous: bool = True) -> Booleans:
         """Tell which items are clearly ahead of which.
@@ -142,6 +155,7 @@ def strengths(
     unranked: str = "raise",
     sample_weight: Any = None,
     raters: Any = None,
+    features: Any = None,
     penalty: float = WEAK_PENALTY,
     confidence_level: float | None = 0.95,
 ) -> StrengthResult:
@@ -162,6 +176,10 @@ def strengths(
     raters : array-like of shape (n_rankings,), default=None
         Who gave each row. The intervals then allow for each rater's own taste, and say what
         another panel might have found. They are wide if there are few raters.
+    features : dict, default=None
+        From a name to an array shaped like `X`, of what was true of each item in each ranking,
+        such as the length of its answer. The scores are then those of items that are equal in
+        all of these. See :doc:`/covariates`.
     penalty : float, default=0.1
         The precision of a normal prior on the scores, which keeps an unbeaten or winless item
         finite. With 0, the scores are those of greatest likelihood.
@@ -202,37 +220,59 @@ def strengths(
     codes = None if raters is None else check_raters(raters, sample.n_rows)[1]
     votes = Votes.of(sample.weights, sample.n_rows, codes)
     items = item_labels(column_names(X), sample.n_items)
-    return find_strengths(sample.X, votes, unranked, items, penalty, confidence_level)
+    return find_strengths(sample.X, votes, unranked, items, penalty, confidence_level, features)
 
 
 def find_strengths(
-    X: Rows, votes: Votes, unranked: str, items: Array, penalty: Any, confidence_level: Any
+    X: Rows,
+    votes: Votes,
+    unranked: str,
+    items: Array,
+    penalty: Any,
+    confidence_level: Any,
+    features: Any = None,
 ) -> StrengthResult:
     """`strengths` of checked ranks."""
     penalty = check_number(penalty, "penalty", 0, np.inf, "[)")
-    cells, weights = as_sparse(X), votes.weights
-    likelihood = Likelihood(cells, unranked)
+    cells, weights, n_items = as_sparse(X), votes.weights, len(items)
+    likelihood: AnyLikelihood = Likelihood(cells, unranked)
     if confidence_level is not None:
         confidence_level = check_number(confidence_level, "confidence_level", 0, 1, "()")
         _check_intervals(likelihood, votes)
+    if features is not None:
+        check_size(likelihood, "Features", "Keep the items that matter, or a subsample.")
+        likelihood, units = feature_likelihood(cells, weights, unranked, items, features)
     if penalty == 0:
         check_maximum_exists(cells, weights, unranked, items)
     groups = item_groups(cells, unranked, weights)
     warn_if_disconnected(groups, items)
-    scores = round_scores(fit_scores(likelihood, weights, penalty))
+    fitted = fit_scores(likelihood, weights, penalty)
+    fitted[:n_items] = scores = round_scores(fitted[:n_items])
     order = best_first(scores)
-    found = items, scores, ranks_of(order), items[order], groups
-    if confidence_level is None:
-        return StrengthResult(*found)
-    covariance, freedom = errors = sandwich(likelihood, scores, votes, penalty, groups)
-    unpulled = scores
-    if penalty > _FAINT_PENALTY:
-        unpulled = maximise(likelihood, weights, _FAINT_PENALTY, start=scores)[0]
-        errors = sandwich(likelihood, unpulled, votes, _FAINT_PENALTY, groups)
-    margin = np.where(groups == 0, _half_widths(*errors, confidence_level), np.inf)
-    low, high = np.minimum(unpulled - margin, scores), np.maximum(unpulled + margin, scores)
-    covariance[groups[:, None] != groups] = np.nan
-    return StrengthResult(*found, low, high, covariance, freedom, confidence_level)
+    result = StrengthResult(items, scores, ranks_of(order), items[order], groups)
+    ends: list[Array] = []
+    if confidence_level is not None:
+        covariance, freedom = errors = sandwich(likelihood, fitted, votes, penalty, groups)
+        unpulled = fitted
+        if penalty > _FAINT_PENALTY:
+            unpulled = maximise(likelihood, weights, _FAINT_PENALTY, start=fitted)[0]
+            errors = sandwich(likelihood, unpulled, votes, _FAINT_PENALTY, groups)
+        margin = _half_widths(*errors, confidence_level)
+        margin[np.flatnonzero(groups)] = np.inf
+        ends = [np.minimum(unpulled - margin, fitted), np.maximum(unpulled + margin, fitted)]
+        result = replace(
+            result,
+            low=ends[0][:n_items],
+            high=ends[1][:n_items],
+            covariance=np.where(groups[:, None] == groups, covariance[:n_items, :n_items], np.nan),
+            degrees_of_freedom=freedom[:n_items],
+            confidence_level=confidence_level,
+        )
+    if features is None:
+        return result
+    columns = [(values[n_items:] / units).tolist() for values in (fitted, *ends)]
+    effects = (FeatureEffect(*effect) for effect in zip(*columns, strict=True))
+    return replace(result, effects=dict(zip(features, effects, strict=True)))
 
 
 def _half_widths(covariance: Array, freedom: Array, confidence_level: float) -> Array:
@@ -265,7 +305,7 @@ def round_scores(scores: Array) -> Array:
     return np.round(rounded - rounded.mean(), _DECIMALS + 2) + 0.0
 
 
-def _check_intervals(likelihood: Likelihood, votes: Votes) -> None:
+def _check_intervals(likelihood: AnyLikelihood, votes: Votes) -> None:
     weights, _, raters = votes
     if not any(total.any() for total in likelihood.totals(weights)):
         raise ValueError("No ranking compares two items, so there is nothing to score them by.")
@@ -277,7 +317,7 @@ def _check_intervals(likelihood: Likelihood, votes: Votes) -> None:
     check_size(likelihood, "Intervals", "Pass confidence_level=None for the scores alone.")
 
 
-def check_size(likelihood: Likelihood, what: str, remedy: str) -> None:
+def check_size(likelihood: AnyLikelihood, what: str, remedy: str) -> None:
     """Refuse a likelihood whose matrix of information would take too long."""
     if likelihood.n_items > MAX_INTERVAL_ITEMS:
         problem = f"at most {MAX_INTERVAL_ITEMS:,} items; got {likelihood.n_items:,}"

@@ -11,15 +11,7 @@ from .._text._cells import key
 from .._text._guess import FEW_ROWS
 from .._text._messages import quote_all
 from .._text._numbers import rough_values
-from .._text._words import (
-    FREE_TEXT,
-    RANK,
-    SHORT_SPREAD,
-    SPREAD,
-    SUMMARY,
-    says,
-    words_besides,
-)
+from .._text._words import FREE_TEXT, RANK, SHORT_SPREAD, SPREAD, SUMMARY, says, words_besides
 from ._profile import Candidate, Profile, is_background
 
 # Scores are cut off here, so that their squares stay finite.
