@@ -3,14 +3,16 @@
 The library is imported only once the flags are parsed, so that help and mistakes are quick.
 """
 
+import errno
 import json
 import os
 import sys
 import warnings
-from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from argparse import Action, ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from ._choices import (
     AGGREGATOR_NAMES,
@@ -20,7 +22,7 @@ from ._choices import (
     TRIMMING_NAMES,
     UNRANKED_NAMES,
 )
-from ._utils import atomic_write, printable, require
+from ._utils import printable, require, same_file, write_all
 from ._version import __version__
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
@@ -66,7 +68,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
     except OSError as error:
-        return _fail(f"{error.filename or args.file}: {error.strerror or error}. Check the path.")
+        remedy = "Free some space" if error.errno == errno.ENOSPC else "Check the path"
+        where = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{where}{error.strerror or error}. {remedy}.")
     except MemoryError:
         return _fail("There is not enough memory for this file. Try fewer rows or items.")
     except (ValueError, ImportError) as error:
@@ -100,15 +104,14 @@ def _run(args: Namespace) -> None:
     options = {name: value for name, value in given.items() if name not in _NOT_FOR_THE_REPORT}
     shows_progress = sys.stderr.isatty() and find_spec("tqdm") is not None
     report = RankingReport(args.file, n_jobs=-1, verbose=int(shows_progress), **options)
+    report._in_flags = True
     # Everything is made before anything is written, so that an error leaves no file behind.
     files = {}
     if args.output:
         files[args.output] = report.to_csv()
     if args.html:
         files[args.html] = report.to_html()
-    for path, text in files.items():
-        with atomic_write(path) as stream:
-            stream.write(text)
+    write_all(files)
     print(json.dumps(report.to_dict(), indent=2, allow_nan=False) if args.json else report)
     sys.stdout.flush()
 
@@ -121,17 +124,11 @@ def _check_outputs(args: Namespace) -> None:
         if Path(path).is_dir() or not Path(path).resolve().parent.is_dir():
             raise ValueError(f"{flag} must name a file in a folder that exists; got {path!r}.")
         for name, other in taken.items():
-            if _same_file(path, other):
+            if same_file(path, other):
                 raise ValueError(f"{flag} would overwrite {name}, {other}. Choose another name.")
         taken[f"the file of {flag}"] = path
     if args.html:
         require("matplotlib", "cli", "--html")
-
-
-def _same_file(first: str, second: str) -> bool:
-    if os.path.exists(first) and os.path.exists(second):
-        return os.path.samefile(first, second)
-    return Path(first).resolve() == Path(second).resolve()
 
 
 def _parser() -> ArgumentParser:
@@ -150,8 +147,20 @@ def _parser() -> ArgumentParser:
     parser.add_argument("--version", action="version", version=f"rankdepth {__version__}")
 
     add = parser.add_argument_group("analysis").add_argument
-    add("--group", metavar="COLUMN", help="test whether the groups in this column differ")
+    add(
+        "--group",
+        metavar="COLUMN",
+        action=_Once,
+        help="test whether the groups in this column differ",
+    )
     add("--rater", metavar="COLUMN", help="judge the raters in this column, who each rank often")
+    columns: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "COLUMN"}
+    add("--covariates", **columns, help="test each of these columns, allowing for the others")
+    add(
+        "--features",
+        **columns,
+        help="order by strength net of a feature, such as length: a column for each side or slot",
+    )
     add("--metric", choices=METRIC_NAMES, help="the distance between rankings (default: kendall)")
     add(
         "--trim",
@@ -189,9 +198,18 @@ def _parser() -> ArgumentParser:
         if name == "transpose":
             add(flag, action=BooleanOptionalAction, help=text)
         else:
-            nargs = "+" if name in _LISTS else None
-            add(flag, nargs=nargs, choices=READER_CHOICES.get(name), metavar=metavar, help=text)
+            kind: dict[str, Any] = {"nargs": "+", "action": "extend"} if name in _LISTS else {}
+            add(flag, **kind, choices=READER_CHOICES.get(name), metavar=metavar, help=text)
     return parser
+
+
+class _Once(Action):
+    """A flag that names one column. A second would silently take the place of the first."""
+
+    def __call__(self, parser: ArgumentParser, args: Namespace, value: Any, *_: Any) -> None:
+        if getattr(args, self.dest) is not None:
+            parser.error(f"--{self.dest} takes one column. To test several, use --covariates.")
+        setattr(args, self.dest, value)
 
 
 def _trim(text: str) -> float | str:

@@ -8,7 +8,7 @@ from sklearn.base import TransformerMixin
 from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Metric, Summary, closeness_to_nearest, summarise
+from ._backend import Metric, closeness_to_nearest, summarise
 from ._base import DepthEstimator, all_or_nothing, computed_attribute
 from ._camps import BlocClassifier
 from ._typing import Array, Floats, Integers, Seed
@@ -203,11 +203,11 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         self._fit(X, sample_weight)
         return self
 
-    def _fit(self, X: Any, sample_weight: Any, summary: Summary | None = None) -> Trimmed:
-        """`fit`, for a caller that may have the `summary` already, and needs the cut."""
+    def _fit(self, X: Any, sample_weight: Any) -> Trimmed:
+        """`fit`, for a caller that needs the cut."""
         recipe, path_steps = self._recipe(), check_count(self.path_steps, "path_steps", 0)
         sample = self._sample(X, recipe.rule, sample_weight, reset=True)
-        trimmed = recipe.trim(sample, summary)
+        trimmed = recipe.trim(sample)
         cut = trimmed.cut
         recipe.trimming.check_keeps_some(cut)
         recipe.trimming.warn_if_little_is_left(sample, trimmed.whole, cut)

@@ -7,6 +7,7 @@ from hypothesis import settings
 from sklearn_rankdepth._cli import main
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+os.environ["COLUMNS"] = "100"  # A report is as wide as the terminal.
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40)
 settings.load_profile("seeded")

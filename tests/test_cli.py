@@ -39,7 +39,7 @@ def test_the_text(run, survey):
     assert re.search(r"1\. Milk .* 2\. Tea .* 3\. Juice", text)
     assert "tied for last place (--unranked last)" in text
     assert "Dropped line 16: The row ranks nothing." in text
-    assert re.search(r"depth 0\.\d+, outlier: id r12 Juice > Tea > Milk", text)
+    assert re.search(r"Id r12, depth 0\.\d+: puts Juice 1st \(3rd overall\) and Milk 3rd", text)
     assert "The groups differ in what they prefer" in text
     assert "are not compared" in " ".join(run(survey, "--unranked", "ignore").split())
 
@@ -79,7 +79,8 @@ def test_the_json_keys_are_kept(run, survey):
 def test_the_command_adds_nothing_to_the_report(run, survey):
     report = RankingReport(survey, group="Region")
     assert run(survey, "--group", "Region", "--json") == report.to_dict()
-    assert run(survey, "--group", "Region") == f"{report}\n"
+    assert run(survey, "--group", "Region").split("\n\n")[1:-3] == str(report).split("\n\n")[1:-3]
+    assert "(unranked='last')" in str(report) and not re.search("--[a-z]", str(report))
 
 
 def test_every_reader_option_is_a_flag():
@@ -123,7 +124,7 @@ def test_users_text_stays_text(run, tmp_path):
     assert "<script" not in page and "<b>$a$" not in page and "&lt;script&gt;alert(1)" in page
     assert not re.search(r'(src|href)="(?!data:)', page)
     pictures = [base64.b64decode(code).decode() for code in re.findall(r'base64,([^"]+)', page)]
-    assert len(pictures) == 3 and not any("<script" in picture for picture in pictures)
+    assert len(pictures) == 2 and not any("<script" in picture for picture in pictures)
     assert r"$\frac{x$</text>" in pictures[0]
 
     table = list(csv.DictReader((tmp_path / "o.csv").read_text(encoding="utf-8-sig").splitlines()))
@@ -162,6 +163,8 @@ def test_an_interrupted_run_writes_nothing(run, survey, tmp_path, monkeypatch):
             "`--unranked ignore` needs `--metric kendall`",
         ),
         (["--group", "Age"], "no column.*'Region'"),
+        (["--features", "Region", "id"], "needs battles or slots"),
+        (["--covariates", "id"], "'id' has 14 categories"),
         (["--columns", "Coffee", "Tea"], "Coffee"),
         (["--output", "no/such/folder.csv"], "folder that exists"),
         (["--encoding", "nonsense"], "nonsense"),
@@ -216,7 +219,7 @@ def test_as_a_program_on_a_narrow_terminal(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, done.stderr) == (0, "") and r"1. \u8336" in done.stdout
+    assert (done.returncode, done.stderr) == (0, "") and r"\u8336 is first" in done.stdout
 
 
 @needs_shared
@@ -231,3 +234,17 @@ def test_group_labels_are_matched_as_item_names_are(run, survey):
     survey.write_text(SURVEY.replace("North", "10", 3).replace("North", "10.0"))
     groups = run(survey, "--json", "--group", "Region")["comparison"]["groups"]
     assert [group["n_rankings"] for group in groups] == [8, 5]
+
+
+def test_a_second_group_is_refused(survey, capsys):
+    with pytest.raises(SystemExit):
+        _cli.main([str(survey), "--group", "Region", "--group", "id"])
+    assert "use --covariates" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_failed_write_names_its_file_and_replaces_no_other(run, survey, tmp_path):
+    pytest.importorskip("matplotlib")
+    (tmp_path / "o.csv").write_text("old")
+    error = run(survey, "--output", tmp_path / "o.csv", "--html", "/dev/full", status=2)
+    assert "/dev/full: No space" in error and (tmp_path / "o.csv").read_text() == "old"

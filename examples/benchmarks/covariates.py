@@ -54,7 +54,7 @@ def level():
 
 def power():
     header("150 rankings", "`covariate_test`", "Group test, split at the median")
-    shapes = {"A weak trend": lambda age: 0.2 * age, "A U shape": lambda age: 0.6 * np.abs(age)}
+    shapes = {"A weak trend": lambda age: 0.28 * age, "A U shape": lambda age: 0.6 * np.abs(age)}
     for name, shape in shapes.items():
         rng, rejected = np.random.default_rng(0), []
         for _ in range(REPEATS):

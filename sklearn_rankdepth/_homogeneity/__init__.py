@@ -8,15 +8,19 @@ statistic of `_location`. `_evidence` then says how the groups differ.
 and are tested by `_sign_flips`.
 """
 
-from ._covariates import CovariateResult, Move, covariate_test
+from ._covariates import CovariateResult, Move, covariate_test, explain_by
 from ._estimator import DepthHomogeneityTest
+from ._terms import Covariate, check_covariates
 from ._two_sample import HomogeneityResult, homogeneity_test
 
 __all__ = [
+    "Covariate",
     "CovariateResult",
     "DepthHomogeneityTest",
     "HomogeneityResult",
     "Move",
+    "check_covariates",
     "covariate_test",
+    "explain_by",
     "homogeneity_test",
 ]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backend import count_voters
+from .._backend import Sample, count_voters
 from .._likelihood import Votes
 from .._typing import Array, Seed
 from .._validation import (
@@ -19,7 +19,7 @@ from .._validation import (
     item_labels,
 )
 from ._sign_flips import count_units, find_dependences
-from ._terms import Term, check_covariates
+from ._terms import Covariate, Term, check_covariates
 
 
 class Move(NamedTuple):
@@ -162,7 +162,22 @@ def covariate_test(
     sample = check_sample(X, check_rule("kendall", unranked), sample_weight, allow_sparse=True)
     n_resamples, rng = check_count(n_resamples, "n_resamples", 1), check_generator(random_state)
     columns = check_covariates(covariates, sample.n_rows)
-    weights, codes = sample.row_weights(), check_independent_raters(raters, sample)
+    codes = check_independent_raters(raters, sample)
+    items = item_labels(column_names(X), sample.n_items).tolist()
+    return explain_by(columns, sample, unranked, items, codes, n_resamples, rng)
+
+
+def explain_by(
+    columns: list[Covariate],
+    sample: Sample,
+    unranked: str,
+    items: list[Any],
+    codes: Array | None,
+    n_resamples: int,
+    rng: np.random.Generator,
+) -> CovariateResult:
+    """`covariate_test` of checked input. `codes` number the raters."""
+    weights = sample.row_weights()
     missing = np.any([column.missing for column in columns], axis=0)
     rows = np.flatnonzero(~missing & (weights > 0))
     if not len(rows):
@@ -175,7 +190,7 @@ def covariate_test(
     kept = sample.X if len(rows) == sample.n_rows else sample.X[rows]
     found = find_dependences(kept, unranked, terms, votes, n_resamples, rng)
 
-    items, moves = item_labels(column_names(X), sample.n_items).tolist(), []
+    moves = []
     for term, one in zip(terms, found, strict=True):
         own = [
             Move(term.name, term.levels[k], items[i], float(rise), float(one.rise_pvalues[k, i]))

@@ -14,7 +14,7 @@ from scipy.interpolate import BSpline
 
 from .._typing import Array, Booleans
 from .._utils import warn
-from .._validation import column_names, is_missing
+from .._validation import column_names, distinct_values, is_missing
 
 MAX_CATEGORIES = 100
 _DEGREE = 3
@@ -29,7 +29,11 @@ class Covariate:
     name: Any
     values: Array
     missing: Booleans
-    ordered: bool  # numbers and dates, as against categories
+    kind: str  # "numbers", "dates" or "categories"
+
+    @property
+    def ordered(self) -> bool:
+        return self.kind != "categories"
 
 
 def check_covariates(covariates: Any, n_rows: int) -> list[Covariate]:
@@ -63,7 +67,8 @@ def _check_column(name: Any, column: Any, n_rows: int) -> Covariate:
             "value for each ranking."
         )
     if values.dtype.kind in "iufmM":
-        return Covariate(name, values, values != values, not is_category)
+        kind = "dates" if values.dtype.kind == "M" else "numbers"
+        return Covariate(name, values, values != values, "categories" if is_category else kind)
     cells = values.astype(object)
     missing = np.fromiter((is_missing(cell) or cell == "" for cell in cells), bool, n_rows)
     kinds = {_kind(kind) for kind in set(map(type, cells[~missing]))}
@@ -72,21 +77,14 @@ def _check_column(name: Any, column: Any, n_rows: int) -> Covariate:
             f"The covariate {name!r} mixes {' and '.join(sorted(kinds))}. Use one kind of value, "
             "with None or NaN where it is missing."
         )
-    return Covariate(name, cells, missing, kinds != {"text"} and not is_category)
+    kind = "categories" if is_category or kinds <= {"text"} else kinds.pop()
+    return Covariate(name, cells, missing, kind)
 
 
 def _kind(kind: type) -> str:
-    if issubclass(kind, Number) and kind is not bool:
+    if issubclass(kind, Number | timedelta) and kind is not bool:
         return "numbers"
-    return "dates" if issubclass(kind, date | timedelta | np.datetime64) else "text"
-
-
-def distinct_values(values: Array) -> tuple[Array, Array]:
-    """As `np.unique` with the inverse, but quick on Python objects."""
-    if values.dtype.kind != "O":
-        return np.unique(values, return_inverse=True)
-    index = {value: code for code, value in enumerate(sorted(set(values)))}
-    return np.fromiter(index, object), np.fromiter(map(index.get, values), np.intp, len(values))
+    return "dates" if issubclass(kind, date | np.datetime64) else "text"
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Helpers that know nothing of rankings, and import only the standard library."""
 
-from ._files import atomic_write
+from ._files import atomic_write, same_file, write_all
 from ._memory import WORKING_BYTES, TooLargeError, check_memory, fits_in_memory
 from ._optional import require
 from ._progress import LongJobWarning, progress, warn_if_long, with_forecast
@@ -17,7 +17,9 @@ __all__ = [
     "printable",
     "progress",
     "require",
+    "same_file",
     "warn",
     "warn_if_long",
     "with_forecast",
+    "write_all",
 ]

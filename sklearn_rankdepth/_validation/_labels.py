@@ -95,9 +95,17 @@ def check_raters(raters: Any, n_rows: int) -> tuple[Array, Array]:
             f"raters has no label in row {missing.argmax()}. Leave out the rows whose rater is "
             "unknown, or give each of them a label of its own."
         )
-    if labels.dtype.kind != "O":
-        return np.unique(labels, return_inverse=True)
-    return _encode_objects(labels.tolist())
+    try:
+        distinct, codes = distinct_values(labels)
+    except TypeError as error:
+        kinds = " and ".join(sorted({type(label).__name__ for label in labels}))
+        raise ValueError(
+            f"raters holds labels of type {kinds}, which can't be sorted. Use only text or "
+            "only numbers."
+        ) from error
+    if all(isinstance(label, int | float | np.number) for label in distinct):
+        return np.array(distinct.tolist()), codes
+    return distinct, codes
 
 
 def check_independent_raters(raters: Any, sample: Sample) -> Array | None:
@@ -136,18 +144,10 @@ def _missing(labels: Array) -> Array:
     return labels != labels
 
 
-def _encode_objects(labels: list[Any]) -> tuple[Array, Array]:
-    """Like `np.unique`, but sorts only the distinct labels, which is far faster on text."""
-    try:
-        distinct = sorted(set(labels))
-    except TypeError as error:
-        kinds = " and ".join(sorted({type(label).__name__ for label in labels}))
-        raise ValueError(
-            f"raters holds labels of type {kinds}, which can't be sorted. Use only text or "
-            "only numbers."
-        ) from error
-    index = {label: code for code, label in enumerate(distinct)}
-    codes = np.fromiter(map(index.__getitem__, labels), dtype=np.intp, count=len(labels))
-    if all(isinstance(label, int | float | np.number) for label in distinct):
-        return np.array(distinct), codes
-    return np.fromiter(distinct, dtype=object, count=len(distinct)), codes
+def distinct_values(values: Array) -> tuple[Array, Array]:
+    """As `np.unique` with the inverse. It sorts only the distinct objects, which is far faster."""
+    if values.dtype.kind != "O":
+        return np.unique(values, return_inverse=True)
+    cells = values.tolist()
+    index = {value: code for code, value in enumerate(sorted(set(cells)))}
+    return np.fromiter(index, object), np.fromiter(map(index.get, cells), np.intp, len(cells))

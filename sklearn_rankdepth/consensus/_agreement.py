@@ -10,6 +10,7 @@ from .._backend import (
     Cells,
     Rule,
     Sample,
+    add_up,
     count_voters,
     dense_compact,
     distinct,
@@ -67,6 +68,19 @@ def _sums_over_ranked(X: Rows, weights: Array | None, voters: Array) -> list[Any
     )
     squares = mass @ (mid_ranks - (cells.n_items + 1) / 2) ** 2
     return [np.array([cells.item_sums(term) for term in terms]), squares]
+
+
+def place_shares(sample: Sample, items: Array, n_bins: int) -> Array:
+    """[item, bin]: the share of the rankings that put each of `items` in each range of places."""
+
+    def count(X: Rows, weights: Array | None) -> Array:
+        cells = Cells.of(X, "ignore")
+        middles = cells.ranks - cells.tie_sizes() / 2
+        bins = (middles * n_bins / cells.n_items).astype(np.intp)
+        mass = np.ones(len(bins)) if weights is None else cells.spread(weights)
+        return add_up(mass, (cells.items, bins), (cells.n_items, n_bins))[items].toarray()
+
+    return sample.fold(count) / sample.row_weights().sum()
 
 
 def agreement(sample: Sample, rule: Rule, ranks: Array) -> float:

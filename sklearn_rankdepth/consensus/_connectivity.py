@@ -46,6 +46,16 @@ def item_groups(X: Rows, unranked: str, weights: Array | None = None) -> Array:
     return _largest_first(groups)
 
 
+def hardly_share_items(X: Rows, voters: Array) -> bool:
+    """Whether most of what the lists hold is in one list only, or no linked group of them has
+    half of it. Searches for different queries are like that."""
+    mentions = np.zeros(X.shape[1])
+    for rows, items in _ranked_cells(X, voters):
+        mentions += np.bincount(items, voters[rows], len(mentions))
+    by_group = np.bincount(item_groups(X, "ignore", voters), mentions)
+    return bool(2 * (mentions == 1).sum() > mentions.sum() or 2 * by_group.max() < mentions.sum())
+
+
 def summary_groups(summary: Summary) -> Array:
     """As `item_groups`, from the summary of a sample."""
     if isinstance(summary, ListSummary):

@@ -1,32 +1,40 @@
 """Which estimators a report runs on its rankings, and within what limits."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.base import clone
 
-from .._backend import Rule, compact, distinct, is_whole
-from .._camps import Opinion, study_opinion
-from .._homogeneity import DepthHomogeneityTest
+from .._backend import Rule, Sample, are_counts, compact, distinct, is_whole
+from .._camps import Bloc, Opinion, study_opinion
+from .._homogeneity import Covariate, CovariateResult, DepthHomogeneityTest, explain_by
 from .._median import DepthTrimmingMedian
 from .._outliers import DepthOutlierDetector, Panel, judge_panel
-from .._raters import RaterDepthResult, rater_depth
+from .._raters import (
+    RaterDepthResult,
+    SelfPreference,
+    rater_depth,
+    self_preferences,
+    without_self_votes,
+)
 from .._typing import Array, Rows
 from .._utils import LongJobWarning, TooLargeError
 from .._validation import check_raters
 from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult, strengths
+from ..consensus._aggregators import AGGREGATORS
 from ..consensus._agreement import agreement
 from ..consensus._connectivity import item_groups
 from ..consensus._intervals import from_tests, pair_pvalues, why_no_test
-from ..consensus._majorities import MOST_ITEMS
+from ..consensus._majorities import LEVEL, MOST_ITEMS
 from ..consensus._margin import lead_of
 from ..consensus._resampling import Bootstrap, Resampling
-from ..io._text import as_flags, quote
+from ..io._text import key, option, quote
+from ._columns import check_covariate_columns, check_features
 from ._input import Labels, Settings, Survey, doubts_about, likely_rater_column, traits_of
 
 # These keep a report's time in proportion to its rankings. The estimators have no such limits.
@@ -48,57 +56,96 @@ _MANY_ITEMS = 10
 _FULL_TEST, _SHORT_TEST = 9999, 999
 
 
+class SecondOpinion(NamedTuple):
+    """The consensus under ``trim="auto"``, what that set aside, and the camps that it found."""
+
+    ranks: Array
+    n_trimmed: int
+    blocs: Sequence[Bloc]
+    opinion: Opinion
+
+
 class Analysis:
     """The fitted estimators. A part is fitted when it is first read.
 
-    One that is not run is None, and `limits` then says why.
+    One that is not run is None, and `limits` then says why. In `sample`, equal rankings are
+    merged unless raters, features or survey weights tell them apart.
     """
 
     def __init__(
-        self, survey: Survey, settings: Settings, groups: Labels | None, raters: Labels | None
+        self,
+        survey: Survey,
+        settings: Settings,
+        groups: Labels | None,
+        raters: Labels | None,
+        covariates: Any = None,
+        features: Any = None,
     ) -> None:
         self.survey, self.settings, self.groups, self.raters = survey, settings, groups, raters
         self.limits: list[str] = []
+        self.covariates: list[Covariate] = []
+        if covariates is not None:
+            self.covariates = check_covariate_columns(survey, covariates, self.limits)
+        self.features = None if features is None else check_features(survey, features)
+        if self.features and (settings.trim != 0 or settings.aggregator != "strength"):
+            raise ValueError(
+                f"`features` adjusts the strengths of all the rankings. Use "
+                f"{option('aggregator', 'strength')} and {option('trim', 0)}."
+            )
         self.warnings = doubts_about(survey)
         self.options = {**settings.for_depth(), "max_reference": MAX_REFERENCE}
         self.consensus = DepthTrimmingMedian(
             trim=settings.trim, aggregator=settings.aggregator, **self.options
         )
+        X, weights, self._row = survey.X, survey.weights, np.arange(len(survey.weights))
+        if are_counts(weights) and raters is None and features is None:
+            X, weights, self._row = distinct(compact(X, "ignore"), weights)
         with _recorded(self.warnings):
-            self._trimmed = self.consensus._fit(survey.X, survey.weights)
+            self._trimmed = self.consensus._fit(X, weights)
+        self.kept = self.consensus.support_[self._row]
         self.sample, summary = self._trimmed.sample, self._trimmed.whole
         # Shares of pairs, which readers follow whatever the metric.
         self.everyone = summary.kendall
         self.detector = DepthOutlierDetector(**self.options)
-        self.detector._fit(survey.X, survey.weights, summary)
-        self.depth = self.sample.depth(summary)
+        self.detector._fit(X, weights, summary)
+        self.depth = self.sample.depth(summary)[self._row]
         if raters is None and (column := likely_rater_column(survey)):
             self.limits.append(
                 f"Intervals and tests take the rankings as independent. If {quote(column)} says "
-                f"who gave them, use {as_flags({'rater': column})}."
+                f"who gave them, use {option('rater', column)}."
             )
         if settings.metric.sums_over is None and self.n_distinct > MAX_REFERENCE:
             self.limits.append(f"Depth is taken in a subsample of {MAX_REFERENCE:,} rankings.")
 
-    def median(self, weights: Array, **changes: Any) -> DepthTrimmingMedian:
+    @cached_property
+    def ranks(self) -> Array:
+        """Those of the consensus that the report gives."""
+        if self.features and self.strengths is not None:
+            return self.strengths.ranks
+        return self.consensus.median_
+
+    def ranks_under(self, weights: Array, X: Rows | None = None, **changes: Any) -> Array:
         """The consensus under other weights, which may leave rows out, or other settings."""
+        X, rows = self.survey.X if X is None else X, np.flatnonzero(weights)
         estimator = clone(self.consensus).set_params(**{"effort": _SIDE_EFFORT, **changes})
-        rows = np.flatnonzero(weights)
         with _recorded([]):
-            return estimator.fit(self.survey.X[rows], sample_weight=weights[rows])
+            if self.features is None:
+                return estimator.fit(X[rows], sample_weight=weights[rows]).median_
+            options: Any = {"features": self.features.values, "confidence_level": None}
+            return strengths(X, unranked=estimator.unranked, sample_weight=weights, **options).ranks
 
     def ordering(self, ranks: Array) -> list[str]:
         return self.survey.items[np.argsort(ranks)].tolist()
 
     @cached_property
-    def untrimmed(self) -> DepthTrimmingMedian:
+    def untrimmed(self) -> Array:
         if self.consensus.support_.all():
-            return self.consensus
-        return self.median(self.survey.weights, trim=0, effort=1.0)
+            return self.ranks
+        return self.ranks_under(self.survey.weights, trim=0, effort=1.0)
 
     @cached_property
     def n_distinct(self) -> int:
-        return distinct(compact(self.survey.X, self.settings.unranked))[0].shape[0]
+        return distinct(compact(self.sample.X, self.settings.unranked))[0].shape[0]
 
     @property
     def is_battles(self) -> bool:
@@ -139,17 +186,17 @@ class Analysis:
 
     @cached_property
     def item_groups(self) -> Array:
-        return item_groups(self.survey.X, self.settings.unranked, self.survey.weights)
+        return item_groups(self.sample.X, self.settings.unranked, self.sample.weights)
 
     @cached_property
     def agreement(self) -> float:
         rule = Rule(unranked=self.settings.unranked, ties=self.settings.ties)
-        return agreement(self.sample, rule, self.consensus.median_)
+        return agreement(self.sample, rule, self.ranks)
 
     @cached_property
     def intervals(self) -> RankIntervals | None:
         """From tests where they apply. No resample is drawn then, as none would be shown."""
-        recipe, ranks, survey = self.consensus._recipe(), self.consensus.median_, self.survey
+        recipe, ranks, survey = self.consensus._recipe(), self.ranks, self.survey
         if why_no_test(recipe, self._trimmed.whole):
             return self._bootstrap()
         if len(ranks) > MOST_ITEMS:
@@ -183,6 +230,8 @@ class Analysis:
     @cached_property
     def margin(self) -> tuple[int, int] | None:
         """The first item's closest rival, and the rankings behind its lead, with all counted."""
+        if self.features:
+            return None
         winner, settings = int(self.consensus.median_.argmin()), self.settings
         try:
             return lead_of(winner, self.sample, settings.unranked, settings.aggregator)
@@ -191,10 +240,9 @@ class Analysis:
             return None
 
     @cached_property
-    def second_opinion(self) -> tuple[DepthTrimmingMedian, Opinion] | None:
-        """The consensus under ``trim="auto"``, and the camps that it found."""
+    def second_opinion(self) -> SecondOpinion | None:
         survey = self.survey
-        if self.is_battles:
+        if self.is_battles or self.features:
             return None
         if len(survey.items) > MAX_ITEMS_FOR_CAMPS or survey.count() < LEAST_VOTERS_FOR_CAMPS:
             self.limits.append(
@@ -202,31 +250,36 @@ class Analysis:
                 f"more, of {MAX_ITEMS_FOR_CAMPS:,} items or fewer."
             )
             return None
-        robust, cut = self.consensus, self._trimmed.cut
-        if robust.trim != "auto":
-            robust = clone(robust).set_params(trim="auto", path_steps=0)
-            with _recorded([]):
-                cut = robust._fit(survey.X, survey.weights, self._trimmed.whole).cut
+        recipe, trimmed = clone(self.consensus).set_params(trim="auto")._recipe(), self._trimmed
+        with _recorded([]):
+            if self.settings.trim != "auto":
+                trimmed = recipe.trim(self.sample, trimmed.whole)
+            cut, ranks = trimmed.cut, self.ranks
+            if np.all(cut.kept):
+                ranks = self.untrimmed
+            elif self.settings.trim != "auto":
+                ranks = AGGREGATORS[recipe.aggregator].ranks(recipe.electorate(trimmed), 1.0)
+            blocs = recipe.blocs(self.sample, cut, trimmed.whole.weight, np.arange(len(ranks)))
         assert cut.camps is not None
         opinion = study_opinion(self.sample, cut.camps)
         if opinion.n_used < survey.count():
             self.limits.append(f"Camps are found from a subsample of {opinion.n_used:,} rankings.")
         if opinion.n_items_used < len(survey.items):
             self.limits.append(f"Camps are found from {opinion.n_items_used:,} of the items.")
-        return robust, opinion
+        return SecondOpinion(ranks, survey.count(~np.asarray(cut.kept)[self._row]), blocs, opinion)
 
     @cached_property
-    def other_reading(self) -> DepthTrimmingMedian | None:
+    def other_reading(self) -> tuple[str, Array] | None:
         """The consensus under the other meaning of an absent item, where either is plausible."""
         survey, n_items = self.survey, len(self.survey.items)
         missing_scores = traits_of(survey.layout).scores and survey.lengths.min() < n_items
         few_of_many = n_items >= _MANY_ITEMS and survey.lengths.max() <= n_items / 2
         kendall = self.settings.metric.sums_over == "pairs"
         settled = survey.unranked is not None or traits_of(survey.layout).ballots
-        if settled or not kendall or not (missing_scores or few_of_many):
+        if settled or self.features or not kendall or not (missing_scores or few_of_many):
             return None
         other = "last" if self.settings.unranked == "ignore" else "ignore"
-        return self.median(survey.weights, unranked=other)
+        return other, self.ranks_under(survey.weights, unranked=other)
 
     @cached_property
     def strengths(self) -> StrengthResult | None:
@@ -236,12 +289,38 @@ class Analysis:
         testable = self.consensus.support_.all() and len(self.survey.items) <= MOST_ITEMS
         with _recorded([]):
             return strengths(
-                self.survey.X,
+                self.sample.X,
                 unranked=self.settings.unranked,
-                sample_weight=self.survey.weights * self.consensus.support_,
+                sample_weight=self.sample.row_weights() * self.consensus.support_,
                 raters=self.rater_codes,
+                features=self.features and self.features.values,
                 confidence_level=CONFIDENCE if testable else None,
             )
+
+    @cached_property
+    def dependence(self) -> CovariateResult | None:
+        if not self.covariates:
+            return None
+        rows = Sample(self.survey.X, self.survey.weights)
+        given = self.covariates, rows, self.settings.unranked, self.survey.items.tolist()
+        with _recorded(self.limits):
+            return explain_by(*given, self.rater_codes, _FULL_TEST, np.random.default_rng(0))
+
+    @cached_property
+    def self_votes(self) -> tuple[list[SelfPreference], Array] | None:
+        """The raters who favour themselves as items, and the ranks with no rater's own vote."""
+        if self.rater_depth is None:
+            return None
+        survey, unranked = self.survey, self.settings.unranked
+        columns = {key(name): column for column, name in enumerate(survey.items)}
+        own = np.array([columns.get(key(name), -1) for name in self.rater_depth.raters])
+        if (own < 0).all():
+            return None
+        own = own[self.rater_codes]
+        if not (found := self_preferences(survey.X, unranked, survey.weights, own, LEVEL)):
+            return None
+        X = without_self_votes(survey.X, unranked, own)
+        return found, self.ranks_under(survey.weights, X, unranked="ignore", metric="kendall")
 
     @cached_property
     def test(self) -> DepthHomogeneityTest | None:
@@ -255,7 +334,7 @@ class Analysis:
         if len(self.survey.items) <= MAX_ITEMS_FOR_PAIR_TESTS:
             return self.test.differing_pairs()
         # The consensus ignores the groups, so choosing items by it leaves the test valid.
-        leading = np.argsort(self.consensus.median_)[: MAX_ITEMS_FOR_PAIR_TESTS // 2]
+        leading = np.argsort(self.ranks)[: MAX_ITEMS_FOR_PAIR_TESTS // 2]
         self.limits.append(f"Groups are compared pair by pair on the first {len(leading)} items.")
         test = self._test(self.survey.X[:, leading], self.groups.values)
         return [(leading[a], leading[b], pvalue) for a, b, pvalue in test.differing_pairs()]

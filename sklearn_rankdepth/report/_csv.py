@@ -18,7 +18,7 @@ def render_csv(analysis: Analysis) -> str:
         "id": map(_as_text, survey.ids),
         "depth": depth.tolist(),
         "outlier": analysis.outliers.tolist(),
-        "trimmed": (~analysis.consensus.support_).tolist(),
+        "trimmed": (~analysis.kept).tolist(),
         "weight": (f"{weight:.16g}" for weight in survey.weights.tolist()),
         "line": survey.lines.tolist(),
     }

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -30,6 +30,7 @@ from .._validation import (
     check_rankings,
     check_weights,
     column_names,
+    distinct_values,
     is_missing,
 )
 from ..io import RankingFileError
@@ -70,6 +71,8 @@ class Survey:
     notes: list[dict[str, Any]]
     n_dropped: int
     doubts: list[str]  # about an array, which no reader has checked
+    path: str | None = None  # of the file, which no output may replace
+    ids_named: bool = False  # whether the user chose the column of ids
 
     @cached_property
     def voters(self) -> Array:
@@ -120,7 +123,9 @@ class Survey:
         return self.other_columns if name == "none" else {str(name): self.ids, **self.other_columns}
 
 
-def load_survey(source: Any, sample_weight: Any, read_options: dict[str, Any]) -> Survey:
+def load_survey(
+    source: Any, sample_weight: Any, read_options: dict[str, Any], verbose: int
+) -> Survey:
     """Read a path, an open file or a data frame, or take rankings that are already ranks."""
     is_path = isinstance(source, str | os.PathLike)
     if is_path or hasattr(source, "read") or hasattr(source, "columns"):
@@ -130,8 +135,10 @@ def load_survey(source: Any, sample_weight: Any, read_options: dict[str, Any]) -
                 "the column of weights with weight_column."
             )
         name = source if is_path else getattr(source, "name", None)
-        file = Path(name).name if isinstance(name, str | os.PathLike) else None
-        return _from_ranks(read_stored(source, **{"sparse": "auto", **read_options}), file)
+        path = os.path.abspath(name) if isinstance(name, str | os.PathLike) else None
+        read = read_stored(source, verbose=verbose, **{"sparse": "auto", **read_options})
+        survey = _from_ranks(read, path and Path(path).name)
+        return replace(survey, path=path, ids_named="id_column" in read_options)
     if read_options:
         raise ValueError(
             f"{quote_all(read_options)} can only be given with a file or a data frame, and these "
@@ -242,7 +249,7 @@ def check_settings(
         )
     n_items = len(survey.items)
     if unranked == "raise":
-        _refuse_rows(
+        refuse_rows(
             survey,
             survey.lengths < n_items,
             f"The row leaves items unranked. Use {option('unranked', 'last')} to tie them below "
@@ -250,7 +257,7 @@ def check_settings(
         )
     if not metric.allows_ties:
         ordered = [ordered_pairs(survey.X[part], "last") for part in row_blocks(survey.X)]
-        _refuse_rows(
+        refuse_rows(
             survey,
             np.concatenate(ordered) < n_items * (n_items - 1) // 2,
             f"The row has tied items, or several unranked, which {option('metric', metric.name)} "
@@ -260,7 +267,7 @@ def check_settings(
     return Settings(trim=trim, metric=metric, unranked=unranked, aggregator=aggregator, **others)
 
 
-def _refuse_rows(survey: Survey, bad: Array, message: str) -> None:
+def refuse_rows(survey: Survey, bad: Array, message: str) -> None:
     if not bad.any():
         return
     if survey.layout == "array":
@@ -268,18 +275,24 @@ def _refuse_rows(survey: Survey, bad: Array, message: str) -> None:
     raise RankingFileError(message, int(survey.lines[bad.argmax()]))
 
 
+def tidy_labels(cells: Array) -> tuple[Array, Array]:
+    """Each distinct cell in its commonest spelling, or "" for no label, and each row's index."""
+    written, inverse = distinct_values(cells)
+    by_use = written[np.argsort(np.bincount(inverse), kind="stable")]
+    commonest = {key(text): text.strip() for text in by_use} | dict.fromkeys(_NO_LABEL, "")
+    return np.array([commonest[key(text)] for text in written], dtype=object), inverse
+
+
 def check_group(survey: Survey, wanted: Any) -> Labels:
     """The groups, with differences of case and spacing merged, and "" for a row with none."""
     column, cells = survey.labels(wanted, "group")
-    written, inverse, uses = np.unique(cells.astype(str), return_inverse=True, return_counts=True)
-    commonest = {key(text): text.strip() for text in written[np.argsort(uses, kind="stable")]}
-    commonest |= dict.fromkeys(_NO_LABEL, "")
-    labels = np.array([commonest[key(text)] for text in written], dtype=object)
+    labels, inverse = tidy_labels(cells)
     n_groups = len(set(labels[inverse[survey.weights > 0]]) - {""})
     if not 2 <= n_groups <= MAX_GROUPS:
+        hint = f" If it holds numbers or dates, use {option('covariates', [column])}."
         raise ValueError(
             f"`group` needs a column with 2 to {MAX_GROUPS} different values, but "
-            f"{quote(column)} has {n_groups:,}. Choose another column."
+            f"{quote(column)} has {n_groups:,}. Choose another column.{hint * (n_groups > 1)}"
         )
     if not are_counts(survey.weights):
         raise ValueError(
@@ -292,8 +305,9 @@ def check_group(survey: Survey, wanted: Any) -> Labels:
 def check_rater(survey: Survey, wanted: Any) -> Labels:
     """The raters. Their names may be codes, so case is kept."""
     column, cells = survey.labels(wanted, "rater")
-    labels = np.char.strip(cells.astype(str)).astype(object)
-    _refuse_rows(
+    written, inverse = distinct_values(cells)
+    labels = np.array([text.strip() for text in written], dtype=object)[inverse]
+    refuse_rows(
         survey,
         labels == "",
         f"The row has no rater in {quote(column)}. Fill it in, or take the row out.",
@@ -308,7 +322,7 @@ def check_rater(survey: Survey, wanted: Any) -> Labels:
 
 def doubts_about(survey: Survey) -> list[str]:
     """Warnings, to stand above the consensus."""
-    doubts = list(survey.doubts)
+    doubts = survey.doubts + [n["message"] for n in survey.notes if n["kind"] == "doubtful"]
     column = survey.options.get("weight_column")
     counted = are_counts(survey.weights) and survey.weights.max() > 1
     if counted and isinstance(column, str) and says(WEIGHT, column):

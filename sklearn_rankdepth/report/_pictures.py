@@ -4,6 +4,7 @@ import base64
 import io
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,19 +14,25 @@ from .. import plot
 from .._homogeneity import DepthHomogeneityTest
 from .._typing import Array
 from .._utils import require
+from ..consensus._agreement import item_statistics, place_shares
+from ..plot._trend import MOST_LINES, draw_trend
 from ._analysis import Analysis
+from ._columns import bands
 from ._input import Survey
 from ._wording import shared_prefix
 
 # Plots of items show this many at most: the first of the consensus.
 _LEADING = 40
 _MOST_ITEMS_FOR_PATH = 300
+_MOST_BARS = 20
+# Lists that hold this share of the items, on average, are nearly complete.
+_NEARLY_ALL = 0.8
 
 
-def pictures(analysis: Analysis) -> dict[str, str]:
-    """A data address for each plot that applies."""
+def pictures(analysis: Analysis, strongest: str | None) -> dict[str, str]:
+    """A data address for each plot that applies. `strongest` names a covariate."""
     survey, consensus = analysis.survey, analysis.consensus
-    leading = np.argsort(consensus.median_)[:_LEADING]
+    leading = np.argsort(analysis.ranks)[:_LEADING]
     prefix = shared_prefix(survey.items.tolist())
     names = np.array([name.removeprefix(prefix) for name in survey.items], dtype=object)
 
@@ -41,10 +48,8 @@ def pictures(analysis: Analysis) -> dict[str, str]:
             analysis.depth, sample_weight=survey.weights, threshold=analysis.detector.offset_
         )
         found["depth"] = _draw(partial(depth.plot, sort=True), (8, 3.6))
-    if analysis.intervals is not None:
-        bars = plot.RankIntervalDisplay(analysis.intervals._of_items(names))
-        height = min(1.3 + 0.28 * len(leading), 8)
-        found["intervals"] = _draw(partial(bars.plot, max_items=_LEADING), (8, height))
+    if strongest is not None:
+        found["trend"] = _draw(partial(_trend, analysis, strongest, names), (8, 4))
     if not consensus.support_.all() and len(survey.items) <= _MOST_ITEMS_FOR_PATH:
         found["path"] = _draw(plot.TrimmingPathDisplay(consensus.path_).plot, (8, 3.5))
     if analysis.rater_depth is not None:
@@ -52,6 +57,31 @@ def pictures(analysis: Analysis) -> dict[str, str]:
     if analysis.test is not None and analysis.groups is not None:
         found["groups"] = _dd_plot(survey, analysis.test, analysis.groups.values)
     return found
+
+
+def spreads(analysis: Analysis, most_items: int) -> list[list[float]] | None:
+    """Where the rankings put the leading items. Places in lists of other items don't compare."""
+    survey, n_items = analysis.survey, len(analysis.survey.items)
+    if analysis.settings.unranked == "ignore" and survey.lengths.mean() < _NEARLY_ALL * n_items:
+        return None
+    leading = np.argsort(analysis.ranks)[:most_items]
+    return place_shares(analysis.sample, leading, min(n_items, _MOST_BARS)).tolist()
+
+
+def _trend(analysis: Analysis, name: str, names: Array, ax: Any) -> None:
+    """The mean ranks of the items that move most, in each band of a covariate."""
+    assert analysis.dependence is not None
+    column = next(one for one in analysis.covariates if str(one.name) == name)
+    survey, labels, ranks = analysis.survey, [], []
+    for label, rows in bands(column, survey.weights):
+        sample = replace(analysis.sample, X=survey.X[rows], weights=survey.weights[rows])
+        ranks.append(item_statistics(sample, analysis.settings.unranked).mean_rank)
+        labels.append(label)
+    moves = [move for move in analysis.dependence.moves(1) if move.covariate == column.name]
+    items = dict.fromkeys(move.item for move in sorted(moves, key=lambda move: move.pvalue))
+    shown = [survey.items.tolist().index(item) for item in list(items)[:MOST_LINES]]
+    shown.sort(key=analysis.ranks.__getitem__)
+    draw_trend(ax, np.array(ranks).T[shown], names[shown], labels, column.ordered)
 
 
 def _dd_plot(survey: Survey, test: DepthHomogeneityTest, groups: Array) -> str:

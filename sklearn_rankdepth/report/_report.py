@@ -1,24 +1,31 @@
 """`RankingReport`."""
 
 import os
+import re
+import shutil
 from copy import deepcopy
 from typing import Any
 
-from .._utils import atomic_write
+from .._utils import same_file, write_all
 from ._analysis import Analysis
 from ._csv import render_csv
+from ._document import Document
 from ._findings import findings
 from ._input import check_group, check_rater, check_settings, load_survey
-from ._pictures import pictures
-from ._rendering import in_frame, render_html, render_text
+from ._page import in_frame, render_html
+from ._pictures import pictures, spreads
 from ._sections import document
 from ._sections._warnings import warnings_for
-from ._wording import isolate_quoted, without_isolates
+from ._text import render_text
+from ._wording import EMAIL, Wording, without_isolates
 
 # A consensus of up to this many items is shown whole, and a longer one by its leading items.
 _WHOLE_CONSENSUS = 100
 _LEADING_IN_TEXT = 30
 _NOTES_IN_TEXT, _NOTES_IN_HTML = 10, 100
+_NARROWEST, _WIDEST = 40, 100
+# The estimators name this option without the backticks that mark one.
+_TRIM = re.compile(r"(?<!`)trim=(?:'\w+'|\d+(?:\.\d+)?)")
 
 
 class RankingReport:
@@ -26,8 +33,7 @@ class RankingReport:
 
     The report gives the consensus with everyone counted, how sure it is, whether a bloc moves
     it, who stands out, and whether groups differ. Print it, show it in a notebook, or take it
-    as a dictionary. Its sentences spell options as the command does: ``--trim auto`` is
-    ``trim="auto"`` here. The same input gives the same report. See :doc:`/command`.
+    as a dictionary. The same input gives the same report. See :doc:`/command`.
 
     Parameters
     ----------
@@ -40,6 +46,13 @@ class RankingReport:
     rater : str or array-like of shape (n_rankings,), default=None
         Who gave each ranking, where one person or model gave several. The report judges the
         raters, and its intervals and tests allow for each rater's own taste.
+    covariates : list of str, DataFrame or dict, default=None
+        Columns by name, or their values. Each is tested with the others allowed for, as by
+        :func:`~sklearn_rankdepth.covariate_test`.
+    features : list of str or dict, default=None
+        For each feature of the items, such as an answer's length, a column for each side or
+        slot; or a dict, as :func:`~sklearn_rankdepth.consensus.strengths` takes. The order is
+        then by the strengths net of them.
     metric : str or metric object, default="kendall"
         The distance between rankings.
     trim : float, "auto" or "transitive", default=0
@@ -77,12 +90,17 @@ class RankingReport:
     (['Milk', 'Tea', 'Juice'], 'Milk', [])
     """
 
+    # Whether the sentences speak of the command's flags, in place of arguments.
+    _in_flags = False
+
     def __init__(
         self,
         source: Any,
         *,
         group: Any = None,
         rater: Any = None,
+        covariates: Any = None,
+        features: Any = None,
         metric: Any = "kendall",
         trim: float | str = 0,
         ties: str = "ignore",
@@ -93,7 +111,7 @@ class RankingReport:
         verbose: int = 0,
         **read_options: Any,
     ) -> None:
-        survey = load_survey(source, sample_weight, read_options)
+        survey = load_survey(source, sample_weight, read_options, verbose)
         settings = check_settings(
             survey,
             metric=metric,
@@ -106,11 +124,16 @@ class RankingReport:
         )
         groups = None if group is None else check_group(survey, group)
         raters = None if rater is None else check_rater(survey, rater)
-        analysis = Analysis(survey, settings, groups, raters)
-        found = findings(analysis)
-        passed_on = [isolate_quoted(text.replace("trim=", "--trim ")) for text in analysis.warnings]
-        self._findings = {**found, "warnings": warnings_for(found) + passed_on}
-        self._analysis = analysis
+        self._analysis = Analysis(survey, settings, groups, raters, covariates, features)
+        self._findings = findings(self._analysis)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A report that 0.2.0 stored holds its data and settings, and is made again from them."""
+        self.__dict__.update(state)
+        if "covariates" not in self._findings:
+            old = self._analysis
+            self._analysis = Analysis(old.survey, old.settings, old.groups, old.raters)
+            self._findings = findings(self._analysis)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the findings as plain data, which is what ``rankdepth --json`` prints.
@@ -120,8 +143,10 @@ class RankingReport:
         dict
             The keys are listed in :doc:`/command`.
         """
-        found = deepcopy(self._findings)
-        found["warnings"] = [without_isolates(text) for text in found["warnings"]]
+        found, say = deepcopy(self._findings), self._wording()
+        found["warnings"] = [without_isolates(text) for text in self._warnings(say)]
+        for note in found["notes"]:
+            note["message"] = say.spelled(note["message"])
         return found
 
     def to_text(self) -> str:
@@ -130,11 +155,12 @@ class RankingReport:
         Returns
         -------
         str
-            Plain text, with no plots.
+            Plain text with no plots, as wide as the terminal and at most 100 columns.
         """
         whole = len(self._findings["items"]) <= _WHOLE_CONSENSUS
         most_items = _WHOLE_CONSENSUS if whole else _LEADING_IN_TEXT
-        return render_text(document(self._findings, most_items, _NOTES_IN_TEXT))
+        width = min(max(shutil.get_terminal_size((_WIDEST, 0)).columns, _NARROWEST), _WIDEST)
+        return render_text(self._document(most_items, _NOTES_IN_TEXT), width)
 
     def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
         """Give the report as one self-contained page. This needs matplotlib.
@@ -149,7 +175,7 @@ class RankingReport:
         str
             The page, with its plots inside it and no scripts.
         """
-        return _written(self._page(pictures(self._analysis)), path)
+        return self._written(self._page(self._pictures()), path)
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
         """Give each row's depth, and whether it is an outlier or was trimmed.
@@ -165,14 +191,44 @@ class RankingReport:
             CSV with the columns ``id``, ``depth``, ``outlier``, ``trimmed``, ``weight`` and
             ``line``.
         """
-        return _written(render_csv(self._analysis), path)
+        return self._written(render_csv(self._analysis), path)
 
     def _page(self, plots: dict[str, str]) -> str:
-        return render_html(document(self._findings, _WHOLE_CONSENSUS, _NOTES_IN_HTML), plots)
+        shares = spreads(self._analysis, _WHOLE_CONSENSUS)
+        return render_html(self._document(_WHOLE_CONSENSUS, _NOTES_IN_HTML, shares), plots)
+
+    def _pictures(self) -> dict[str, str]:
+        covariates = self._findings["covariates"]
+        return pictures(self._analysis, covariates[0]["name"] if covariates else None)
+
+    def _document(self, most_items: int, most_notes: int, shares: Any = None) -> Document:
+        say = self._wording()
+        return document(self._findings, say, self._warnings(say), most_items, most_notes, shares)
+
+    def _wording(self) -> Wording:
+        """Email addresses are shown only if the user asked for their column as the ids."""
+        survey = self._analysis.survey
+        ids = [self._findings["reading"]["id"], *(m["id"] for m in self._findings["panel"] or ())]
+        ids += [name for entry in self._findings["least_deep"] for name in entry["ids"]]
+        hide = not survey.ids_named and any(EMAIL.search(str(name)) for name in ids)
+        return Wording(self._findings, self._in_flags, hide)
+
+    def _warnings(self, say: Wording) -> list[str]:
+        """Doubts about the reading come first, since all else rests on it."""
+        passed_on = [_TRIM.sub(r"`\g<0>`", text) for text in self._analysis.warnings]
+        return [*map(say.message, passed_on), *warnings_for(self._findings, say)]
+
+    def _written(self, text: str, path: str | os.PathLike[str] | None) -> str:
+        if path is None:
+            return text
+        if (source := self._analysis.survey.path) and same_file(path, source):
+            raise ValueError(f"{path} is the file that the report read. Choose another name.")
+        write_all({path: text})
+        return text
 
     def _repr_html_(self) -> str:
         try:
-            plots = pictures(self._analysis)
+            plots = self._pictures()
         except ImportError:  # A notebook without matplotlib still gets the rest.
             plots = {}
         return in_frame(self._page(plots))
@@ -185,10 +241,3 @@ class RankingReport:
         return (
             f"<RankingReport of {found['n_rankings']:,} rankings of {len(found['items']):,} items>"
         )
-
-
-def _written(text: str, path: str | os.PathLike[str] | None) -> str:
-    if path is not None:
-        with atomic_write(path) as stream:
-            stream.write(text)
-    return text

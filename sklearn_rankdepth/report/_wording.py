@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from itertools import takewhile
+from itertools import chain, takewhile
 from typing import Any
 
 from .._utils import printable
+from ..io._text import as_flags, with_flags
 from ._input import traits_of
 
 # Unicode's "first strong isolate" and its end. Without them, two right-to-left names in one
@@ -19,9 +20,10 @@ _UP_TO_PUNCTUATION = re.compile(r".*(?:[:?/_]| [-–—|])\s*", re.DOTALL)
 _UP_TO_SPACE = re.compile(r".{12,}\s", re.DOTALL)
 _SHORTEST_PREFIX = 5
 _SHORTEST_NAME = 3
-_MOST_IN_ORDER = 12
+MOST_IN_ORDER = 12
 _MOST_LISTED = 5
 _MOST_MOVES = 3
+EMAIL = re.compile(r"[\w.+-]+@[\w-]+(?:\.[\w-]+)+")
 
 
 def isolate(text: object) -> str:
@@ -100,56 +102,115 @@ def listed(parts: Iterable[str], most: int = _MOST_LISTED) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
-class Wording:
-    """The phrases that depend on a report's items and on how its rows are named."""
+def ordinal(place: int) -> str:
+    suffix = "th" if 10 < place % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(place % 10, "th")
+    return f"{place:,}{suffix}"
 
-    def __init__(self, found: dict[str, Any]) -> None:
+
+def highest(orders: Sequence[Sequence[str]]) -> list[list[str]]:
+    """The orders, of only the items that come highest in any of them."""
+    by_place = dict.fromkeys(chain.from_iterable(zip(*orders, strict=True)))
+    chosen = set(list(by_place)[:MOST_IN_ORDER])
+    return [[name for name in order if name in chosen] for order in orders]
+
+
+def movers(before: Sequence[str], after: Sequence[str]) -> list[str]:
+    """The few items whose moves turn one short order into the other, the farthest first."""
+    before, after, moved = list(before), list(after), []
+    while before != after:
+        distances = [abs(after.index(name) - place) for place, name in enumerate(before)]
+        moved.append(before.pop(distances.index(max(distances))))
+        after.remove(moved[-1])
+    return moved
+
+
+class Wording:
+    """The phrases that depend on a report's items, on how its rows are named, and on its reader.
+
+    The command speaks of flags, and Python of arguments. With `hide_ids`, rows go by their lines.
+    """
+
+    def __init__(self, found: dict[str, Any], in_flags: bool, hide_ids: bool) -> None:
         self.prefix = shared_prefix(found["items"])
         self.layout: str = found["layout"]
         self.row_noun = "row" if self.layout == "array" else "line"
+        self.in_flags, self.hide_ids = in_flags, hide_ids
+        self.json, self.csv = ("--json", "--output") if in_flags else ("to_dict()", "to_csv()")
+
+    def options(self, **options: Any) -> str:
+        if self.in_flags:
+            return as_flags(options)
+        return ", ".join(f"{name}={value!r}" for name, value in options.items())
+
+    def spelled(self, message: str) -> str:
+        """A message of the library, with its options as this reader types them."""
+        return with_flags(message) if self.in_flags else message
+
+    def message(self, message: str) -> str:
+        """The same, ready to be shown."""
+        return isolate_quoted(self.spelled(EMAIL.sub("…", message) if self.hide_ids else message))
 
     def item(self, name: str) -> str:
         return isolate(name.removeprefix(self.prefix))
 
-    def items(self, names: Iterable[str]) -> str:
-        return listed(map(self.item, names))
+    def items(self, names: Iterable[str], most: int = _MOST_LISTED) -> str:
+        return listed(map(self.item, names), most)
 
-    def order(self, ordering: Sequence[str] | Sequence[list[str]]) -> str:
-        """Items best first, with "=" between tied ones, cut short if they are many."""
+    def order(self, ordering: Sequence[list[str]]) -> str:
+        """Groups of tied items, best first, cut short if they are many."""
         words = []
-        for place in ordering[: _MOST_IN_ORDER + 1]:
-            for k, name in enumerate([place] if isinstance(place, str) else place):
+        for place in ordering[: MOST_IN_ORDER + 1]:
+            for k, name in enumerate(place):
                 words += ["=" if k else ">", name]
         signs, names = words[2::2], words[1::2]
         text = self.item(names[0])
-        for sign, name in zip(signs, names[1:_MOST_IN_ORDER], strict=False):
+        for sign, name in zip(signs, names[1:MOST_IN_ORDER], strict=False):
             text += f" {sign} {self.item(name)}"
-        return f"{text} …" if len(names) > _MOST_IN_ORDER else text
+        return f"{text} …" if len(names) > MOST_IN_ORDER else text
 
     def change(self, before: Sequence[str], after: Sequence[str]) -> str:
         """What becomes of an order, to end a sentence that starts like "Without them"."""
         if list(before) == list(after):
             return "the order is the same."
-        if len(after) <= _MOST_IN_ORDER:
-            return f"the order is {self.order(after)}."
-        old = {name: place for place, name in enumerate(before, start=1)}
-        moved = [(name, old[name], new) for new, name in enumerate(after, 1) if old[name] != new]
-        # A move counts by its ratio, so that those near the top come first.
-        moved.sort(key=lambda move: min(move[1:]) / max(move[1:]))
-        moves = [f"{self.item(name)} from place {a} to {b}" for name, a, b in moved[:_MOST_MOVES]]
-        leader = "stays" if before[0] == after[0] else "comes"
+        moved = [n for n in movers(*highest([before, after])) if before.index(n) != after.index(n)]
+        if not moved:
+            return "only the lower places change."
+        phrases = []
+        for name in moved[:_MOST_MOVES]:
+            old, new = before.index(name) + 1, after.index(name) + 1
+            way = "rises" if new < old else "falls"
+            phrases.append(f"{self.item(name)} {way} from {ordinal(old)} to {ordinal(new)}")
+        text = listed(phrases) + (", among other moves." if len(moved) > _MOST_MOVES else ".")
+        if after[0] in moved[:_MOST_MOVES]:
+            return text
         return (
-            f"{self.item(after[0])} {leader} first, and {counted(len(moved), 'item')} change "
-            f"places, such as {listed(moves)}."
+            f"{self.item(after[0])} {'stays' if before[0] == after[0] else 'comes'} first; {text}"
         )
+
+    def departure(self, ordering: Sequence[list[str]], consensus: Sequence[str]) -> str:
+        """What one ranking moves furthest up and down, among the items that it ranks."""
+        places: dict[str, int] = {}
+        for tied in ordering:
+            places |= dict.fromkeys(tied, len(places) + 1)
+        usual = {name: place for place, name in enumerate(consensus, start=1)}
+        up, down = (
+            pick(places, key=lambda name: places[name] - usual[name]) for pick in (min, max)
+        )
+        moved = [up] if places[down] <= usual[down] else list(dict.fromkeys([up, down]))
+        text = listed(
+            f"{self.item(name)} {ordinal(places[name])} ({ordinal(usual[name])} overall)"
+            for name in moved
+        )
+        left_out = "" if consensus[0] in places else f", and leaves out {self.item(consensus[0])}"
+        return f"puts {text}{left_out}."
 
     def who(self, ids: Sequence[str], lines: Sequence[int], count: int) -> str:
         """Those who gave a ranking. A row with no id goes by its line."""
         if traits_of(self.layout).tallied:
             return f"{counted(count, 'voter')} (line {lines[0]})"
-        noun, shown = self.row_noun, list(dict.fromkeys(ids[:3]))
-        if list(ids[:3]) != [str(line) for line in lines[:3]]:
-            noun, shown = "id", [isolate(name) for name in shown]
+        noun, shown = self.row_noun, list(dict.fromkeys(map(str, lines[:3])))
+        if list(ids[:3]) != [str(line) for line in lines[:3]] and not self.hide_ids:
+            noun, shown = "id", [isolate(name) for name in dict.fromkeys(ids[:3])]
         if len(shown) > 1:
             noun += "s"
         text = f"{noun} {', '.join(shown)}"

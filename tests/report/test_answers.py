@@ -42,7 +42,7 @@ def test_the_majority_wins_and_its_rivals_are_named_as_a_bloc(answer):
     (bloc,) = found["second_opinion"]["blocs"]
     assert found["consensus"][0] == "A"
     assert (bloc["share"], bloc["consensus"]) == (pytest.approx(0.4), list("BCDA"))
-    assert re.search("tight bloc, 40%.*B > C > D > A", found["warnings"][0])
+    assert re.search("tight bloc, 40%.*with B first", found["warnings"][0])
 
 
 def test_the_winner_of_most_tasks_leads(answer):
@@ -67,7 +67,7 @@ def test_right_to_left_names_are_isolated(run, tmp_path):
     pytest.importorskip("matplotlib")
     text = run(ANSWERS / "right_to_left.csv", "--group", "g", "--html", tmp_path / "r.html")
     page = unescape((tmp_path / "r.html").read_text(encoding="utf-8"))
-    for output, isolated in (page, "<bdi>.*?</bdi>"), (text, "\u2068.*?\u2069"):
+    for output, isolated in (page, "<bdi>.*?</bdi>|\u2068.*?\u2069"), (text, "\u2068.*?\u2069"):
         assert "אאא" in output and "צפון" in output
         assert not re.search("[א-ת]", re.sub(isolated, "", output))
 
@@ -116,4 +116,28 @@ def test_four_unanimous_voters_are_no_evidence_of_agreement(answer):
 
 def test_random_judges_agree_as_chance_has_it(run):
     text = " ".join(run(ANSWERS / "five_random_judges.csv").split())
-    assert "no more than chance gives" in text and "50%" not in text
+    assert "agree no more than chance" in text and "50%" not in text
+
+
+def test_age_matters_and_marriage_does_not(answer):
+    age, married = answer("age_and_its_proxy.csv", "--covariates", "Married", "Age")["covariates"]
+    assert (age["name"], age["kind"], married["kind"]) == ("Age", "numbers", "categories")
+    assert age["pvalue"] < 0.001 < 0.1 < married["pvalue"]
+    assert [(m["item"], m["rise"] > 0) for m in age["moves"]] == [("Travel", 0), ("Pension", 1)]
+
+
+@pytest.mark.parametrize("columns", [("tokens_a", "tokens_b"), ("tokens_b", "tokens_a")])
+def test_long_answers_win_only_by_their_length(answer, columns):
+    found = answer("long_answers_win.csv", "--features", *columns)
+    assert found["consensus"] == ["Terse", "Mid", "Wordy", "Weak"]
+    assert found["features"]["consensus_without"][0] == "Wordy"
+    (effect,) = found["features"]["effects"]
+    assert effect["name"] == "tokens" and effect["low"] > 0
+
+
+def test_a_judge_that_favours_itself(answer):
+    found = answer("judge_is_a_contestant.csv", "--rater", "judge")
+    votes = found["raters"]["self_preference"]
+    assert [one["item"] for one in votes["raters"]] == ["Ash"]
+    assert votes["consensus_without"][::3] == ["Elm", "Ash"]
+    assert found["warnings"][0].startswith("Ash is both a judge and a contestant")

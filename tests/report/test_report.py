@@ -35,7 +35,7 @@ def html_tables(report):
         [
             [
                 unescape(re.sub("<.*?>", "", cell))
-                for cell in re.findall("<t[hd]>(.*?)</t[hd]>", row)
+                for cell in re.findall("<t[hd][^>]*>(.*?)</t[hd]>", row, re.DOTALL)
             ]
             for row in table.split("<tr>")[1:]
         ]
@@ -112,8 +112,8 @@ def test_the_second_opinion_names_the_bloc_and_the_order_without_it():
     report, truth = RankingReport(survey), [str(item) for item in np.argsort(survey.center)]
     found = report.to_dict()
     assert found["second_opinion"]["consensus"] == truth != found["consensus"]
-    assert "33% of the rankings form a tight bloc" in words(report)
-    assert f"Without them (--trim auto) the order is {' > '.join(truth)}." in words(report)
+    assert "33% form a tight bloc" in words(report)
+    assert "Without them (trim='auto'), " in words(report)
     assert RankingReport(survey, trim="auto").to_dict()["consensus"] == truth
 
 
@@ -121,10 +121,12 @@ def test_the_tables_of_camps_and_of_differing_pairs():
     camps = [Mallows([1, 2, 3, 4], 0.2), Mallows([4, 3, 2, 1], 0.2)]
     sample = make_mixture(camps, [120, 80], random_state=0)
     frame = pd.DataFrame(sample.data, columns=DRINKS).assign(Side=np.array([*"LR"])[sample.target])
-    _, sides, groups, pairs = html_tables(RankingReport(frame, group="Side"))
-    forward, backward = " > ".join(DRINKS), " > ".join(DRINKS[::-1])
-    assert sides[1:] == [["60%", forward], ["40%", backward]]
-    assert groups[1:] == [["L", "120", forward], ["R", "80", backward]]
+    report = RankingReport(frame, group="Side")
+    places = "Tea 1 1 4 Milk 2 2 3 Juice 3 3 2 Cola 4 4 1"
+    assert f"Overall L (120) R (80) {places}" in words(report)
+    assert f"Everyone Camp of 60% Camp of 40% {places}" in words(report)
+    _, pairs = html_tables(report)
+    assert report.to_html().count("Places. Tea: 1, 1, 4. Milk: 2, 2, 3.") == 2
     assert pairs[0] == ["Share that puts", "L", "R", "Evidence"] and len(pairs) == 7
     for pair, *shares, evidence in pairs[1:]:
         first, second = pair.split(" above ")
@@ -136,26 +138,26 @@ def test_the_tables_of_camps_and_of_differing_pairs():
 def test_sections_with_nothing_to_say_are_left_out():
     text = RankingReport(pd.DataFrame([[2, 1, 3, 4]] * 25, columns=DRINKS)).to_text()
     assert not re.search("trimming|camps|stands out|Raters|Groups|Notes|Warning", text)
-    assert "No bloc was found" in text
+    assert "No bloc was found" in " ".join(text.split())
 
 
 def test_a_shared_prefix_is_dropped_from_the_text_only():
     report = RankingReport(FRAME[DRINKS].add_prefix("Hot or cold/"))
-    assert report.to_text().count("Hot or cold/") == 1 and "1. Milk" in report.to_text()
+    assert report.to_text().count("Hot or cold/") == 1 and "1. Milk" in words(report)
     assert report.to_dict()["consensus"][0] == "Hot or cold/Milk"
 
 
 def test_notes_of_one_kind_are_merged():
     cells = ["Tea > Milk > Juice"] * 6 + ["Tea > Milk > Tea", "Juice > Juice > Milk"]
     report = RankingReport(io.StringIO("\n".join(["Drinks", *cells])))
-    assert re.search(r"Mended lines 8 and 9: [^\n]*'Tea'[^\n]*1 more like it", report.to_text())
+    assert re.search(r"Mended lines 8 and 9: .*'Tea'.*1 more like it", words(report))
 
 
 def test_the_reading_is_shown_and_can_be_repeated(tmp_path, run):
     FRAME.to_csv(path := tmp_path / "a.csv", sep=";", index=False)
     text, first = run(path), " > ".join(np.array(DRINKS)[np.argsort(RANKS[0])])
-    assert f"(line 2), best first:\n    {first}\n" in text
-    flags = re.search("again:\n(.*)", text)[1]
+    assert f"(line 2), best first: {first}." in text
+    flags = re.search("again:\n\n(.*)", text)[1]
     assert "--layout ranks" in flags and run(path, *shlex.split(flags)) == text
 
 
@@ -172,7 +174,7 @@ def test_missing_scores_that_decide_the_leader():
         [[0.9, 0.8, 0.7, 0.6]] * 4 + [[np.nan, 0.8, 0.7, 0.6]] * 8, columns=["Ash", *DRINKS[:3]]
     )
     (warning,) = RankingReport(scores, layout="scores").to_dict()["warnings"]
-    assert re.search(r"--unranked ignore\), they are Ash > Tea > Milk\.", warning)
+    assert re.search(r"unranked='ignore'\), they are Ash, Tea and Milk\.", warning)
     assert RankingReport(scores.fillna(0.1), layout="scores").to_dict()["other_reading"] is None
 
 
@@ -240,7 +242,7 @@ def test_raters_of_battles():
     assert judged["consensus_without"] == names.tolist()
     assert "ordered by strength" in words(report) and "explain: j1 (left)." in words(report)
     assert html_tables(report)[1][1][::3] == ["j0", "contrary"]
-    assert "--rater judge" in words(RankingReport(battles))
+    assert "rater='judge'" in words(RankingReport(battles))
 
 
 @pytest.mark.parametrize(

@@ -49,10 +49,16 @@ def test_lists():
     ]
 
 
-def test_a_change_in_a_long_order_names_the_moves_near_the_top():
-    before = [f"i{k}" for k in range(1, 21)]
-    after = [before[1], before[0], *before[2:18], before[19], before[18]]
-    text = Wording({"items": before, "layout": "ranks"}).change(before, after)
-    assert re.sub("[\u2068\u2069]", "", text).startswith(
-        "i2 comes first, and 4 items change places, such as i2 from place 2 to 1, i1 from"
-    )
+@pytest.mark.parametrize(
+    ("after", "text"),
+    [
+        ("bacdefghijklmnop", "b comes first; a falls from 1st to 2nd."),
+        ("eabcdfghijklmnop", "e rises from 5th to 1st."),
+        ("acdbefghijklmnop", "a stays first; b falls from 2nd to 4th."),
+        ("abcdefghijklmnpo", "only the lower places change."),
+    ],
+)
+def test_a_change_names_the_fewest_items_that_move(after, text):
+    before = sorted(after)
+    say = Wording({"items": before, "layout": "ranks"}, in_flags=True, hide_ids=False)
+    assert re.sub("[\u2068\u2069]", "", say.change(before, list(after))) == text

@@ -1,57 +1,57 @@
 """What a report says: the findings in words, section by section."""
 
+from collections.abc import Sequence
+
 from ..._version import __version__
+from .._document import Document, Paragraph, Section
 from .._findings import Findings
-from .._rendering import Document, Section
-from .._wording import Wording, isolate, percent
-from ._consensus import camps, consensus, trimming
+from .._wording import Wording, isolate
+from ._answer import answer
+from ._camps import camps, trimming
+from ._covariates import covariates, features
 from ._groups import groups
+from ._order import order
 from ._people import outliers, raters
 from ._source import notes, overview, reading
 
 
-def document(found: Findings, most_items: int, most_notes: int) -> Document:
-    """The report, with so many items of the consensus and so many notes at most."""
-    say, compared = Wording(found), found["comparison"]
+def document(
+    found: Findings,
+    say: Wording,
+    warnings: list[str],
+    most_items: int,
+    most_notes: int,
+    place_shares: Sequence[Sequence[float]] | None = None,
+) -> Document:
+    """The report, with so many items and notes at most. Only the page has `place_shares`."""
+    compared = found["comparison"]
     sections = [
-        Section("Consensus, best first", consensus(found, say, most_items)),
+        Section("", answer(found, say, warnings) + order(found, say, most_items, place_shares)),
+        Section("More warnings", [Paragraph(text, "warning") for text in warnings[1:]]),
+        Section("What the features change", features(found, say)),
+        Section(f"Groups by {isolate(compared['column'])}" if compared else "", groups(found, say)),
+        Section("What explains the rankings", covariates(found, say)),
+        Section("Raters", raters(found, say)),
         Section("What trimming changed", trimming(found, say)),
         Section("Blocs and camps", camps(found, say)),
-        Section("Raters", raters(found, say)),
         Section("Who stands out", outliers(found, say)),
-        Section(f"Groups by {isolate(compared['column'])}" if compared else "", groups(found, say)),
-        Section("How the data was read", reading(found, say)),
-        Section("Notes", notes(found, most_notes)),
+        Section("How the data was read", reading(found, say), folded=True),
+        Section("Notes", notes(found, say, most_notes), folded=True),
     ]
     names = [isolate(text) for text in (found["file"], found["question"]) if text]
     return Document(
         title=": ".join(names) or "Rankings",
         overview=overview(found, say),
-        tiles=_tiles(found),
         sections=[section for section in sections if section.blocks],
-        footer=_footer(found),
+        footer=_footer(found, say),
     )
 
 
-def _tiles(found: Findings) -> list[tuple[str, str]]:
-    tiles = [
-        (f"{found['n_rankings']:,}", "rankings"),
-        (percent(found["agreement"]), "agreement with the consensus"),
-    ]
-    if found["n_outliers"]:
-        tiles.append((f"{found['n_outliers']:,}", "far from the rest"))
-    if judged := found["raters"]:
-        tiles.append((f"{judged['n_unreliable']:,} of {judged['n_raters']:,}", "raters unreliable"))
-    if compared := found["comparison"]:
-        verdict = "Differ" if compared["differs_in"] else "No clear gap"
-        tiles.append((verdict, f"groups by {isolate(compared['column'])}"))
-    return tiles
-
-
-def _footer(found: Findings) -> str:
+def _footer(found: Findings, say: Wording) -> str:
     names = "metric", "trim", "ties", "unranked", "aggregator"
-    flags = " ".join(f"--{name} {found[name]}" for name in names)
+    options = say.options(**{name: found[name] for name in names})
     return (
-        f"Made by rankdepth {__version__} with {flags}. Depth follows Goibert, Clémençon, Irurozki "
-        "and Mozharovskyi, Statistical Depth Functions for Ranking Distributions (AISTATS 2022)."
+        f"Made by rankdepth {__version__} with {options}. Depth follows Goibert, Clémençon, "
+        "Irurozki and Mozharovskyi, Statistical Depth Functions for Ranking Distributions "
+        "(AISTATS 2022)."
     )

@@ -1,10 +1,11 @@
 """The section on whether groups differ."""
 
+from .._document import Block, Details, Figure, Paragraph, Table
 from .._findings import Findings
-from .._rendering import Block, Figure, Paragraph, Table
 from .._wording import Wording, counted, isolate, percent, pvalue
+from ._order import side_by_side
 
-_MOST_PAIRS = 10
+_MOST_PAIRS, _MOST_DRAWN = 10, 6
 _DIFFERENCES = {"location": "in what they prefer", "spread": "in how much their members agree"}
 _DD_PLOT = (
     "Each mark is a ranking, placed by how typical it is of each of the two largest groups. If "
@@ -15,43 +16,53 @@ _DD_PLOT = (
 def groups(found: Findings, say: Wording) -> list[Block]:
     if not (compared := found["comparison"]):
         return []
-    rows = [
-        [isolate(group["name"]), f"{group['n_rankings']:,}", say.order(group["consensus"])]
-        for group in compared["groups"]
-    ]
+    everyone = compared["groups"]
+    by_size = sorted(range(len(everyone)), key=lambda k: -everyone[k]["n_rankings"])
+    drawn = sorted(by_size[:_MOST_DRAWN])
+    orders = [(f"{isolate(g['name'])} ({g['n_rankings']:,})", g["consensus"]) for g in everyone]
     blocks: list[Block] = [
-        Paragraph(_verdict(compared, by_rater=found["raters"] is not None)),
-        Table(["Group", "Rankings", "Its consensus"], rows),
+        Paragraph(_verdict(compared, say)),
+        *side_by_side(say, [("Overall", found["consensus"]), *(orders[k] for k in drawn)]),
     ]
+    if others := [orders[k] for k in by_size[_MOST_DRAWN:]]:
+        rows = [[name, say.change(found["consensus"], order)] for name, order in others]
+        blocks.append(Details("The smaller groups", [Table(["Group", "In its order"], rows)]))
     if compared["pairs"]:
-        head = ["Share that puts", *(row[0] for row in rows), "Evidence"]
+        head = ["Share that puts", *(isolate(everyone[k]["name"]) for k in drawn), "Evidence"]
         pairs = [
-            [
-                f"{say.item(pair['prefers'])} above {say.item(pair['to'])}",
-                *map(percent, pair["shares"]),
-                pvalue(pair["pvalue"]),
-            ]
+            [_pair(pair, say), *(percent(pair["shares"][k]) for k in drawn), pvalue(pair["pvalue"])]
             for pair in compared["pairs"][:_MOST_PAIRS]
         ]
-        lead = "On these pairs the gap is too large for chance, even with so many to look at."
-        blocks += [Paragraph(lead), Table(head, pairs)]
-    return [*blocks, Figure("groups", _DD_PLOT)]
-
-
-def _verdict(compared: Findings, by_rater: bool) -> str:
-    evidence = pvalue(compared["pvalue"])
-    sentences = [f"There is no clear evidence that the groups differ ({evidence})."]
-    if compared["differs_in"]:
-        how = " and ".join(_DIFFERENCES[kind] for kind in compared["differs_in"])
-        sentences = [
-            f"The groups differ {how} ({evidence}).",
-            f"The group accounts for {compared['effect_size']:.1%} of the variation in answers.",
-        ]
-    if compared["pairs"] and "location" not in compared["differs_in"]:
-        sentences.append("Their preferences do differ on the pairs of items listed below.")
-    sentences.append("The p-value is the chance of so large a gap if the groups were really alike.")
-    if by_rater:
-        sentences.append("It allows for each rater's giving several rankings.")
+        blocks.append(Details("The pairs on which they differ", [Table(head, pairs)]))
+    method = "A p-value is the chance of so large a gap if the groups were really alike."
+    if found["raters"]:
+        method += " It allows for each rater's giving several rankings."
     if n_ungrouped := compared["n_ungrouped"]:
-        sentences.append(f"Left out for lack of a group: {counted(n_ungrouped, 'ranking')}.")
+        method += f" Left out for lack of a group: {counted(n_ungrouped, 'ranking')}."
+    plot = Details("How far the groups overlap", [Figure("groups", _DD_PLOT)])
+    return [*blocks, plot, Paragraph(method, "quiet")]
+
+
+def _pair(pair: Findings, say: Wording) -> str:
+    return f"{say.item(pair['prefers'])} above {say.item(pair['to'])}"
+
+
+def _verdict(compared: Findings, say: Wording) -> str:
+    """The pair that differs most surely comes first, since that is what a reader can use."""
+    evidence, sentences = pvalue(compared["pvalue"]), []
+    for pair in compared["pairs"][:1]:
+        names = (isolate(group["name"]) for group in compared["groups"])
+        (low, least), *_, (high, most) = sorted(zip(pair["shares"], names, strict=True))
+        sentences.append(
+            f"In “{most}”, {percent(high)} put {_pair(pair, say)}; in “{least}”, {percent(low)} do."
+        )
+    if not compared["differs_in"]:
+        overall = "Over all pairs there" if sentences else "There"
+        sentences.append(f"{overall} is no clear evidence that the groups differ ({evidence}).")
+        return " ".join(sentences)
+    how = " and ".join(_DIFFERENCES[kind] for kind in compared["differs_in"])
+    sentences.append(
+        f"The groups differ {how} ({evidence}), which accounts for "
+        f"{compared['effect_size']:.1%} of the variation in answers."
+    )
     return " ".join(sentences)

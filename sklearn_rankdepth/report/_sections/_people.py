@@ -1,44 +1,39 @@
 """The sections on the rankings and the raters that stand out."""
 
+from .._document import Block, Details, Entries, Figure, Paragraph, Table
 from .._findings import Findings
-from .._rendering import Block, Entries, Figure, Paragraph, Table
-from .._wording import Wording, counted, isolate, listed, percent, pvalue, score
+from .._wording import Wording, counted, isolate, listed, percent, pvalue
 
 _LEAST_RATERS_SHOWN, _MOST_RATERS_SHOWN = 10, 25
 _DEPTH = (
-    "Depth says how typical a ranking is: 1 if all the others agree with it, 0 if all say the "
-    "opposite."
+    "Depth says how typical a ranking is: 1 if everyone agrees with it, and near 0 if all the "
+    "others say the opposite."
 )
 _DEPTH_PLOT = "Everyone's depth, from the least typical on the left to the most typical."
 _RATER_PLOT = "Each rater's depth among the others. With few rankings it is uncertain."
 
 
 def outliers(found: Findings, say: Wording) -> list[Block]:
-    entries = [_entry(entry, say) for entry in found["least_deep"] if entry["outlier"]]
+    entries = [_entry(entry, found, say) for entry in found["least_deep"] if entry["outlier"]]
     if found["panel"]:
         return _panel(found, say) + ([Entries(entries)] if entries else [])
     if not entries:
         return []
     verb = "is an outlier" if found["n_outliers"] == 1 else "are outliers"
     text = (
-        f"{_DEPTH} {counted(found['n_outliers'], 'ranking')} {verb}, with a depth below "
-        f"{found['outlier_threshold']:.2f}. An unusual answer need not be a wrong one."
+        f"{counted(found['n_outliers'], 'ranking')} {verb}, with a depth below "
+        f"{found['outlier_threshold']:.2f}. {_DEPTH} An unusual answer need not be a wrong one."
     )
     if sum(entry["count"] for entry in found["least_deep"]) < found["n_outliers"]:
-        text += " These are the least typical; --output lists all."
-    return [Paragraph(text), Entries(entries), Figure("depth", _DEPTH_PLOT)]
+        text += f" To list them all, use {say.csv}."
+    least: list[Block] = [Entries(entries), Figure("depth", _DEPTH_PLOT)]
+    return [Paragraph(text), Details("The least typical", least)]
 
 
-def _entry(entry: Findings, say: Wording) -> list[str]:
+def _entry(entry: Findings, found: Findings, say: Wording) -> str:
     who = say.who(entry["ids"], entry["lines"], entry["count"])
-    lines = [f"depth {entry['depth']:.3f}, outlier: {who}", say.order(entry["ordering"])]
-    for pair in entry["reasons"][:1]:
-        tally = score({"n_for": pair["n_against"], "n_against": pair["n_for"]})
-        lines.append(
-            f"Puts {say.item(pair['prefers'])} above {say.item(pair['to'])}, against a majority "
-            f"of {tally}."
-        )
-    return lines
+    moved = say.departure(entry["ordering"], found["consensus"])
+    return f"{who[0].upper()}{who[1:]}, depth {entry['depth']:.2f}: {moved}"
 
 
 def _panel(found: Findings, say: Wording) -> list[Block]:
@@ -88,14 +83,15 @@ def raters(found: Findings, say: Wording) -> list[Block]:
         text += f"A typical rater here has {judged['typical_depth']:.2f}. "
     if flagged:
         without = say.change(found["consensus"], judged["consensus_without"])
-        text += f"The evidence shows {len(flagged):,} to be unreliable. Without them {without}"
+        text += f"The evidence shows {len(flagged):,} to be unreliable. Without them, {without}"
     else:
         text += "None is shown to be unreliable."
     blocks: list[Block] = [
         Paragraph(text),
         Table(["Least reliable", "Rankings", "Depth", "Verdict"], rows),
     ]
-    return [*blocks, *map(Paragraph, _slot_bias(judged)), Figure("raters", _RATER_PLOT)]
+    plot = Details("Every rater", [Figure("raters", _RATER_PLOT)])
+    return [*blocks, *map(Paragraph, _slot_bias(judged)), plot]
 
 
 def _depth(rater: Findings) -> str:

@@ -10,14 +10,35 @@ _MOST_MAJORITIES = 3
 _READINGS = {"last": "counted as last", "ignore": "not compared"}
 
 
-def warnings_for(found: Findings) -> list[str]:
-    say = Wording(found)
-    checks = _never_met, _other_reading, _overruled, _split, _column_order
+def warnings_for(found: Findings, say: Wording) -> list[str]:
+    """The gravest first."""
+    checks = _apart, _never_met, _self_votes, _other_reading, _overruled, _split, _column_order
     return [sentence for check in checks for sentence in check(found, say)]
 
 
+def _apart(found: Findings, say: Wording) -> Iterator[str]:
+    if found["lists_share_few_items"]:
+        yield (
+            "The lists hardly share any items, so their consensus means little. If they answer "
+            "different questions, as searches for different queries do, take each question alone."
+        )
+
+
+def _self_votes(found: Findings, say: Wording) -> Iterator[str]:
+    if not (votes := found["raters"] and found["raters"]["self_preference"]):
+        return
+    first, *others = sorted(votes["raters"], key=lambda rater: rater["pvalue"])
+    also = f" The same goes for {say.items(one['item'] for one in others)}." if others else ""
+    yield (
+        f"{say.item(first['item'])} is both a judge and a contestant, and favours itself: it wins "
+        f"{percent(first['own_share'])} of its comparisons in its own rankings, and "
+        f"{percent(first['others_share'])} in the others'.{also} Without any judge's votes on "
+        f"itself, {say.change(found['consensus'], votes['consensus_without'])}"
+    )
+
+
 def _never_met(found: Findings, say: Wording) -> Iterator[str]:
-    if not (groups := found["separate_groups"]):
+    if not (groups := found["separate_groups"]) or found["lists_share_few_items"]:
         return
     linked = [say.items(group) for group in groups if len(group) > 1]
     alone = [group[0] for group in groups if len(group) == 1]
@@ -46,12 +67,13 @@ def _overruled(found: Findings, say: Wording) -> Iterator[str]:
     if untrimmed != found["consensus"] and winner in (None, untrimmed[0]):
         yield (
             f"Trimming overrules a majority. With everyone counted, {majorities}. To count "
-            "everyone, use --trim 0."
+            f"everyone, use {say.options(trim=0)}."
         )
     else:
         yield (
             f"This order overrules a majority: {majorities}. {say.item(winner)} beats every other "
-            "item head to head, and comes first with --trim 0 --metric kendall --aggregator exact."
+            "item head to head, and comes first with "
+            f"{say.options(trim=0, metric='kendall', aggregator='exact')}."
         )
 
 
@@ -63,7 +85,8 @@ def _split(found: Findings, say: Wording) -> Iterator[str]:
     if split["bloc"]:
         text = (
             f"A tight bloc, {percent(smaller['share'])} of the rankings, keeps close to one "
-            f"order: {say.order(smaller['consensus'])}. It may be a party, or copies of one answer."
+            f"order, with {say.item(smaller['consensus'][0])} first. It may be a party, or copies "
+            "of one answer."
         )
     else:
         text = (
@@ -78,7 +101,7 @@ def _split(found: Findings, say: Wording) -> Iterator[str]:
 
 
 def _other_reading(found: Findings, say: Wording) -> Iterator[str]:
-    if not (other := found["other_reading"]):
+    if not (other := found["other_reading"]) or found["lists_share_few_items"]:
         return
     ours, theirs = found["consensus"], other["consensus"]
     if ours[:_TOP] == theirs[:_TOP]:
@@ -88,8 +111,9 @@ def _other_reading(found: Findings, say: Wording) -> Iterator[str]:
         leader = f", and {say.item(ours[0])} falls to place {theirs.index(ours[0]) + 1:,}"
     yield (
         f"The top three depend on what a missing item means. Here it is "
-        f"{_READINGS[found['unranked']]}. If it is {_READINGS[other['unranked']]} (--unranked "
-        f"{other['unranked']}), they are {say.order(theirs[:_TOP])}{leader}. Use last if missing "
+        f"{_READINGS[found['unranked']]}. If it is {_READINGS[other['unranked']]} "
+        f"({say.options(unranked=other['unranked'])}), they are {say.items(theirs[:_TOP])}"
+        f"{leader}. Use last if missing "
         "means worse than the rest, and ignore if it means not tried."
     )
 
@@ -104,5 +128,5 @@ def _column_order(found: Findings, say: Wording) -> Iterator[str]:
         "as it was shown."
     )
     if without := repeats["consensus_without"]:
-        text += f" Without them {say.change(found['consensus'], without)}"
+        text += f" Without them, {say.change(found['consensus'], without)}"
     yield text
