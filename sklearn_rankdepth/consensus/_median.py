@@ -70,7 +70,7 @@ def median(
     """Find the ranking with the least mean distance to a sample: Kemeny's, under Kendall.
 
     Under Kendall, an item that beats every other head to head always comes first, also where
-    the search stops at its limit of work. See :doc:`/medians`.
+    the search stops at its limit of work. See :doc:`/methods`.
 
     Parameters
     ----------

@@ -64,7 +64,7 @@ class PlackettLuce(RankingModel):
     ) -> Self:
         """Find the model of greatest likelihood.
 
-        A battle that is tied counts as half a win for each item; :doc:`/models` has the rule
+        A battle that is tied counts as half a win for each item; :doc:`/methods` has the rule
         for other ties. For log-weights with intervals, use
         :func:`~sklearn_rankdepth.consensus.strengths`.
 
