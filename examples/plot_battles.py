@@ -68,7 +68,7 @@ for upper, lower in pairwise(order):
 figure, (first, second) = plt.subplots(1, 2, figsize=(11, 6), layout="constrained")
 RaterDepthDisplay(judges).plot(first)
 for shift, found, name in (-0.15, everyone, "All judges alike"), (0.15, board, "Weighted"):
-    margins = (found.high - found.scores)[order]
+    margins = np.abs([found.low, found.high] - found.scores)[:, order]
     second.errorbar(found.scores[order], np.arange(8) + shift, xerr=margins, fmt="o", label=name)
 second.set_yticks(range(8), board.ordering)
 second.set(xlabel="Strength, with its 95% interval", ylim=(7.5, -0.5))

@@ -1,8 +1,7 @@
-"""Medians of thousands of items, and intervals for hundreds.
+"""Medians of thousands of items.
 
-The parts are medians, memory, real and resamples; name some to run only those. `real` reads
-each NAME.npz of top-k lists `X` in the folder --real. `resamples` races the checkout of
-version 0.1.0 in the folder --peer, if one is given.
+The parts are medians, memory and real; name some to run only those. `real` reads each NAME.npz of
+top-k lists `X` in the folder --real.
 """
 
 import argparse
@@ -50,18 +49,6 @@ SAMPLES = {
 }
 
 # Run by either version. The fit of the sample itself is paid once, however many the resamples.
-TIME_RESAMPLES = """
-import sys, time, numpy as np
-from sklearn_rankdepth import DepthTrimmingMedian
-X, n_resamples = np.load(sys.argv[1]), int(sys.argv[2])
-for trim in (0, 0.3):
-    times = []
-    for count in (1, 1 + n_resamples):
-        start = time.process_time()
-        DepthTrimmingMedian(trim=trim).rank_intervals(X, n_resamples=count, random_state=0)
-        times.append(time.process_time() - start)
-    print(times[0] + (times[1] - times[0]) * 999 / n_resamples)
-"""
 
 
 def compare_with_borda(samples):
@@ -103,30 +90,11 @@ def time_resamples(checkout, X, n_resamples):
     return np.loadtxt(printed.splitlines())
 
 
-def resamples(options):
-    header("1,000 resamples of 50×200", "`trim`", "Time", "0.1.0", "Speed-up")
-    ours = Path(sklearn_rankdepth.__file__).parents[1]
-    for name, X in [
-        ("Mallows, φ = 0.8", Mallows(range(200), 0.8).sample(50, 0)),
-        ("Mallows, φ = 0.95", Mallows(range(200), 0.95).sample(50, 0)),
-        ("Pure noise", uniform(50, 200)),
-    ]:
-        new = time_resamples(ours, X, 5 * options.resamples)
-        old = options.peer and time_resamples(options.peer.resolve(), X, options.resamples)
-        for k, trim in enumerate([0, 0.3]):
-            peer = ["", ""] if old is None else [f"{old[k]:.3g} s", f"{old[k] / new[k]:.1f}×"]
-            row(name, trim, f"{new[k]:.3g} s", *peer)
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (medians, memory, real, resamples)}
+    parts = {part.__name__: part for part in (medians, memory, real)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--real", type=Path)
-    parser.add_argument("--peer", type=Path)
-    parser.add_argument(
-        "--resamples", type=int, default=60, help="how many to time in 0.1.0; 5× here"
-    )
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"No part is called {', '.join(unknown)}.")
