@@ -198,8 +198,8 @@ def _parser() -> ArgumentParser:
         if name == "transpose":
             add(flag, action=BooleanOptionalAction, help=text)
         else:
-            kind: dict[str, Any] = {"nargs": "+", "action": "extend"} if name in _LISTS else {}
-            add(flag, **kind, choices=READER_CHOICES.get(name), metavar=metavar, help=text)
+            nargs = "+" if name in _LISTS else None
+            add(flag, nargs=nargs, choices=READER_CHOICES.get(name), metavar=metavar, help=text)
     return parser
 
 

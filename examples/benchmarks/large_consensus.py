@@ -5,10 +5,6 @@ top-k lists `X` in the folder --real.
 """
 
 import argparse
-import os
-import subprocess
-import sys
-import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -17,9 +13,7 @@ from _common import header, peak_memory, race, row, uniform
 from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
-import sklearn_rankdepth
 from sklearn_rankdepth.consensus import borda, median
-from sklearn_rankdepth.models import Mallows
 
 
 def mixed_lengths(n_lists, n_items):
@@ -78,16 +72,6 @@ def memory(options):
 def real(options):
     if options.real is not None:
         compare_with_borda((f.stem, np.load(f)["X"]) for f in sorted(options.real.glob("*.npz")))
-
-
-def time_resamples(checkout, X, n_resamples):
-    """For each trim: the seconds that 1,000 resamples take at this rate."""
-    with tempfile.TemporaryDirectory() as folder:
-        np.save(Path(folder, "X.npy"), X)
-        command = [sys.executable, "-c", TIME_RESAMPLES, "X.npy", str(n_resamples)]
-        settings = {**os.environ, "PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}
-        printed = subprocess.check_output(command, cwd=folder, env=settings, text=True)
-    return np.loadtxt(printed.splitlines())
 
 
 if __name__ == "__main__":

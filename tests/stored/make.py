@@ -31,6 +31,7 @@ def stored():
         *trimmed_automatically(),
         *of_many_items(),
         *of_raters(),
+        *of_intervals_and_covariates(),
         (rd.RankingDepth(unranked="ignore").fit(partial), "score_samples", [partial]),
         *((median, method, [X]) for method in ("predict", "transform", "score_samples")),
         (detector, "decision_function", [X]),
@@ -90,6 +91,24 @@ def of_raters():
     yield rd.rater_depth(X, raters), READ, ["depth"]
     yield consensus.strengths(X), "ahead", []
     yield rd.RankingDepth(ties="ignore").fit(X // 2), "score_samples", [X // 2]
+
+
+def of_intervals_and_covariates():
+    X, age = models.Mallows([2, 1, 4, 3], 0.5).sample(40, 0), np.linspace(20, 70, 40)
+    intervals = rd.DepthTrimmingMedian(trim=0).rank_intervals(X, n_resamples=20, random_state=0)
+    yield intervals, "ahead", []
+    yield intervals, READ, ["tiers"]
+    yield intervals, READ, ["rank_shares"]
+    yield consensus.margin_of_victory(X), READ, ["n_rankings"]
+    yield rd.PairwiseEncoder().fit(X), "transform", [X]
+    yield rd.DepthTrimmingMedian(trim=0).fit(X), "predict", [X]
+    result = rd.covariate_test(X, {"age": age}, n_resamples=99, random_state=0)
+    yield result, READ, ["pvalues"]
+    yield result.moves(1)[0], READ, ["rise"]
+    adjusted = consensus.strengths(X, features={"n": np.random.default_rng(0).random(X.shape)})
+    yield adjusted, READ, ["tiers"]
+    yield adjusted.effects["n"], READ, ["estimate"]
+    yield rd.RankingReport(X, covariates={"age": age}), "to_csv", []
 
 
 if __name__ == "__main__":
