@@ -13,12 +13,14 @@ MOVED = {
     "_backend._conformal": "_outliers._conformal",
     "_backend._lists": "_backend.summaries._lists",
     "_backend._pairs": "_backend.summaries._summary",
+    "_backend._panel": "_outliers._small_panels",
     "_backend._permutation": "_homogeneity._permutation",
     "_backend._positions": "_backend.summaries._places",
     "_backend._rows": "_backend.summaries._rows",
     "_backend._rule": "_backend._metrics",
     "_backend._scores": "_backend.summaries._places",
     "_backend._summary": "_backend.summaries._summary",
+    "_opinion": "_legacy",
     "_parsing": "io._text",
     "_parsing.messages": "io._text._messages",
     "_two_sample": "_homogeneity._two_sample",
@@ -29,7 +31,19 @@ MOVED = {
     "consensus._pushed_item": "_camps._pushed_item",
     "consensus._result": "consensus._median",
     "io._records": "io",
+    "report._settings": "report._input",
+    "report._survey": "report._input",
 }
+
+
+class _Unused(tuple):
+    """A part of a 0.2.0 report, which is made again from its data when it is loaded."""
+
+    def __new__(cls, *fields: Any) -> "_Unused":
+        return super().__new__(cls, fields)
+
+
+Opinion = Camp = Side = Split = _Unused
 
 
 class _OldModule(ModuleType):
