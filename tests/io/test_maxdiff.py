@@ -137,11 +137,32 @@ def test_what_was_shown_is_never_made_up(refusal):
         assert ", use `" not in refusal(wide(picks_alone))
 
 
-def test_two_bests_are_a_bad_row(read, refusal):
+def test_two_bests_are_tied_and_lose_no_other_task(read, orders):
     lines = FORMS["task last"].splitlines()
     text = "\n".join([*lines[:3], lines[3].replace(",0", ",1", 1), *lines[4:]])
-    assert refusal(text).startswith("Line 4: A task has two best items")
-    assert len(read(text, bad_rows="drop").data) == len(EXPECTED) - len(DESIGN)
+    result = read(text)
+    changed = [a for a, b in zip(orders(result), EXPECTED, strict=True) if a != b]
+    assert len(changed) == 1 and changed[0].split(">")[0].count("=") == 1
+    assert [note["line"] for note in result.notes if note["kind"] == "mended"] == [4]
+
+
+def test_flags_of_an_unanswered_task_may_be_na(read, orders):
+    lines = ["id,task,item,best,worst"]
+    for who, answers in enumerate(PICKS):
+        for task, (shown, picks) in enumerate(zip(DESIGN, answers, strict=True)):
+            flags = ["1,0", "0,1", "0,0"] if who else ["NA,NA"] * 3
+            lines += [f"{who},{task},{item},{mark(item, picks, flags)}" for item in shown]
+    assert orders(read("\n".join(lines))) == EXPECTED[len(DESIGN) :]
+
+
+@pytest.mark.parametrize("by_name", [True, False])
+def test_a_misspelt_heading_loses_no_slot(read, orders, by_name):
+    lines = ["Item1,Iten2,Item3,Item4,Best,Worst"]
+    for answers in PICKS:
+        for shown, picks in zip(DESIGN, answers, strict=True):
+            cells = picks if by_name else [str(shown.index(pick) + 1) for pick in picks]
+            lines.append(",".join(shown + cells))
+    assert orders(read("\n".join(lines))) == EXPECTED
 
 
 def test_a_task_with_a_stray_cell_is_not_left_out(read, refusal):

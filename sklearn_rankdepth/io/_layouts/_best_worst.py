@@ -37,6 +37,7 @@ from ._tasks import (
 )
 
 _FLAGS = dict.fromkeys(["1", "true", "yes", "x"], 1) | dict.fromkeys(["0", "false", "no", ""], 0)
+_FLAGS |= dict.fromkeys(["na", "n/a", "nan", "null"], 0)  # A task that was not answered.
 # The search for a long table's respondent and task tries pairs of columns, so only among so many.
 _MOST_KEYS = 12
 
@@ -78,7 +79,8 @@ def _ranked(
     items, names = identify(rows, cells.codes, cells.texts, {"0"}, plan.conventions, log)
     counts = np.array([np.bincount(rankings, marks == mark, n_rankings) for mark in (1, -1)])
     for row in np.unique(rows[(counts.max(axis=0) > 1)[rankings] & (marks != 0)]).tolist():
-        log.fault("A task has two best items, or two worst. Correct it.", row)
+        # A bad row would take all the respondent's other tasks with it.
+        log.corrected("A task has two best items, or two worst, which share that place.", row)
     answered = (counts.max(axis=0) > 0)[rankings] & (items >= 0)
     entries, found = Entries(rankings, items, -marks).take(answered).in_order(), Log()
     ranks = rank_entries(entries, n_rankings, names, plan.conventions, found)

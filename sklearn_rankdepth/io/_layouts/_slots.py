@@ -181,7 +181,21 @@ def all_series(profile: Profile) -> list[Series]:
         for at, word in enumerate(words[:_WORDS_SEARCHED]):
             if len(word) == 1 or word.isdecimal() or word in _SIDE_WORDS:
                 groups[*words[:at], "#", *words[at + 1 :]][word] = column
-    return [group for group in groups.values() if 2 <= len(group) <= _MOST_SLOTS]
+    found = [group for group in groups.values() if 2 <= len(group) <= _MOST_SLOTS]
+    return [_with_misspelt(profile, group) for group in found]
+
+
+def _with_misspelt(profile: Profile, series: Series) -> Series:
+    """Fill a gap in `item1, iten2, item3` with the column that has its place and its number."""
+    first, last = min(series.values()), max(series.values())
+    if last - first != len(series):
+        return series
+    whole = {str(column - first + 1): column for column in range(first, last + 1)}
+    fits = series.items() <= whole.items() and all(
+        column not in profile.aside and number in words_of(profile.headings[column].label)
+        for number, column in whole.items()
+    )
+    return whole if fits else series
 
 
 def item_series(profile: Profile, series: list[Series]) -> list[Series]:
