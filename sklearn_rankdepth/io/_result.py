@@ -183,8 +183,12 @@ def _refuse_faults(stored: Stored) -> None:
     if faults:
         row = min(faults, key=stored.lines.__getitem__)
         drop = remedy(f"To leave out bad rows ({len(faults):,} here)", bad_rows="drop")
-        # A reading under which most rows are bad does not account for the file.
-        drops = [drop] if 2 * len(faults) <= len(stored.lines) else []
+        # A reading under which most rows are bad, or most rankings, does not account for the file.
+        lost = {ranking for bad in faults for ranking in _rankings_of(stored.reading, bad)}
+        share = max(
+            len(faults) / len(stored.lines), len(lost) / max(1, stored.reading.ranks.shape[0])
+        )
+        drops = [drop] if 2 * share <= 1 else []
         raise refusal(faults[row].message, *faults[row].remedies, *drops, line=stored.lines[row])
 
 

@@ -176,7 +176,11 @@ def _marked_end(grid: Grid, first: int) -> int | None:
     if len(below) < 2:
         return None
     cells = list(map(key, below[0]))
-    placeholders = not cells[0] and not PLACEHOLDERS.isdisjoint(cells)
+    # With its columns of ids deleted, the export starts with a question.
+    bare = cells[0] in PLACEHOLDERS and key(below[1][0]) != cells[0]
+    placeholders = not PLACEHOLDERS.isdisjoint(cells) and (
+        not cells[0] or (bare and _is_grouping(grid.row(first), below[0]))
+    )
     return first + 2 if placeholders or cells[0] in _QUALTRICS_FIRST else None
 
 

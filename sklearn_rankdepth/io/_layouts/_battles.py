@@ -17,7 +17,7 @@ from .._plan import Plan
 from .._result import MAX_COUNT, Reading
 from .._table import Table
 from .._text._cells import Column, Conventions, key
-from .._text._messages import Log, quote, refusal
+from .._text._messages import Log, quote, refusal, remedy
 from .._text._numbers import distinct_numbers, read_matrix
 from .._text._words import (
     CHANCE,
@@ -121,12 +121,16 @@ def _checked_outcomes(table: Table, plan: Plan, log: Log) -> Integers:
     outcome = _outcomes(cells, labels, plan.conventions)
     if _are_chances(cells[2].take(outcome == UNCLEAR)):
         raise refusal(_no_outcome(labels[2]))
+    as_tie = remedy(
+        "If '0' means a tie", unranked_codes=sorted({"", *(plan.conventions.codes or ())})
+    )
     for row in np.flatnonzero(outcome == UNCLEAR).tolist():
         text = cells[2].texts[cells[2].codes[row]]
         log.fault(
             f"{quote(text)} under {quote(labels[2])} is not a contestant of the row, a side or a "
             "tie. Correct it.",
             row,
+            *([as_tie] if key(text) == "0" else []),
             plan.conventions.if_unranked(text),
         )
     return outcome
@@ -160,6 +164,10 @@ def _outcomes(cells: list[Column], labels: list[str], conventions: Conventions) 
             [drawn.get(_YES_OR_NO.get(word or "0", -1), UNCLEAR) for word in words.texts]
         )
     sides = _side_words(labels[:2], words.texts)
+    codes = conventions.codes or ()
+    # Beside 1 and 2, a 0 that is taken at its word names neither side.
+    if "" in codes and "0" not in codes and "2" in sides:
+        sides = {"0": TIED} | sides
     by_side = words.spread([sides.get(word, UNCLEAR) for word in words.texts])
     by_name = slot_of_item(results, contestants)
     outcome = (
@@ -352,7 +360,11 @@ def _gives_results(profile: Profile, sides: list[int], column: int) -> bool:
     )
     if not announced and not _names_both_sides(profile, sides, column):
         return False
-    outcome = _outcomes(cells, profile.table.labels([*sides, column]), profile.conventions)
+    # However many 0s stand beside 1 and 2, the reader will ask what they mean.
+    literal = replace(
+        profile.conventions, codes=frozenset({"", *(profile.conventions.codes or ())})
+    )
+    outcome = _outcomes(cells, profile.table.labels([*sides, column]), literal)
     decided, answered = np.isin(outcome, (FIRST, SECOND)).sum(), (outcome != NO_ANSWER).sum()
     return bool(decided and (outcome == UNCLEAR).sum() <= _UNCLEAR_RESULTS * answered)
 
