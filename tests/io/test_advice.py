@@ -1,7 +1,9 @@
 """Advice whose condition is true of a file reads it rightly."""
 
+import json
 from itertools import permutations
 
+import numpy as np
 import pytest
 
 from sklearn_rankdepth.io import RankingFileError
@@ -38,6 +40,41 @@ def test_dropping_most_rankings_is_not_offered(offers):
     assert list(offers(lines("race,driver,position", rows))) == ["If 'NC' means unranked"]
 
 
+def test_an_interval_and_a_length_are_no_tasks(read, offers, orders):
+    rows = [
+        (tree, 80.5 - 9 * k, 78.1 - 9 * k, 83.2 - 9 * k, 400 + k) for k, tree in enumerate(TREES)
+    ]
+    for ends in "rating_q025,rating_q975", "lower bound,upper bound":
+        text = lines(f"model,score,{ends},avg_tokens", rows)
+        result = read(text, **offers(text)["If the items are in the rows, and higher is better"])
+        assert orders(result) == orders(read(text, **result.options)) == ["Ash>Elm>Fir>Oak"]
+
+
+def test_a_field_of_scores_is_offered_without_the_numbers_beside_it(read, offers):
+    board = [
+        {"model": tree, "macro": 7.5 - k, "scores": {"Law": 7.1 - k, "Art": 5.2 + k}, "seen": 900}
+        for k, tree in enumerate(TREES)
+    ]
+    text = json.dumps(board)
+    options = offers(text)["If the items are in the rows, and higher is better"]
+    assert read(text, **options).data.tolist() == [[1, 2, 3, 4], [4, 3, 2, 1]]
+
+
+def test_ids_are_not_offered_as_scores(offers):
+    rows = [(40 + k % 3, 70 + k % 2, f"scan{k}.tif") for k in range(30)]
+    assert offers(lines("TabulatorId,BatchId,Image", rows)) == {}
+
+
+def test_a_question_that_asks_for_ranks_comes_before_ticked_boxes(read, offers):
+    ratings = np.random.default_rng(0).integers(2, 6, (30, 4))
+    header = ",".join([*(f"Rank these [{tree}]" for tree in TREES), "Select all that apply"])
+    boxes = ["Tea;Milk", "Tea;Milk;Juice", "Milk;Juice"]
+    text = lines(header, [(*row, boxes[k % 3]) for k, row in enumerate(ratings)])
+    condition, options = next(iter(offers(text).items()))
+    assert condition == "If a lower number is better"
+    assert read(text, **options).feature_names == TREES
+
+
 def test_surveymonkey_without_its_ids(read, orders):
     header = (
         "Your role?,Which versions?,,Rank these,,,,Anything else?\n"
@@ -50,6 +87,12 @@ def test_surveymonkey_without_its_ids(read, orders):
     assert orders(read(lines(header, rows))) == list(map(">".join, ORDERS))
 
 
+def test_numbers_from_0_may_be_wins(read):
+    rows = [[order.index(tree) for tree in TREES] for order in ORDERS]
+    (note,) = read(lines(",".join(TREES), rows)).notes
+    assert "wins or points, use `layout='scores'`" in note["message"]
+
+
 @pytest.mark.parametrize("n_ties", [1, 12])
 def test_a_verdict_of_0_may_be_declared_a_tie(read, offers, orders, n_ties):
     rows = [(*order[:2], 0 if k < n_ties else k % 2 + 1) for k, order in enumerate(ORDERS)]
@@ -60,3 +103,16 @@ def test_a_verdict_of_0_may_be_declared_a_tie(read, offers, orders, n_ties):
     assert orders(result) == expected
     assert orders(read(text, **result.options)) == orders(result)
     assert len(read(text, **found["If '0' means unranked"]).data) == 24 - n_ties
+
+
+def test_a_column_headed_no_may_hold_scores(read):
+    def board(*cells):
+        rows = zip(TREES, [71, 60, 55, 42], cells, [68, 66, 51, 49], strict=True)
+        return read(lines("Model,Da,No,Sv", rows), transpose=True, layout="scores").ids.tolist()
+
+    assert board(70.5, 61.2, 50.0, 44.1) == ["Da", "No", "Sv"]
+    assert board(1, 2, 3, 4) == board(2, 1, 4, 3) == ["Da", "Sv"]
+    with pytest.warns(UserWarning, match="'No' was taken for an id"):
+        assert board(70, 61, 50, 44) == ["Da", "Sv"]
+    by_task = "Task,Da,No,Sv\nt1,0.5,0.7,0.1\nt2,0.3,0.2,0.9\n"
+    assert read(by_task, layout="scores").feature_names == ["Da", "No", "Sv"]

@@ -27,7 +27,7 @@ from .._text._guess import NEARLY_ALL, could_be_ids, guess_layout
 from .._text._messages import Log, RankingFileError, Remedy, option, quote, refusal
 from .._text._words import FREE_TEXT, ITEM, ONE_IS_WORST, RANKING, SCORE, by_position, says
 from ._header import find_header
-from ._numbers import is_series, number_blocks, without_summaries
+from ._numbers import is_series, number_blocks, question_columns, without_summaries
 from ._profile import Candidate, Profile, repeat_share
 
 # Beside an ordering, ranks are sure from this `surprise`: a chance of about 1 in 3,000.
@@ -247,11 +247,19 @@ def _offers(profile: Profile, found: list[Candidate], layout: str) -> list[Remed
 def _nothing_found(
     profile: Profile, doubtful: list[Candidate], usable: list[Candidate], layout: str
 ) -> RankingFileError:
+    # A question that asks for ranks is likelier than lists that look like ticked boxes.
+    if layout == "auto" and {each.layout for each in doubtful + usable} == {"delimited"}:
+        asked = list(filter(profile.speaks_of_ranking, question_columns(profile)))
+        if asked:
+            return _unclear_numbers(profile, asked)
     if doubtful:
         # What is wrong with an outcome says more than that its contestants are in no order.
         doubtful = sorted(doubtful, key=lambda each: each.layout != "battles")
         offers = _offers(profile, doubtful + usable, layout)
-        if layout == "auto" and doubtful[0].layout in ("ranks", "orderings"):
+        # Among many columns of numbers, some three fit the long layout by chance.
+        first = doubtful[0]
+        by_chance = first.layout == "long" and set(first.columns) <= set(profile.of_kind("number"))
+        if layout == "auto" and (first.layout in ("ranks", "orderings") or by_chance):
             offers = transposed_offers(profile) + offers
         return refusal(doubtful[0].doubt, *offers)
     blocks = number_blocks(profile) if layout == "auto" else []
@@ -272,7 +280,8 @@ def _unclear_numbers(profile: Profile, blocks: list[list[int]]) -> RankingFileEr
     columns = blocks[0]
     down = transposed_offers(profile)
     # Where either may be meant, a direction alone would be a true reason for a wrong reading.
-    offers = profile.offer_both(columns, "If each row is a ranking, and" if down else "If")[::-1]
+    offers = profile.offer_both(columns, "If each row is a ranking, and" if down else "If")
+    offers = offers if profile.speaks_of_ranking(columns) else offers[::-1]
     # Under a heading such as `Model`, the rows are surely the items.
     named = any(says(ITEM, profile.headings[c].item) for c in [0, *profile.of_kind("text")])
     offers = down + offers[:1] if down and named else offers + down
@@ -282,9 +291,10 @@ def _unclear_numbers(profile: Profile, blocks: list[list[int]]) -> RankingFileEr
             profile.offer("If they are the ids of items, best first", "orderings", columns)
         )
     for other in blocks[1:MOST_OFFERS]:
-        offers.append(
-            profile.offer(f"For the scores in {profile.describe(other)}", "scores", other)
+        lower, higher = profile.offer_both(
+            other, f"If each row ranks {profile.describe(other)}, and"
         )
+        offers.append(lower if profile.speaks_of_ranking(other) else higher)
     return refusal(
         f"No ranking was found. The numbers in {profile.describe(columns)} do not count 1, 2, 3 as "
         "ranks do, but may be ratings or scores. If one number means unranked, list it in "

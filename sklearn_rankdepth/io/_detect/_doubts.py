@@ -38,7 +38,6 @@ from .._text._words import (
     WORST,
     is_sentence,
     names_numbers,
-    names_rows,
     place_of,
     says,
     words_besides,
@@ -130,7 +129,11 @@ def _headings_as_items(case: _Case) -> str | None:
     if not (case.items_in_headings and case.table.has_header):
         return None
     items = [case.table.headings[column].item for column in case.plan.columns]
-    odd = [item for item in items if item and (names_rows(item) or ROUND.fullmatch(key(item)))]
+    odd = [
+        item
+        for column, item in zip(case.plan.columns, items, strict=True)
+        if item and (case.profile.headed_as_id(column) or ROUND.fullmatch(key(item)))
+    ]
     if all(says(NUMBERED_PERSON, item) for item in items):
         odd = items
     if not odd or case.plainly_ranks:

@@ -130,7 +130,7 @@ def _counts_the_rows(profile: Profile, column: int) -> bool:
 
 def without_summaries(profile: Profile, block: Candidate) -> Candidate:
     """Leave out each column that is evidently a mean, total or rank of the others, or an error."""
-    spreads = _spreads(profile, block.columns)
+    spreads = spreads_among(profile, block.columns)
     if spreads and len(block.columns) - len(spreads) > 1:
         found = without_summaries(
             profile, block._replace(columns=sorted(set(block.columns) - spreads), remark="")
@@ -164,7 +164,7 @@ def without_summaries(profile: Profile, block: Candidate) -> Candidate:
     return block._replace(columns=kept, remark=" ".join(remarks).strip())
 
 
-def _spreads(profile: Profile, columns: list[int]) -> set[int]:
+def spreads_among(profile: Profile, columns: list[int]) -> set[int]:
     """Give the columns headed as standard errors, deviations or intervals."""
     labels = dict(zip(columns, profile.table.labels(columns), strict=True))
     headings = {words_besides(SUMMARY, label) for label in labels.values()} - {frozenset()}
@@ -206,7 +206,7 @@ def _follows(column: Floats, others: Floats, is_rank: bool) -> bool:
     if any(np.allclose(column, total, rtol=_ROUNDING, atol=_LAST_DIGIT) for total in totals):
         return True
     standing = np.nanmean(_standings(others), axis=1)
-    found = [_correlation(column, each) for each in (totals[0], standing)]
+    found = [correlation(column, each) for each in (totals[0], standing)]
     # Only a rank may fall as the scores rise.
     closeness = max(map(abs, found) if is_rank else found)
     return len(column) > 2 and closeness >= max(_FOLLOWS, np.median(agreements(others)))
@@ -225,11 +225,11 @@ def agreements(values: Floats) -> Floats:
     found = np.zeros(values.shape[1])
     for index, (own, rows) in enumerate(zip(standings.T, filled.T & (counts > 1), strict=True)):
         if rows.any():
-            found[index] = _correlation(own[rows], (sums - own)[rows] / (counts[rows] - 1))
+            found[index] = correlation(own[rows], (sums - own)[rows] / (counts[rows] - 1))
     return found
 
 
-def _correlation(first: Floats, second: Floats) -> float:
+def correlation(first: Floats, second: Floats) -> float:
     if not (np.ptp(first) and np.ptp(second)):
         return 0.0
     return float(np.corrcoef(rankdata(first), rankdata(second))[0, 1])

@@ -110,7 +110,7 @@ def _is_transposed(profile: Profile, options: Options) -> bool:
 def _check_options(plan: Plan) -> None:
     """Refuse options that contradict the layout."""
     layout, spelled = LAYOUTS[plan.layout], option("layout", plan.layout)
-    if not layout.fits(len(plan.columns)):
+    if not (layout.fits(len(plan.columns)) or (plan.transpose and layout.by_item)):
         raise RankingFileError(
             f"{spelled} needs {layout.needs}, but `columns` names {len(plan.columns)}."
         )
@@ -298,6 +298,8 @@ def _for_numbers(table: Table, plan: Plan, columns: list[int]) -> Conventions:
     if judged and 0 in seen and 0 not in codes:
         values, rows = rankings()
         advice = f"If it means unranked, use {option('unranked_codes', [0])}."
+        if plan.layout == "ranks":
+            advice += f" If the numbers are wins or points, use {option('layout', 'scores')}."
         row = rows[(values == 0).any(axis=1).argmax()]
         table.log.assumed(f"0 was read as the best rank. {advice}", row)
     if judged and not (missing or codes):

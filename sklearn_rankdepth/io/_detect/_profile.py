@@ -140,9 +140,16 @@ class Profile:
             return False
         unique = len(column.texts) == len(column.codes)
         if heading.item:
-            named = names_rows(heading.item) and (unique or len(heading.item) > _SHORT_HEADING)
+            named = self.headed_as_id(index) and (unique or len(heading.item) > _SHORT_HEADING)
             return named and not re.search("[>;]", "".join(column.texts[:_CELLS_FOR_LISTS]))
         return unique and index == 0 and (self.table.has_header or self._rises(index))
+
+    def headed_as_id(self, index: int) -> bool:
+        """Whether a column is headed as an id. Above fractions, `No` is an item or a task."""
+        item = self.headings[index].item
+        if not names_rows(item) or len(item) > _SHORT_HEADING or not item.isalpha():
+            return names_rows(item)
+        return says(ID, item) or not (self.values[:, index] % 1 > 0).any()
 
     def _rises(self, index: int) -> bool:
         steps = np.diff(self.values[:, index])

@@ -6,9 +6,9 @@ from collections import Counter
 import numpy as np
 
 from ..._typing import Floats
-from .._detect._numbers import is_series, without_summaries
+from .._detect._numbers import is_series, question_columns, spreads_among, without_summaries
 from .._detect._profile import Candidate, Profile, is_background
-from .._headings import select
+from .._headings import select, spell_columns
 from .._plan import Options, Plan
 from .._result import Reading
 from .._table import Table, row_groups
@@ -43,9 +43,12 @@ from .._text._words import (
     LIKE_ID,
     LOWER_IS_BETTER,
     NUMBERED_PERSON,
+    NUMBERING,
     PERSON,
     RANK,
+    SCORE,
     TASK,
+    names_a_score,
     says,
 )
 from ._ranks import names_of_items, rank_values
@@ -269,7 +272,8 @@ def choose_transposed(
         columns = found.columns
         if found.remark:
             profile.table.log.assumed(found.remark)
-    if len(columns) < 2:
+    one_score = len(columns) == 1 and not lists and names_a_score(profile.headings[columns[0]].item)
+    if len(columns) < 2 and not one_score:
         raise RankingFileError(
             "`transpose` needs two columns or more that each hold a ranking. Set `columns`."
         )
@@ -303,15 +307,30 @@ def _lists(profile: Profile) -> Candidate:
 def _scores(profile: Profile, items: int | None) -> Candidate:
     """Take the columns of numbers, but for those that describe the items or sum up the rest."""
     numbers = [column for column in profile.of_kind("number") if column != items]
+    _doubt_numbering(profile, items)
     about = [column for column in numbers if says(ABOUT_ITEM, profile.headings[column].item)]
     columns = [column for column in numbers if column not in about]
     if len(columns) < 2:
         return Candidate("scores", numbers)
     found = without_summaries(profile, Candidate("scores", columns))
+    if len(lone := sorted(set(columns) - spreads_among(profile, columns))) == 1:
+        found = Candidate("scores", lone, remark=f"Only {profile.describe(lone)} is a score.")
     if not about:
         return found
     left_out = f"{quote_all(profile.table.labels(about))} describes the items, and was left out."
     return found._replace(remark=f"{found.remark} {left_out}".strip())
+
+
+def _doubt_numbering(profile: Profile, items: int | None) -> None:
+    """Point out a column headed `No` that was taken for an id, but does not count the rows."""
+    for column in set(profile.of_kind("aside")) - profile.aside - {items}:
+        label, values = profile.headings[column].label, profile.values[:, column]
+        counts = (np.diff(values) > 0).all() or (np.diff(np.sort(values)) == 1).all()
+        if label.lower() in ("no", "nr") and profile.counts[column].numeric and not counts:
+            profile.table.log.doubtful(
+                f"{quote(label)} was taken for an id, and left out. If it holds scores, name it "
+                "with the others in `columns`; if not, name it in `exclude`."
+            )
 
 
 def _ranks_or_scores(profile: Profile, columns: list[int]) -> str:
@@ -338,7 +357,8 @@ def transposed_offers(profile: Profile) -> list[Remedy]:
             remedy("If each column lists the items, best first", transpose=True, layout="orderings")
         ]
     names = _item_columns(profile, _SOME_DISTINCT_NAMES)
-    if not names or len(profile.of_kind("number")) < max(2, len(profile.of_kind("text"))):
+    numbers = set(profile.of_kind("number")) - set(profile.headed(NUMBERING))
+    if not names or len(numbers) < max(2, len(profile.of_kind("text"))):
         return []
     heading = profile.headings[names[0]].item
     if profile.holds_sentences(names[0]) and not says(ITEM, heading):
@@ -347,11 +367,14 @@ def transposed_offers(profile: Profile) -> list[Remedy]:
         "time|date|mail", heading, re.I
     ):
         return []
+    # Beside one group of columns that is headed as the scores, other numbers are not tasks.
+    groups = question_columns(profile)
+    headed = len(groups) == 1 and says(SCORE, profile.headings[groups[0][0]].question)
+    only = {"columns": spell_columns(profile.headings, groups[0])} if headed else {}
+    start = "If the items are in the rows, and"
     return [
-        remedy(
-            "If the items are in the rows, and higher is better", transpose=True, layout="scores"
-        ),
-        remedy("If the items are in the rows, and lower is better", transpose=True, layout="ranks"),
+        remedy(f"{start} {end} is better", transpose=True, layout=layout, **only)
+        for end, layout in (("higher", "scores"), ("lower", "ranks"))
     ]
 
 

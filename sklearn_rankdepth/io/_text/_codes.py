@@ -113,8 +113,8 @@ def _zero_is_unranked(values: Floats, sample: Floats) -> bool:
         return True
     raise refusal(
         "0 may be the best rank, shared by tied items, or mean unranked.",
-        remedy("If it means unranked", unranked_codes=[0]),
-        remedy("If it is a rank", unranked_codes=[""]),
+        remedy("If 0 means unranked", unranked_codes=[0]),
+        remedy("If 0 is a rank", unranked_codes=[""]),
         row=(values == 0).sum(axis=1).argmax(),
     )
 

@@ -68,6 +68,7 @@ LOWER_IS_BETTER = re.compile(r"[↓⬇]|\\downarrow|\b(?:lower|smaller|less)\W+(
 COST = re.compile(r"\b(?:errors?|loss|latency|cost|price|perplexity|ppl|[wc]er|r?mse|mae)\b")
 SPREAD = re.compile(
     r"\b(?:std ?(?:err|error|dev)|stdev|standard (?:error|deviation)|9\d ?% ci)\b|^std$|±"
+    r"|\b(?:lower|upper) (?:bound|ci)\b|\bci (?:low|high|lower|upper)\b|[a-z] q(?:025|975)$"
 )
 # These name a spread only beside the heading that they add to, as SE is also Sweden.
 SHORT_SPREAD = re.compile(
@@ -78,6 +79,7 @@ SUMMARY = re.compile(
 )
 ABOUT_ITEM = re.compile(
     r"^#? ?(?:(?:n|num|number of|model) )?(?:param(?:eter)?s?|flops|size|year|date|likes|downloads"
+    r"|(?:avg|average|mean) (?:tokens|len|length)"
     r"|context (?:length|window)|rank|position|place)\b(?: ?\(.*\))?$"
 )
 
