@@ -1,7 +1,7 @@
 """Advice whose condition is true of a file reads it rightly."""
 
 import json
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -31,6 +31,63 @@ def offers(read):
     return offers
 
 
+def tasting(heading, rate):
+    rows = [
+        (f"t{who}", place, tree, rate(who, place))
+        for who, order in enumerate(ORDERS)
+        for place, tree in enumerate(order, start=1)
+    ]
+    return lines(f"name,{heading},wine,grade", rows)
+
+
+@pytest.mark.parametrize("heading", ["order", "Ordine"])
+def test_an_order_beside_unrelated_ratings_is_asked_about(read, offers, orders, heading):
+    text = tasting(heading, lambda who, place: (who + 2 * place) % 5 + 1)
+    found = offers(text)
+    assert orders(read(text, **found["If a higher 'grade' is better"]))[0] == "Elm>Oak>Ash>Fir"
+    assert (
+        orders(read(text, **found[f"If '{heading}' puts the best first"]))[0] == "Ash>Elm>Fir>Oak"
+    )
+
+
+@pytest.mark.parametrize(
+    ("heading", "rate"),
+    [
+        ("rank", lambda who, place: (who + 2 * place) % 5 + 1),
+        ("order", lambda who, place: 6 - place - who % 2),
+        ("order", lambda who, place: who % 5 + 1),
+        ("order", lambda who, place: ORDERS[0].index(ORDERS[who][place - 1]) + 1),
+    ],
+    ids=["called rank", "ratings agree", "of the respondent", "of the item"],
+)
+def test_other_orders_are_ranks(read, orders, heading, rate):
+    assert orders(read(tasting(heading, rate))) == list(map(">".join, ORDERS))
+
+
+def test_several_columns_may_name_a_ranking(read, offers, orders):
+    events = product(["Oslo", "Rome", "Riga"], ["short", "free", "pairs"])
+    rows = [
+        (*event, tree, "NS"[tree < "F"], place, 90.25 - 5 * place - k / 100)
+        for k, (event, order) in enumerate(zip(events, ORDERS[:18:2], strict=True))
+        for place, tree in enumerate(order, start=1)
+    ]
+    rows[0] = (*rows[0][:-1], rows[4][-1])
+    text = lines("competition,program,name,nation,rank,score", rows)
+    options = next(iter(offers(text).values()))
+    assert options["columns"] == ["competition", "program", "name", "rank"]
+    assert orders(read(text, **options)) == list(map(">".join, ORDERS[:18:2]))
+
+
+def test_repeats_that_other_names_tell_apart_are_not_just_averaged(read, offers):
+    cells = product(["d1", "d2", "d3"], ["svm", "knn"], ["acc", "auc"], TREES)
+    rows = [(*cell, k * 7 % 48 / 50) for k, cell in enumerate(cells)]
+    text = lines("dataset,model,metric,encoder,score", rows)
+    found = offers(text)
+    assert all(condition.startswith("If the items are under") for condition in found)
+    result = read(text, **next(iter(found.values())))
+    assert (result.feature_names, len(result.data)) == (TREES, 12)
+
+
 def test_dropping_most_rankings_is_not_offered(offers):
     rows = [
         (f"r{race}", tree, "NC" if race and place == 4 else place)
@@ -38,6 +95,17 @@ def test_dropping_most_rankings_is_not_offered(offers):
         for place, tree in enumerate(order, start=1)
     ]
     assert list(offers(lines("race,driver,position", rows))) == ["If 'NC' means unranked"]
+
+
+def test_many_columns_of_ranks_are_offered_as_such(read, offers):
+    values = np.random.default_rng(0).integers(0, 6, (12, 70))
+    ranks = np.array([np.unique(column, return_inverse=True)[1] for column in values.T]).T
+    header = ",".join([*(f"task {k}x" for k in range(70)), "encoder"])
+    text = lines(header, [(*row, f"enc{k}") for k, row in enumerate(ranks)])
+    found = offers(text)
+    assert all(condition.startswith(("If the items are", "If they are")) for condition in found)
+    options = found["If the items are in the rows, and lower is better, and if 0 is a rank"]
+    assert np.array_equal(read(text, **options).data == 1, ranks.T == 0)
 
 
 def test_an_interval_and_a_length_are_no_tasks(read, offers, orders):

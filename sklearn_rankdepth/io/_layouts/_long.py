@@ -12,13 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Floats, Integers
+from .._detect._numbers import correlation
 from .._detect._profile import Candidate, Profile
 from .._plan import Plan
 from .._result import Reading
 from .._table import Table, row_groups
 from .._text._assemble import Entries, count_ranked, log_duplicate, rank_entries
 from .._text._cells import DOUBTFUL_NAMES, Column, clean, key
-from .._text._messages import Log, quote, quote_all, refusal
+from .._text._guess import FEW_ROWS
+from .._text._messages import Log, Remedy, quote, quote_all, refusal
 from .._text._names import OVERVOTE, identify
 from .._text._numbers import POOLING, pool, read_numbers, rough_values
 from .._text._words import (
@@ -68,6 +70,12 @@ _TIED_FIRST = 1.5
 _LEVELS_PER_ROW = 0.3
 # This share of the respondents must fit a pattern. The others may have made mistakes.
 _FITTING_GROUPS = 0.8
+# A scale of ratings has at least so many levels,
+_FEWEST_LEVELS = 3
+# and ends no higher than this.
+_TOP_RATING = 10
+# Ratings of what was ranked have at least this rank correlation with the ranks.
+_RELATED = 0.5
 
 
 def key_columns(columns: list[int]) -> list[int]:
@@ -90,7 +98,9 @@ def read_long(table: Table, plan: Plan, log: Log) -> Reading:
         log.fault("The row has a rank but no respondent or no item. Fill it in.", row)
     items, names = _items(item_column, ranked, plan, log)
     rows = np.flatnonzero(ranked & (items >= 0))
-    entries = _pooled(Entries(owners[rows], items[rows], values[rows]), rows, names, plan, log)
+    entries = _pooled(
+        Entries(owners[rows], items[rows], values[rows]), rows, names, table, plan, log
+    )
     marks = Entries(owners, items, values).take(ranked & (items == OVERVOTE))
     entries = Entries(*map(np.concatenate, zip(entries, marks, strict=True))).in_order()
     found = Log()
@@ -124,7 +134,9 @@ def _items(column: Column, ranked: np.ndarray, plan: Plan, log: Log) -> tuple[In
     return identify(rows, column.codes, spellings, literal, plan.conventions, log)
 
 
-def _pooled(entries: Entries, rows: Integers, names: list[str], plan: Plan, log: Log) -> Entries:
+def _pooled(
+    entries: Entries, rows: Integers, names: list[str], table: Table, plan: Plan, log: Log
+) -> Entries:
     """Leave one entry for each ranking and item. `rows` are the entries' rows in the table."""
     width = max(1, len(names))
     cells = entries.rows * width + entries.items
@@ -142,13 +154,26 @@ def _pooled(entries: Entries, rows: Integers, names: list[str], plan: Plan, log:
                 f"and {len(again):,} of {len(cells):,} rows are such repeats. If the file holds "
                 "several questions or rounds, name the column that tells them apart in `columns`, "
                 "before the item's.",
-                POOLING,
+                *_for_repeats(table, plan),
                 row=rows[again[0]],
             )
         for at in again.tolist():
             log_duplicate(names[entries.items[at]], rows[at], plan.conventions.duplicates, log)
     cells, values = pool(cells, entries.places, "min" if plan.repeats == "raise" else plan.repeats)
     return Entries(cells // width, cells % width, values)
+
+
+def _for_repeats(table: Table, plan: Plan) -> list[Remedy]:
+    """Offer to pool repeats. If other names tell them apart, the items may be elsewhere."""
+    if len(plan.columns) == 2:
+        return [POOLING]
+    profile = Profile(table, plan.conventions, set(), set(), lambda layout: True)
+    found = _regrouped(_Search(profile, None, False), plan.columns[-1], plan.layout)
+    if not found:
+        return [POOLING]
+    items = profile.describe(plan.columns[-2:-1])
+    pooling = POOLING._replace(condition=f"If the items are under {items}, to average the repeats")
+    return [*(profile.offer(each.condition, each.layout, each.columns) for each in found), pooling]
 
 
 # The finder.
@@ -195,7 +220,7 @@ class _Search:
         self, who: int, rank: int, values: Floats
     ) -> Iterator[tuple[_Merit, list[int]]]:
         said = names_numbers(self.headings[rank])
-        person, groups = self._names_rankings(who), self.groups[who]
+        person, groups = self.names_rankings(who), self.groups[who]
         within = _ranks_within(groups, values)
         strict = within and _is_strict_within(groups, values)
         ranked = within if said or person else strict
@@ -205,7 +230,7 @@ class _Search:
                 text = self.profile.kinds[item] == "text"
                 yield _Merit(said + person + named, ranked, text, strict), [who, item, rank]
 
-    def _names_rankings(self, column: int) -> bool:
+    def names_rankings(self, column: int) -> bool:
         heading = self.headings[column]
         if says(ITEM, heading):
             return False
@@ -269,14 +294,59 @@ def find_long(profile: Profile, layout: str, respondent: int | None) -> list[Can
     )
     numbers = profile.of_kind("number")[:_MOST_COLUMNS]
     found = [each for rank in numbers for each in search.triples(rank)]
+    if layout == "auto":
+        scores = {column for column in numbers if _holds_fractions(profile, column)}
+        found = [(merit, triple) for merit, triple in found if triple[1] not in scores]
+    # Where no three columns will do, several may together name each ranking.
+    ranks = [rank for rank in numbers if layout == "auto" and says(RANK, search.headings[rank])]
+    regrouped = (each for rank in ranks[:1] for each in _regrouped(search, rank, "long"))
     if not found:
-        return []
+        return list(regrouped)
     best = max(merit for merit, _ in found)
     triples = search.distinct([triple for merit, triple in found if merit == best])
     readings = [_candidates(search, triple, best, layout) for triple in triples]
     if not readings[0][0].doubt:
         return list(chain.from_iterable(readings))
-    return _one_doubt(profile, readings[0], triples)
+    several = [] if triples[0][2] in ranks and best.holds_ranks else list(regrouped)
+    return several or _one_doubt(profile, readings[0], triples)
+
+
+def _holds_fractions(profile: Profile, column: int) -> bool:
+    """Whether a column has so many fractions that they are scores, and name no items."""
+    values = np.unique(profile.values[:, column])
+    return 2 * int(np.count_nonzero(values % 1 > 0)) > len(values) >= FEW_ROWS
+
+
+def _regrouped(search: _Search, value: int, layout: str) -> list[Candidate]:
+    """For the likeliest columns of items, find the others that together list each item once."""
+    profile, groups = search.profile, search.groups
+    names = [c for c in groups if profile.kinds[c] == "text" or search.names_rankings(c)]
+    names = sorted(set(names) - {value}, key=lambda column: -groups[column].max())
+
+    def all_differ(columns: list[int]) -> bool:
+        return len(row_groups(*profile.table.cells(columns))[1]) == len(profile.table.lines)
+
+    found = []
+    labels = search.headings
+    for item in [c for c in names if not (names_rows(labels[c]) or says(TASK, labels[c]))][:2]:
+        keys = [column for column in names if column != item]
+        for column in list(keys) if len(keys) > 1 and all_differ(names) else ():
+            if all_differ([each for each in [*keys, item] if each != column]):
+                keys.remove(column)
+        if len(keys) < 2 or not all_differ([*keys, item]):
+            continue
+        rankings = row_groups(*profile.table.cells(keys))[0]
+        if len(rankings) > _ITEMS_PER_RANKING * (rankings.max() + 1) and (
+            layout == "long-scores" or _ranks_within(rankings, search.values(value))
+        ):
+            keys.sort()
+            each = f"{profile.describe(keys)} together"
+            doubt = f"No one column tells the rankings apart, but {each} may."
+            condition = (
+                f"If the items are under {profile.describe([item])}, and {each} name a ranking"
+            )
+            found.append(Candidate(layout, [*keys, item, value], False, "", doubt, condition))
+    return found
 
 
 def _one_doubt(
@@ -302,12 +372,48 @@ def _candidates(search: _Search, triple: list[int], merit: _Merit, layout: str) 
             "an item and its rank or score."
         )
         return [
-            found._replace(layout="long", doubt=doubt, condition="If a lower number is better"),
             found._replace(
-                layout="long-scores", doubt=doubt, condition="If a higher number is better"
+                layout=each, doubt=doubt, condition=f"If they are, and a {end} number is better"
+            )
+            for each, end in (("long", "lower"), ("long-scores", "higher"))
+        ]
+    if layout == "auto" and chosen == "long" and (rating := _rating_beside(search, triple)):
+        order, rated = profile.describe(triple[2:]), profile.describe(rating)
+        found = found._replace(
+            doubt=f"{order} may be the order in which items were shown, as the ratings under "
+            f"{rated} do not follow it."
+        )
+        return [
+            found._replace(
+                layout="long-scores",
+                columns=triple[:2] + rating,
+                condition=f"If a higher {rated} is better",
             ),
+            found._replace(condition=f"If {order} puts the best first"),
         ]
     return [found]
+
+
+def _rating_beside(search: _Search, triple: list[int]) -> list[int]:
+    """Find ratings that are unrelated to numbers whose heading claims no more than an order."""
+    profile, heading = search.profile, search.headings[triple[2]]
+    if says(RANK, heading) and key(heading) != "order":
+        return []
+    ranks = search.values(triple[2])
+    for column in sorted(set(profile.answers("number")) & set(search.groups) - set(triple)):
+        values = search.values(column)
+        both = ~np.isnan(values + ranks)
+        levels = np.unique(values[both])
+        if len(levels) < _FEWEST_LEVELS or levels[-1] > _TOP_RATING or (levels % 0.5).any():
+            continue
+        # What is fixed for a respondent, or for an item, rates nothing.
+        varies = all(
+            _n_pairs(search.groups[c], search.groups[column]) > search.groups[c].max() + 1
+            for c in triple[:2]
+        )
+        if varies and abs(correlation(values[both], ranks[both])) < _RELATED:
+            return [column]
+    return []
 
 
 def _has_evidence(search: _Search, found: Candidate, merit: _Merit) -> bool:
