@@ -1,5 +1,6 @@
 """A `Grid` holds the cells of a file or sheet. A `Table` is its answers, under their headings."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -270,11 +271,17 @@ def _check_widths(table: Table, widths: Integers, width: int) -> None:
         table.log.corrected(message, row)
 
 
+def _as_key(text: str) -> str:
+    """Keep an id as it is written, but for stray spaces and the width of its digits."""
+    text = clean(text)
+    return unicodedata.normalize("NFKC", text) if text.isdecimal() else text
+
+
 def row_groups(*columns: Column) -> tuple[Integers, Integers]:
     """Number the rows' distinct values in order of appearance, and give the first row of each."""
     groups = np.zeros(len(columns[0].codes), dtype=np.intp)
     for column in columns:
-        merged = column.merged(clean)
+        merged = column.merged(_as_key)
         combined = groups * len(merged.texts) + merged.codes
         _, first_rows, inverse = np.unique(combined, return_index=True, return_inverse=True)
         groups = np.argsort(np.argsort(first_rows))[inverse]

@@ -276,3 +276,9 @@ def test_lines_and_ids_across_blocks_of_rows(read, repeat):
 
 def test_a_table_with_too_many_columns_is_not_searched(refusal):
     assert "100,001 columns" in refusal(("1," * 100_000 + "1\n") * 2)
+
+
+def test_a_wide_digit_names_the_same_respondent(tmp_path):
+    rows = "respondent,item,rank\n1,Ash,1\n\uff11,Elm,2\n1,Oak,3\n2,Ash,2\n2,Elm,1\n2,Oak,3\n"
+    (tmp_path / "a.csv").write_text(rows, encoding="utf-8")
+    assert read_rankings(tmp_path / "a.csv").data.tolist() == [[1, 2, 3], [2, 1, 3]]

@@ -9,7 +9,7 @@ from .._advice import MOST_OFFERS
 from .._headings import select, spell_columns
 from .._layouts import LAYOUTS, has_roles, headed_finders
 from .._layouts._delimited import find_delimited, refuse_listed_ranks
-from .._layouts._long import find_long, layout_of_triple
+from .._layouts._long_finder import find_long, layout_of_triple
 from .._layouts._orderings import find_positions
 from .._layouts._rank_doubts import surprise
 from .._layouts._ranks import find_ranks
