@@ -18,13 +18,14 @@ from ._detect._planning import make_plan
 from ._formats import Source, SourceLike, format_of
 from ._headings import spell_columns
 from ._layouts import LAYOUTS
+from ._layouts._long_finder import remedies_for_repeats
 from ._plan import Options, Plan
 from ._result import MAX_COUNT, RankingData, Reading, Stored, compressed, expanded, usable_rankings
 from ._table import Grid, Table, cut_table
 from ._text._assemble import MAX_ITEMS
 from ._text._cells import Column, Conventions, key
 from ._text._messages import Log, RankingFileError, parts_of, quote, quote_all, refusal, remedy
-from ._text._numbers import read_numbers
+from ._text._numbers import POOLING, read_numbers
 
 
 def read_rankings(
@@ -273,7 +274,7 @@ def _read_table(
     table = cut_table(grid, header, log)
     try:
         plan = make_plan(grid, header, table, options, conventions)
-        reading = LAYOUTS[plan.layout].reader(plan)(table, plan, table.log)
+        reading = _carry_out(plan, table)
         check_reading(reading, grid, table, plan, options, forced)
         others = _attach_columns(reading, table, plan)
     except RankingFileError as error:
@@ -289,6 +290,17 @@ def _read_table(
     chosen = _spelled(plan, grid, table, reading.names) | grid.options
     blank_lines = [] if plan.transpose else table.blank_lines
     return Stored(reading, plan.layout, table.lines, table.log, others, blank_lines, chosen)
+
+
+def _carry_out(plan: Plan, table: Table) -> Reading:
+    """Run the layout's reader. Only a finder can say what else repeats in a long table may mean."""
+    try:
+        return LAYOUTS[plan.layout].reader(plan)(table, plan, table.log)
+    except RankingFileError as error:
+        _, row, cause, remedies = parts_of(error)
+        if remedies != (POOLING,) or plan.layout not in ("long", "long-scores"):
+            raise
+        raise refusal(cause, *remedies_for_repeats(table, plan), row=row) from None
 
 
 def _attach_columns(reading: Reading, table: Table, plan: Plan) -> dict[str, NDArray]:

@@ -15,8 +15,7 @@ from .._text._assemble import Entries, count_ranked, log_duplicate, rank_entries
 from .._text._cells import DOUBTFUL_NAMES, Column, clean, key
 from .._text._messages import Log, quote, refusal
 from .._text._names import OVERVOTE, identify
-from .._text._numbers import pool, read_numbers
-from ._long_finder import remedies_for_repeats
+from .._text._numbers import POOLING, pool, read_numbers
 
 # So many repeated rows are slips,
 _STRAY_REPEATS = 2
@@ -44,9 +43,7 @@ def read_long(table: Table, plan: Plan, log: Log) -> Reading:
         log.fault("The row has a rank but no respondent or no item. Fill it in.", row)
     items, names = _items(item_column, ranked, plan, log)
     rows = np.flatnonzero(ranked & (items >= 0))
-    entries = _pooled(
-        Entries(owners[rows], items[rows], values[rows]), rows, names, table, plan, log
-    )
+    entries = _pooled(Entries(owners[rows], items[rows], values[rows]), rows, names, plan, log)
     marks = Entries(owners, items, values).take(ranked & (items == OVERVOTE))
     entries = Entries(*map(np.concatenate, zip(entries, marks, strict=True))).in_order()
     found = Log()
@@ -80,9 +77,7 @@ def _items(column: Column, ranked: np.ndarray, plan: Plan, log: Log) -> tuple[In
     return identify(rows, column.codes, spellings, literal, plan.conventions, log)
 
 
-def _pooled(
-    entries: Entries, rows: Integers, names: list[str], table: Table, plan: Plan, log: Log
-) -> Entries:
+def _pooled(entries: Entries, rows: Integers, names: list[str], plan: Plan, log: Log) -> Entries:
     """Leave one entry for each ranking and item. `rows` are the entries' rows in the table."""
     width = max(1, len(names))
     cells = entries.rows * width + entries.items
@@ -100,7 +95,7 @@ def _pooled(
                 f"and {len(again):,} of {len(cells):,} rows are such repeats. If the file holds "
                 "several questions or rounds, name the column that tells them apart in `columns`, "
                 "before the item's.",
-                *remedies_for_repeats(table, plan),
+                POOLING,
                 row=rows[again[0]],
             )
         for at in again.tolist():
