@@ -138,8 +138,8 @@ def _check_values(covariate: Covariate, values: Array, n_rows: int, n_units: int
     if not covariate.ordered and n_values > min(MAX_CATEGORIES, max(n_units / 2, 2)):
         raise ValueError(
             f"The covariate {name!r} has {n_values:,} categories, too many for {n_units:,} "
-            "independent rankings or raters. If it is an id, leave it out, or pass it as "
-            "`raters`. If it holds numbers or dates as text, convert it. Else merge categories."
+            "independent rankings or raters. If it is an id, leave it out, or take it for the "
+            "rater. If it holds numbers or dates as text, convert it. Else merge categories."
         )
     counts_rows = isinstance(values[0], int | np.integer) and values[-1] - values[0] == n_values - 1
     if covariate.ordered and counts_rows and n_values == n_rows:

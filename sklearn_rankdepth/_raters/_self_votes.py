@@ -24,21 +24,29 @@ def self_preferences(
 ) -> list[SelfPreference]:
     """Those that a rank-sum test finds, with Holm's correction. Each row counts once.
 
-    `own_items` holds the column that each row's rater is, or -1.
+    `own_items` holds the column that each row's rater is, or -1. The others' votes on themselves
+    are left out, since those count against everyone else.
     """
-    cells = Cells.of(_in_full(X, unranked), "ignore")
-    wins = (1 + divide(cells.net_wins("ignore"), cells.spread(cells.sizes - 1))) / 2
-    rows, found = row_of_cells(cells.matrix), []
-    counted = ((weights > 0) & (cells.sizes > 1))[rows]
-    for item in np.unique(own_items[own_items >= 0]).tolist():
-        votes = np.flatnonzero(counted & (cells.items == item))
-        is_own = own_items[rows[votes]] == item
-        own, others = wins[votes[is_own]], wins[votes[~is_own]]
-        if len(own) and len(others) and np.ptp(wins[votes]):
+    rows, items, wins = _shares_won(_in_full(X, unranked), weights)
+    _, fair_items, fair_wins = _shares_won(without_self_votes(X, unranked, own_items), weights)
+    found, is_own = [], own_items[rows] == items
+    for item in np.unique(items[is_own]).tolist():
+        own = wins[is_own & (items == item)]
+        others = fair_wins[fair_items == item]
+        if len(others) and np.ptp(np.append(own, others)):
             pvalue = float(mannwhitneyu(own, others, alternative="greater").pvalue)
             found.append(SelfPreference(item, float(own.mean()), float(others.mean()), pvalue))
     clear = holm(np.array([one.pvalue for one in found]), alpha)
     return [one for one, is_clear in zip(found, clear, strict=True) if is_clear]
+
+
+def _shares_won(ranks: sparse.csr_array, weights: Array) -> tuple[Array, Array, Array]:
+    """For each cell that is compared: its row, its item, and the share of comparisons it wins."""
+    cells = Cells.of(ranks, "ignore")
+    wins = (1 + divide(cells.net_wins("ignore"), cells.spread(cells.sizes - 1))) / 2
+    rows = row_of_cells(cells.matrix)
+    counted = ((weights > 0) & (cells.sizes > 1))[rows]
+    return rows[counted], cells.items[counted], wins[counted]
 
 
 def without_self_votes(X: Rows, unranked: str, own_items: Array) -> sparse.csr_array:

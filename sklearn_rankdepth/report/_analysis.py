@@ -230,7 +230,7 @@ class Analysis:
     @cached_property
     def margin(self) -> tuple[int, int] | None:
         """The first item's closest rival, and the rankings behind its lead, with all counted."""
-        if self.features:
+        if self.features or self.item_groups.any():
             return None
         winner, settings = int(self.consensus.median_.argmin()), self.settings
         try:

@@ -136,6 +136,11 @@ def check_features(survey: Survey, wanted: Any) -> Features:
     for start in range(0, len(wanted), len(sides)):
         named = [survey.labels(name, "features") for name in wanted[start : start + len(sides)]]
         headings = [heading for heading, _ in named]
+        if len(ends := {words_of(h)[-1:] for h in headings}) == 1 and ends < set(own_words(sides)):
+            raise ValueError(
+                f"{quote_all(headings)} belong to one side. Give `features` the columns of one "
+                f"feature for {quote_all(sides)}, and then those of the next."
+            )
         if sorted(own := own_words(headings)) == sorted(of_sides := own_words(sides)):
             named = [named[own.index(words)] for words in of_sides]
         numbers = [_numbers(survey, *column, slots[:, k] >= 0) for k, column in enumerate(named)]

@@ -134,6 +134,7 @@ class Wording:
         self.prefix = shared_prefix(found["items"])
         self.layout: str = found["layout"]
         self.row_noun = "row" if self.layout == "array" else "line"
+        self.ignores_unranked = found["unranked"] == "ignore"
         self.in_flags, self.hide_ids = in_flags, hide_ids
         self.json, self.csv = ("--json", "--output") if in_flags else ("to_dict()", "to_csv()")
 
@@ -188,20 +189,22 @@ class Wording:
         )
 
     def departure(self, ordering: Sequence[list[str]], consensus: Sequence[str]) -> str:
-        """What one ranking moves furthest up and down, among the items that it ranks."""
+        """What one ranking moves furthest up and down, among the items that it compares."""
         places: dict[str, int] = {}
         for tied in ordering:
             places |= dict.fromkeys(tied, len(places) + 1)
-        usual = {name: place for place, name in enumerate(consensus, start=1)}
+        compared = [name for name in consensus if name in places or not self.ignores_unranked]
+        usual = {name: place for place, name in enumerate(compared, start=1)}
         up, down = (
             pick(places, key=lambda name: places[name] - usual[name]) for pick in (min, max)
         )
         moved = [up] if places[down] <= usual[down] else list(dict.fromkeys([up, down]))
+        among = "overall" if len(compared) == len(consensus) else "of these overall"
         text = listed(
-            f"{self.item(name)} {ordinal(places[name])} ({ordinal(usual[name])} overall)"
+            f"{self.item(name)} {ordinal(places[name])} ({ordinal(usual[name])} {among})"
             for name in moved
         )
-        left_out = "" if consensus[0] in places else f", and leaves out {self.item(consensus[0])}"
+        left_out = "" if compared[0] in places else f", and leaves out {self.item(compared[0])}"
         return f"puts {text}{left_out}."
 
     def who(self, ids: Sequence[str], lines: Sequence[int], count: int) -> str:
@@ -214,4 +217,6 @@ class Wording:
         if len(shown) > 1:
             noun += "s"
         text = f"{noun} {', '.join(shown)}"
+        if len(ids) <= len(shown) < count:
+            return f"{text} ({counted(count, 'voter')})"
         return f"{text} and {count - len(shown):,} more" if count > len(shown) else text

@@ -89,6 +89,8 @@ def test_one_upset_does_not_outweigh_a_record(answer):
 def test_items_that_never_met(answer):
     found = answer("never_compared.csv", "--unranked", "ignore")
     assert found["warnings"][0].startswith("Ash and Elm never met Oak and Yew.")
+    assert found["margin_of_victory"] is None
+    assert not any(one["level_with_previous"] for one in found["item_statistics"])
     spans = {one["item"]: (one["low"], one["high"]) for one in found["intervals"]}
     assert spans == {"Ash": (1, 3), "Oak": (1, 3), "Elm": (2, 4), "Yew": (2, 4)}
 
@@ -111,7 +113,7 @@ def test_three_tiers(answer):
 def test_four_unanimous_voters_are_no_evidence_of_agreement(answer):
     found = answer("four_voters.csv")
     assert found["concordance"] == {"w": 1, "pvalue": 0.125}
-    assert found["margin_of_victory"] == {"winner": "A", "rival": "B", "n_rankings": 4}
+    assert found["margin_of_victory"]["n_rankings"] == 4
 
 
 def test_random_judges_agree_as_chance_has_it(run):

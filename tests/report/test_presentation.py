@@ -147,3 +147,38 @@ def test_users_text_stays_text_in_covariates_and_drawings():
     for output in page, *pictures:
         assert "<script" not in output and "\x1b" not in output and "&lt;script" in output
     assert len(pictures) == 3 and "\x1b" not in report.to_text()
+
+
+def test_ties_between_neighbours_do_not_chain():
+    report = RankingReport(survey((20, [1, 3, 2]), (20, [2, 1, 3])))
+    level = [one["level_with_previous"] for one in report.to_dict()["item_statistics"]]
+    assert sum(level) == 1 and "Juice are level" not in words(report)
+
+
+def test_a_leader_that_loses_a_head_to_head_is_said_to():
+    report = RankingReport(survey((400, [1, 2, 3]), (350, [3, 1, 2]), (300, [2, 3, 1])))
+    assert "Juice beats it head to head, by 650 to 400. No item beats every other." in words(report)
+
+
+def test_one_judges_bias_is_not_held_against_the_fair_ones():
+    rng, names = np.random.default_rng(0), np.array([*DRINKS, "Cola"])
+    left, right = names[rng.random((6000, 4)).argsort(axis=1)[:, :2]].T
+    judge, winner = rng.choice(names, 6000), np.where(rng.random(6000) < 0.5, left, right)
+    winner[(judge == "Tea") & ((left == "Tea") | (right == "Tea"))] = "Tea"
+    battles = pd.DataFrame({"judge": judge, "left": left, "right": right, "winner": winner})
+    votes = RankingReport(battles, rater="judge").to_dict()["raters"]["self_preference"]
+    assert [one["item"] for one in votes["raters"]] == ["Tea"]
+
+
+def test_an_outlier_is_not_blamed_for_an_item_that_it_was_not_shown():
+    X = [[1, 2, 3, 4, 5]] * 30 + [[np.nan, 4, 3, 2, 1]]
+    assert "puts 4 1st (4th of these overall)" in words(RankingReport(X, unranked="ignore"))
+    assert "leaves out" not in words(RankingReport(X, unranked="ignore"))
+    assert "leaves out 0" in words(RankingReport(X))
+
+
+def test_features_listed_side_by_side_are_refused():
+    battles = pd.DataFrame({"model_a": DRINKS, "model_b": np.roll(DRINKS, 1), "winner": DRINKS})
+    columns = ["len_a", "bold_a", "len_b", "bold_b"]
+    with pytest.raises(ValueError, match="belong to one side"):
+        RankingReport(battles.assign(**dict.fromkeys(columns, 7)), features=columns)

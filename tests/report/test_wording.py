@@ -60,5 +60,7 @@ def test_lists():
 )
 def test_a_change_names_the_fewest_items_that_move(after, text):
     before = sorted(after)
-    say = Wording({"items": before, "layout": "ranks"}, in_flags=True, hide_ids=False)
+    say = Wording(
+        {"items": before, "layout": "ranks", "unranked": "last"}, in_flags=True, hide_ids=False
+    )
     assert re.sub("[\u2068\u2069]", "", say.change(before, list(after))) == text

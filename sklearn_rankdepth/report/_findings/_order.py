@@ -55,7 +55,12 @@ def _margin(analysis: Analysis) -> Findings | None:
         return None
     (rival, n_rankings), items = analysis.margin, analysis.survey.items
     winner = analysis.ranks.argmin()
-    return {"winner": items[winner], "rival": items[rival], "n_rankings": n_rankings}
+    return {
+        "winner": items[winner],
+        "rival": items[rival],
+        "n_rankings": n_rankings,
+        "head_to_head": of_majority(analysis, majority(analysis.everyone, rival, int(winner))),
+    }
 
 
 def _intervals(analysis: Analysis) -> list[Findings] | None:
@@ -106,8 +111,12 @@ def _level_with_previous(analysis: Analysis, order: Array, mean_ranks: Array) ->
     elif settings.aggregator == "borda" and settings.unranked != "ignore":
         level[1:] = np.abs(np.diff(mean_ranks[order])) < TOLERANCE
     elif settings.aggregator == "exact" and settings.metric.sums_over == "pairs":
-        margins = analysis.everyone.among(order[:MOST_ITEMS]).margins()
-        level[1:MOST_ITEMS] = margins.diagonal(1) == 0
+        pairs = analysis.everyone.among(order[:MOST_ITEMS])
+        tied, start = (pairs.margins() == 0) & (pairs.seen > 0), 0
+        for place in range(1, len(tied)):  # A tie with one neighbour is none with the next.
+            level[place] = tied[place, start:place].all()
+            start = start if level[place] else place
+    level[1:] &= np.diff(analysis.item_groups[order]) == 0
     return level
 
 

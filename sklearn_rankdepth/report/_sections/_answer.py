@@ -6,9 +6,10 @@ from itertools import takewhile
 from ...consensus._majorities import LEVEL
 from .._document import Block, Paragraph
 from .._findings import Findings
-from .._wording import Wording, counted, isolate, listed
+from .._wording import Wording, counted, isolate, listed, score
 
 _MOST_RIVALS = 3
+_SCORES = {"borda": "mean rank", "strength": "strength"}
 
 
 def answer(found: Findings, say: Wording, warnings: list[str]) -> list[Block]:
@@ -36,7 +37,7 @@ def _leader(found: Findings, say: Wording) -> str:
     if first["seldom_seen"]:
         return f"{name} is first, but was seen too seldom to place."
     if not (intervals := found["intervals"]):
-        return f"{name} is first. How surely was not tested; see the notes."
+        return f"{name} is first. How surely was not tested, as the notes explain."
     rivals = [one["item"] for one in intervals[1:] if one["low"] == 1]
     if len(rivals) > _MOST_RIVALS:
         return f"{name} is first, but not surely: {len(rivals):,} other items could be."
@@ -57,12 +58,17 @@ def _head_to_head(found: Findings) -> str:
 def _margin(found: Findings, say: Wording) -> str:
     if not (margin := found["margin_of_victory"]):
         return ""
-    winner, rival = say.item(margin["winner"]), say.item(margin["rival"])
+    rival = say.item(margin["rival"])
     if not margin["n_rankings"]:
         if found["item_statistics"][1]["level_with_previous"]:
             return ""
-        how = " head to head" if found["aggregator"] == "exact" else ""
-        return f"With everyone counted, {winner} has no lead over {rival}{how}."
+        if found["aggregator"] in _SCORES:
+            score_name = _SCORES[found["aggregator"]]
+            return f"With everyone counted, {rival} is level with it or ahead in {score_name}."
+        pair = margin["head_to_head"]
+        verb = "beats it" if pair["n_for"] > pair["n_against"] else "ties with it"
+        text = f"With everyone counted, {rival} {verb} head to head, by {score(pair)}."
+        return text if found["head_to_head_winner"] else f"{text} No item beats every other."
     return (
         f"Its lead rests on {margin['n_rankings']:,} of the "
         f"{counted(found['n_rankings'], 'ranking')}: without those, {rival} is level or ahead."
