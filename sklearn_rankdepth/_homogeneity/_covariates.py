@@ -80,7 +80,7 @@ class CovariateResult:
     pvalues: Array
     effect_sizes: Array
     n_left_out: int
-    _moves: tuple[Move, ...] = field(default=(), repr=False)
+    _moves: list[Move] = field(default_factory=list, init=False, repr=False)
 
     def moves(self, alpha: float = 0.05) -> list[Move]:
         """Tell which items rise or fall with each covariate.
@@ -190,17 +190,16 @@ def explain_by(
     kept = sample.X if len(rows) == sample.n_rows else sample.X[rows]
     found = find_dependences(kept, unranked, terms, votes, n_resamples, rng)
 
-    moves = []
-    for term, one in zip(terms, found, strict=True):
-        own = [
-            Move(term.name, term.levels[k], items[i], float(rise), float(one.rise_pvalues[k, i]))
-            for (k, i), rise in np.ndenumerate(one.rises)
-        ]
-        moves += sorted(own, key=lambda move: -round(abs(move.rise), 9))
-    return CovariateResult(
+    result = CovariateResult(
         np.fromiter((column.name for column in columns), dtype=object),
         np.array([one.pvalue for one in found]),
         np.array([one.effect_size for one in found]),
         int(count_voters(weights)[missing].sum()),
-        tuple(moves),
     )
+    for term, one in zip(terms, found, strict=True):
+        moves = [
+            Move(term.name, term.levels[k], items[i], float(rise), float(one.rise_pvalues[k, i]))
+            for (k, i), rise in np.ndenumerate(one.rises)
+        ]
+        result._moves.extend(sorted(moves, key=lambda move: -round(abs(move.rise), 9)))
+    return result

@@ -54,8 +54,8 @@ def stored():
 def trimmed_automatically():
     honest = models.Mallows(range(8), 0.6).sample(150, 0)
     with_bloc = np.vstack([honest, np.tile([8, 3, 7, 1, 6, 2, 5, 4], (50, 1))])
-    pushed = honest.copy()
-    pushed[:45, 6] = 0
+    pushed = models.Mallows(range(8), 0.6).sample(400, 0)
+    pushed[:120, 6] = 0
     for X in with_bloc, pushed:
         median = rd.DepthTrimmingMedian(trim="auto").fit(X)
         yield median, "predict", [X]
