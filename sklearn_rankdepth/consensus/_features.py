@@ -71,9 +71,7 @@ def feature_likelihood(
     means = [np.bincount(rows, column)[rows] / np.bincount(rows)[rows] for column in values.T]
     values -= np.column_stack(means)
     units = np.sqrt(divide(weights[rows] @ values**2, weights[rows].sum()))
-    likelihood = FeatureLikelihood(cells, divide(values, units))
-    _check_told_apart(likelihood, weights, list(features))
-    return likelihood, units
+    return FeatureLikelihood(cells, divide(values, units)), units
 
 
 def _at(cells: sparse.csr_array, items: Array, name: Any, given: Any) -> Array:
@@ -101,7 +99,8 @@ def _at(cells: sparse.csr_array, items: Array, name: Any, given: Any) -> Array:
     return values
 
 
-def _check_told_apart(likelihood: FeatureLikelihood, weights: Array, names: list[Any]) -> None:
+def check_told_apart(likelihood: FeatureLikelihood, weights: Array, names: list[Any]) -> None:
+    """Refuse a feature whose effect only the prior would settle."""
     information = likelihood.information(np.zeros(likelihood.n_items), likelihood.totals(weights))
     n_items = likelihood.n_items - len(names)
     shared, own = information[:n_items, n_items:], information[n_items:, n_items:]

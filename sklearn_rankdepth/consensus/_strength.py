@@ -29,7 +29,7 @@ from .._validation import (
     item_labels,
 )
 from ._connectivity import DisconnectedItemsWarning, item_groups, warn_if_disconnected
-from ._features import FeatureEffect, feature_likelihood
+from ._features import FeatureEffect, check_told_apart, feature_likelihood
 from ._pair_tests import ahead_for_both, clearly_ahead, tiers_of
 
 # The precision of the default prior: a standard deviation of about 3, or odds of 24 to 1.
@@ -242,6 +242,7 @@ def find_strengths(
     if features is not None:
         check_size(likelihood, "Features", "Keep the items that matter, or a subsample.")
         likelihood, units = feature_likelihood(cells, weights, unranked, items, features)
+        check_told_apart(likelihood, weights, list(features))
     if penalty == 0:
         check_maximum_exists(cells, weights, unranked, items)
     groups = item_groups(cells, unranked, weights)
@@ -294,6 +295,15 @@ def strength_scores(X: Rows, weights: Array | None, unranked: str) -> Array:
     """The scores of checked ranks under the weak prior. Level items get equal scores."""
     weights = Votes.of(weights, X.shape[0]).weights
     return round_scores(maximise(Likelihood(X, unranked), weights, WEAK_PENALTY)[0])
+
+
+def adjusted_ranks(X: Rows, weights: Array, unranked: str, items: Array, features: Any) -> Array:
+    """The ranks by strength net of `features`, in a part of a sample. It may be too small to
+    show their effects, which the weak prior then keeps near 0."""
+    weights = Votes.of(weights, X.shape[0]).weights
+    likelihood = feature_likelihood(X, weights, unranked, items, features)[0]
+    scores = maximise(likelihood, weights, WEAK_PENALTY)[0][: len(items)]
+    return ranks_of(best_first(round_scores(scores)))
 
 
 def round_scores(scores: Array) -> Array:

@@ -33,6 +33,7 @@ from ..consensus._intervals import from_tests, pair_pvalues, why_no_test
 from ..consensus._majorities import LEVEL, MOST_ITEMS
 from ..consensus._margin import lead_of
 from ..consensus._resampling import Bootstrap, Resampling
+from ..consensus._strength import adjusted_ranks
 from ..io._text import key, option, quote
 from ._columns import check_covariate_columns, check_features
 from ._input import Labels, Settings, Survey, doubts_about, likely_rater_column, traits_of
@@ -128,11 +129,11 @@ class Analysis:
         """The consensus under other weights, which may leave rows out, or other settings."""
         X, rows = self.survey.X if X is None else X, np.flatnonzero(weights)
         estimator = clone(self.consensus).set_params(**{"effort": _SIDE_EFFORT, **changes})
+        if self.features:
+            items, features = self.survey.items, self.features.values
+            return adjusted_ranks(X, weights, estimator.unranked, items, features)
         with _recorded([]):
-            if self.features is None:
-                return estimator.fit(X[rows], sample_weight=weights[rows]).median_
-            options: Any = {"features": self.features.values, "confidence_level": None}
-            return strengths(X, unranked=estimator.unranked, sample_weight=weights, **options).ranks
+            return estimator.fit(X[rows], sample_weight=weights[rows]).median_
 
     def ordering(self, ranks: Array) -> list[str]:
         return self.survey.items[np.argsort(ranks)].tolist()

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from sklearn_rankdepth import RankingReport
+
 ANSWERS = Path(__file__).parent / "answers"
 
 
@@ -143,3 +145,13 @@ def test_a_judge_that_favours_itself(answer):
     assert [one["item"] for one in votes["raters"]] == ["Ash"]
     assert votes["consensus_without"][::3] == ["Elm", "Ash"]
     assert found["warnings"][0].startswith("Ash is both a judge and a contestant")
+
+
+def test_each_group_is_ordered_net_of_the_features_however_small_it_is():
+    groups = ["one battle"] + ["the rest"] * 2999
+    path, features = ANSWERS / "long_answers_win.csv", ["tokens_a", "tokens_b"]
+    one, rest = RankingReport(path, features=features, group=groups).to_dict()["comparison"][
+        "groups"
+    ]
+    assert rest["consensus"] == ["Terse", "Mid", "Wordy", "Weak"]
+    assert one["consensus"][::3] == ["Terse", "Mid"]
