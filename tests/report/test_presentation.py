@@ -59,7 +59,8 @@ def test_lists_for_different_queries(n_queries, n_runs, apart):
     rng, X = np.random.default_rng(0), np.full((n_queries * n_runs, 64), np.nan)
     for k, row in enumerate(X):
         row[8 * (k % n_queries) + rng.choice(8, 5, replace=False)] = range(1, 6)
-    assert ("hardly share any items" in words(RankingReport(X))) == apart
+    text = words(RankingReport(X))
+    assert ("no meaningful winner. Warning: The lists hardly share" in text) == apart
 
 
 @pytest.mark.parametrize("width", [50, 80])

@@ -13,6 +13,9 @@ _SCORES = {"borda": "mean rank", "strength": "strength"}
 
 
 def answer(found: Findings, say: Wording, warnings: list[str]) -> list[Block]:
+    if found["lists_share_few_items"]:
+        lead = Paragraph("These lists have no meaningful winner.", "lead")
+        return [lead, Paragraph(warnings[0], "warning")]
     blocks: list[Block] = [Paragraph(_leader(found, say), "lead")]
     if basis := " ".join(filter(None, [_head_to_head(found), _margin(found, say)])):
         blocks.append(Paragraph(basis))
