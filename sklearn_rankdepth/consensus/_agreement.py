@@ -110,4 +110,6 @@ def concordance_pvalue(sample: Sample, concordance: float) -> float:
         return sum(one.sum(axis=axis, dtype=float) ** 2 for one in ranks)
 
     options = {"n_resamples": _N_SHUFFLES, "alternative": "greater", "random_state": 0}
-    return float(permutation_test(by_item, squares, permutation_type="samples", **options).pvalue)
+    with np.errstate(over="ignore"):  # SciPy counts the possible shuffles in a float.
+        test = permutation_test(by_item, squares, permutation_type="samples", **options)
+    return float(test.pvalue)
