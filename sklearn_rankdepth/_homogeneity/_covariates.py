@@ -186,7 +186,8 @@ def explain_by(
             f"No ranking has every covariate. Leave out {emptiest.name!r}, which most lack."
         )
     votes = Votes.of(weights[rows], len(rows), None if codes is None else codes[rows])
-    terms = [Term.of(column, rows, votes.weights, count_units(votes)) for column in columns]
+    n_units = count_units(votes)
+    terms = [Term.of(column, rows, votes.weights, n_units) for column in columns]
     kept = sample.X if len(rows) == sample.n_rows else sample.X[rows]
     found = find_dependences(kept, unranked, terms, votes, n_resamples, rng)
 

@@ -31,10 +31,7 @@ class FeatureLikelihood:
 
     def totals(self, weights: Array) -> list[Array]:
         """As in `Likelihood`, after the weights themselves."""
-        return [
-            weights * (np.bincount(self._rows, minlength=self.n_rows) > 1),
-            *self._cells.totals(weights),
-        ]
+        return [weights, *self._cells.totals(weights)]
 
     def loss(self, scores: Array, totals: list[Array], penalty: float) -> tuple[float, Array]:
         value, gradient = self._cells.loss(self._design @ scores, totals[1:], 0)

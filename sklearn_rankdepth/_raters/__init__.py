@@ -6,14 +6,7 @@ items too.
 """
 
 from ._rater_depth import RaterDepthResult, rater_depth
-from ._self_votes import SelfPreference, self_preferences, without_self_votes
+from ._self_votes import SelfPreference, self_preferences
 from ._slot_bias import slot_bias
 
-__all__ = [
-    "RaterDepthResult",
-    "SelfPreference",
-    "rater_depth",
-    "self_preferences",
-    "slot_bias",
-    "without_self_votes",
-]
+__all__ = ["RaterDepthResult", "SelfPreference", "rater_depth", "self_preferences", "slot_bias"]

@@ -21,14 +21,17 @@ class SelfPreference(NamedTuple):
 
 def self_preferences(
     X: Rows, unranked: str, weights: Array, own_items: Array, alpha: float
-) -> list[SelfPreference]:
-    """Those that a rank-sum test finds, with Holm's correction. Each row counts once.
+) -> tuple[list[SelfPreference], sparse.csr_array]:
+    """Those that a rank-sum test finds, with Holm's correction, and the ranks with no self-votes.
 
-    `own_items` holds the column that each row's rater is, or -1. The others' votes on themselves
-    are left out, since those count against everyone else.
+    `own_items` holds the column that each row's rater is, or -1. Each row counts once. The others'
+    votes on themselves are left out of the test, since those count against everyone else. The
+    ranks are for ``unranked="ignore"``.
     """
-    rows, items, wins = _shares_won(_in_full(X, unranked), weights)
-    _, fair_items, fair_wins = _shares_won(without_self_votes(X, unranked, own_items), weights)
+    cells = _in_full(X, unranked)
+    fair = keep_cells(cells, cells.indices != own_items[row_of_cells(cells)])
+    rows, items, wins = _shares_won(cells, weights)
+    _, fair_items, fair_wins = _shares_won(fair, weights)
     found, is_own = [], own_items[rows] == items
     for item in np.unique(items[is_own]).tolist():
         own = wins[is_own & (items == item)]
@@ -37,7 +40,7 @@ def self_preferences(
             pvalue = float(mannwhitneyu(own, others, alternative="greater").pvalue)
             found.append(SelfPreference(item, float(own.mean()), float(others.mean()), pvalue))
     clear = holm(np.array([one.pvalue for one in found]), alpha)
-    return [one for one, is_clear in zip(found, clear, strict=True) if is_clear]
+    return [one for one, is_clear in zip(found, clear, strict=True) if is_clear], fair
 
 
 def _shares_won(ranks: sparse.csr_array, weights: Array) -> tuple[Array, Array, Array]:
@@ -47,12 +50,6 @@ def _shares_won(ranks: sparse.csr_array, weights: Array) -> tuple[Array, Array, 
     rows = row_of_cells(cells.matrix)
     counted = ((weights > 0) & (cells.sizes > 1))[rows]
     return rows[counted], cells.items[counted], wins[counted]
-
-
-def without_self_votes(X: Rows, unranked: str, own_items: Array) -> sparse.csr_array:
-    """Ranks for ``unranked="ignore"``, in which no rater compares itself with anything."""
-    cells = _in_full(X, unranked)
-    return keep_cells(cells, cells.indices != own_items[row_of_cells(cells)])
 
 
 def _in_full(X: Rows, unranked: str) -> sparse.csr_array:

@@ -66,7 +66,7 @@ def feature_likelihood(
         cells = as_sparse(np.where(np.isnan(ranks) & ~blank, np.inf, ranks))
     rows = row_of_cells(cells)
     values = np.column_stack([_at(cells, items, *feature) for feature in features.items()])
-    # Only differences within a ranking count.
+    # Only differences within a ranking count. Taking its first cell off makes a constant exactly 0.
     values -= values[cells.indptr[rows]]
     means = [np.bincount(rows, column)[rows] / np.bincount(rows)[rows] for column in values.T]
     values -= np.column_stack(means)

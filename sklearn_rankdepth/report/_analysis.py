@@ -15,13 +15,7 @@ from .._camps import Bloc, Opinion, study_opinion
 from .._homogeneity import Covariate, CovariateResult, DepthHomogeneityTest, explain_by
 from .._median import DepthTrimmingMedian
 from .._outliers import DepthOutlierDetector, Panel, judge_panel
-from .._raters import (
-    RaterDepthResult,
-    SelfPreference,
-    rater_depth,
-    self_preferences,
-    without_self_votes,
-)
+from .._raters import RaterDepthResult, SelfPreference, rater_depth, self_preferences
 from .._typing import Array, Rows
 from .._utils import LongJobWarning, TooLargeError
 from .._validation import check_raters
@@ -318,9 +312,9 @@ class Analysis:
         if (own < 0).all():
             return None
         own = own[self.rater_codes]
-        if not (found := self_preferences(survey.X, unranked, survey.weights, own, LEVEL)):
+        found, X = self_preferences(survey.X, unranked, survey.weights, own, LEVEL)
+        if not found:
             return None
-        X = without_self_votes(survey.X, unranked, own)
         return found, self.ranks_under(survey.weights, X, unranked="ignore", metric="kendall")
 
     @cached_property
