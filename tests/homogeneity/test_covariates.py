@@ -141,3 +141,29 @@ def test_a_numeric_id_is_named():
 def test_unanimous_rankings_depend_on_nothing():
     result = run([[1, 2, 3]] * 20, np.linspace(0, 1, 20))
     assert (result.pvalues[0], result.effect_sizes[0], result.moves()) == (1, 0, [])
+
+
+def test_those_left_out_are_counted_as_voters():
+    X, people = survey(40)
+    gaps = people.assign(age=people.age.mask(people.index < 5))
+    counts = np.r_[[5, 6, 7, 8, 3], np.ones(35)]
+    assert run(X, gaps, sample_weight=counts).n_left_out == 29
+    assert run(X, gaps, sample_weight=counts / 2).n_left_out == 5
+
+
+def test_a_number_is_placed_among_the_voters_and_not_among_the_rows():
+    X, people = survey(60)
+    counts = np.where(people.age > 55, 9, 1)
+    rows = np.repeat(np.arange(60), counts)
+    counted = run(X, people.age, sample_weight=counts)
+    assert counted.effect_sizes == pytest.approx(run(X[rows], people.age[rows]).effect_sizes)
+
+
+def test_the_level_holds_among_few_rankings_and_several_columns():
+    rng, rejected = np.random.default_rng(0), []
+    for _ in range(100):
+        result = covariate_test(
+            rng.random((25, 6)), rng.random((25, 3)), n_resamples=99, random_state=rng
+        )
+        rejected.extend(result.pvalues <= 0.05)
+    assert np.mean(rejected) <= 0.08

@@ -87,3 +87,20 @@ def test_untouched_lists_are_counted_and_the_order_without_them_is_given():
         found["column_order"]["consensus_without"] == RankingReport(honest).to_dict()["consensus"]
     )
     assert any("left the list as it was shown" in warning for warning in found["warnings"])
+
+
+def test_busy_raters_count_once_in_the_tests_and_leave_friedman_out():
+    """Five raters of eight prefer item 0, each in forty rankings."""
+    X, raters = np.repeat([[1, 2]] * 5 + [[2, 1]] * 3, 40, axis=0), np.repeat(range(8), 40)
+    by_rows, by_raters = RankingReport(X), RankingReport(X, rater=raters)
+    assert "clearly ahead of every" in by_rows.to_text()
+    assert by_rows.to_dict()["concordance"]["pvalue"] < 0.001
+    assert [one["high"] for one in by_raters.to_dict()["intervals"]] == [2, 2]
+    assert by_raters.to_dict()["concordance"]["pvalue"] is None
+
+
+def test_a_level_head_to_head_is_a_tie():
+    """Items 0 and 2 are level, but item 1 stands between them in the order."""
+    X = [[1, 2, 3]] * 5 + [[2, 3, 1]] * 3 + [[3, 2, 1]] * 2 + [[2, 1, 2]]
+    text = " ".join(RankingReport(X).to_text().split())
+    assert "2 ties with it head to head, by 5 to 5" in text
