@@ -181,12 +181,6 @@ class DepthEstimator(RankingEstimator):
         -------
         Explanation
             The deficit of depth, and each item's and pair's part in it.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import RankingDepth
-        >>> RankingDepth().fit([[1, 2, 3, 4]]).explain([2, 1, 3, 4]).top_pairs()
-        [(1, 0, 0.166...)]
         """
         check_is_fitted(self)
         rule, items = self._summary.rule, self._items

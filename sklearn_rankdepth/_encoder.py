@@ -195,13 +195,6 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         -------
         self
             The fitted encoder.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import RankingEncoder
-        >>> encoder = RankingEncoder().fit(["tea > milk", "juice > tea"])
-        >>> encoder.layout_, encoder.items_.tolist()
-        ('delimited', ['juice', 'milk', 'tea'])
         """
         log = Log()
         with _naming_rows():
@@ -242,12 +235,6 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         -------
         ndarray or csr_array of shape (n_rankings, n_items)
             The ranks, as `transform` gives them.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import RankingEncoder
-        >>> RankingEncoder().fit_transform(["tea > milk"])
-        array([[2., 1.]])
         """
         return super().fit_transform(X, y, **fit_params)
 
@@ -263,13 +250,6 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         -------
         ndarray or csr_array of shape (n_rankings, n_items)
             The ranks. An unranked item is NaN, or absent if `sparse_output` is set.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import RankingEncoder
-        >>> encoder = RankingEncoder().fit([["a", "b", "c"]])
-        >>> encoder.transform([["c", "a"]])
-        array([[ 2., nan,  1.]])
         """
         check_is_fitted(self)
         log, layout = Log(), self.layout_
@@ -305,12 +285,6 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
             For orderings, a list of items for each row, with a nested list for each tie. For
             delimited cells, a string for each row. For ranks, the ranks; for scores,
             ``n_items + 1 - rank``.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import RankingEncoder
-        >>> RankingEncoder().fit(["a > b > c"]).inverse_transform([[2, 2, 1]])
-        ['c > a = b']
         """
         check_is_fitted(self)
         ranks, items = self._in_fitted_order(X), self.items_.tolist()
@@ -346,12 +320,6 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         -------
         ndarray of str objects
             The name of each output column.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import RankingEncoder
-        >>> RankingEncoder().fit(["tea > milk"]).get_feature_names_out().tolist()
-        ['milk', 'tea']
         """
         check_is_fitted(self)
         if hasattr(self, "n_features_in_"):

@@ -194,11 +194,6 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         -------
         DepthTrimmingMedian
             The fitted estimator.
-
-        Examples
-        --------
-        >>> DepthTrimmingMedian(trim=0).fit([[1, 2, 3], [2, 1, 3]], sample_weight=[1, 4]).median_
-        array([2, 1, 3])
         """
         self._fit(X, sample_weight)
         return self
@@ -264,12 +259,6 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         -------
         ndarray of shape (n_rankings,)
             1 for a ranking that is kept and -1 for one that is dropped.
-
-        Examples
-        --------
-        >>> model = DepthTrimmingMedian().fit([[1, 2, 3]] * 8 + [[3, 2, 1]] * 2)
-        >>> model.predict([[1, 2, 3], [3, 2, 1]])
-        array([ 1, -1])
         """
         sample = self._new(X)
         return np.where(self._selector.select(sample), 1, -1)
@@ -296,11 +285,6 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         -------
         ndarray of shape (n_rankings,)
             The same as ``fit(X).predict(X)``.
-
-        Examples
-        --------
-        >>> DepthTrimmingMedian().fit_predict([[1, 2, 3]] * 3 + [[3, 2, 1]])
-        array([ 1,  1,  1, -1])
         """
         return self.fit(X, sample_weight=sample_weight).predict(X)
 
@@ -316,11 +300,6 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         -------
         ndarray of shape (n_rankings, 1)
             Distances under `metric`.
-
-        Examples
-        --------
-        >>> DepthTrimmingMedian().fit([[1, 2, 3]]).transform([[3, 2, 1]])
-        array([[3.]])
         """
         sample = self._new(X)
         median = summarise(self._summary.rule, self.median_[None]).with_rule(ties="half")
@@ -346,11 +325,6 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         -------
         float
             In [0, 1]; higher is better.
-
-        Examples
-        --------
-        >>> DepthTrimmingMedian().fit([[1, 2, 3]]).score([[1, 2, 3], [3, 2, 1]])
-        1.0
         """
         sample = self._new(X, sample_weight)
         return closeness_to_nearest(sample, self._summary.rule, self.median_, 0.5)
@@ -394,13 +368,6 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         -------
         RankIntervals
             The best and the worst plausible rank of each item, and its tier.
-
-        Examples
-        --------
-        >>> X = [[1, 2, 3]] * 50 + [[2, 1, 3]] * 50
-        >>> found = DepthTrimmingMedian(trim=0).rank_intervals(X)
-        >>> found.low, found.high
-        (array([1, 1, 3]), array([2, 2, 3]))
         """
         recipe, method = self._recipe(), check_choice(method, "method", METHODS)
         level = check_number(confidence_level, "confidence_level", 0, 1, "()")
@@ -435,11 +402,6 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         -------
         ndarray of shape (1,)
             The name "distance_to_median".
-
-        Examples
-        --------
-        >>> DepthTrimmingMedian().fit([[1, 2, 3]]).get_feature_names_out()
-        array(['distance_to_median'], dtype=object)
         """
         check_is_fitted(self)
         return output_names(self, input_features, ["distance_to_median"])

@@ -124,11 +124,6 @@ class DepthTrimmingSampler(RankingEstimator):
         -------
         DepthTrimmingSampler
             The fitted estimator.
-
-        Examples
-        --------
-        >>> DepthTrimmingSampler().fit([[3, 2, 1]] + [[1, 2, 3]] * 3).sample_indices_
-        array([1, 2, 3])
         """
         recipe = Recipe(
             check_rule(
@@ -182,11 +177,6 @@ class DepthTrimmingSampler(RankingEstimator):
             The kept rankings, in the kind of container that `X` is.
         y_kept : array-like of shape (n_kept,) or None
             Their targets.
-
-        Examples
-        --------
-        >>> DepthTrimmingSampler().fit_resample([[1, 2]] * 3 + [[2, 1]], list("abcd"))[1]
-        ['a', 'b', 'c']
         """
         check_consistent_length(X, y)
         rows = self.fit(X, y, sample_weight).sample_indices_

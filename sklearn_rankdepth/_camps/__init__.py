@@ -8,16 +8,3 @@ from ._blocs import Bloc, BlocClassifier, characterise, find_blocs
 from ._camps import Camps
 from ._split import Opinion, study_opinion
 from ._subsample import halves, restrict, subsample
-
-__all__ = [
-    "Bloc",
-    "BlocClassifier",
-    "Camps",
-    "Opinion",
-    "characterise",
-    "find_blocs",
-    "halves",
-    "restrict",
-    "study_opinion",
-    "subsample",
-]

@@ -12,15 +12,3 @@ from ._covariates import CovariateResult, Move, covariate_test, explain_by
 from ._estimator import DepthHomogeneityTest
 from ._terms import Covariate, check_covariates
 from ._two_sample import HomogeneityResult, homogeneity_test
-
-__all__ = [
-    "Covariate",
-    "CovariateResult",
-    "DepthHomogeneityTest",
-    "HomogeneityResult",
-    "Move",
-    "check_covariates",
-    "covariate_test",
-    "explain_by",
-    "homogeneity_test",
-]

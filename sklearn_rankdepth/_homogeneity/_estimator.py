@@ -174,14 +174,6 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         -------
         DepthHomogeneityTest
             The fitted test.
-
-        Examples
-        --------
-        Six people each swap their first two items between two rounds.
-
-        >>> X, y = [[1, 2, 3]] * 6 + [[2, 1, 3]] * 6, ["before"] * 6 + ["after"] * 6
-        >>> DepthHomogeneityTest().fit(X, y, raters=list("abcdef") * 2).pvalue_
-        0.03125
         """
         rule, rng = self._rule(), check_generator(self.random_state)
         check_choice(self.method, "method", ("permutation", "wilcoxon"))
@@ -331,12 +323,6 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         -------
         tuple of str
             "location", "spread", both, or nothing if the test does not reject.
-
-        Examples
-        --------
-        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
-        >>> DepthHomogeneityTest().fit(X, y).differs_in()
-        ('location',)
         """
         alpha = self._check_alpha(alpha)
         if self.pvalue_ > alpha:
@@ -369,12 +355,6 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         -------
         list of tuple
             Two items and their corrected p-value, for each pair.
-
-        Examples
-        --------
-        >>> X, y = [[1, 2, 3]] * 4 + [[2, 1, 3]] * 4, ["north"] * 4 + ["south"] * 4
-        >>> [pair[:2] for pair in DepthHomogeneityTest().fit(X, y).differing_pairs()]
-        [(0, 1)]
         """
         alpha = self._check_alpha(alpha)
         first, second = np.nonzero(np.triu(self.pair_pvalues_ <= alpha, 1))

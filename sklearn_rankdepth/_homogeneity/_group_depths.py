@@ -30,13 +30,6 @@ class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
         -------
         ndarray of shape (n_rankings, n_groups)
             Depths, with the groups in the order of `classes_`.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import DepthHomogeneityTest
-        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
-        >>> DepthHomogeneityTest().fit(X, y).transform([[1, 2, 3]])
-        array([[1., 0.]])
         """
         return self._group_depths(X)
 
@@ -56,13 +49,6 @@ class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
         -------
         ndarray of shape (n_rankings,) or (n_rankings, n_groups)
             For two groups, positive where a ranking is deeper in the second of `classes_`.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import DepthHomogeneityTest
-        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
-        >>> DepthHomogeneityTest().fit(X, y).decision_function([[3, 2, 1]])
-        array([1.])
         """
         depths = self._group_depths(X)
         return depths[:, 1] - depths[:, 0] if depths.shape[1] == 2 else depths
@@ -79,13 +65,6 @@ class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
         -------
         ndarray of shape (n_rankings,)
             Labels from `classes_`.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import DepthHomogeneityTest
-        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
-        >>> DepthHomogeneityTest().fit(X, y).predict([[2, 1, 3]]).tolist()
-        ['north']
         """
         deepest = self._group_depths(X).argmax(axis=1)
         return self.classes_[deepest]
@@ -106,13 +85,6 @@ class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
         -------
         float
             The accuracy of `predict`.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import DepthHomogeneityTest
-        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
-        >>> DepthHomogeneityTest().fit(X, y).score(X, y)
-        1.0
         """
         sample = self._new(X, sample_weight)
         labels, group = check_groups(y, sample)
@@ -130,13 +102,6 @@ class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
         -------
         ndarray of shape (n_groups,)
             ``depth_`` and each group's label.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import DepthHomogeneityTest
-        >>> X, y = [[1, 2, 3]] * 4 + [[3, 2, 1]] * 4, ["north"] * 4 + ["south"] * 4
-        >>> DepthHomogeneityTest().fit(X, y).get_feature_names_out().tolist()
-        ['depth_north', 'depth_south']
         """
         check_is_fitted(self)
         return output_names(self, input_features, [f"depth_{label}" for label in self.classes_])

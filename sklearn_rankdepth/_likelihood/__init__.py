@@ -21,29 +21,3 @@ from ._orderings import Lists, sorted_lists
 from ._plackett_luce import Likelihood
 from ._plackett_luce_fit import check_maximum_exists, fit_scores, maximise
 from ._sandwich import Votes, sandwich
-
-__all__ = [
-    "AnyLikelihood",
-    "FeatureLikelihood",
-    "Likelihood",
-    "Lists",
-    "Mixture",
-    "MixtureFit",
-    "Voters",
-    "Votes",
-    "as_gains",
-    "best_phis",
-    "check_maximum_exists",
-    "choices",
-    "discord",
-    "fit_from_membership",
-    "fit_from_random_start",
-    "fit_scores",
-    "grow",
-    "log_likelihoods",
-    "maximise",
-    "overtakers",
-    "posteriors",
-    "sandwich",
-    "sorted_lists",
-]

@@ -7,5 +7,3 @@ p-values. The report also judges `_small_panels`, and looks for `_untouched_list
 from ._detector import DepthOutlierDetector
 from ._small_panels import Panel, judge_panel
 from ._untouched_lists import excess_in_column_order
-
-__all__ = ["DepthOutlierDetector", "Panel", "excess_in_column_order", "judge_panel"]

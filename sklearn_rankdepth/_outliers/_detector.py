@@ -116,12 +116,6 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         -------
         DepthOutlierDetector
             The fitted detector.
-
-        Examples
-        --------
-        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
-        >>> round(DepthOutlierDetector().fit(X).offset_, 2)
-        0.45
         """
         return self._fit(X, sample_weight)
 
@@ -162,12 +156,6 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         -------
         ndarray of shape (n_rankings,)
             1 for an inlier and -1 for an outlier.
-
-        Examples
-        --------
-        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
-        >>> DepthOutlierDetector().fit_predict(X)
-        array([ 1,  1,  1,  1, -1])
         """
         return self.fit(X, sample_weight=sample_weight).predict(X)
 
@@ -183,12 +171,6 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         -------
         ndarray of shape (n_rankings,)
             Negative for outliers. Lazy, if `X` is a Dask array.
-
-        Examples
-        --------
-        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
-        >>> DepthOutlierDetector().fit(X).decision_function([[3, 2, 1]]).round(2)
-        array([-0.25])
         """
         return self.score_samples(X) - self.offset_
 
@@ -204,12 +186,6 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         -------
         ndarray of shape (n_rankings,)
             1 for an inlier and -1 for an outlier. Lazy, if `X` is a Dask array.
-
-        Examples
-        --------
-        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
-        >>> DepthOutlierDetector().fit(X).predict([[2, 1, 3], [3, 2, 1]])
-        array([ 1, -1])
         """
         return np.where(self.decision_function(X) < 0, -1, 1)
 
@@ -223,12 +199,6 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         -------
         ndarray of shape (n_rankings,)
             The leave-one-out depths, in the order of the training rows.
-
-        Examples
-        --------
-        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
-        >>> DepthOutlierDetector().fit(X).loo_depth()
-        array([0.75, 0.75, 0.75, 0.75, 0.  ])
         """
         return self._calibrated().loo_depth(self._summary, self.n_jobs, self.verbose)
 
@@ -249,12 +219,6 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         -------
         ndarray of shape (n_rankings,)
             The p-values.
-
-        Examples
-        --------
-        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
-        >>> DepthOutlierDetector().fit(X).pvalues()
-        array([1. , 1. , 1. , 1. , 0.2])
         """
         calibration = self._calibrated()
         if X is None:

@@ -8,5 +8,3 @@ items too.
 from ._rater_depth import RaterDepthResult, rater_depth
 from ._self_votes import SelfPreference, self_preferences
 from ._slot_bias import slot_bias
-
-__all__ = ["RaterDepthResult", "SelfPreference", "rater_depth", "self_preferences", "slot_bias"]

@@ -10,16 +10,3 @@ from ._deepest import compare_with_deepest, deepest, deepest_ranks
 from ._kemeny import kemeny_of_gains
 from ._local_search import descend, regret
 from ._majority_graph import count_cycles, find_breach, find_strong_breach
-
-__all__ = [
-    "Found",
-    "compare_with_deepest",
-    "count_cycles",
-    "deepest",
-    "deepest_ranks",
-    "descend",
-    "find_breach",
-    "find_strong_breach",
-    "kemeny_of_gains",
-    "regret",
-]

@@ -6,20 +6,3 @@ from ._optional import require
 from ._progress import LongJobWarning, progress, warn_if_long, with_forecast
 from ._text import printable
 from ._warn import warn
-
-__all__ = [
-    "WORKING_BYTES",
-    "LongJobWarning",
-    "TooLargeError",
-    "atomic_write",
-    "check_memory",
-    "fits_in_memory",
-    "printable",
-    "progress",
-    "require",
-    "same_file",
-    "warn",
-    "warn_if_long",
-    "with_forecast",
-    "write_all",
-]

@@ -30,32 +30,3 @@ from ._rankings import (
     refuse_ties,
 )
 from ._sample import check_sample, check_total_weight, check_weights
-
-__all__ = [
-    "as_rows",
-    "check_center",
-    "check_choice",
-    "check_count",
-    "check_flag",
-    "check_generator",
-    "check_groups",
-    "check_independent_raters",
-    "check_listable",
-    "check_metric",
-    "check_number",
-    "check_ranking",
-    "check_rankings",
-    "check_raters",
-    "check_rule",
-    "check_same_items",
-    "check_sample",
-    "check_total_weight",
-    "check_weights",
-    "column_names",
-    "distinct_values",
-    "is_missing",
-    "is_sparse_column",
-    "item_labels",
-    "output_names",
-    "refuse_ties",
-]

@@ -121,11 +121,6 @@ class PairwiseComparisons:
         -------
         PairwiseComparisons
             Comparisons with those shares. They have no `strengths`, which need counts.
-
-        Examples
-        --------
-        >>> PairwiseComparisons.from_matrix([[0.5, 0.2], [0.8, 0.5]]).median().ranks
-        array([2, 1])
         """
         self = cls.__new__(cls)
         matrix, self.items = check_pairwise_matrix(pairwise_matrix)
@@ -140,12 +135,6 @@ class PairwiseComparisons:
         -------
         ndarray of shape (n_items, n_items)
             [i, j] is the share that i won against j, with a draw as half.
-
-        Examples
-        --------
-        >>> PairwiseComparisons([("a", "b")] * 2, draws=[False, True]).pairwise_matrix()
-        array([[0.5 , 0.75],
-               [0.25, 0.5 ]])
         """
         return self._summary.matrix()
 
@@ -161,11 +150,6 @@ class PairwiseComparisons:
         -------
         ndarray of shape (n_rankings,)
             The depths, in [0, 1].
-
-        Examples
-        --------
-        >>> PairwiseComparisons([("a", "b"), ("b", "a")], sample_weight=[3, 1]).depth([1, 2])
-        array([0.75])
         """
         return Sample(check_rankings(as_rows(X), _RULE, "X", self.items)).depth(self._summary)
 
@@ -186,11 +170,6 @@ class PairwiseComparisons:
         -----
         DisconnectedItemsWarning
             If no chain of comparisons links some of the items.
-
-        Examples
-        --------
-        >>> PairwiseComparisons([("b", "a"), ("a", "c")]).median().ordering.tolist()
-        ['b', 'a', 'c']
         """
         effort = check_effort(effort)
         groups = _linked(self._summary.seen > 0) if self._groups is None else self._groups
@@ -220,13 +199,6 @@ class PairwiseComparisons:
         ----------
         - Bradley and Terry (1952). Rank analysis of incomplete block designs: I. The method
           of paired comparisons. Biometrika 39.
-
-        Examples
-        --------
-        >>> records = [("Ash", "Elm"), ("Elm", "Ash"), ("Elm", "Oak"), ("Oak", "Ash")]
-        >>> games = PairwiseComparisons(records, sample_weight=[70, 30, 80, 1])
-        >>> games.strengths().ordering.tolist()
-        ['Ash', 'Elm', 'Oak']
         """
         if self._summary.compared is None:
             raise ValueError(

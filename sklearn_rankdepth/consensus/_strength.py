@@ -117,13 +117,6 @@ class StrengthResult:
         ----------
         - Holm (1979). A simple sequentially rejective multiple test procedure. Scandinavian
           Journal of Statistics 6.
-
-        Examples
-        --------
-        >>> strengths([[1, 2, 3]] * 21 + [[2, 1, 3]] * 19).ahead().astype(int)
-        array([[0, 0, 1],
-               [0, 0, 1],
-               [0, 0, 0]])
         """
         return clearly_ahead(*self._tests(), check_flag(simultaneous, "simultaneous"))
 

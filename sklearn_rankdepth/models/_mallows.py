@@ -89,11 +89,6 @@ class Mallows(RankingModel):
         -------
         Mallows
             The fitted model.
-
-        Examples
-        --------
-        >>> Mallows.fit([[1, 2]] * 4 + [[2, 1]])
-        Mallows(center=[1, 2], phi=0.2...)
         """
         rule = cls._check_unranked(unranked)
         sample = check_sample(X, rule, sample_weight)
@@ -142,12 +137,6 @@ class Mallows(RankingModel):
         -------
         ndarray of shape (n_items, n_items)
             [i, j] is the probability that item i comes before item j.
-
-        Examples
-        --------
-        >>> Mallows([1, 2], phi=0.25).pairwise_matrix()
-        array([[0.5, 0.8],
-               [0.2, 0.5]])
         """
         if np.ndim(self.phi):
             return self._insert_all()[0]

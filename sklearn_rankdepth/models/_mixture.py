@@ -127,12 +127,6 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         -------
         MallowsMixture
             The fitted estimator.
-
-        Examples
-        --------
-        >>> MallowsMixture("auto").fit([[1, 2, 3], [3, 2, 1]], sample_weight=[70, 30]).centers_
-        array([[1, 2, 3],
-               [3, 2, 1]])
         """
         if isinstance(self.n_components, str) and self.n_components != "auto":
             raise ValueError(
@@ -198,12 +192,6 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         -------
         ndarray of shape (n_rankings, n_camps)
             Probabilities, of which each row adds up to 1.
-
-        Examples
-        --------
-        >>> mixture = MallowsMixture("auto").fit([[1, 2, 3]] * 7 + [[3, 2, 1]] * 3)
-        >>> mixture.predict_proba([[3, 2, 1]]).round(2)
-        array([[0., 1.]])
         """
         return self._posteriors(X)[0].T
 
@@ -219,12 +207,6 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         -------
         ndarray of shape (n_rankings,)
             Camps, numbered from 0 for the largest.
-
-        Examples
-        --------
-        >>> mixture = MallowsMixture("auto").fit([[1, 2, 3]] * 7 + [[3, 2, 1]] * 3)
-        >>> mixture.predict([[1, 3, 2], [3, 2, 1]])
-        array([0, 1])
         """
         return self._posteriors(X)[0].argmax(axis=0)
 
@@ -244,11 +226,6 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         -------
         ndarray of shape (n_rankings,)
             The same as ``fit(X).predict(X)``.
-
-        Examples
-        --------
-        >>> MallowsMixture("auto").fit_predict([[1, 2, 3], [3, 2, 1]], sample_weight=[30, 70])
-        array([1, 0])
         """
         return self.fit(X, sample_weight=sample_weight).predict(X)
 
@@ -264,12 +241,6 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         -------
         ndarray of shape (n_rankings,)
             Natural logarithms.
-
-        Examples
-        --------
-        >>> mixture = MallowsMixture("auto").fit([[1, 2, 3]] * 7 + [[3, 2, 1]] * 3)
-        >>> np.exp(mixture.score_samples([[1, 2, 3]])).round(2)
-        array([0.7])
         """
         return self._posteriors(X)[1]
 
@@ -289,12 +260,6 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         -------
         float
             Higher is a better fit.
-
-        Examples
-        --------
-        >>> mixture = MallowsMixture("auto").fit([[1, 2, 3]] * 7 + [[3, 2, 1]] * 3)
-        >>> round(mixture.score([[1, 2, 3], [3, 2, 1]]), 2)
-        -0.78
         """
         _, log_probability, weights = self._posteriors(X, sample_weight)
         return float(np.average(log_probability, weights=weights))
@@ -316,12 +281,6 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         -------
         float
             Lower is better.
-
-        Examples
-        --------
-        >>> X = [[1, 2, 3]] * 7 + [[3, 2, 1]] * 3
-        >>> [round(MallowsMixture(k, random_state=0).fit(X).bic(X)) for k in (1, 2)]
-        [38, 26]
         """
         _, log_probability, weights = self._posteriors(X, sample_weight)
         return self._mixture.bic(np.average(log_probability, weights=weights), weights.sum())
@@ -340,12 +299,6 @@ class MallowsMixture(DensityMixin, RankingEstimator):
             Ranks, from 1.
         camps : ndarray of shape (n_samples,)
             The camp of each.
-
-        Examples
-        --------
-        >>> mixture = MallowsMixture("auto").fit([[1, 2, 3]] * 7 + [[3, 2, 1]] * 3)
-        >>> mixture.sample(5)[0].shape
-        (5, 3)
         """
         centers, phis, shares = self._mixture
         rng = check_generator(self.random_state)

@@ -95,12 +95,6 @@ class RankingModel(ABC):
         -------
         ndarray of shape (n_samples, n_items)
             Ranks, from 1.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth.models import PlackettLuce
-        >>> PlackettLuce([4, 2, 1]).sample(10, random_state=0).shape
-        (10, 3)
         """
         n_samples, rng = check_count(n_samples, "n_samples", 0), check_generator(random_state)
         if n_samples * self.n_items > _MAX_SAMPLE_CELLS:
@@ -129,12 +123,6 @@ class RankingModel(ABC):
         -------
         ndarray of shape (n_rankings,)
             The natural logarithms of the probabilities.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth.models import PlackettLuce
-        >>> np.exp(PlackettLuce([2, 1, 1]).logpmf([1, np.nan, np.nan], unranked="last"))
-        array([0.5])
         """
         rule = self._check_unranked(unranked)
         # A model that takes no unranked items leaves their refusal to `_check_ties`.
@@ -174,12 +162,6 @@ class RankingModel(ABC):
         ----------
         - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
           ranking distributions: definitions, statistical learning and applications. AISTATS.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth.models import PlackettLuce
-        >>> PlackettLuce([3, 1]).depth([[1, 2], [2, 1]])
-        array([0.75, 0.25])
         """
         rule = check_rule(metric, unranked)
         rankings = check_rankings(as_rows(X), rule, "X", self.items)

@@ -95,11 +95,6 @@ class PlackettLuce(RankingModel):
         ----------
         - Efron (1977). The efficiency of Cox's likelihood function for censored data. Journal
           of the American Statistical Association 72.
-
-        Examples
-        --------
-        >>> PlackettLuce.fit([[1, 2]] * 3 + [[2, 1]]).weights.round(3)
-        array([0.75, 0.25])
         """
         penalty = check_number(penalty, "penalty", 0, np.inf, "[)")
         sample = check_sample(X, cls._check_unranked(unranked), sample_weight, allow_sparse=True)

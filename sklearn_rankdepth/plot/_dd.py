@@ -85,13 +85,6 @@ class DDDisplay:
         -------
         DDDisplay
             The display, with `ax_` and `figure_` set.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import DepthHomogeneityTest
-        >>> X, y = [[1, 2, 3], [3, 2, 1]], ["north", "south"]
-        >>> DDDisplay.from_estimator(DepthHomogeneityTest().fit(X, y), X, y).ax_.get_xlabel()
-        'Depth in north'
         """
         estimator, X = style.final_step(estimator, X, "differs_in", "a DepthHomogeneityTest")
         known = estimator.classes_.tolist()

@@ -91,13 +91,6 @@ class DepthDisplay:
         -------
         DepthDisplay
             The display, with `ax_` and `figure_` set.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import DepthOutlierDetector
-        >>> X = [[1, 2, 3]] * 4 + [[3, 2, 1]]
-        >>> DepthDisplay.from_estimator(DepthOutlierDetector().fit(X), X).depth
-        array([0.8, 0.8, 0.8, 0.8, 0.2])
         """
         estimator, X = style.final_step(estimator, X, "_depth_and_cut", "a depth estimator")
         depth, threshold = estimator._depth_and_cut(X)

@@ -59,14 +59,6 @@ class RankIntervalDisplay:
         -------
         RankIntervalDisplay
             The display, with `ax_` and `figure_` set.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import DepthTrimmingMedian
-        >>> X = [[1, 2, 3]] * 20
-        >>> median = DepthTrimmingMedian().fit(X)
-        >>> RankIntervalDisplay.from_estimator(median, X, n_resamples=20).intervals.high
-        array([1, 2, 3])
         """
         final, X = style.final_step(estimator, X, "rank_intervals", "a DepthTrimmingMedian")
         intervals = final.rank_intervals(final._new(X).X, **options)

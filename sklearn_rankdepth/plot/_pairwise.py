@@ -64,12 +64,6 @@ class PairwiseMatrixDisplay:
         -------
         PairwiseMatrixDisplay
             The display, with `ax_` and `figure_` set.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import RankingDepth
-        >>> PairwiseMatrixDisplay.from_estimator(RankingDepth().fit([[2, 3, 1]])).ranks
-        array([2, 3, 1])
         """
         expected = "a RankingDepth or a DepthTrimmingMedian"
         final, _ = style.final_step(estimator, None, "pairwise_matrix_", expected)

@@ -61,13 +61,6 @@ class TrimmingPathDisplay:
         -------
         TrimmingPathDisplay
             The display, with `ax_` and `figure_` set.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth import DepthTrimmingMedian
-        >>> median = DepthTrimmingMedian().fit([[1, 2, 3]] * 4 + [[3, 2, 1]])
-        >>> TrimmingPathDisplay.from_estimator(median).path.n_kept
-        array([5., 4.])
         """
         estimator, _ = style.final_step(estimator, None, "path_", "a DepthTrimmingMedian")
         center = None if center is None else check_center(center, estimator._items)

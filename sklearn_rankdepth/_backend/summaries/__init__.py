@@ -12,21 +12,3 @@ from ._rows import RowSummary, nearest_first
 from ._short_lists import ShortLists
 from ._summary import ItemSummary, PairSummary, Summary
 from ._work import BYTES_PER_PAIR, bounded_by_cells, check_pairs_fit, summary_cost
-
-__all__ = [
-    "BYTES_PER_PAIR",
-    "Counts",
-    "ItemSummary",
-    "ListSummary",
-    "PairSummary",
-    "RowSummary",
-    "ShortLists",
-    "Summary",
-    "bounded_by_cells",
-    "check_pairs_fit",
-    "nearest_first",
-    "summarise",
-    "summarise_block",
-    "summary_cost",
-    "summary_of_places",
-]

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from ..._typing import Array, Rows
-from .._blocks import CACHE_CELLS, dense_blocks
+from .._blocks import dense_blocks
 from .._cells import Cells
 from .._exact import Totals, divide, exact_type, grid_scale, on_grid
 from .._metrics import Rule
@@ -23,8 +23,6 @@ from ._work import has_few_rows, is_short
 
 # A table's unit leaves room in 64 bits for a sum over all pairs, each up to four units.
 _UNIT_BITS = 59
-# With fewer pairs in a tile than this, BLAS gains nothing.
-_LEAST_TILE = 16
 
 
 class Counts(NamedTuple):
@@ -176,29 +174,11 @@ class PairCosts:
         self, codes: Array, ranked: Array | None, slope: Array, strict: bool
     ) -> Array:
         """The sum of `slope` over the (i, j) that each ranking puts in this order."""
-        slope, n_rows = slope.reshape(-1), codes.shape[1]
-        total = np.zeros(n_rows, dtype=np.int64)
-        # Where it is exact, BLAS in single precision is quicker than a sum of integers.
-        tile = max(1, CACHE_CELLS // max(n_rows, 1))
-        by_blas = (
-            tile >= _LEAST_TILE and exact_type(min(tile, len(codes)) * self._steepest) == np.float32
-        )
-        floats = np.empty((min(tile, len(codes)) if by_blas else 0, n_rows), dtype=np.float32)
+        slope = slope.reshape(-1)
+        total = np.zeros(codes.shape[1], dtype=np.int64)
         for pairs, before in comparisons(codes, ranked, strict):
-            if not by_blas:
-                total += np.einsum("j,jk->k", slope[pairs], before)
-                continue
-            slopes = slope[pairs].astype(np.float32)
-            for start in range(0, len(before), tile):
-                part = before[start : start + tile]
-                floats[: len(part)] = part
-                total += (slopes[start : start + tile] @ floats[: len(part)]).astype(np.int32)
+            total += np.einsum("j,jk->k", slope[pairs], before)
         return total
-
-    @cached_property
-    def _steepest(self) -> float:
-        """A bound on any slope, even from `_for_strict_rows`."""
-        return float(self.slope.max()) - float(self.slope.min())
 
     @cached_property
     def _flat_slope(self) -> Array:

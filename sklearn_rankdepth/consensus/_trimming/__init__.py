@@ -7,5 +7,3 @@ each. A `_recipe` joins a rule to an aggregator, and `_path` records the steps o
 from ._path import PathRecord
 from ._recipe import Recipe, Trimmed, check_trimming
 from ._rule import DepthSelector, NothingKeptError
-
-__all__ = ["DepthSelector", "NothingKeptError", "PathRecord", "Recipe", "Trimmed", "check_trimming"]

@@ -24,8 +24,6 @@ from ._source import Source, SourceLike
 from ._trec import is_trec_run, read_trec_run
 from ._workbooks import is_xls_or_ods, is_xlsx, read_xls_or_ods, read_xlsx
 
-__all__ = ["FORMATS", "TABLE_OPTIONS", "Format", "Source", "SourceLike", "format_of"]
-
 
 class Format(NamedTuple):
     """How to recognise and read one format, and which options it `takes` beyond the common ones.

@@ -75,12 +75,6 @@ class RankingFileError(ValueError):
         -------
         str
             The whole message.
-
-        Examples
-        --------
-        >>> from sklearn_rankdepth.io import RankingFileError
-        >>> print(RankingFileError("Use `layout='ranks'`.", line=3).render(flags=True))
-        Line 3: Use `--layout ranks`.
         """
         message = with_flags(self.message) if flags else self.message
         return message if self.line is None else f"Line {self.line}: {message}"

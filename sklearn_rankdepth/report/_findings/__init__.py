@@ -5,5 +5,3 @@ The keys are public. Add to them freely, but never rename one or change its mean
 
 from ._all import findings
 from ._values import Findings
-
-__all__ = ["Findings", "findings"]
