@@ -16,9 +16,9 @@ from ._validation import (
     check_choice,
     check_count,
     check_generator,
-    check_independent_raters,
     check_number,
     check_sample,
+    check_units,
     column_names,
     item_labels,
     output_names,
@@ -382,13 +382,13 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
             verbose=self.verbose,
             allow_sparse=True,
         )
-        codes = check_independent_raters(raters, sample)
+        units = check_units(sample, raters)
         items, trimmed = item_labels(column_names(X), sample.n_items), recipe.trim(sample)
         recipe.trimming.check_keeps_some(trimmed.cut)
         warn_if_disconnected(summary_groups(trimmed.whole), items)
         aggregator, electorate = AGGREGATORS[recipe.aggregator], recipe.electorate(trimmed)
         ranks = aggregator.consensus(electorate, recipe.effort, None, self.verbose)[0].ranks
-        return find_intervals(recipe, trimmed, ranks, items, codes, level, method, resampling)
+        return find_intervals(recipe, trimmed, ranks, items, units, level, method, resampling)
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Give the name of the one output column.

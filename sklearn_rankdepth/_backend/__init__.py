@@ -6,7 +6,8 @@ cheapest of the `summaries` that serves it, and a `Sample` folds a function over
 alone, through joblib or on `_dask`.
 
 Rows are read as dense `_ranks`, as their ranked `_cells`, or as `_votes` on pairs. `_metrics` has
-the distances, on the kernels of `_distances` and `_concordance`.
+the distances, on the kernels of `_distances` and `_concordance`. `Units` says which rows are
+independent.
 """
 
 from ._blocks import (
@@ -30,7 +31,6 @@ from ._exact import (
     TINY,
     TOLERANCE,
     are_counts,
-    count_voters,
     divide,
     grid_scale,
     is_whole,
@@ -70,6 +70,7 @@ from ._ranks import (
 )
 from ._row_distances import all_distances, row_distances
 from ._sample import Sample, run_tasks, spawn_seeds
+from ._units import Units, count_voters
 from ._votes import list_pairs, pair_signs, sparse_signs
 from .summaries import (
     BYTES_PER_PAIR,

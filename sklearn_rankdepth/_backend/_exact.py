@@ -58,11 +58,6 @@ def is_whole(weights: Array | None) -> bool:
     return weights is None or (are_counts(weights) and bool(np.abs(weights).sum() < 2**53))
 
 
-def count_voters(weights: Array) -> Array:
-    """The voters behind each row. If the weights are not counts, each row with weight is one."""
-    return weights if are_counts(weights) else 1.0 * (weights > 0)
-
-
 def exact_type(bound: float) -> np.dtype:
     """The quickest type for a product of matrices whose sums are whole and below `bound`."""
     if bound < 2**53:

@@ -5,20 +5,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backend import Sample, count_voters
-from .._likelihood import Votes
+from .._backend import Sample, Units
 from .._typing import Array, Seed
 from .._validation import (
     check_count,
     check_generator,
-    check_independent_raters,
     check_number,
     check_rule,
     check_sample,
+    check_units,
     column_names,
     item_labels,
 )
-from ._sign_flips import count_units, find_dependences
+from ._sign_flips import find_dependences
 from ._terms import Covariate, Term, check_covariates
 
 
@@ -162,9 +161,9 @@ def covariate_test(
     sample = check_sample(X, check_rule("kendall", unranked), sample_weight, allow_sparse=True)
     n_resamples, rng = check_count(n_resamples, "n_resamples", 1), check_generator(random_state)
     columns = check_covariates(covariates, sample.n_rows)
-    codes = check_independent_raters(raters, sample)
+    units = check_units(sample, raters)
     items = item_labels(column_names(X), sample.n_items).tolist()
-    return explain_by(columns, sample, unranked, items, codes, n_resamples, rng)
+    return explain_by(columns, sample, unranked, items, units, n_resamples, rng)
 
 
 def explain_by(
@@ -172,30 +171,29 @@ def explain_by(
     sample: Sample,
     unranked: str,
     items: list[Any],
-    codes: Array | None,
+    units: Units,
     n_resamples: int,
     rng: np.random.Generator,
 ) -> CovariateResult:
-    """`covariate_test` of checked input. `codes` number the raters."""
-    weights = sample.row_weights()
+    """`covariate_test` of checked input."""
     missing = np.any([column.missing for column in columns], axis=0)
-    rows = np.flatnonzero(~missing & (weights > 0))
+    rows = np.flatnonzero(~missing & (units.weights > 0))
     if not len(rows):
         emptiest = max(columns, key=lambda column: column.missing.sum())
         raise ValueError(
             f"No ranking has every covariate. Leave out {emptiest.name!r}, which most lack."
         )
-    votes = Votes.of(weights[rows], len(rows), None if codes is None else codes[rows])
-    n_units = count_units(votes)
-    terms = [Term.of(column, rows, votes.weights, n_units) for column in columns]
+    n_left_out = int(units.voters[missing].sum())
+    units = units.rows(rows).scaled()
+    terms = [Term.of(column, rows, units.weights, units.count) for column in columns]
     kept = sample.X if len(rows) == sample.n_rows else sample.X[rows]
-    found = find_dependences(kept, unranked, terms, votes, n_resamples, rng)
+    found = find_dependences(kept, unranked, terms, units, n_resamples, rng)
 
     result = CovariateResult(
         np.fromiter((column.name for column in columns), dtype=object),
         np.array([one.pvalue for one in found]),
         np.array([one.effect_size for one in found]),
-        int(count_voters(weights)[missing].sum()),
+        n_left_out,
     )
     for term, one in zip(terms, found, strict=True):
         moves = [

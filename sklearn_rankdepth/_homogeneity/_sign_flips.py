@@ -15,6 +15,7 @@ from scipy import sparse
 
 from .._backend import (
     TOLERANCE,
+    Units,
     add_up,
     as_sparse,
     blocks,
@@ -24,7 +25,6 @@ from .._backend import (
     ranked_counts,
     upper_tail,
 )
-from .._likelihood import Votes
 from .._typing import Array, Rows
 from .._utils import TooLargeError
 from ._terms import Term
@@ -50,34 +50,30 @@ class Dependence:
     rise_pvalues: Array
 
 
-def count_units(votes: Votes) -> int:
-    """The number of raters, or else of voters."""
-    if votes.raters is not None:
-        return len(np.unique(votes.raters))
-    return int(votes.weights.sum()) if votes.counted else len(votes.weights)
-
-
 def find_dependences(
     X: Rows,
     unranked: str,
     terms: list[Term],
-    votes: Votes,
+    units: Units,
     n_resamples: int,
     rng: np.random.Generator,
 ) -> list[Dependence]:
     """Test each term. Time is linear in the rankings, and no table has a row for each."""
-    regression = _Regression(terms, votes.weights)
-    signs, deal = _Signs(X, unranked, votes.weights), _deal(votes, rng)
-    n_pools, n_columns = deal.shape[0], regression.residuals.shape[1]
+    regression = _Regression(terms, units.weights)
+    signs = _Signs(X, unranked, units.weights)
+    pools = units.pools(min(units.count, _POOLS), rng).tocsc()
+    n_pools, n_columns = pools.shape[0], regression.residuals.shape[1]
 
     def pooled(rows: slice, residuals: Array, values: Rows) -> Array:
         """[pool, residual, column of `values`]: the sums of their products."""
-        some = deal[:, rows]
+        some = pools[:, rows]
         data = some.data[:, None] * np.repeat(residuals, np.diff(some.indptr), axis=0)
         places = some.indices[:, None] * n_columns + np.arange(n_columns)
         shape = n_pools * n_columns, some.shape[1]
         sums = sparse.csc_array((data.ravel(), places.ravel(), some.indptr * n_columns), shape)
-        return _dense(sums @ values).reshape(n_pools, n_columns, -1)
+        products = sums @ values
+        products = products.toarray() if sparse.issparse(products) else products
+        return products.reshape(n_pools, n_columns, -1)
 
     with_design = sum(
         (pooled(rows, residuals, design) for rows, design, residuals in regression.blocks()),
@@ -89,9 +85,9 @@ def find_dependences(
         for rows, design, residuals in regression.blocks(signs.row_cells(pairs)):
             centred, compared = signs.block(rows, pairs)
             products = products + pooled(rows, residuals, centred)
-            fitted = fitted + centred.T @ (design * votes.weights[rows, None])
+            fitted = fitted + centred.T @ (design * units.weights[rows, None])
             if compared is not None:
-                moments = [test.moments(residuals, votes.weights[rows]) for test in tests]
+                moments = [test.moments(residuals, units.weights[rows]) for test in tests]
                 spreads = [a + compared.T @ b for a, b in zip(spreads, moments, strict=True)]
         for test, spread in zip(tests, spreads, strict=True):
             own = products[:, test.fit.columns]
@@ -100,27 +96,6 @@ def find_dependences(
     flips = rng.choice([-1.0, 1.0], (n_resamples + 1, n_pools))
     flips[0] = 1
     return [test.finish(flips, signs) for test in tests]
-
-
-def _dense(matrix: Rows) -> Array:
-    return matrix.toarray() if sparse.issparse(matrix) else matrix
-
-
-def _deal(votes: Votes, rng: np.random.Generator) -> sparse.csc_array:
-    """[pool, row]: the weight of the row that falls to the pool."""
-    weights, n_pools = votes.weights, min(count_units(votes), _POOLS)
-    rows = np.arange(len(weights))
-    if votes.raters is not None or not votes.counted:
-        units = rows if votes.raters is None else np.unique(votes.raters, return_inverse=True)[1]
-        pools = rng.permutation(units.max() + 1)[units] % n_pools
-        return add_up(weights, (pools, rows), (n_pools, len(rows))).tocsc()
-    heavy = np.flatnonzero(weights > _POOLS)
-    voters = np.repeat(rows, np.where(weights > _POOLS, 0, weights).astype(np.intp))
-    shares = rng.multinomial(weights[heavy].astype(np.int64), np.full(n_pools, 1 / n_pools))
-    pools = [rng.permutation(len(voters)) % n_pools, np.tile(np.arange(n_pools), len(heavy))]
-    where = np.concatenate(pools), np.concatenate([voters, np.repeat(heavy, n_pools)])
-    amounts = np.concatenate([np.ones(len(voters)), shares.ravel()])
-    return add_up(amounts, where, (n_pools, len(rows))).tocsc()
 
 
 class _Signs:

@@ -1,8 +1,8 @@
 """The likelihoods of rankings, and their fits. The public models and strengths stand on these.
 
 `_plackett_luce` reads rows as `_orderings`; `_plackett_luce_fit` maximises it, and `_sandwich`
-gives the errors of that fit, with or without `_features`.
- `_mallows` is the likelihood behind the `_mixture`.
+gives the errors of that fit, with or without `_features`. `_mallows` is the likelihood behind the
+`_mixture`.
 """
 
 from ._features import AnyLikelihood, FeatureLikelihood
@@ -20,4 +20,4 @@ from ._mixture import (
 from ._orderings import Lists, sorted_lists
 from ._plackett_luce import Likelihood
 from ._plackett_luce_fit import check_maximum_exists, fit_scores, maximise
-from ._sandwich import Votes, sandwich
+from ._sandwich import sandwich

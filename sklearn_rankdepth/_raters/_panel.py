@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit
 
-from .._backend import add_up, as_dense, as_sparse, divide, keep_cells, row_of_cells
-from .._likelihood import Likelihood, Lists, Votes, maximise, sorted_lists
+from .._backend import Units, add_up, as_dense, as_sparse, divide, keep_cells, row_of_cells
+from .._likelihood import Likelihood, Lists, maximise, sorted_lists
 from .._typing import Array, Rows
 
 # A firmer prior than for a leaderboard: an item of which little is known should decide little.
@@ -59,7 +59,7 @@ class RaterPanel:
 
     cells: sparse.csr_array
     unranked: str
-    votes: Votes
+    units: Units
     raters: Array
     n_raters: int
 
@@ -68,17 +68,17 @@ class RaterPanel:
 
     def by_rater(self, values: Array) -> Array:
         """Each rater's weighted total of a value for each row."""
-        return np.bincount(self.raters, self.votes.weights * values, self.n_raters)
+        return np.bincount(self.raters, self.units.weights * values, self.n_raters)
 
     def variance_by_rater(self, variances: Array) -> Array:
         """The variance of `by_rater`, given that of each row's value."""
-        return self.by_rater(variances if self.votes.counted else variances * self.votes.weights)
+        return self.by_rater(variances * self.units.importance)
 
     def opinions(self, trusted: Array) -> Opinions:
         """The opinions of the `trusted` raters."""
         likelihood = self._likelihood
         work = self.by_rater(np.maximum(np.diff(self.cells.indptr) - 1, 0))
-        weights = self.votes.weights * _influence(work * trusted)[self.raters]
+        weights = self.units.weights * _influence(work * trusted)[self.raters]
         start = maximise(likelihood, weights, _PENALTY, tolerance=_TOLERANCE)[0]
         cost = (
             likelihood.n_entries
@@ -109,7 +109,7 @@ class RaterPanel:
 
         An error in a standing counts once for each of the rater's net votes for that item.
         """
-        n_items, weights = self.cells.shape[1], self.votes.weights
+        n_items, weights = self.cells.shape[1], self.units.weights
         votes = sparse.csr_array((self.n_raters, n_items))
         against_all = np.zeros(self.n_raters)  # a top-k list gives k votes against every item
         for rows, lists in sorted_lists(self.cells, shortest=1):
@@ -134,7 +134,7 @@ class RaterPanel:
         if cells is None:
             return np.zeros(self.n_raters)
         rows, items, net, gaps, opponents = cells
-        raters, weights, n_items = self.raters[rows], self.votes.weights[rows], self.cells.shape[1]
+        raters, weights, n_items = self.raters[rows], self.units.weights[rows], self.cells.shape[1]
         keys, pair = np.unique(raters * n_items + items, return_inverse=True)
 
         def squared_totals(values: Array) -> Array:
@@ -142,7 +142,7 @@ class RaterPanel:
             return np.bincount(keys // n_items, totals**2, self.n_raters)
 
         def products(values: Array) -> Array:
-            own = (weights if self.votes.counted else weights**2) * values**2
+            own = self.units.squared_weights[rows] * values**2
             return squared_totals(values) - np.bincount(raters, own, self.n_raters)
 
         repeated, possible = products(net - slopes[raters] * gaps), products(opponents)
@@ -178,15 +178,15 @@ class RaterPanel:
 
 def make_panel(X: Rows, unranked: str, weights: Array | None, raters: Array) -> RaterPanel:
     """Under "ignore", an item that only one rater saw is left out: the others have no opinion."""
-    cells, votes = as_sparse(X), Votes.of(weights, X.shape[0])
+    cells, units = as_sparse(X), Units.of(weights, X.shape[0]).scaled()
     n_raters = int(raters.max()) + 1
     if unranked == "ignore":
         rows = row_of_cells(cells)
-        compared = (votes.weights > 0)[rows] & (np.diff(cells.indptr) > 1)[rows]
+        compared = (units.weights > 0)[rows] & (np.diff(cells.indptr) > 1)[rows]
         where = cells.indices[compared], raters[rows[compared]]
         seen = add_up(np.ones(compared.sum(), dtype=bool), where, (cells.shape[1], n_raters))
         cells = keep_cells(cells, (np.diff(seen.indptr) > 1)[cells.indices])
-    return RaterPanel(cells, unranked, votes, raters, n_raters)
+    return RaterPanel(cells, unranked, units, raters, n_raters)
 
 
 def _influence(work: Array) -> Array:

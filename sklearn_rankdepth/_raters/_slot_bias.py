@@ -13,8 +13,7 @@ from scipy import sparse
 from scipy.special import ndtr, stdtr
 from scipy.stats import false_discovery_control
 
-from .._backend import add_up, as_sparse, divide
-from .._likelihood import Votes
+from .._backend import Units, add_up, as_sparse, divide
 from .._typing import Array
 from .._validation import check_raters, check_rule, check_sample
 from ._panel import RaterPanel
@@ -55,8 +54,8 @@ def slot_bias(
     """`slots` has, for each row, the index of the item shown in each slot, or -1 for none."""
     sample = check_sample(X, check_rule("kendall", unranked), sample_weight, allow_sparse=True)
     labels, codes = check_raters(raters, sample.n_rows)
-    votes = Votes.of(sample.weights, sample.n_rows)
-    panel = RaterPanel(as_sparse(sample.X), unranked, votes, codes, len(labels))
+    units = Units.of(sample.weights, sample.n_rows).scaled()
+    panel = RaterPanel(as_sparse(sample.X), unranked, units, codes, len(labels))
     ranks = _ranks_in_slots(panel, slots)
     opinions = panel.opinions(np.ones(len(labels), dtype=bool))
     standing = opinions.standing[opinions.fold[codes, None], slots]
@@ -132,7 +131,7 @@ def _uneven_exposure(panel: RaterPanel, slots: Array, shown: Array, n_others: Ar
     shape, sums = (panel.n_raters, panel.cells.shape[1]), []
     for slot in range(slots.shape[1]):
         turns = np.where(np.arange(slots.shape[1]) == slot, 1.0, -1 / n_others)
-        turns *= (panel.votes.weights * shown[:, slot])[:, None]
+        turns *= (panel.units.weights * shown[:, slot])[:, None]
         sums.append(add_up(turns[shown], where, shape).power(2).sum(axis=1))
     return np.column_stack(sums)
 

@@ -2,9 +2,9 @@
 
 from ._labels import (
     check_groups,
-    check_independent_raters,
     check_raters,
     check_same_items,
+    check_units,
     column_names,
     distinct_values,
     is_missing,

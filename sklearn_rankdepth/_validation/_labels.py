@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.base import OneToOneFeatureMixin
 from sklearn.utils.validation import column_or_1d
 
-from .._backend import Sample
+from .._backend import Sample, Units
 from .._typing import Array
 
 SAME_ITEMS = "Give the same items in the same columns."
@@ -108,17 +108,17 @@ def check_raters(raters: Any, n_rows: int) -> tuple[Array, Array]:
     return distinct, codes
 
 
-def check_independent_raters(raters: Any, sample: Sample) -> Array | None:
-    """Each row's index among the raters, who are the units of an interval. None if not given."""
+def check_units(sample: Sample, raters: Any) -> Units:
+    """The independent units of a sample: its raters if they are given, and else its voters."""
     if raters is None:
-        return None
-    codes = check_raters(raters, sample.n_rows)[1]
-    if np.count_nonzero(np.bincount(codes, sample.weights)) < 2:
+        return Units.of(sample.weights, sample.n_rows)
+    units = Units.of(sample.weights, sample.n_rows, check_raters(raters, sample.n_rows)[1])
+    if units.count < 2:
         raise ValueError(
             "All the rankings come from one rater, so they can't show how raters differ. For "
             "this rater's own opinion, leave out `raters`."
         )
-    return codes
+    return units
 
 
 def _as_vector(raters: Any) -> Array:

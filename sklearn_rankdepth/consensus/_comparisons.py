@@ -6,8 +6,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from .._backend import PairSummary, Rule, Sample, is_whole
-from .._likelihood import Votes
+from .._backend import PairSummary, Rule, Sample, Units, is_whole
 from .._typing import Array, Floats
 from .._validation import (
     as_rows,
@@ -206,8 +205,8 @@ class PairwiseComparisons:
                 "lacks. Give PairwiseComparisons the records, with counts as sample_weight."
             )
         battles, counts = _battles(self._summary)
-        votes = Votes(counts, counted=True)
-        return find_strengths(battles, votes, "ignore", self.items, penalty, confidence_level)
+        units = Units(counts, counted=True)
+        return find_strengths(battles, units, "ignore", self.items, penalty, confidence_level)
 
 
 def _linked(met: Array) -> Array:

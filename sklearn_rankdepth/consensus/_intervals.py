@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._backend import Sample, Summary, check_pairs_fit
+from .._backend import Sample, Summary, Units, check_pairs_fit
 from .._typing import Array, Booleans, Floats, Integers
 from .._utils import TooLargeError
 from .._validation import check_flag
@@ -136,16 +136,16 @@ def find_intervals(
     trimmed: Trimmed,
     ranks: Array,
     items: Array,
-    raters: Array | None,
+    units: Units,
     confidence_level: float,
     method: str,
     resampling: Resampling,
 ) -> RankIntervals:
-    """Intervals round the `ranks` that the recipe gave. `raters` are codes from 0."""
-    bootstrap = Bootstrap.of(recipe, trimmed.sample, raters, resampling)
+    """Intervals round the `ranks` that the recipe gave."""
+    bootstrap = Bootstrap.of(recipe, trimmed.sample, units, resampling)
     if method != "bootstrap":
         try:
-            pvalues = pair_pvalues(recipe, trimmed.sample, trimmed.whole, raters)
+            pvalues = pair_pvalues(recipe, trimmed.sample, trimmed.whole, units)
         except (NoTestError, TooLargeError):
             if method == "tests":
                 raise
@@ -160,15 +160,15 @@ class NoTestError(ValueError):
     """No test of pairs says how firm this consensus is."""
 
 
-def pair_pvalues(recipe: Recipe, sample: Sample, summary: Summary, raters: Array | None) -> Array:
+def pair_pvalues(recipe: Recipe, sample: Sample, summary: Summary, units: Units) -> Array:
     """The signed p-values of what the recipe's aggregator compares."""
     if reason := why_no_test(recipe, summary):
         raise NoTestError(f"method='tests' is not supported {reason}. Use method='bootstrap'.")
     if recipe.aggregator == "exact":
-        return head_to_head_pvalues(sample, summary, raters)
+        return head_to_head_pvalues(sample, summary, units)
     if recipe.aggregator == "borda":
-        return mean_rank_pvalues(sample, raters)
-    return strength_pvalues(sample, recipe.rule.unranked, raters)
+        return mean_rank_pvalues(sample, units)
+    return strength_pvalues(sample, recipe.rule.unranked, units)
 
 
 def why_no_test(recipe: Recipe, summary: Summary) -> str | None:

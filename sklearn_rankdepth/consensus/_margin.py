@@ -14,14 +14,13 @@ from .._backend import (
     Cells,
     Rule,
     Sample,
-    are_counts,
+    Units,
     best_first,
-    count_voters,
     distinct,
     is_whole,
     summarise,
 )
-from .._likelihood import Likelihood, Votes, maximise
+from .._likelihood import Likelihood, maximise
 from .._typing import Array, Rows
 from .._validation import check_choice, check_rule, check_sample, column_names, item_labels
 from ._aggregators import AGGREGATORS, Aggregator, Electorate
@@ -119,45 +118,46 @@ def margin_of_victory(
 
 def lead_of(winner: int, sample: Sample, unranked: str, aggregator: str) -> tuple[int, int]:
     """The closest rival of an item, and the rankings that its lead rests on."""
-    voters = _Voters.of(sample, unranked, AGGREGATORS[aggregator])
+    ballots = _Ballots.of(sample, unranked, AGGREGATORS[aggregator])
     if aggregator == "strength":
-        return _by_strength(winner, voters, unranked)
-    cells = Cells.of(voters.rows, unranked)
+        return _by_strength(winner, ballots, unranked)
+    cells = Cells.of(ballots.rows, unranked)
     if aggregator == "exact":
-        return _by_sums(winner, voters, _leads_in_votes(winner, cells, unranked))
+        return _by_sums(winner, ballots, _leads_in_votes(winner, cells, unranked))
     leads = _leads_in_places(winner, cells, unranked)
     if unranked != "ignore" or (cells.sizes == cells.n_items).all():
-        return _by_sums(winner, voters, leads)
+        return _by_sums(winner, ballots, leads)
 
     def scores(weights: Array) -> Array:
-        return summarise(Rule(unranked=unranked), voters.rows, weights).borda_scores()
+        return summarise(Rule(unranked=unranked), ballots.rows, weights).borda_scores()
 
-    return _by_refits(winner, voters, scores, leads.over)
+    return _by_refits(winner, ballots, scores, leads.over)
 
 
-class _Voters(NamedTuple):
-    """Rows that each stand for some `copies` of a ranking, of which `each` has a weight."""
+class _Ballots(NamedTuple):
+    """Rankings, and the voters who gave them."""
 
     rows: Rows
-    copies: Array
-    each: Array
+    units: Units
 
     @classmethod
     def of(cls, sample: Sample, unranked: str, aggregator: Aggregator) -> Self:
-        rows, weights = aggregator.compact(sample.X, unranked), sample.row_weights()
-        if not are_counts(weights):
-            return cls(rows, count_voters(weights), weights)
-        rows, copies, _ = distinct(rows, weights)
-        return cls(rows, copies, np.ones(len(copies)))
+        rows = aggregator.compact(sample.X, unranked)
+        units = Units.of(sample.weights, sample.n_rows)
+        if not units.counted:
+            return cls(rows, units)
+        rows, counts, _ = distinct(rows, units.weights)
+        return cls(rows, Units(counts, counted=True))
 
     @property
     def weights(self) -> Array:
-        return self.copies * self.each
+        return self.units.weights
 
     def fewest_to_close(self, gap: float, lead: Array) -> int:
         """The fewest rankings whose `lead`, for a unit of weight, adds up to `gap`; or all."""
-        order = best_first(lead * self.each)
-        gains, copies = (lead * self.each)[order], self.copies[order]
+        gains = lead * self.units.importance
+        order = best_first(gains)
+        gains, copies = gains[order], self.units.voters[order]
         closed = np.cumsum(gains * copies)
         last = int(np.argmax(closed >= gap))
         if closed[last] < gap:
@@ -166,9 +166,9 @@ class _Voters(NamedTuple):
 
     def without(self, n_rankings: int, lead: Array) -> Array:
         """The weights once that many rankings are gone, those of most `lead` first."""
-        order, left = best_first(lead * self.each), self.copies.copy()
+        order, left = best_first(lead * self.units.importance), self.units.voters.copy()
         left[order] = np.clip(np.cumsum(left[order]) - n_rankings, 0, left[order])
-        return left * self.each
+        return left * self.units.importance
 
 
 class _Leads(NamedTuple):
@@ -197,9 +197,9 @@ def _leads_in_places(winner: int, cells: Cells, unranked: str) -> _Leads:
     return _Leads(own, cells.with_values(-points).tocsc(), 2 * (cells.n_items - 1))
 
 
-def _by_sums(winner: int, voters: _Voters, leads: _Leads) -> tuple[int, int]:
+def _by_sums(winner: int, ballots: _Ballots, leads: _Leads) -> tuple[int, int]:
     """Exact, where the gap to each rival is a sum over the rankings."""
-    weights = voters.weights
+    weights = ballots.weights
     gaps = weights @ leads.base + weights @ leads.extra
     if not is_whole(weights):
         gaps -= TOLERANCE * leads.largest * weights.sum()
@@ -207,60 +207,60 @@ def _by_sums(winner: int, voters: _Voters, leads: _Leads) -> tuple[int, int]:
     closest = int(gaps.argmin())
     if gaps[closest] <= 0:
         return closest, 0
-    fewest = voters.fewest_to_close(gaps[closest], leads.over(closest))
+    fewest = ballots.fewest_to_close(gaps[closest], leads.over(closest))
     for rival in np.argsort(gaps, kind="stable")[1:-1].tolist():
-        if ceil(gaps[rival] / leads.largest / voters.each.max()) >= fewest:
+        if ceil(gaps[rival] / leads.largest / ballots.units.importance.max()) >= fewest:
             break
-        if (needed := voters.fewest_to_close(gaps[rival], leads.over(rival))) < fewest:
+        if (needed := ballots.fewest_to_close(gaps[rival], leads.over(rival))) < fewest:
             closest, fewest = rival, needed
     return closest, fewest
 
 
-def _by_strength(winner: int, voters: _Voters, unranked: str) -> tuple[int, int]:
+def _by_strength(winner: int, ballots: _Ballots, unranked: str) -> tuple[int, int]:
     """A ranking's influence on a gap is its gradient, through the inverse of the information."""
-    likelihood = Likelihood(voters.rows, unranked)
+    likelihood = Likelihood(ballots.rows, unranked)
     check_size(likelihood, "Margins", "Keep only the columns of the leading items.")
-    scale = Votes.of(voters.weights, likelihood.n_rows).weights.sum() / voters.weights.sum()
-    fitted = maximise(likelihood, scale * voters.weights, WEAK_PENALTY)[0]
-    information = likelihood.information(fitted, likelihood.totals(scale * voters.weights))
+    scale = ballots.units.scaled().weights.sum() / ballots.weights.sum()
+    fitted = maximise(likelihood, scale * ballots.weights, WEAK_PENALTY)[0]
+    information = likelihood.information(fitted, likelihood.totals(scale * ballots.weights))
     inverse = scale * np.linalg.inv(information + WEAK_PENALTY * np.eye(len(fitted)))
     list_of_row, gradients, _ = likelihood.residuals(fitted)
 
     def scores(weights: Array) -> Array:
-        weights = Votes.of(weights, len(weights)).weights
+        weights = Units.of(weights, len(weights)).scaled().weights
         return round_scores(maximise(likelihood, weights, WEAK_PENALTY, start=fitted)[0])
 
     def influence(rival: int) -> Array:
         # A row that compares nothing has the list -1, and gets the 0 at the end.
         return np.append(gradients @ (inverse[winner] - inverse[rival]), 0)[list_of_row]
 
-    return _by_refits(winner, voters, scores, influence)
+    return _by_refits(winner, ballots, scores, influence)
 
 
 def _by_refits(
     winner: int,
-    voters: _Voters,
+    ballots: _Ballots,
     scores: Callable[[Array], Array],
     influence: Callable[[int], Array],
 ) -> tuple[int, int]:
     """Remove rankings in order of `influence` until the `scores` under the rest have no lead."""
 
     def closest(weights: Array) -> tuple[int, Array]:
-        found = scores(weights) if weights.any() else np.zeros(voters.rows.shape[1])
+        found = scores(weights) if weights.any() else np.zeros(ballots.rows.shape[1])
         gaps = found[winner] - found
         gaps[winner] = np.inf
         return int(gaps.argmin()), gaps
 
     def lead_ends(lead: Array, n_rankings: int) -> bool:
-        return bool(closest(voters.without(n_rankings, lead))[1].min() <= 0)
+        return bool(closest(ballots.without(n_rankings, lead))[1].min() <= 0)
 
-    rival, gaps = closest(voters.weights)
+    rival, gaps = closest(ballots.weights)
     if gaps[rival] <= 0:
         return rival, 0
     near = np.argsort(gaps, kind="stable")[: min(_NEAR_RIVALS, len(gaps) - 1)].tolist()
-    near.sort(key=lambda rival: voters.fewest_to_close(float(gaps[rival]), influence(rival)))
-    fewest, left = int(voters.copies.sum()), None
+    near.sort(key=lambda rival: ballots.fewest_to_close(float(gaps[rival]), influence(rival)))
+    fewest, left = ballots.units.count, None
     for lead in map(influence, near[:_CONFIRMED_RIVALS]):
         if needed := fewest_that_succeed(partial(lead_ends, lead), max(fewest - 1, 1), 1):
-            fewest, left = needed, voters.without(needed, lead)
+            fewest, left = needed, ballots.without(needed, lead)
     return rival if left is None else closest(left)[0], fewest

@@ -19,8 +19,7 @@ from .._backend import (
     Rule,
     Sample,
     Summary,
-    add_up,
-    are_counts,
+    Units,
     divide,
     groups_of,
     holm,
@@ -33,43 +32,41 @@ from .._typing import Array, Integers
 _MOST_UNITS = 1000
 
 
-def head_to_head_pvalues(sample: Sample, summary: Summary, raters: Array | None) -> Array:
+def head_to_head_pvalues(sample: Sample, summary: Summary, units: Units) -> Array:
     """[i, j]: signed, as `_sign_tests` gives them, for the margin of i over j."""
     rule = Rule(unranked=summary.rule.unranked)
-    if raters is None:
+    if units.clusters is None:
         wins = squares = summary.pairs.wins
-        if not are_counts(sample.weights):
-            squares = replace(sample, weights=sample.weights**2).summarise(rule).pairs.wins
+        if not units.counted:
+            squares = replace(sample, weights=units.squared_weights).summarise(rule).pairs.wins
         return _sign_tests(wins, squares)
     wins, squares = np.zeros((2, sample.n_items, sample.n_items))
-    for _, rows in groups_of(raters % _MOST_UNITS):
+    for _, rows in groups_of(units.clusters % _MOST_UNITS):
         net = np.maximum(sample.rows(rows).summarise(rule).pairs.margins(), 0)
         wins += net
         squares += net**2
     return _sign_tests(wins, squares)
 
 
-def mean_rank_pvalues(sample: Sample, raters: Array | None) -> Array:
+def mean_rank_pvalues(sample: Sample, units: Units) -> Array:
     """The same for the lead of i over j in mean rank, with unranked items last."""
-    cells, weights = Cells.of(sample.X, "last"), sample.row_weights()
-    points = cells.with_values(cells.net_wins("last").astype(float))
-    if raters is None and are_counts(weights):
-        copies = weights
-    else:
-        rows = np.arange(sample.n_rows)
-        points = add_up(weights, (rows if raters is None else raters, rows)) @ points
-        copies = np.ones(points.shape[0])
+    cells = Cells.of(sample.X, "last")
+    held, copies = units.holdings()
+    points = held @ cells.with_values(cells.net_wins("last").astype(float))
     # No unit gives negative points, so an item gains only in the units that give it some.
     wins, squares = np.zeros((2, sample.n_items, sample.n_items))
     by_item = points.tocsc()
     for item, (start, stop) in enumerate(pairwise(by_item.indptr)):
-        units, own = by_item.indices[start:stop], by_item.data[start:stop]
-        theirs = points[units]
+        givers, own = by_item.indices[start:stop], by_item.data[start:stop]
+        theirs = points[givers]
         against = own[row_of_cells(theirs)]
         lead = np.maximum(against - theirs.data, 0)
         for sums, power in (wins, 1), (squares, 2):
+            # The item leads a rival with no points by all of its own. That sum serves for every
+            # rival, and is then corrected in the few cells where a rival does have points.
+            over_blank_rivals = copies[givers] @ own**power
             theirs.data = lead**power - against**power
-            sums[item] = copies[units] @ own**power + copies[units] @ theirs
+            sums[item] = over_blank_rivals + copies[givers] @ theirs
     slack = TOLERANCE * wins.max()
     return _sign_tests(np.where(wins > slack, wins, 0), squares)
 

@@ -14,7 +14,7 @@ from scipy import sparse, stats
 
 from .._backend import (
     Sample,
-    add_up,
+    Units,
     as_sparse,
     distinct,
     distinct_in_one_order,
@@ -34,17 +34,29 @@ _SPARSE_SHARE = 0.1
 
 
 class _Urn(NamedTuple):
-    """What resamples are drawn from. A *unit*, a rater or a voter, is drawn with all its rows."""
+    """What resamples are drawn from."""
 
-    rows: Rows
-    holdings: sparse.csr_array  # [row, unit]: the weight that one draw of the unit gives the row
-    counts: Array  # how often each unit is in the sample
+    rankings: Rows
+    units: Units
+    ranking_of_row: Array  # for each row of `units`
+
+    @classmethod
+    def of(cls, rows: Rows, unranked: str, units: Units) -> Self:
+        """Equal rankings are held once, where their weights add up exactly."""
+        exact = is_whole(units.weights)
+        if exact and units.clusters is None:
+            rows, counts, _ = distinct_in_one_order(rows, unranked, units.weights)
+            units = Units(counts, counted=True)
+        present = np.flatnonzero(units.weights)
+        rows, units = rows[present], replace(units.rows(present), counted=exact)
+        ranking_of_row = np.arange(len(present))
+        if exact and units.clusters is not None:
+            rows, _, ranking_of_row = distinct(rows)
+        return cls(_sparse_if_short(rows), units, ranking_of_row)
 
     def draw(self, rng: np.random.Generator) -> Array:
-        """The weight of each row in one resample."""
-        return self.holdings @ rng.multinomial(
-            int(self.counts.sum()), self.counts / self.counts.sum()
-        )
+        """The weight of each ranking in one resample."""
+        return np.bincount(self.ranking_of_row, self.units.resample(rng))
 
 
 class Resampling(NamedTuple):
@@ -58,21 +70,21 @@ class Bootstrap:
 
     recipe: Recipe
     sample: Sample
-    raters: Array | None  # codes from 0
+    units: Units
     n_resamples: int
     seed: int
 
     @classmethod
-    def of(cls, recipe: Recipe, sample: Sample, raters: Array | None, how: Resampling) -> Self:
+    def of(cls, recipe: Recipe, sample: Sample, units: Units, how: Resampling) -> Self:
         rows = AGGREGATORS[recipe.aggregator].compact(sample.X, recipe.rule.unranked)
         seed = int(how.rng.integers(2**63))
-        return cls(recipe, replace(sample, X=rows), raters, how.n_resamples, seed)
+        return cls(recipe, replace(sample, X=rows), units, how.n_resamples, seed)
 
     def intervals(self, ranks: Array, confidence_level: float) -> tuple[Array, Array, Any]:
         """The best and the worst plausible rank of each item, and `rank_shares`."""
         sample, urn, tail = self.sample, self._urn(), (1 - confidence_level) / 2
-        if self.raters is not None:
-            tail = _tail_for_raters(tail, urn.holdings.sum(axis=0))
+        if (raters := urn.units.raters) is not None:
+            tail = _tail_for_raters(tail, np.bincount(raters, urn.units.weights))
         drawn, best, worst = self._resample(urn)
         beyond = max(ceil(tail * self.n_resamples), 1) - 1  # The resamples left out at each end.
         groups = item_groups(sample.X, self.recipe.rule.unranked, sample.weights)
@@ -86,9 +98,7 @@ class Bootstrap:
 
     def _urn(self) -> _Urn:
         unranked = AGGREGATORS[self.recipe.aggregator].stored_as(self.recipe.rule.unranked)
-        if self.raters is None:
-            return _urn_of_voters(self.sample.X, unranked, self.sample.weights)
-        return _urn_of_raters(self.sample.X, self.sample.row_weights(), self.raters)
+        return _Urn.of(self.sample.X, unranked, self.units)
 
     def _resample(self, urn: _Urn) -> Array:
         """[k, resample, item]: the ranks, and the best and the worst that agree with them."""
@@ -103,29 +113,6 @@ class Bootstrap:
         resample = partial(_resample, quick, urn)
         found = run_tasks(resample, seeds, n_resamples, sample.n_jobs, sample.verbose, "Resampling")
         return np.stack(list(found), axis=1)
-
-
-def _urn_of_voters(rows: Rows, unranked: str, weights: Array | None) -> _Urn:
-    """Counts stand for voters, who are what is drawn. Other weights belong to their rows."""
-    if weights is None or is_whole(weights):
-        rows, counts, _ = distinct_in_one_order(rows, unranked, weights)
-        weights = np.ones(len(counts))
-    else:
-        counts = (weights > 0).astype(float)
-    present = np.flatnonzero(counts)
-    holdings = sparse.diags_array(weights[present], format="csr")
-    return _Urn(_sparse_if_short(rows[present]), holdings, counts[present])
-
-
-def _urn_of_raters(rows: Rows, weights: Array, raters: Array) -> _Urn:
-    """A rater is drawn with all of their rows, each at its own weight."""
-    present = np.flatnonzero(weights)
-    codes, units = np.unique(raters[present], return_inverse=True)
-    rows, row_of = rows[present], np.arange(len(present))
-    if is_whole(weights):
-        rows, _, row_of = distinct(rows)
-    holdings = add_up(weights[present], (row_of, units))
-    return _Urn(_sparse_if_short(rows), holdings, np.ones(len(codes)))
 
 
 def _sparse_if_short(rows: Rows) -> Rows:
@@ -164,9 +151,9 @@ def _resample(recipe: Recipe, urn: _Urn, seed: np.random.SeedSequence) -> Array:
     rng = np.random.default_rng(seed)
     weights = urn.draw(rng)
     # Level items go by column order, which would pass for evidence if it never changed.
-    columns = rng.permutation(urn.rows.shape[1])
-    ranks = _run_recipe(recipe, urn.rows, weights, columns)[np.argsort(columns)]
-    groups = item_groups(urn.rows, recipe.rule.unranked, weights)
+    columns = rng.permutation(urn.rankings.shape[1])
+    ranks = _run_recipe(recipe, urn.rankings, weights, columns)[np.argsort(columns)]
+    groups = item_groups(urn.rankings, recipe.rule.unranked, weights)
     if not groups.any():
         return np.array([ranks, ranks, ranks], dtype=np.int32)
     # Groups that never met are interleaved at random, each in its own order.

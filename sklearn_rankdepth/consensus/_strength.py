@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from .._backend import TINY, TOLERANCE, Sample, as_sparse, best_first, ranks_of
+from .._backend import TINY, TOLERANCE, Sample, Units, as_sparse, best_first, ranks_of
 from .._likelihood import (
     AnyLikelihood,
     Likelihood,
-    Votes,
     check_maximum_exists,
     fit_scores,
     maximise,
@@ -22,9 +21,9 @@ from .._utils import TooLargeError
 from .._validation import (
     check_flag,
     check_number,
-    check_raters,
     check_rule,
     check_sample,
+    check_units,
     column_names,
     item_labels,
 )
@@ -210,15 +209,15 @@ def strengths(
     (array([0, 1, 2]), array([ 1. ,  0.2, -1.1]))
     """
     sample = check_sample(X, check_rule("kendall", unranked), sample_weight, allow_sparse=True)
-    codes = None if raters is None else check_raters(raters, sample.n_rows)[1]
-    votes = Votes.of(sample.weights, sample.n_rows, codes)
+    # Only the intervals use the raters, so the scores alone may all come from one.
+    units = check_units(sample, None if confidence_level is None else raters)
     items = item_labels(column_names(X), sample.n_items)
-    return find_strengths(sample.X, votes, unranked, items, penalty, confidence_level, features)
+    return find_strengths(sample.X, units, unranked, items, penalty, confidence_level, features)
 
 
 def find_strengths(
     X: Rows,
-    votes: Votes,
+    units: Units,
     unranked: str,
     items: Array,
     penalty: Any,
@@ -227,14 +226,15 @@ def find_strengths(
 ) -> StrengthResult:
     """`strengths` of checked ranks."""
     penalty = check_number(penalty, "penalty", 0, np.inf, "[)")
-    cells, weights, n_items = as_sparse(X), votes.weights, len(items)
+    units = units.scaled()
+    cells, weights, n_items = as_sparse(X), units.weights, len(items)
     likelihood: AnyLikelihood = Likelihood(cells, unranked)
     if confidence_level is not None:
         confidence_level = check_number(confidence_level, "confidence_level", 0, 1, "()")
-        _check_intervals(likelihood, votes)
+        _check_intervals(likelihood, weights)
     if features is not None:
         check_size(likelihood, "Features", "Keep the items that matter, or a subsample.")
-        likelihood, units = feature_likelihood(cells, weights, unranked, items, features)
+        likelihood, spreads = feature_likelihood(cells, weights, unranked, items, features)
         check_told_apart(likelihood, weights, list(features))
     if penalty == 0:
         check_maximum_exists(cells, weights, unranked, items)
@@ -246,11 +246,11 @@ def find_strengths(
     result = StrengthResult(items, scores, ranks_of(order), items[order], groups)
     ends: list[Array] = []
     if confidence_level is not None:
-        covariance, freedom = errors = sandwich(likelihood, fitted, votes, penalty, groups)
+        covariance, freedom = errors = sandwich(likelihood, fitted, units, penalty, groups)
         unpulled = fitted
         if penalty > _FAINT_PENALTY:
             unpulled = maximise(likelihood, weights, _FAINT_PENALTY, start=fitted)[0]
-            errors = sandwich(likelihood, unpulled, votes, _FAINT_PENALTY, groups)
+            errors = sandwich(likelihood, unpulled, units, _FAINT_PENALTY, groups)
         margin = _half_widths(*errors, confidence_level)
         margin[np.flatnonzero(groups)] = np.inf
         ends = [np.minimum(unpulled - margin, fitted), np.maximum(unpulled + margin, fitted)]
@@ -264,7 +264,7 @@ def find_strengths(
         )
     if features is None:
         return result
-    columns = [(values[n_items:] / units).tolist() for values in (fitted, *ends)]
+    columns = [(values[n_items:] / spreads).tolist() for values in (fitted, *ends)]
     effects = (FeatureEffect(*effect) for effect in zip(*columns, strict=True))
     return replace(result, effects=dict(zip(features, effects, strict=True)))
 
@@ -274,26 +274,25 @@ def _half_widths(covariance: Array, freedom: Array, confidence_level: float) -> 
     return stdtrit(freedom, (1 + confidence_level) / 2) * errors
 
 
-def strength_pvalues(sample: Sample, unranked: str, raters: Array | None) -> Array:
+def strength_pvalues(sample: Sample, unranked: str, units: Units) -> Array:
     """The signed p-values of the differences in strength, under the weak prior."""
-    votes = Votes.of(sample.weights, sample.n_rows, raters)
     with warnings.catch_warnings(action="ignore", category=DisconnectedItemsWarning):
         fit = find_strengths(
-            sample.X, votes, unranked, np.arange(sample.n_items), WEAK_PENALTY, 0.95
+            sample.X, units, unranked, np.arange(sample.n_items), WEAK_PENALTY, 0.95
         )
     return fit._tests()[0]
 
 
 def strength_scores(X: Rows, weights: Array | None, unranked: str) -> Array:
     """The scores of checked ranks under the weak prior. Level items get equal scores."""
-    weights = Votes.of(weights, X.shape[0]).weights
+    weights = Units.of(weights, X.shape[0]).scaled().weights
     return round_scores(maximise(Likelihood(X, unranked), weights, WEAK_PENALTY)[0])
 
 
 def adjusted_ranks(X: Rows, weights: Array, unranked: str, items: Array, features: Any) -> Array:
     """The ranks by strength net of `features`, in a part of a sample. It may be too small to
     show their effects, which the weak prior then keeps near 0."""
-    weights = Votes.of(weights, X.shape[0]).weights
+    weights = Units.of(weights, X.shape[0]).scaled().weights
     likelihood = feature_likelihood(X, weights, unranked, items, features)[0]
     scores = maximise(likelihood, weights, WEAK_PENALTY)[0][: len(items)]
     return ranks_of(best_first(round_scores(scores)))
@@ -308,15 +307,9 @@ def round_scores(scores: Array) -> Array:
     return np.round(rounded - rounded.mean(), _DECIMALS + 2) + 0.0
 
 
-def _check_intervals(likelihood: AnyLikelihood, votes: Votes) -> None:
-    weights, _, raters = votes
+def _check_intervals(likelihood: AnyLikelihood, weights: Array) -> None:
     if not any(total.any() for total in likelihood.totals(weights)):
         raise ValueError("No ranking compares two items, so there is nothing to score them by.")
-    if raters is not None and np.count_nonzero(np.bincount(raters, weights)) < 2:
-        raise ValueError(
-            "All the rankings are by one rater, so nothing shows how raters differ. Leave out "
-            "`raters` to get intervals for this rater's own strengths."
-        )
     check_size(likelihood, "Intervals", "Pass confidence_level=None for the scores alone.")
 
 

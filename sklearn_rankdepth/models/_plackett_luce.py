@@ -5,8 +5,8 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import expit
 
-from .._backend import as_sparse, ranks_of
-from .._likelihood import Likelihood, Votes, check_maximum_exists, fit_scores, sorted_lists
+from .._backend import Units, as_sparse, ranks_of
+from .._likelihood import Likelihood, check_maximum_exists, fit_scores, sorted_lists
 from .._typing import Array, Floats, Rows
 from .._utils import check_memory
 from .._validation import check_number, check_sample, column_names, item_labels
@@ -98,7 +98,8 @@ class PlackettLuce(RankingModel):
         """
         penalty = check_number(penalty, "penalty", 0, np.inf, "[)")
         sample = check_sample(X, cls._check_unranked(unranked), sample_weight, allow_sparse=True)
-        cells, weights = as_sparse(sample.X), Votes.of(sample.weights, sample.n_rows).weights
+        cells = as_sparse(sample.X)
+        weights = Units.of(sample.weights, sample.n_rows).scaled().weights
         items = item_labels(column_names(X), sample.n_items)
         if penalty == 0:
             check_maximum_exists(cells, weights, unranked, items)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.base import clone
 
-from .._backend import Rule, Sample, are_counts, compact, distinct, is_whole
+from .._backend import Rule, Sample, Units, are_counts, compact, distinct, is_whole
 from .._camps import Bloc, Opinion, study_opinion
 from .._homogeneity import Covariate, CovariateResult, DepthHomogeneityTest, explain_by
 from .._median import DepthTrimmingMedian
@@ -156,6 +156,11 @@ class Analysis:
         )
 
     @cached_property
+    def units(self) -> Units:
+        """Those of `sample`."""
+        return Units.of(self.sample.weights, self.sample.n_rows, self.rater_codes)
+
+    @cached_property
     def outliers(self) -> Array:
         """Which rows stand out. A single battle can't: it is only an upset."""
         if self.is_battles:
@@ -198,7 +203,7 @@ class Analysis:
             self.limits.append(f"Items are tested against each other only up to {MOST_ITEMS:,}.")
             return None
         if self.strengths is None:
-            pvalues = pair_pvalues(recipe, self.sample, self._trimmed.whole, self.rater_codes)
+            pvalues = pair_pvalues(recipe, self.sample, self._trimmed.whole, self.units)
         else:
             pvalues = self.strengths._tests()[0]
         return from_tests(pvalues, ranks, survey.items, CONFIDENCE, None)
@@ -217,7 +222,7 @@ class Analysis:
         # Small resamples hold the interpreter, so threads would only get in each other's way.
         sample, ranks = replace(self.sample, n_jobs=1), self.consensus.median_
         resampling = Resampling(N_RESAMPLES, np.random.default_rng(0))
-        bootstrap = Bootstrap.of(self.consensus._recipe(), sample, self.rater_codes, resampling)
+        bootstrap = Bootstrap.of(self.consensus._recipe(), sample, self.units, resampling)
         with _recorded(self.limits):
             found = bootstrap.intervals(ranks, CONFIDENCE)
         return RankIntervals(survey.items, ranks, *found, CONFIDENCE)
@@ -298,8 +303,9 @@ class Analysis:
             return None
         rows = Sample(self.survey.X, self.survey.weights)
         given = self.covariates, rows, self.settings.unranked, self.survey.items.tolist()
+        units = Units.of(rows.weights, rows.n_rows, self.rater_codes)
         with _recorded(self.limits):
-            return explain_by(*given, self.rater_codes, _FULL_TEST, np.random.default_rng(0))
+            return explain_by(*given, units, _FULL_TEST, np.random.default_rng(0))
 
     @cached_property
     def self_votes(self) -> tuple[list[SelfPreference], Array] | None:
