@@ -154,6 +154,11 @@ def _parser() -> ArgumentParser:
         help="test whether the groups in this column differ",
     )
     add("--rater", metavar="COLUMN", help="judge the raters in this column, who each rank often")
+    add(
+        "--task",
+        metavar="COLUMN",
+        help="allow for the prompt, scene or data set in this column, which several rankings share",
+    )
     columns: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "COLUMN"}
     add("--covariates", **columns, help="test each of these columns, allowing for the others")
     add(

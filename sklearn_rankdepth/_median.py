@@ -335,6 +335,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         *,
         sample_weight: Any = None,
         raters: Any = None,
+        tasks: Any = None,
         confidence_level: float = 0.95,
         method: str = "auto",
         n_resamples: int = 1000,
@@ -352,6 +353,10 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
             Whole numbers count voters. Any other weights are the importance of single rows.
         raters : array-like of shape (n_rankings,), optional
             Who gave each row. The raters are then taken as independent, and not their rows.
+        tasks : array-like of shape (n_rankings,), optional
+            The prompt, scene or data set of each row. The tasks are then taken as independent,
+            and not their rows. With `raters`, the intervals allow for both: the bootstrap then
+            draws the raters and the tasks apart. The consensus does not change.
         confidence_level : float in (0, 1), default=0.95
             The level of each interval.
         method : {"auto", "tests", "bootstrap"}, default="auto"
@@ -382,7 +387,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
             verbose=self.verbose,
             allow_sparse=True,
         )
-        units = check_units(sample, raters)
+        units = check_units(sample, raters, tasks)
         items, trimmed = item_labels(column_names(X), sample.n_items), recipe.trim(sample)
         recipe.trimming.check_keeps_some(trimmed.cut)
         warn_if_disconnected(summary_groups(trimmed.whole), items)

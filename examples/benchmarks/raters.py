@@ -1,5 +1,7 @@
 """How well rater_depth finds bad raters, and how seldom it flags honest ones."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 from _battles import as_ranks, draw_sides, draw_votes, llmfao, run
@@ -41,6 +43,16 @@ def by_depth(sides, votes, workers, n_items):
     return rater_depth(as_ranks(sides, votes, n_items), workers, unranked="ignore").depth
 
 
+def by_depth_on_prompts(options):
+    prompts = pd.read_csv(f"{options.data}/leaderboards/llmfao-battles.csv")["prompt"]
+
+    def score(sides, votes, workers, n_items):
+        X = as_ranks(sides, votes, n_items)
+        return rater_depth(X, workers, tasks=prompts, unranked="ignore").depth
+
+    return score
+
+
 def by_crowd_kit(sides, votes, workers, n_items):
     """It takes no ties. A worker who has nothing else is given the lowest skill."""
     from crowdkit.aggregation import NoisyBradleyTerry
@@ -54,6 +66,7 @@ def by_crowd_kit(sides, votes, workers, n_items):
 def spoiled(options):
     header("AUC", *SPOILERS)
     row("rater_depth", *plantings(options, by_depth, 10))
+    row("with the prompts as tasks", *plantings(options, by_depth_on_prompts(options), 10))
 
 
 def crowd_kit(options):
@@ -138,6 +151,36 @@ def honest(options):
     false_alarms(options, "Anyone unreliable", flags)
 
 
+def on_tasks(rng, n_raters, n_tasks, task_noise, n_random=0):
+    """Raters with 100 battles each, of 6 items whose strengths vary from task to task."""
+    raters = np.repeat(np.arange(n_raters), 100)
+    tasks = rng.integers(n_tasks, size=len(raters))
+    scores = rng.normal(size=6) + rng.normal(0, task_noise, (n_tasks, 6))
+    sides = draw_sides(rng, len(raters), 6)
+    gaps = scores[tasks[:, None], sides] @ [1, -1] * (raters >= n_random)
+    return as_ranks(sides, draw_votes(rng, gaps), 6), raters, tasks
+
+
+def shared_tasks(options):
+    header(
+        "Raters",
+        "Tasks",
+        "Their noise",
+        "Anyone honest flagged",
+        "A guesser found",
+        "Without `tasks`",
+    )
+    for design in product([3, 10], [10, 100, 1000], [0, 2]):
+        rng, found = np.random.default_rng(0), []
+        for _ in range(options.repeats or 100):
+            X, raters, tasks = on_tasks(rng, *design)
+            honest = rater_depth(X, raters, tasks=tasks, unranked="ignore").unreliable.any()
+            X, raters, tasks = on_tasks(rng, *design, n_random=1)
+            fits = [rater_depth(X, raters, tasks=one, unranked="ignore") for one in (tasks, None)]
+            found.append([honest, *(fit.unreliable[0] for fit in fits)])
+        row(*design, *np.mean(found, axis=0))
+
+
 def honest_lists(options):
     header("Honest panel, Mallows at 0.8 on 10 items", "Anyone unreliable")
     repeats = options.repeats or 100
@@ -175,5 +218,14 @@ def power(options):
 
 
 if __name__ == "__main__":
-    sections = (spoiled, crowd_kit, weights, honest, honest_lists, honest_sides, power)
+    sections = (
+        spoiled,
+        crowd_kit,
+        weights,
+        honest,
+        shared_tasks,
+        honest_lists,
+        honest_sides,
+        power,
+    )
     run({section.__name__: section for section in sections}, __doc__)

@@ -23,7 +23,15 @@ from ._blocks import (
     row_cells,
     row_of_cells,
 )
-from ._cells import MANY_ITEMS, Cells, as_sparse, groups_of, is_far_smaller_sparse, ranked_counts
+from ._cells import (
+    MANY_ITEMS,
+    Cells,
+    as_sparse,
+    compared_cells,
+    groups_of,
+    is_far_smaller_sparse,
+    ranked_counts,
+)
 from ._concordance import kendall_distances, kendall_gram, tally_columns
 from ._dask import DaskSample
 from ._exact import (
@@ -70,7 +78,7 @@ from ._ranks import (
 )
 from ._row_distances import all_distances, row_distances
 from ._sample import Sample, run_tasks, spawn_seeds
-from ._units import Units, count_voters
+from ._units import Units, combined_codes, count_voters, is_nested
 from ._votes import list_pairs, pair_signs, sparse_signs
 from .summaries import (
     BYTES_PER_PAIR,

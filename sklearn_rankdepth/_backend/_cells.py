@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .._typing import Array, Rows
 from .._utils import check_memory
-from ._blocks import BLOCK_CELLS, blocks, row_blocks, row_of_cells
+from ._blocks import BLOCK_CELLS, as_dense, blocks, row_blocks, row_of_cells
 from ._hashing import scramble
 
 # With fewer items than this, a table of all pairs or all places is always small and quick.
@@ -170,6 +170,19 @@ def as_sparse(X: Rows) -> sparse.csr_array:
     cells = np.flatnonzero(ranked)
     starts = np.searchsorted(cells, np.arange(len(X) + 1) * X.shape[1])
     return _csr(X[ranked], cells % X.shape[1], starts, X.shape)
+
+
+def compared_cells(X: Rows, unranked: str) -> sparse.csr_array:
+    """Ranks that mean under ``unranked="ignore"`` what `X` means under `unranked`.
+
+    Unranked items that count as last are stored as tied last. A blank row stays blank.
+    """
+    if unranked == "ignore":
+        return as_sparse(X)
+    ranks = as_dense(X)
+    absent = np.isnan(ranks)
+    blank = absent.all(axis=1, keepdims=True)
+    return as_sparse(np.where(absent & ~blank, np.inf, ranks))
 
 
 def is_far_smaller_sparse(shape: tuple[int, ...], n_ranked: int) -> bool:

@@ -1,7 +1,9 @@
 """The independent units of a sample, on which every interval and test rests.
 
-A unit is a *cluster* of rows, such as all those of one rater, or else a voter. A whole-number
-weight counts voters. Under any other weights each row is one voter, of that importance.
+A unit is a *cluster*, which is all the rows of one rater or of one task, or else a voter. A
+whole-number weight counts voters. Under any other weights each row is one voter, of that
+importance. Raters and tasks are *crossed* if raters share tasks and also do several each. No rows
+are then independent of all others, and a method must combine the views that `one_way` gives.
 """
 
 from dataclasses import dataclass, replace
@@ -20,6 +22,18 @@ def count_voters(weights: Array) -> Array:
     return Units.of(weights, len(weights)).voters
 
 
+def combined_codes(first: Array, second: Array) -> Array:
+    """A number from 0 for each combination of two codes that occurs."""
+    return np.unique(first * (int(second.max(initial=0)) + 1) + second, return_inverse=True)[1]
+
+
+def is_nested(inner: Array, outer: Array) -> bool:
+    """Whether all the rows that share a code in `inner` also share one in `outer`."""
+    some_outer = np.zeros(inner.max() + 1, dtype=outer.dtype)
+    some_outer[inner] = outer
+    return np.array_equal(some_outer[inner], outer)
+
+
 @dataclass(frozen=True, eq=False)
 class Units:
     """What the rows of a sample stand for, and which of them belong together."""
@@ -27,15 +41,46 @@ class Units:
     weights: Array
     counted: bool  # whether a weight is a number of voters, or the importance of one
     raters: Array | None = None  # each row's rater, numbered from 0
+    tasks: Array | None = None  # likewise
 
     @classmethod
-    def of(cls, weights: Array | None, n_rows: int, raters: Array | None = None) -> Self:
-        return cls(np.ones(n_rows) if weights is None else weights, are_counts(weights), raters)
+    def of(
+        cls,
+        weights: Array | None,
+        n_rows: int,
+        raters: Array | None = None,
+        tasks: Array | None = None,
+    ) -> Self:
+        """Where each task has one rater, the raters hold the tasks whole, and are the only
+        clusters. The same goes the other way round."""
+        if raters is not None and tasks is not None:
+            if is_nested(tasks, raters):
+                tasks = None
+            elif is_nested(raters, tasks):
+                raters = None
+        counted = are_counts(weights)
+        return cls(np.ones(n_rows) if weights is None else weights, counted, raters, tasks)
 
     @property
     def clusters(self) -> Array | None:
-        """Each row's cluster, or None if the units are the voters."""
-        return self.raters
+        """Each row's rater or else its task. None if the units are the voters."""
+        return self.tasks if self.raters is None else self.raters
+
+    @property
+    def crossed(self) -> bool:
+        return self.raters is not None and self.tasks is not None
+
+    def one_way(self) -> tuple[Self, Self, Self]:
+        """Crossed units by raters alone, by tasks alone, and by *cells*: one rater on one task."""
+        assert self.raters is not None and self.tasks is not None
+        cells = combined_codes(self.raters, self.tasks)
+        # Numbered at random, so that cells which are pooled by their numbers share nothing.
+        cells = np.random.default_rng(0).permutation(cells.max() + 1)[cells]
+        return (
+            replace(self, tasks=None),
+            replace(self, raters=None),
+            replace(self, raters=cells, tasks=None),
+        )
 
     @property
     def voters(self) -> Array:
@@ -61,7 +106,8 @@ class Units:
 
     def rows(self, chosen: Array) -> Self:
         """Those of some rows. The clusters are numbered anew, with no gaps."""
-        return replace(self, weights=self.weights[chosen], raters=_renumbered(self.raters, chosen))
+        raters, tasks = _renumbered(self.raters, chosen), _renumbered(self.tasks, chosen)
+        return replace(self, weights=self.weights[chosen], raters=raters, tasks=tasks)
 
     def scaled(self) -> Self:
         """With shares scaled up to a voter for each row, so that a weak prior stays weak."""
@@ -111,10 +157,18 @@ class Units:
         return of_heavy + add_up(np.ones(len(pool)), (pool, row_of_voter), shape)
 
     def resample(self, rng: np.random.Generator) -> Array:
-        """The weight of each row once as many units as there are have been drawn again."""
+        """The weight of each row once as many units as there are have been drawn again.
+
+        Crossed raters and tasks are drawn apart, and a row counts as often as both were drawn:
+        the pigeonhole bootstrap (Owen, 2007). A draw that leaves no row is made again.
+        """
         if self.clusters is None:
             return self.importance * _draw(self.voters, rng)
-        return self.weights * _draw(np.ones(self.clusters.max() + 1), rng)[self.clusters]
+        weights = self.weights
+        for codes in self.raters, self.tasks:
+            if codes is not None:
+                weights = weights * _draw(np.ones(codes.max() + 1), rng)[codes]
+        return weights if weights.any() else self.resample(rng)
 
 
 def _renumbered(codes: Array | None, rows: Array) -> Array | None:

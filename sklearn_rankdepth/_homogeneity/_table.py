@@ -6,12 +6,16 @@ import numpy as np
 
 from .._backend import MANY_ITEMS, Sample, are_counts, compact, distinct_in_one_order
 from .._typing import Array, Rows
-from .._validation import check_raters
+from .._validation import check_labels
 
 # Permuting within raters, like the rank-sum test, holds a number for each voter.
 MAX_LISTED_VOTERS = 10**7
 # The most counts that the groups may hold, by ranking or by pair of items: half a gigabyte.
 _MAX_CELLS = 2**26
+
+
+class MixedDesignError(ValueError):
+    """Some raters are in several groups, and others in one only."""
 
 
 class GroupTable(NamedTuple):
@@ -38,7 +42,7 @@ def tabulate_groups(
     if raters is None:
         return GroupTable(rows, table, None)
 
-    labels, rater = check_raters(raters, sample.n_rows)
+    labels, rater = check_labels(raters, sample.n_rows)
     used, rater = np.unique(rater[present], return_inverse=True)
     _check_design(labels[used], rater, group, int(counts.sum()))
     cells, cell = np.unique([rater, row, group], axis=1, return_inverse=True)
@@ -62,7 +66,7 @@ def _check_design(labels: Array, rater: Array, group: Array, n_voters: int) -> N
     """Either every rater is in one group, or every rater is in several."""
     in_several = np.bincount(np.unique([rater, group], axis=1)[0]) > 1
     if in_several.any() and not in_several.all():
-        raise ValueError(
+        raise MixedDesignError(
             f"Some raters are in several groups ({_some(labels[in_several])}) and others in one "
             f"only ({_some(labels[~in_several])}), and no permutation suits both. Keep only the "
             "first kind for a paired test, or only the second to compare different people. If "

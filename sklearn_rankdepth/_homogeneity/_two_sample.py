@@ -7,7 +7,7 @@ import numpy as np
 
 from .._backend import Metric, compact, stack_rows
 from .._typing import Seed
-from .._validation import check_rankings, check_raters, check_rule, column_names, item_labels
+from .._validation import check_labels, check_rankings, check_rule, column_names, item_labels
 from ._estimator import DepthHomogeneityTest
 
 
@@ -141,6 +141,6 @@ def _join_raters(raters: Any, sizes: tuple[int, int]) -> list[Any]:
         )
     joined = []
     for part, size in zip(raters, sizes, strict=True):
-        labels, codes = check_raters(part, size)
+        labels, codes = check_labels(part, size)
         joined += labels[codes].tolist()
     return joined

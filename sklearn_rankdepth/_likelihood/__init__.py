@@ -20,4 +20,4 @@ from ._mixture import (
 from ._orderings import Lists, sorted_lists
 from ._plackett_luce import Likelihood
 from ._plackett_luce_fit import check_maximum_exists, fit_scores, maximise
-from ._sandwich import sandwich
+from ._sandwich import gap_variances, sandwich

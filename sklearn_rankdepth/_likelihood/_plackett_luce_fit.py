@@ -52,11 +52,20 @@ def maximise(
     penalty: float,
     start: Array | None = None,
     tolerance: float = 1e-9,
+    prior_mean: Array | None = None,
 ) -> tuple[Array, bool]:
-    """The best scores, with mean 0, and whether the search converged."""
+    """The best scores, with mean 0, and whether the search converged.
+
+    The penalty draws them towards `prior_mean`, or else towards 0.
+    """
     totals, n_items = likelihood.totals(weights), likelihood.n_items
     scores = start = np.zeros(n_items) if start is None else start
-    loss = partial(likelihood.loss, totals=totals, penalty=penalty)
+    pull = np.zeros(n_items) if prior_mean is None else penalty * prior_mean
+
+    def loss(scores: Array) -> tuple[float, Array]:
+        value, gradient = likelihood.loss(scores, totals, penalty)
+        return value - float(pull @ scores), gradient - pull
+
     newton_cost = (likelihood.information_cost + _FACTORISING * n_items**3) / (
         likelihood.n_entries + _OVERHEAD
     )

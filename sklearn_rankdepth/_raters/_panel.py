@@ -13,9 +13,10 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit
 
-from .._backend import Units, add_up, as_dense, as_sparse, divide, keep_cells, row_of_cells
+from .._backend import Units, add_up, as_sparse, compared_cells, divide, keep_cells, row_of_cells
 from .._likelihood import Likelihood, Lists, maximise, sorted_lists
 from .._typing import Array, Rows
+from ._tasks import on_tasks
 
 # A firmer prior than for a leaderboard: an item of which little is known should decide little.
 _PENALTY = 1.0
@@ -39,8 +40,8 @@ class Opinions(NamedTuple):
     """For each fold of raters, what the raters outside it think of each item."""
 
     fold: Array  # of each rater
-    standing: Array  # of shape (n_folds, n_items)
-    variance: Array  # of each standing
+    standing: Array  # of shape (n_folds, n_columns)
+    variance: Array  # of each item's standing over all tasks
 
 
 class RowSums(NamedTuple):
@@ -55,16 +56,25 @@ class RowSums(NamedTuple):
 
 @dataclass(eq=False)
 class RaterPanel:
-    """Checked rankings, and the index of the rater of each."""
+    """Checked rankings, and the index of the rater of each.
+
+    With `tasks`, which need ``unranked="ignore"``, an item has a standing on each task. So the
+    standings belong to *columns*: the items on their tasks, or else just the items.
+    """
 
     cells: sparse.csr_array
     unranked: str
     units: Units
     raters: Array
     n_raters: int
+    tasks: Array | None = None
 
     def __post_init__(self) -> None:
-        self._likelihood = Likelihood(self.cells, self.unranked)
+        self._likelihood = self._column_likelihood = Likelihood(self.cells, self.unranked)
+        self._columns, self._item_of_column = self.cells, np.arange(self.cells.shape[1])
+        if self.tasks is not None:
+            self._columns, self._item_of_column = on_tasks(self.cells, self.tasks)
+            self._column_likelihood = Likelihood(self._columns, self.unranked)
 
     def by_rater(self, values: Array) -> Array:
         """Each rater's weighted total of a value for each row."""
@@ -80,26 +90,36 @@ class RaterPanel:
         work = self.by_rater(np.maximum(np.diff(self.cells.indptr) - 1, 0))
         weights = self.units.weights * _influence(work * trusted)[self.raters]
         start = maximise(likelihood, weights, _PENALTY, tolerance=_TOLERANCE)[0]
-        cost = (
-            likelihood.n_entries
-            + int(_ROW_COST * likelihood.n_rows)
-            + _ITEM_COST * likelihood.n_items
-        )
-        n_folds = min(self.n_raters, max(_FEWEST_FOLDS, min(_FOLD_ENTRIES // cost, _MOST_FOLDS)))
-        folds = np.argsort(np.argsort(work, kind="stable")) % n_folds
-        standing, variance = np.empty((2, n_folds, likelihood.n_items))
-        for fold in range(n_folds):
+        folds = np.argsort(np.argsort(work, kind="stable")) % self._n_folds()
+        standings, variances = [], []
+        for fold in range(folds.max() + 1):
             others = weights * (folds != fold)[self.raters]
             scores = maximise(likelihood, others, _PENALTY, start, _TOLERANCE)[0]
             information = likelihood.information_diagonal(scores, likelihood.totals(others))
-            standing[fold], slope = _standings(scores)
-            variance[fold] = slope**2 / (information + _PENALTY)
-        return Opinions(folds, standing, variance)
+            standing, slope = _standings(scores)
+            if self.tasks is not None:
+                standing = _standings(self._scores_on_tasks(scores, others))[0]
+            standings.append(standing)
+            variances.append(slope**2 / (information + _PENALTY))
+        return Opinions(folds, np.array(standings), np.array(variances))
+
+    def _n_folds(self) -> int:
+        fitted = self._column_likelihood
+        cost = fitted.n_entries + int(_ROW_COST * fitted.n_rows) + _ITEM_COST * fitted.n_items
+        return min(self.n_raters, max(_FEWEST_FOLDS, min(_FOLD_ENTRIES // cost, _MOST_FOLDS)))
+
+    def _scores_on_tasks(self, overall: Array, weights: Array) -> Array:
+        """Each starts from its item's `overall` score, and moves as far as the votes on its task
+        warrant. So it is the overall score where there are none."""
+        expected = overall[self._item_of_column]
+        expected -= expected.mean()
+        likelihood = self._column_likelihood
+        return maximise(likelihood, weights, _PENALTY, expected, _TOLERANCE, prior_mean=expected)[0]
 
     def row_sums(self, opinions: Opinions) -> RowSums:
         """How each row compares with the opinion of the other raters."""
         sums = np.zeros((len(RowSums._fields), self.cells.shape[0]))
-        for rows, lists in sorted_lists(self.cells, shortest=1):
+        for rows, lists in sorted_lists(self._columns, shortest=1):
             folds = opinions.fold[self.raters[rows]]
             sums[:, rows] = _row_sums(lists, opinions.standing, folds, self.unranked)
         return RowSums(*sums)
@@ -133,9 +153,11 @@ class RaterPanel:
         cells = self._comparisons(opinions)
         if cells is None:
             return np.zeros(self.n_raters)
-        rows, items, net, gaps, opponents = cells
+        rows, columns, net, gaps, opponents = cells
         raters, weights, n_items = self.raters[rows], self.units.weights[rows], self.cells.shape[1]
-        keys, pair = np.unique(raters * n_items + items, return_inverse=True)
+        keys, pair = np.unique(
+            raters * n_items + self._item_of_column[columns], return_inverse=True
+        )
 
         def squared_totals(values: Array) -> Array:
             totals = np.bincount(pair, weights * values)
@@ -148,18 +170,15 @@ class RaterPanel:
         repeated, possible = products(net - slopes[raters] * gaps), products(opponents)
         if not (known := possible > _NOTHING).any():
             return np.zeros(self.n_raters)
-        say = np.sqrt(possible[known])
-        taste = np.average(repeated[known] / possible[known], weights=say)
+        taste = np.average(repeated[known] / possible[known], weights=np.sqrt(possible[known]))
         return max(taste, 0) * squared_totals(gaps)
 
     def _comparisons(self, opinions: Opinions) -> list[Array] | None:
-        """For each compared cell: its row, its item, its net votes, the sum of its gaps to the
+        """For each compared cell: its row, its column, its net votes, the sum of its gaps to the
         others in the row, and their number."""
-        cells, n_items = self.cells, self.cells.shape[1]
+        cells, n_items = self._columns, self.cells.shape[1]
         if self.unranked == "last" and n_items <= _MAX_TASTE_ITEMS:
-            ranks = as_dense(cells)
-            voted = np.diff(cells.indptr)[:, None] > 0
-            cells = as_sparse(np.where(np.isnan(ranks) & voted, np.inf, ranks))
+            cells = compared_cells(cells, self.unranked)
         parts = []
         for rows, lists in sorted_lists(cells):
             used = lists.filled & ~_is_cut(lists, n_items, self.unranked)
@@ -176,17 +195,21 @@ class RaterPanel:
         return [np.concatenate(column) for column in zip(*parts, strict=True)] or None
 
 
-def make_panel(X: Rows, unranked: str, weights: Array | None, raters: Array) -> RaterPanel:
+def make_panel(
+    X: Rows, unranked: str, weights: Array | None, raters: Array, tasks: Array | None = None
+) -> RaterPanel:
     """Under "ignore", an item that only one rater saw is left out: the others have no opinion."""
     cells, units = as_sparse(X), Units.of(weights, X.shape[0]).scaled()
     n_raters = int(raters.max()) + 1
+    if tasks is not None:
+        cells, unranked = compared_cells(X, unranked), "ignore"
     if unranked == "ignore":
         rows = row_of_cells(cells)
         compared = (units.weights > 0)[rows] & (np.diff(cells.indptr) > 1)[rows]
         where = cells.indices[compared], raters[rows[compared]]
         seen = add_up(np.ones(compared.sum(), dtype=bool), where, (cells.shape[1], n_raters))
         cells = keep_cells(cells, (np.diff(seen.indptr) > 1)[cells.indices])
-    return RaterPanel(cells, unranked, units, raters, n_raters)
+    return RaterPanel(cells, unranked, units, raters, n_raters, tasks if cells.nnz else None)
 
 
 def _influence(work: Array) -> Array:

@@ -10,7 +10,7 @@ from scipy.stats import false_discovery_control
 from .._backend import divide, snap
 from .._typing import Array
 from .._utils import warn
-from .._validation import check_number, check_raters, check_rule, check_sample
+from .._validation import check_clusters, check_labels, check_number, check_rule, check_sample
 from ._panel import RaterPanel, RowSums, make_panel
 
 # An honest rater is taken to beat chance by at least this share of what a typical one does.
@@ -103,6 +103,7 @@ def rater_depth(
     X: Any,
     raters: Any,
     *,
+    tasks: Any = None,
     unranked: str = "raise",
     sample_weight: Any = None,
     false_discovery_rate: float = 0.05,
@@ -122,7 +123,12 @@ def rater_depth(
     X : {array-like, sparse array} of shape (n_rankings, n_items)
         Ranks: complete rankings, top-k lists, or battles. See :doc:`/rankings`.
     raters : array-like of shape (n_rankings,)
-        Who gave each row. There must be at least three raters.
+        Who gave each row. There must be three raters or more, or two with `tasks`.
+    tasks : array-like of shape (n_rankings,), default=None
+        The prompt, scene or data set of each row. A row is then judged against the others' rows
+        on the same task, so an item may be good on one task and bad on the next. The fewer such
+        rows there are, the more the others' opinion over all tasks counts. Of two raters, each
+        gets a depth, and neither is called unreliable.
     unranked : {"raise", "last", "ignore"}, default="raise"
         What an unranked item means. Battles need "ignore".
     sample_weight : array-like of shape (n_rankings,), default=None
@@ -159,16 +165,19 @@ def rater_depth(
     """
     rate = check_number(false_discovery_rate, "false_discovery_rate", 0, 1, "()")
     sample = check_sample(X, check_rule("kendall", unranked), sample_weight, allow_sparse=True)
-    labels, codes = check_raters(raters, sample.n_rows)
+    labels, codes = check_labels(raters, sample.n_rows)
     n_rankings = np.bincount(codes, sample.weights)
-    if (n_raters := np.count_nonzero(n_rankings)) < 3:
+    task_codes = check_clusters(tasks, sample, "task")
+    n_raters = np.count_nonzero(n_rankings)
+    if n_raters < (3 if tasks is None else 2):
         raise ValueError(
             f"There are rankings by {n_raters} rater(s), but it takes at least three to tell "
-            "which one disagrees. To compare two raters, use homogeneity_test."
+            "which one disagrees. To compare two raters, give `tasks`, or use homogeneity_test."
         )
-    panel = make_panel(sample.X, unranked, sample.weights, codes)
+    panel = make_panel(sample.X, unranked, sample.weights, codes, task_codes)
     rows, evidence = _gather_evidence(panel)
-    if 2 * np.count_nonzero(evidence.z() < -2) >= max(evidence.judged.sum(), 1):
+    n_opposed = np.count_nonzero(evidence.z() < -2)
+    if n_raters > 2 and 2 * n_opposed >= max(evidence.judged.sum(), 1):
         warn(
             "Half of the raters oppose the other half, so which half seems deeper is arbitrary. "
             "Analyse the two camps apart."

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.stats import mannwhitneyu
 
-from .._backend import Cells, as_dense, as_sparse, divide, holm, keep_cells, row_of_cells
+from .._backend import Cells, compared_cells, divide, holm, keep_cells, row_of_cells
 from .._typing import Array, Rows
 
 
@@ -28,7 +28,7 @@ def self_preferences(
     votes on themselves are left out of the test, since those count against everyone else. The
     ranks are for ``unranked="ignore"``.
     """
-    cells = _in_full(X, unranked)
+    cells = compared_cells(X, unranked)
     fair = keep_cells(cells, cells.indices != own_items[row_of_cells(cells)])
     rows, items, wins = _shares_won(cells, weights)
     _, fair_items, fair_wins = _shares_won(fair, weights)
@@ -50,10 +50,3 @@ def _shares_won(ranks: sparse.csr_array, weights: Array) -> tuple[Array, Array, 
     rows = row_of_cells(cells.matrix)
     counted = ((weights > 0) & (cells.sizes > 1))[rows]
     return rows[counted], cells.items[counted], wins[counted]
-
-
-def _in_full(X: Rows, unranked: str) -> sparse.csr_array:
-    """The cells of all the items that each row compares, if its ranks count from 1."""
-    if unranked == "ignore":
-        return as_sparse(X)
-    return as_sparse(np.nan_to_num(as_dense(X), nan=X.shape[1] + 1))

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.special import ndtr, stdtr
+from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
 from .._backend import Units, add_up, as_sparse, divide
 from .._typing import Array
-from .._validation import check_raters, check_rule, check_sample
+from .._validation import check_labels, check_rule, check_sample
+from ._favoured_slot import ranks_in_slots
 from ._panel import RaterPanel
 
 # Where items are not spread evenly over the slots, a lean is also what a rater's own taste or
@@ -38,8 +38,6 @@ class SlotBias:
     lean: Array  # towards that slot
     pvalue: Array  # that it is no more than the panel's, corrected for the number of slots
     biased: Array  # with the false discovery rate controlled
-    panel_lean: Array  # of the other raters, towards each slot
-    panel_pvalue: float  # that they favour no slot
 
 
 def slot_bias(
@@ -53,10 +51,10 @@ def slot_bias(
 ) -> SlotBias:
     """`slots` has, for each row, the index of the item shown in each slot, or -1 for none."""
     sample = check_sample(X, check_rule("kendall", unranked), sample_weight, allow_sparse=True)
-    labels, codes = check_raters(raters, sample.n_rows)
+    labels, codes = check_labels(raters, sample.n_rows)
     units = Units.of(sample.weights, sample.n_rows).scaled()
     panel = RaterPanel(as_sparse(sample.X), unranked, units, codes, len(labels))
-    ranks = _ranks_in_slots(panel, slots)
+    ranks = ranks_in_slots(panel.cells, slots, unranked)
     opinions = panel.opinions(np.ones(len(labels), dtype=bool))
     standing = opinions.standing[opinions.fold[codes, None], slots]
     counts, lean, variance, null = _leans(panel, slots, ranks, standing)
@@ -67,22 +65,7 @@ def slot_bias(
     best = np.arange(len(labels)), z.argmax(axis=1)
     pvalue = np.minimum(ndtr(-z[best]) * slots.shape[1], 1.0)
     biased = false_discovery_control(pvalue) <= false_discovery_rate
-    of_panel = _lean_of_panel(lean[~biased], variance[~biased])
-    return SlotBias(labels, best[1], np.clip(lean[best], -1, 1), pvalue, biased, *of_panel)
-
-
-def _ranks_in_slots(panel: RaterPanel, slots: Array) -> Array:
-    """The rank of the item in each slot, or NaN where the slot is compared with no other."""
-    cells = panel.cells
-    numbered = sparse.csr_array(
-        (1 + np.arange(cells.nnz), cells.indices, cells.indptr), cells.shape
-    )
-    rows = np.repeat(np.arange(len(slots)), slots.shape[1])
-    found = numbered[rows, np.maximum(slots, 0).ravel()].reshape(slots.shape)
-    ranks = np.append(np.inf if panel.unranked == "last" else np.nan, cells.data)[found]
-    ranks[slots < 0] = np.nan
-    ranks[np.count_nonzero(~np.isnan(ranks), axis=1) < 2] = np.nan
-    return ranks
+    return SlotBias(labels, best[1], np.clip(lean[best], -1, 1), pvalue, biased)
 
 
 def _leans(panel: RaterPanel, slots: Array, ranks: Array, standing: Array) -> tuple[Array, ...]:
@@ -143,18 +126,3 @@ def _typical_lean(lean: Array, counts: Array) -> float:
     weights = np.minimum(counts, np.median(counts[counts > 0]))
     low, high = (np.quantile(x, 0.5, weights=weights, method="inverted_cdf") for x in (lean, -lean))
     return float(low - high) / 2
-
-
-def _lean_of_panel(lean: Array, variance: Array) -> tuple[Array, float]:
-    """Each slot's mean lean, and a t-test over raters, corrected for the number of slots."""
-    means, pvalues = np.zeros(lean.shape[1]), np.ones(lean.shape[1])
-    for slot, known in enumerate(variance.T > 0):
-        leans, variances = lean[known, slot], variance[known, slot]
-        if len(leans) > 1:
-            weights = 1 / (variances + np.median(variances))
-            weights /= weights.sum()
-            means[slot] = weights @ leans
-            observed = weights**2 @ (leans - means[slot]) ** 2 * len(leans) / (len(leans) - 1)
-            error = np.sqrt(max(observed, weights**2 @ variances))
-            pvalues[slot] = stdtr(len(leans) - 1, -means[slot] / error)
-    return means, float(min(pvalues.min() * len(pvalues), 1))

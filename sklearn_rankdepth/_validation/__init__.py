@@ -1,8 +1,9 @@
 """Input is checked here, once, and trusted from then on."""
 
 from ._labels import (
+    check_clusters,
     check_groups,
-    check_raters,
+    check_labels,
     check_same_items,
     check_units,
     column_names,

@@ -1,4 +1,4 @@
-"""Checks on the names of items, and on the labels of groups and raters."""
+"""Checks on the names of items, and on the labels of groups, raters and tasks."""
 
 from contextlib import suppress
 from typing import Any
@@ -83,16 +83,16 @@ def is_missing(value: Any) -> bool:
     return isinstance(value, float | np.generic) and bool(value != value)
 
 
-def check_raters(raters: Any, n_rows: int) -> tuple[Array, Array]:
-    """The distinct raters in sorted order, and each row's index among them."""
-    labels = _as_vector(raters)
+def check_labels(given: Any, n_rows: int, noun: str = "rater") -> tuple[Array, Array]:
+    """The distinct raters, or tasks, in sorted order, and each row's index among them."""
+    labels = _as_vector(given, noun)
     if len(labels) != n_rows:
         raise ValueError(
-            f"raters has {len(labels)} labels for {n_rows} rankings. Give one for each row."
+            f"{noun}s has {len(labels)} labels for {n_rows} rankings. Give one for each row."
         )
     if (missing := _missing(labels)).any():
         raise ValueError(
-            f"raters has no label in row {missing.argmax()}. Leave out the rows whose rater is "
+            f"{noun}s has no label in row {missing.argmax()}. Leave out the rows whose {noun} is "
             "unknown, or give each of them a label of its own."
         )
     try:
@@ -100,7 +100,7 @@ def check_raters(raters: Any, n_rows: int) -> tuple[Array, Array]:
     except TypeError as error:
         kinds = " and ".join(sorted({type(label).__name__ for label in labels}))
         raise ValueError(
-            f"raters holds labels of type {kinds}, which can't be sorted. Use only text or "
+            f"{noun}s holds labels of type {kinds}, which can't be sorted. Use only text or "
             "only numbers."
         ) from error
     if all(isinstance(label, int | float | np.number) for label in distinct):
@@ -108,29 +108,35 @@ def check_raters(raters: Any, n_rows: int) -> tuple[Array, Array]:
     return distinct, codes
 
 
-def check_units(sample: Sample, raters: Any) -> Units:
-    """The independent units of a sample: its raters if they are given, and else its voters."""
-    if raters is None:
-        return Units.of(sample.weights, sample.n_rows)
-    units = Units.of(sample.weights, sample.n_rows, check_raters(raters, sample.n_rows)[1])
-    if units.count < 2:
+def check_units(sample: Sample, raters: Any, tasks: Any = None) -> Units:
+    """The independent units of a sample: its raters and tasks if given, and else its voters."""
+    codes = check_clusters(raters, sample, "rater"), check_clusters(tasks, sample, "task")
+    return Units.of(sample.weights, sample.n_rows, *codes)
+
+
+def check_clusters(given: Any, sample: Sample, noun: str) -> Array | None:
+    """Each row's index among two or more raters, or tasks. None if they are not given."""
+    if given is None:
+        return None
+    codes = check_labels(given, sample.n_rows, noun)[1]
+    if np.count_nonzero(np.bincount(codes, sample.weights)) < 2:
         raise ValueError(
-            "All the rankings come from one rater, so they can't show how raters differ. For "
-            "this rater's own opinion, leave out `raters`."
+            f"All the rankings come from one {noun}, so they can't show how {noun}s differ. For "
+            f"an answer about this {noun} alone, leave out `{noun}s`."
         )
-    return units
+    return codes
 
 
-def _as_vector(raters: Any) -> Array:
+def _as_vector(given: Any, noun: str) -> Array:
     # NumPy would turn the numbers and the NaN in a list of strings into text.
-    labels = np.asarray(raters, dtype=object if isinstance(raters, list | tuple) else None)
+    labels = np.asarray(given, dtype=object if isinstance(given, list | tuple) else None)
     if labels.ndim == 2 and labels.shape[1] == 1:
         return labels[:, 0]
     if labels.ndim != 1:
-        given = repr(raters) if labels.ndim == 0 else f"an array of shape {labels.shape}"
+        shown = repr(given) if labels.ndim == 0 else f"an array of shape {labels.shape}"
         raise ValueError(
-            f"raters must hold one label for each ranking; got {given}. Pass the values of "
-            "one column, such as frame['rater']."
+            f"{noun}s must hold one label for each ranking; got {shown}. Pass the values of "
+            f"one column, such as frame[{noun!r}]."
         )
     return labels
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._backend import as_dense, as_sparse, divide, row_of_cells
+from .._backend import as_sparse, compared_cells, divide, row_of_cells
 from .._likelihood import FeatureLikelihood
 from .._typing import Array, Rows
 from .._utils import check_memory
@@ -61,9 +61,7 @@ def feature_likelihood(
             "Features of unranked items that count as last",
             "If those items were not offered, use unranked='ignore'.",
         )
-        ranks = as_dense(cells)
-        blank = np.isnan(ranks).all(axis=1, keepdims=True)
-        cells = as_sparse(np.where(np.isnan(ranks) & ~blank, np.inf, ranks))
+        cells = compared_cells(cells, unranked)
     rows = row_of_cells(cells)
     values = np.column_stack([_at(cells, items, *feature) for feature in features.items()])
     # Only differences within a ranking count. Taking its first cell off makes a constant exactly 0.

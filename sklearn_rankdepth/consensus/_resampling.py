@@ -1,12 +1,12 @@
 """The bootstrap of a consensus: percentile intervals, with the whole recipe run on each resample.
 
-With raters it is Hesterberg's expanded interval ("What Teachers Should Know About the Bootstrap",
-The American Statistician, 2015).
+With raters or tasks it is Hesterberg's expanded interval ("What Teachers Should Know About the
+Bootstrap", The American Statistician, 2015).
 """
 
 from dataclasses import dataclass, replace
 from functools import partial
-from math import ceil, log2, sqrt
+from math import ceil, sqrt
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -26,6 +26,7 @@ from .._typing import Array, Rows
 from .._utils import check_memory, fits_in_memory, warn
 from ._aggregators import AGGREGATORS
 from ._connectivity import item_groups
+from ._pair_tests import fewest_units
 from ._trimming import Recipe
 
 # A resample gets this share of the effort. It changes nothing up to twelve items in a cycle.
@@ -83,8 +84,10 @@ class Bootstrap:
     def intervals(self, ranks: Array, confidence_level: float) -> tuple[Array, Array, Any]:
         """The best and the worst plausible rank of each item, and `rank_shares`."""
         sample, urn, tail = self.sample, self._urn(), (1 - confidence_level) / 2
-        if (raters := urn.units.raters) is not None:
-            tail = _tail_for_raters(tail, np.bincount(raters, urn.units.weights))
+        tail = min(
+            _tail_for_clusters(tail, urn.units.raters, urn.units.weights, "raters"),
+            _tail_for_clusters(tail, urn.units.tasks, urn.units.weights, "tasks"),
+        )
         drawn, best, worst = self._resample(urn)
         beyond = max(ceil(tail * self.n_resamples), 1) - 1  # The resamples left out at each end.
         groups = item_groups(sample.X, self.recipe.rule.unranked, sample.weights)
@@ -120,20 +123,20 @@ def _sparse_if_short(rows: Rows) -> Rows:
     return as_sparse(rows) if ranked_counts(rows).mean() <= _SPARSE_SHARE * rows.shape[1] else rows
 
 
-def _tail_for_raters(tail: float, rater_weights: Array) -> float:
+def _tail_for_clusters(tail: float, clusters: Array | None, weights: Array, noun: str) -> float:
     """The tail of Hesterberg's expanded percentile interval, which widens as Student's does.
 
-    Raters of unequal weight count as fewer: Kish's effective number.
+    Clusters of unequal weight count as fewer: Kish's effective number.
     """
-    n_raters, needed = len(rater_weights), ceil(-log2(tail))
-    if n_raters < needed:
-        # They all agree by chance, on a level pair, more often than the intervals may miss.
+    if clusters is None:
+        return tail
+    shares = np.bincount(clusters, weights) / weights.sum()
+    if len(shares) < (needed := fewest_units(2 * tail)):
         warn(
-            f"With only {n_raters} raters the intervals are too narrow, because so few often "
+            f"With only {len(shares)} {noun} the intervals are too narrow, because so few often "
             f"agree by chance. Intervals at the {100 - 200 * tail:g}% level need at least "
-            f"{needed} raters. Add raters, or read these as the range of this panel's opinions."
+            f"{needed} {noun}. Add {noun}, or read these as the range among these {noun} alone."
         )
-    shares = rater_weights / rater_weights.sum()
     freedom = max(1 / (shares @ shares) - 1, 1.0)
     return float(stats.norm.cdf(sqrt(1 + 1 / freedom) * stats.t.ppf(tail, freedom)))
 

@@ -13,6 +13,7 @@ from .._likelihood import (
     Likelihood,
     check_maximum_exists,
     fit_scores,
+    gap_variances,
     maximise,
     sandwich,
 )
@@ -67,9 +68,11 @@ class StrengthResult:
         `ahead`. It is approximate, and fails if an item is first, or last, in every ranking.
         These and the next three are None if no intervals were asked for.
     covariance : ndarray of shape (n_items, n_items) or None
-        The covariance of the scores, with NaN between different groups.
+        The covariance of the scores, with NaN between different groups. With both raters and
+        tasks it gives the variance of each score and of each gap between two, but it need not
+        be positive semi-definite.
     degrees_of_freedom : ndarray of shape (n_items,) or None
-        Of each score's variance: about the effective number of raters or voters behind it.
+        Of each score's variance: about the effective number of raters, tasks or voters behind it.
     confidence_level : float or None
         The level that was asked for.
     effects : dict or None
@@ -131,7 +134,7 @@ class StrengthResult:
             raise ValueError("These strengths have no intervals. Give a confidence_level.")
         variance, gaps = covariance.diagonal(), self.scores[:, None] - self.scores
         both = variance[:, None] + variance
-        error = np.sqrt(np.maximum(both - 2 * covariance, TOLERANCE * both))
+        error = np.sqrt(np.maximum(gap_variances(covariance), TOLERANCE * both))
         np.fill_diagonal(error, np.nan)
         # The score with the larger variance has the larger say in the degrees of freedom.
         uncertainty = variance / freedom
@@ -147,6 +150,7 @@ def strengths(
     unranked: str = "raise",
     sample_weight: Any = None,
     raters: Any = None,
+    tasks: Any = None,
     features: Any = None,
     penalty: float = WEAK_PENALTY,
     confidence_level: float | None = 0.95,
@@ -168,6 +172,10 @@ def strengths(
     raters : array-like of shape (n_rankings,), default=None
         Who gave each row. The intervals then allow for each rater's own taste, and say what
         another panel might have found. They are wide if there are few raters.
+    tasks : array-like of shape (n_rankings,), default=None
+        The prompt, scene or data set on which each row's items were compared. The intervals then
+        allow for an item's doing better on some tasks than on others, and say what other tasks
+        might have shown. With `raters`, they allow for both. The scores don't change.
     features : dict, default=None
         From a name to an array shaped like `X`, of what was true of each item in each ranking,
         such as the length of its answer. The scores are then those of items that are equal in
@@ -195,6 +203,8 @@ def strengths(
     - Plackett (1975). The analysis of permutations. Applied Statistics 24.
     - Efron (1977). The efficiency of Cox's likelihood function for censored data. Journal of
       the American Statistical Association 72.
+    - Cameron, Gelbach and Miller (2011). Robust inference with multiway clustering. Journal of
+      Business and Economic Statistics 29.
     - Fay and Graubard (2001). Small-sample adjustments for Wald-type tests using sandwich
       estimators. Biometrics 57.
 
@@ -210,7 +220,7 @@ def strengths(
     """
     sample = check_sample(X, check_rule("kendall", unranked), sample_weight, allow_sparse=True)
     # Only the intervals use the raters, so the scores alone may all come from one.
-    units = check_units(sample, None if confidence_level is None else raters)
+    units = check_units(sample, None if confidence_level is None else raters, tasks)
     items = item_labels(column_names(X), sample.n_items)
     return find_strengths(sample.X, units, unranked, items, penalty, confidence_level, features)
 

@@ -12,13 +12,21 @@ from sklearn.base import clone
 
 from .._backend import Rule, Sample, Units, are_counts, compact, distinct, is_whole
 from .._camps import Bloc, Opinion, study_opinion
-from .._homogeneity import Covariate, CovariateResult, DepthHomogeneityTest, explain_by
+from .._homogeneity import CovariateResult, DepthHomogeneityTest, MixedDesignError, explain_by
 from .._median import DepthTrimmingMedian
 from .._outliers import DepthOutlierDetector, Panel, judge_panel
-from .._raters import RaterDepthResult, SelfPreference, rater_depth, self_preferences
+from .._raters import (
+    Agreement,
+    FavouredSlot,
+    RaterDepthResult,
+    SelfPreference,
+    agreement_of_two,
+    favoured_slot,
+    rater_depth,
+    self_preferences,
+)
 from .._typing import Array, Rows
 from .._utils import LongJobWarning, TooLargeError
-from .._validation import check_raters
 from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult, strengths
 from ..consensus._aggregators import AGGREGATORS
 from ..consensus._agreement import agreement
@@ -29,8 +37,9 @@ from ..consensus._margin import lead_of
 from ..consensus._resampling import Bootstrap, Resampling
 from ..consensus._strength import adjusted_ranks
 from ..io._text import key, option, quote
-from ._columns import check_covariate_columns, check_features
-from ._input import Labels, Settings, Survey, doubts_about, likely_rater_column, traits_of
+from ._design import Design, codes_of
+from ._input import Labels, Settings, doubts_about, traits_of
+from ._unused_columns import RelatedColumn, headed_like_clusters, related_columns
 
 # These keep a report's time in proportion to its rankings. The estimators have no such limits.
 MAX_REFERENCE = 1000
@@ -64,24 +73,15 @@ class Analysis:
     """The fitted estimators. A part is fitted when it is first read.
 
     One that is not run is None, and `limits` then says why. In `sample`, equal rankings are
-    merged unless raters, features or survey weights tell them apart.
+    merged unless raters, tasks, features or survey weights tell them apart.
     """
 
-    def __init__(
-        self,
-        survey: Survey,
-        settings: Settings,
-        groups: Labels | None,
-        raters: Labels | None,
-        covariates: Any = None,
-        features: Any = None,
-    ) -> None:
-        self.survey, self.settings, self.groups, self.raters = survey, settings, groups, raters
-        self.limits: list[str] = []
-        self.covariates: list[Covariate] = []
-        if covariates is not None:
-            self.covariates = check_covariate_columns(survey, covariates, self.limits)
-        self.features = None if features is None else check_features(survey, features)
+    def __init__(self, design: Design, settings: Settings) -> None:
+        survey = self.survey = design.survey
+        self.design, self.settings = design, settings
+        self.groups, self.raters, self.tasks = design.groups, design.raters, design.tasks
+        self.covariates, self.features = design.covariates, design.features
+        self.limits = list(design.notes)
         if self.features and (settings.trim != 0 or settings.aggregator != "strength"):
             raise ValueError(
                 f"`features` adjusts the strengths of all the rankings. Use "
@@ -93,7 +93,7 @@ class Analysis:
             trim=settings.trim, aggregator=settings.aggregator, **self.options
         )
         X, weights, self._row = survey.X, survey.weights, np.arange(len(survey.weights))
-        if are_counts(weights) and raters is None and features is None:
+        if are_counts(weights) and not (self.raters or self.tasks or self.features):
             X, weights, self._row = distinct(compact(X, "ignore"), weights)
         with _recorded(self.warnings):
             self._trimmed = self.consensus._fit(X, weights)
@@ -104,11 +104,6 @@ class Analysis:
         self.detector = DepthOutlierDetector(**self.options)
         self.detector._fit(X, weights, summary)
         self.depth = self.sample.depth(summary)[self._row]
-        if raters is None and (column := likely_rater_column(survey)):
-            self.limits.append(
-                f"Intervals and tests take the rankings as independent. If {quote(column)} says "
-                f"who gave them, use {option('rater', column)}."
-            )
         if settings.metric.sums_over is None and self.n_distinct > MAX_REFERENCE:
             self.limits.append(f"Depth is taken in a subsample of {MAX_REFERENCE:,} rankings.")
 
@@ -149,16 +144,29 @@ class Analysis:
         return pairs_only or len(self.survey.items) == 2
 
     @cached_property
-    def rater_codes(self) -> Array | None:
-        """Each row's index among the raters, in the order of their names."""
-        return (
-            None if self.raters is None else check_raters(self.raters.values, self.sample.n_rows)[1]
-        )
-
-    @cached_property
     def units(self) -> Units:
         """Those of `sample`."""
-        return Units.of(self.sample.weights, self.sample.n_rows, self.rater_codes)
+        return self.design.units(self.sample.weights, self.sample.n_rows)
+
+    @cached_property
+    def related_columns(self) -> list[RelatedColumn]:
+        related = related_columns(self.design, self.settings.unranked, self.limits)
+        for column, role in headed_like_clusters(self.design):
+            if column not in [one.name for one in related]:  # Those get a warning.
+                self.limits.append(
+                    f"Intervals and tests take no account of {quote(column)}. If it names each "
+                    f"row's {role}, use {option(role, column)}."
+                )
+        return related
+
+    @cached_property
+    def favoured_slot(self) -> FavouredSlot | None:
+        survey = self.survey
+        if survey.slots is None or survey.slot_names is None:
+            return None
+        units = self.design.units(survey.weights, len(survey.weights))
+        found = favoured_slot(survey.X, survey.slots, self.settings.unranked, units)
+        return found if found.pvalue <= LEVEL else None
 
     @cached_property
     def outliers(self) -> Array:
@@ -180,9 +188,21 @@ class Analysis:
     def rater_depth(self) -> RaterDepthResult | None:
         if self.raters is None:
             return None
-        X, weights, unranked = self.survey.X, self.survey.weights, self.settings.unranked
         with _recorded(self.warnings):
-            return rater_depth(X, self.raters.values, unranked=unranked, sample_weight=weights)
+            return rater_depth(
+                self.survey.X,
+                self.raters.values,
+                tasks=codes_of(self.tasks),
+                unranked=self.settings.unranked,
+                sample_weight=self.survey.weights,
+            )
+
+    @cached_property
+    def agreement_of_two(self) -> Agreement | None:
+        if self.raters is None or self.tasks is None or self.design.count(self.raters) != 2:
+            return None
+        X, weights, unranked = self.survey.X, self.survey.weights, self.settings.unranked
+        return agreement_of_two(X, unranked, weights, self.raters.codes, self.tasks.codes)
 
     @cached_property
     def item_groups(self) -> Array:
@@ -244,6 +264,9 @@ class Analysis:
         survey = self.survey
         if self.is_battles or self.features:
             return None
+        if self.tasks:
+            self.limits.append("Blocs and camps are not looked for, as a task would pass for one.")
+            return None
         if len(survey.items) > MAX_ITEMS_FOR_CAMPS or survey.count() < LEAST_VOTERS_FOR_CAMPS:
             self.limits.append(
                 f"Blocs and camps are looked for only in {LEAST_VOTERS_FOR_CAMPS} rankings or "
@@ -292,7 +315,8 @@ class Analysis:
                 self.sample.X,
                 unranked=self.settings.unranked,
                 sample_weight=self.sample.row_weights() * self.consensus.support_,
-                raters=self.rater_codes,
+                raters=self.units.raters,
+                tasks=self.units.tasks,
                 features=self.features and self.features.values,
                 confidence_level=CONFIDENCE if testable else None,
             )
@@ -301,23 +325,31 @@ class Analysis:
     def dependence(self) -> CovariateResult | None:
         if not self.covariates:
             return None
-        rows = Sample(self.survey.X, self.survey.weights)
+        rows, clusters = Sample(self.survey.X, self.survey.weights), self.covariate_clusters
+        units = Units.of(rows.weights, rows.n_rows, codes_of(clusters))
         given = self.covariates, rows, self.settings.unranked, self.survey.items.tolist()
-        units = Units.of(rows.weights, rows.n_rows, self.rater_codes)
         with _recorded(self.limits):
             return explain_by(*given, units, _FULL_TEST, np.random.default_rng(0))
 
     @cached_property
+    def covariate_clusters(self) -> Labels | None:
+        return self.design.clusters_for([column.values for column in self.covariates])
+
+    @cached_property
+    def group_clusters(self) -> Labels | None:
+        return self.groups and self.design.clusters_for([self.groups.values])
+
+    @cached_property
     def self_votes(self) -> tuple[list[SelfPreference], Array] | None:
         """The raters who favour themselves as items, and the ranks with no rater's own vote."""
-        if self.rater_depth is None:
+        if self.raters is None or self.rater_depth is None:
             return None
         survey, unranked = self.survey, self.settings.unranked
         columns = {key(name): column for column, name in enumerate(survey.items)}
         own = np.array([columns.get(key(name), -1) for name in self.rater_depth.raters])
         if (own < 0).all():
             return None
-        own = own[self.rater_codes]
+        own = own[self.raters.codes]
         found, X = self_preferences(survey.X, unranked, survey.weights, own, LEVEL)
         if not found:
             return None
@@ -325,7 +357,17 @@ class Analysis:
 
     @cached_property
     def test(self) -> DepthHomogeneityTest | None:
-        return None if self.groups is None else self._test(self.survey.X, self.groups.values)
+        if self.groups is None:
+            return None
+        try:
+            return self._test(self.survey.X, self.groups.values)
+        except MixedDesignError:
+            if self.group_clusters is not self.tasks:
+                raise
+            raise ValueError(
+                "Some tasks are in several groups and others in one only, and no permutation "
+                f"suits both. Use {option('covariates', [self.groups.column])} in place of `group`."
+            ) from None
 
     @cached_property
     def differing_pairs(self) -> list[tuple[int, int, float]]:
@@ -341,7 +383,7 @@ class Analysis:
         return [(leading[a], leading[b], pvalue) for a, b, pvalue in test.differing_pairs()]
 
     def _test(self, X: Rows, groups: Array) -> DepthHomogeneityTest:
-        known = np.flatnonzero(groups != "")
+        known, clusters = np.flatnonzero(groups != ""), self.group_clusters
         n_resamples = (
             _FULL_TEST if len(known) * X.shape[1] ** 2 <= MAX_WORK_FOR_FULL_TEST else _SHORT_TEST
         )
@@ -353,7 +395,7 @@ class Analysis:
                 X[known],
                 groups[known],
                 sample_weight=self.survey.weights[known],
-                raters=None if self.raters is None else self.raters.values[known],
+                raters=clusters and clusters.values[known],
             )
 
 

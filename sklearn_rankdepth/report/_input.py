@@ -1,7 +1,6 @@
 """What a report is given: rankings from any source, their labels, and its settings."""
 
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -39,10 +38,7 @@ from ..io._text import WEIGHT, key, option, quote, quote_all, says
 
 # A number that ties for first place in this share of the rows may be a code for unranked.
 _SHARE_WITH_CODES = 0.1
-# A column with more values than this is no grouping, and its table would fit no page.
-MAX_GROUPS = 30
 _NO_LABEL = ("", "n/a", "#n/a", "nan", "null")
-_RATER_HEADING = re.compile(r"(rater|judge|worker|annotator|assessor|reviewer)[ _]?(id|name)?")
 _ARRAY = LayoutTraits("ranks, smaller being better", listed=True)
 
 
@@ -225,10 +221,15 @@ class Settings:
 
 @dataclass(frozen=True)
 class Labels:
-    """A column that says to which group or rater each row belongs."""
+    """A column that says to which group, rater or task each row belongs."""
 
     column: str
     values: Array
+
+    @cached_property
+    def codes(self) -> Array:
+        """Each row's index among the labels, in sorted order."""
+        return distinct_values(self.values)[1]
 
 
 def check_settings(
@@ -283,43 +284,6 @@ def tidy_labels(cells: Array) -> tuple[Array, Array]:
     return np.array([commonest[key(text)] for text in written], dtype=object), inverse
 
 
-def check_group(survey: Survey, wanted: Any) -> Labels:
-    """The groups, with differences of case and spacing merged, and "" for a row with none."""
-    column, cells = survey.labels(wanted, "group")
-    labels, inverse = tidy_labels(cells)
-    n_groups = len(set(labels[inverse[survey.weights > 0]]) - {""})
-    if not 2 <= n_groups <= MAX_GROUPS:
-        hint = f" If it holds numbers or dates, use {option('covariates', [column])}."
-        raise ValueError(
-            f"`group` needs a column with 2 to {MAX_GROUPS} different values, but "
-            f"{quote(column)} has {n_groups:,}. Choose another column.{hint * (n_groups > 1)}"
-        )
-    if not are_counts(survey.weights):
-        raise ValueError(
-            "`group` can't be tested under weights that are not whole numbers. To test without "
-            f"them, use {option('weight_column', 'none')}."
-        )
-    return Labels(column, labels[inverse])
-
-
-def check_rater(survey: Survey, wanted: Any) -> Labels:
-    """The raters. Their names may be codes, so case is kept."""
-    column, cells = survey.labels(wanted, "rater")
-    written, inverse = distinct_values(cells)
-    labels = np.array([text.strip() for text in written], dtype=object)[inverse]
-    refuse_rows(
-        survey,
-        labels == "",
-        f"The row has no rater in {quote(column)}. Fill it in, or take the row out.",
-    )
-    if len(set(labels)) < 3:
-        raise ValueError(
-            f"`rater` needs a column with three raters or more, to judge each by the others, but "
-            f"{quote(column)} has {len(set(labels))}. Choose another column, or leave it out."
-        )
-    return Labels(column, labels)
-
-
 def doubts_about(survey: Survey) -> list[str]:
     """Warnings, to stand above the consensus."""
     doubts = survey.doubts + [n["message"] for n in survey.notes if n["kind"] == "doubtful"]
@@ -332,14 +296,3 @@ def doubts_about(survey: Survey) -> list[str]:
             "divide the weights by their mean."
         )
     return doubts
-
-
-def likely_rater_column(survey: Survey) -> str | None:
-    """A column that is named for raters, and in which three or more come up again and again."""
-    for name, cells in survey.named_columns.items():
-        if (
-            _RATER_HEADING.fullmatch(name.strip().lower())
-            and 3 <= len(set(cells)) <= len(cells) / 2
-        ):
-            return name
-    return None

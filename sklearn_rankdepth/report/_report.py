@@ -9,9 +9,10 @@ from typing import Any
 from .._utils import same_file, write_all
 from ._analysis import Analysis
 from ._csv import render_csv
+from ._design import Design
 from ._document import Document
 from ._findings import findings
-from ._input import check_group, check_rater, check_settings, load_survey
+from ._input import check_settings, load_survey
 from ._page import in_frame, render_html
 from ._pictures import pictures, spreads
 from ._sections import document
@@ -46,6 +47,10 @@ class RankingReport:
     rater : str or array-like of shape (n_rankings,), default=None
         Who gave each ranking, where one person or model gave several. The report judges the
         raters, and its intervals and tests allow for each rater's own taste.
+    task : str or array-like of shape (n_rankings,), default=None
+        The prompt, scene or data set of each ranking, where several share one. Intervals and
+        tests allow for what each task favours, and raters are compared on the same task. Fewer
+        than six raters, or tasks, can't speak for others, so the claims are then about those few.
     covariates : list of str, DataFrame or dict, default=None
         Columns by name, or their values. Each is tested with the others allowed for, as by
         :func:`~sklearn_rankdepth.covariate_test`.
@@ -99,6 +104,7 @@ class RankingReport:
         *,
         group: Any = None,
         rater: Any = None,
+        task: Any = None,
         covariates: Any = None,
         features: Any = None,
         metric: Any = "kendall",
@@ -122,17 +128,24 @@ class RankingReport:
             n_jobs=n_jobs,
             verbose=verbose,
         )
-        groups = None if group is None else check_group(survey, group)
-        raters = None if rater is None else check_rater(survey, rater)
-        self._analysis = Analysis(survey, settings, groups, raters, covariates, features)
+        design = Design.of(survey, group, rater, task, covariates, features)
+        self._analysis = Analysis(design, settings)
         self._findings = findings(self._analysis)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A report that 0.2.0 stored holds its data and settings, and is made again from them."""
+        """A report that an earlier release stored is made again from its data and settings."""
         self.__dict__.update(state)
-        if "covariates" not in self._findings:
-            old = self._analysis
-            self._analysis = Analysis(old.survey, old.settings, old.groups, old.raters)
+        old = vars(self._analysis)
+        if "design" not in old:
+            design = Design(
+                old["survey"],
+                groups=old["groups"],
+                raters=old["raters"],
+                covariates=old.get("covariates", []),
+                features=old.get("features"),
+                notes=[note for note in old["limits"] if "taken for no answer" in note],
+            )
+            self._analysis = Analysis(design, old["settings"])
             self._findings = findings(self._analysis)
 
     def to_dict(self) -> dict[str, Any]:

@@ -143,6 +143,10 @@ class Wording:
             return as_flags(options)
         return ", ".join(f"{name}={value!r}" for name, value in options.items())
 
+    def naming(self, argument: str, column: str) -> str:
+        """The option that gives a user's column to an argument of the report."""
+        return isolate(self.options(**{argument: column}))
+
     def spelled(self, message: str) -> str:
         """A message of the library, with its options as this reader types them."""
         return with_flags(message) if self.in_flags else message

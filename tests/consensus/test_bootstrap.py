@@ -47,10 +47,13 @@ def test_weights_stay_with_their_raters_and_a_weightless_rater_is_nobody():
 
 
 def test_few_or_unequal_raters_widen_the_interval():
+    def tail(weights):
+        return _bootstrap._tail_for_clusters(0.025, np.arange(len(weights)), weights, "raters")
+
     # Hesterberg's adjusted tail for ten observations is 0.0086.
-    assert _bootstrap._tail_for_raters(0.025, np.ones(10)) == pytest.approx(0.0086, abs=1e-4)
-    assert _bootstrap._tail_for_raters(0.025, np.arange(1.0, 11)) < 0.0086
-    assert _bootstrap._tail_for_raters(0.025, np.ones(10**5)) == pytest.approx(0.025, abs=1e-5)
+    assert tail(np.ones(10)) == pytest.approx(0.0086, abs=1e-4)
+    assert tail(np.arange(1.0, 11)) < 0.0086
+    assert tail(np.ones(10**5)) == pytest.approx(0.025, abs=1e-5)
 
 
 def test_too_few_raters():

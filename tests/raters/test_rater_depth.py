@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
 from scipy.special import expit
+from scipy.stats import binomtest
 
 from sklearn_rankdepth import rater_depth
+from sklearn_rankdepth._backend import Units
+from sklearn_rankdepth._raters import favoured_slot
 from sklearn_rankdepth._raters._panel import make_panel
 from sklearn_rankdepth._raters._slot_bias import slot_bias
 from sklearn_rankdepth.models import Mallows
@@ -152,20 +155,24 @@ def test_refusals():
         rater_depth([[1, 2]] * 3, ["a", "b", "c"], false_discovery_rate=5)
 
 
+def favoured(X, slots, raters=None):
+    return favoured_slot(X, slots, "ignore", Units.of(None, len(slots), raters))
+
+
 def test_a_lean_to_one_side_is_found_beyond_that_of_the_panel():
     lean = [3, -1.5] + [0.5] * 10
     sides, votes, raters = panel(np.random.default_rng(0), [300] * 12, 1, lean)
     votes[raters == 2] = 0
     found = slot_bias(ranks(sides, votes), raters, sides)
     assert np.flatnonzero(found.biased).tolist() == [0, 1] and found.slot[:2].tolist() == [0, 1]
-    assert found.panel_lean[0] == pytest.approx(0.15, abs=0.06)
+    assert favoured(ranks(sides, votes), sides).lean == pytest.approx(0.15, abs=0.06)
 
 
 def test_a_panel_that_always_picks_the_first_side_leans_as_a_whole():
     sides = np.tile([[0, 1], [1, 0]], (20, 1))
     found = slot_bias(ranks(sides, np.ones(40)), np.arange(40) // 10, sides)
-    assert not found.biased.any() and found.panel_pvalue < 0.01
-    assert found.panel_lean.tolist() == pytest.approx([1, -1])
+    assert not found.biased.any()
+    assert favoured(ranks(sides, np.ones(40)), sides) == pytest.approx((0, 1, 2**-39, 40, 0))
 
 
 def test_skill_is_no_lean_where_the_stronger_item_is_always_first():
@@ -183,4 +190,20 @@ def test_a_favourite_slot_among_several_with_some_empty():
     np.put_along_axis(X, slots, -marks, axis=1)
     found = slot_bias(X, raters, np.where(np.isnan(marks), -1, slots))
     assert np.flatnonzero(found.biased).tolist() == [5] and found.slot[5] == 2
-    assert found.panel_pvalue > 0.05
+    slots = np.where(np.isnan(marks), -1, slots)
+    assert favoured(X, slots).slot == 2
+    assert favoured(X, slots).pvalue < 0.05 < favoured(X, slots, raters).pvalue
+
+
+def test_a_side_is_not_favoured_for_holding_the_stronger_item():
+    """The stronger item stands first in 90 battles of 100, and wins all of them and the rest."""
+    sides = np.repeat([[0, 1], [1, 0]], [90, 10], axis=0)
+    found = favoured(ranks(sides, np.where(sides[:, 0] == 0, 1, -1)), sides)
+    assert (found.lean, found.pvalue) == pytest.approx((0, 1))
+    assert favoured(ranks(sides[:90], np.ones(90)), sides[:90]).pvalue == 1
+
+
+def test_the_test_of_a_side_is_scipys_sign_test_where_sides_are_balanced():
+    sides, votes = np.tile([[0, 1], [1, 0]], (20, 1)), np.where(np.arange(40) < 27, -1, 1)
+    found = favoured(ranks(sides, votes), sides)
+    assert found == pytest.approx((1, 14 / 40, binomtest(27, 40).pvalue, 27, 13))

@@ -98,7 +98,7 @@ def test_no_output_replaces_the_input(tmp_path, monkeypatch):
 def test_a_report_stored_by_an_earlier_release_is_made_again():
     report = RankingReport(survey((5, [1, 2, 3]), (2, [3, 2, 1])))
     text = report.to_text()
-    del report._findings["covariates"], report._analysis.survey.path, report._analysis.kept
+    del report._analysis.design, report._analysis.survey.path, report._analysis.kept
     assert pickle.loads(pickle.dumps(report)).to_text() == text
 
 

@@ -2,9 +2,9 @@
 
 from ..._utils import progress
 from .._analysis import Analysis
-from ._differences import camp_findings, covariate_findings, group_findings
+from ._differences import camp_findings, covariate_findings, design_findings, group_findings
 from ._order import consensus_findings, item_findings, leaderboard_findings
-from ._people import column_order_findings, outlier_findings, rater_findings
+from ._people import column_order_findings, favoured_side, outlier_findings, rater_findings
 from ._values import Findings, row_ordering
 
 
@@ -20,6 +20,8 @@ def findings(analysis: Analysis) -> Findings:
         lambda _: {"comparison": group_findings(analysis)},
         covariate_findings,
         lambda _: {"raters": rater_findings(analysis)},
+        lambda _: {"favoured_side": favoured_side(analysis)},
+        design_findings,
         _source,
     )
     found: Findings = {}

@@ -1,4 +1,4 @@
-"""The findings on who differs from whom: camps, groups and covariates."""
+"""The findings on who differs from whom: camps, groups, covariates and the unused columns."""
 
 from ..._backend import summarise
 from ..._typing import Array
@@ -74,6 +74,7 @@ def group_findings(analysis: Analysis) -> Findings | None:
         "spread_pvalue": test.spread_pvalue_,
         "differs_in": list(test.differs_in()),
         "effect_size": test.effect_size_,
+        "allows_for": analysis.group_clusters and analysis.group_clusters.column,
         "n_ungrouped": survey.count(analysis.groups.values == ""),
         "groups": [
             {
@@ -108,13 +109,14 @@ def _differing_pairs(analysis: Analysis, members: list[Array]) -> list[Findings]
 def covariate_findings(analysis: Analysis) -> Findings:
     if (result := analysis.dependence) is None:
         return {"covariates": None, "n_without_covariates": None}
-    moves = result.moves(LEVEL)
+    moves, clusters = result.moves(LEVEL), analysis.covariate_clusters
     entries: list[Findings] = [
         {
             "name": str(column.name),
             "pvalue": float(pvalue),
             "effect_size": float(effect_size),
             "kind": column.kind,
+            "allows_for": clusters and clusters.column,
             "moves": [
                 {
                     "item": move.item,
@@ -132,3 +134,20 @@ def covariate_findings(analysis: Analysis) -> Findings:
     ]
     entries.sort(key=lambda entry: (entry["pvalue"] > LEVEL, -entry["effect_size"]))
     return {"covariates": entries, "n_without_covariates": result.n_left_out}
+
+
+def design_findings(analysis: Analysis) -> Findings:
+    design = analysis.design
+    return {
+        "clusters": [
+            {
+                "kind": kind,
+                "column": labels.column,
+                "count": design.count(labels),
+                "speak_for_others": design.sampled(labels) is not None,
+            }
+            for kind, labels in (("rater", design.raters), ("task", design.tasks))
+            if labels
+        ],
+        "related_columns": [column._asdict() for column in analysis.related_columns],
+    }

@@ -78,7 +78,7 @@ def item_findings(analysis: Analysis) -> Findings:
     found, concordance = item_statistics(analysis.sample, analysis.settings.unranked), None
     if found.concordance is not None:
         # Friedman's test needs rankings that are independent, and count equally.
-        testable = are_counts(survey.weights) and analysis.raters is None
+        testable = are_counts(survey.weights) and not (analysis.raters or analysis.tasks)
         pvalue = concordance_pvalue(analysis.sample, found.concordance) if testable else None
         concordance = {"w": float(found.concordance), "pvalue": pvalue}
     order = np.argsort(analysis.ranks)

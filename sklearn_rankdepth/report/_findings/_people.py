@@ -8,7 +8,7 @@ from scipy import sparse
 from ..._backend import isin_rows
 from ..._outliers import excess_in_column_order
 from ..._raters import slot_bias
-from ...consensus._majorities import LEVEL, defied
+from ...consensus._majorities import defied
 from .._analysis import Analysis
 from .._input import traits_of
 from ._values import Findings, finite, of_majority, row_ordering
@@ -101,11 +101,11 @@ def column_order_findings(analysis: Analysis) -> Findings | None:
 
 def rater_findings(analysis: Analysis) -> dict[str, Any] | None:
     result, raters, survey = analysis.rater_depth, analysis.raters, analysis.survey
-    if result is None or raters is None or analysis.rater_codes is None:
+    if result is None or raters is None:
         return None
-    codes = analysis.rater_codes
+    codes = raters.codes
     n_rankings = np.bincount(codes, survey.voters)
-    without = None
+    agreement, without = analysis.agreement_of_two, None
     if result.unreliable.any():
         ranks = analysis.ranks_under(survey.weights * ~result.unreliable[codes])
         without = analysis.ordering(ranks)
@@ -127,7 +127,9 @@ def rater_findings(analysis: Analysis) -> dict[str, Any] | None:
             for rater in np.argsort(result.depth, kind="stable")
         ],
         "consensus_without": without,
-        **_slot_findings(analysis),
+        "agreement": agreement and agreement._asdict(),
+        "panel_lean": favoured_side(analysis),
+        "slot_bias": _slot_bias(analysis),
         "self_preference": _self_preference(analysis),
     }
 
@@ -142,10 +144,17 @@ def _self_preference(analysis: Analysis) -> dict[str, Any] | None:
     }
 
 
-def _slot_findings(analysis: Analysis) -> dict[str, Any]:
+def favoured_side(analysis: Analysis) -> Findings | None:
+    found, names = analysis.favoured_slot, analysis.survey.slot_names
+    if found is None or names is None:
+        return None
+    return found._asdict() | {"slot": names[found.slot]}
+
+
+def _slot_bias(analysis: Analysis) -> list[Findings] | None:
     survey, names = analysis.survey, analysis.survey.slot_names
     if survey.slots is None or names is None or analysis.raters is None:
-        return {"panel_lean": None, "slot_bias": None}
+        return None
     found = slot_bias(
         survey.X,
         analysis.raters.values,
@@ -153,20 +162,12 @@ def _slot_findings(analysis: Analysis) -> dict[str, Any]:
         unranked=analysis.settings.unranked,
         sample_weight=survey.weights,
     )
-    panel_lean = None
-    if found.panel_pvalue <= LEVEL:
-        slot = found.panel_lean.argmax()
-        lean = float(found.panel_lean[slot])
-        panel_lean = {"slot": names[slot], "lean": lean, "pvalue": found.panel_pvalue}
     biased = [rater for rater in np.argsort(found.pvalue, kind="stable") if found.biased[rater]]
-    return {
-        "panel_lean": panel_lean,
-        "slot_bias": [
-            {
-                "name": found.raters[rater],
-                "slot": names[found.slot[rater]],
-                "lean": float(found.lean[rater]),
-            }
-            for rater in biased
-        ],
-    }
+    return [
+        {
+            "name": found.raters[rater],
+            "slot": names[found.slot[rater]],
+            "lean": float(found.lean[rater]),
+        }
+        for rater in biased
+    ]

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from ..._version import __version__
-from .._document import Document, Paragraph, Section
+from .._document import Block, Document, Paragraph, Section
 from .._findings import Findings
 from .._wording import Wording, isolate
-from ._answer import answer
+from ._answer import WARNINGS_ON_TOP, answer
 from ._camps import camps, trimming
-from ._covariates import covariates, features
+from ._covariates import covariates, features, related_columns
 from ._groups import groups
 from ._order import order
 from ._people import outliers, raters
@@ -25,12 +25,14 @@ def document(
 ) -> Document:
     """The report, with so many items and notes at most. Only the page has `place_shares`."""
     compared = found["comparison"]
+    more_warnings: list[Block] = [Paragraph(text, "warning") for text in warnings[WARNINGS_ON_TOP:]]
     sections = [
         Section("", answer(found, say, warnings) + order(found, say, most_items, place_shares)),
-        Section("More warnings", [Paragraph(text, "warning") for text in warnings[1:]]),
+        Section("More warnings", more_warnings),
         Section("What the features change", features(found, say)),
         Section(f"Groups by {isolate(compared['column'])}" if compared else "", groups(found, say)),
         Section("What explains the rankings", covariates(found, say)),
+        Section("Columns that go with the rankings", related_columns(found, say)),
         Section("Raters", raters(found, say)),
         Section("What trimming changed", trimming(found, say)),
         Section("Blocs and camps", camps(found, say)),

@@ -7,20 +7,26 @@ from ...consensus._majorities import LEVEL
 from .._document import Block, Paragraph
 from .._findings import Findings
 from .._wording import Wording, counted, isolate, listed, score
+from ._people import agreement_of_two
 
 _MOST_RIVALS = 3
+WARNINGS_ON_TOP = 2
 _SCORES = {"borda": "mean rank", "strength": "strength"}
 
 
 def answer(found: Findings, say: Wording, warnings: list[str]) -> list[Block]:
+    on_top = [Paragraph(text, "warning") for text in warnings[:WARNINGS_ON_TOP]]
     if found["lists_share_few_items"]:
-        lead = Paragraph("These lists have no meaningful winner.", "lead")
-        return [lead, Paragraph(warnings[0], "warning")]
+        return [Paragraph("These lists have no meaningful winner.", "lead"), *on_top]
     blocks: list[Block] = [Paragraph(_leader(found, say), "lead")]
     if basis := " ".join(filter(None, [_head_to_head(found), _margin(found, say)])):
         blocks.append(Paragraph(basis))
+    if found["clusters"]:
+        blocks.append(Paragraph(" ".join(_whom(found))))
+    if found["raters"] and found["raters"]["agreement"]:
+        blocks.append(Paragraph(agreement_of_two(found["raters"])))
     if warnings:
-        blocks.append(Paragraph(warnings[0], "warning"))
+        blocks += on_top
     elif news := next(_news(found, say), None):
         blocks.append(Paragraph(news))
     return blocks
@@ -49,6 +55,21 @@ def _leader(found: Findings, say: Wording) -> str:
     if intervals[0]["high"] > 1:
         return f"{name} is first, but is not clearly ahead of every other item."
     return f"{name} is first, and clearly ahead of every other item."
+
+
+def _whom(found: Findings) -> Iterator[str]:
+    """Whom the claims are about: these raters and tasks, or others like them too."""
+    sampled: list[str] = []
+    few: list[str] = []
+    for clusters in found["clusters"]:
+        phrase = (
+            f"{counted(clusters['count'], clusters['kind'])} in “{isolate(clusters['column'])}”"
+        )
+        (sampled if clusters["speak_for_others"] else few).append(f"the {phrase}")
+    if few:
+        yield f"These claims hold only for {listed(few)}, which are too few to speak for others."
+    if sampled:
+        yield f"The tests take {listed(sampled)} as a sample of others like them."
 
 
 def _head_to_head(found: Findings) -> str:
@@ -91,5 +112,7 @@ def _news(found: Findings, say: Wording) -> Iterator[str]:
         yield f"The rankings depend on {listed(names)}."
     if (judged := found["raters"]) and judged["n_unreliable"]:
         yield f"Unreliable raters: {judged['n_unreliable']:,} of {judged['n_raters']:,}."
+    for column in found["related_columns"][:1]:
+        yield f"The rankings go with the column “{isolate(column['name'])}”, which was not used."
     if (concordance := found["concordance"]) and (concordance["pvalue"] or 0) > LEVEL:
         yield "The rankings agree no more than chance could explain."

@@ -1,4 +1,4 @@
-"""The sections on covariates of the people, and on features of the items."""
+"""The sections on covariates of the people, on unused columns, and on features of the items."""
 
 from collections import defaultdict
 
@@ -9,6 +9,7 @@ from .._wording import Wording, counted, isolate, listed, pvalue
 from ._order import side_by_side
 
 _MOST_MOVES = 3
+_MOST_COLUMNS = 3
 _NO_CAUSE = "Allowing for something does not prove a cause."
 _TREND = (
     "Mean ranks by {name}, for the items that move most. The other columns are not allowed for."
@@ -28,6 +29,8 @@ def covariates(found: Findings, say: Wording) -> list[Block]:
     text += "A category is set against the rest. " * any(c["kind"] not in _ENDS for c in clear)
     if len(columns) > 1:
         text += f"Each column is tested with the others allowed for. {_NO_CAUSE} "
+    if clusters := columns[0]["allows_for"]:
+        text += f"The tests allow for rows that share “{isolate(clusters)}”. "
     if found["n_without_covariates"]:
         text += (
             f"Left out for lack of a value: {counted(found['n_without_covariates'], 'ranking')}."
@@ -53,6 +56,26 @@ def _moves(column: Findings, say: Wording) -> str:
     return " ".join(
         f"Where {name} is “{isolate(category)}”, {listed(phrases)}."
         for category, phrases in by_category.items()
+    )
+
+
+def related_columns(found: Findings, say: Wording) -> list[Block]:
+    if not (columns := found["related_columns"]):
+        return []
+    text = "Rows that are alike in one of these columns are also alike in their rankings."
+    if len(columns) > _MOST_COLUMNS:
+        text += f" These are the strongest {_MOST_COLUMNS} of {len(columns)}; {say.json} lists all."
+    entries = [_related(column, say) for column in columns[:_MOST_COLUMNS]]
+    return [Paragraph(f"{text} To see more, use:"), Entries(entries)]
+
+
+def _related(column: Findings, say: Wording) -> str:
+    name, evidence = column["name"], pvalue(column["pvalue"])
+    if column["option"]:
+        return f"{say.naming(column['option'], name)} ({evidence})"
+    return (
+        f"{say.naming('rater', name)} if it says who ranked, or {say.naming('task', name)} if it "
+        f"says on what ({evidence})"
     )
 
 

@@ -35,8 +35,8 @@ def groups(found: Findings, say: Wording) -> list[Block]:
         ]
         blocks.append(Details("The pairs on which they differ", [Table(head, pairs)]))
     method = "A p-value is the chance of so large a gap if the groups were really alike."
-    if found["raters"]:
-        method += " It allows for each rater's giving several rankings."
+    if clusters := compared["allows_for"]:
+        method += f" It allows for rows that share “{isolate(clusters)}”."
     if n_ungrouped := compared["n_ungrouped"]:
         method += f" Left out for lack of a group: {counted(n_ungrouped, 'ranking')}."
     plot = Details("How far the groups overlap", [Figure("groups", _DD_PLOT)])

@@ -2,7 +2,7 @@
 
 from .._document import Block, Details, Entries, Figure, Paragraph, Table
 from .._findings import Findings
-from .._wording import Wording, counted, isolate, listed, percent, pvalue
+from .._wording import Wording, counted, isolate, listed, percent
 
 _LEAST_RATERS_SHOWN, _MOST_RATERS_SHOWN = 10, 25
 _DEPTH = (
@@ -65,6 +65,11 @@ def _share(share: float | None) -> str:
 def raters(found: Findings, say: Wording) -> list[Block]:
     if not (judged := found["raters"]):
         return []
+    if judged["agreement"]:
+        text = (
+            "Of two raters, neither can be called unreliable: either may be the one who is right."
+        )
+        return [Paragraph(text), *_slot_bias(judged)]
     flagged = [rater for rater in judged["raters"] if rater["unreliable"]]
     # Those with the most evidence against them, since a few battles make any depth extreme.
     others = [rater for rater in judged["raters"] if not rater["unreliable"]]
@@ -79,6 +84,8 @@ def raters(found: Findings, say: Wording) -> list[Block]:
         "rater's depth, shown with its standard error, says how well they agree with the others: "
         "0.5 is chance, and ties earn nothing. "
     )
+    if any(clusters["kind"] == "task" for clusters in found["clusters"]):
+        text += "Each ranking is set against the others' on the same task, where there are any. "
     if judged["typical_depth"] is not None:
         text += f"A typical rater here has {judged['typical_depth']:.2f}. "
     if flagged:
@@ -91,7 +98,7 @@ def raters(found: Findings, say: Wording) -> list[Block]:
         Table(["Least reliable", "Rankings", "Depth", "Verdict"], rows),
     ]
     plot = Details("Every rater", [Figure("raters", _RATER_PLOT)])
-    return [*blocks, *map(Paragraph, _slot_bias(judged)), plot]
+    return [*blocks, *_slot_bias(judged), plot]
 
 
 def _depth(rater: Findings) -> str:
@@ -106,17 +113,28 @@ def _verdict(rater: Findings) -> str:
     return "no better than chance" if rater["unreliable"] else ""
 
 
-def _slot_bias(judged: Findings) -> list[str]:
-    sentences = []
-    if lean := judged["panel_lean"]:
-        sentences.append(
-            f"The raters as a whole favour the item in the column “{isolate(lean['slot'])}” "
-            f"({pvalue(lean['pvalue'])})."
-        )
-    if biased := judged["slot_bias"]:
-        names = [f"{isolate(one['name'])} ({isolate(one['slot'])})" for one in biased]
-        sentences.append(
-            "These raters favour one side or slot, beyond what the items shown there explain: "
-            f"{listed(names, _MOST_RATERS_SHOWN)}."
-        )
-    return sentences
+def _slot_bias(judged: Findings) -> list[Block]:
+    if not (biased := judged["slot_bias"]):
+        return []
+    names = [f"{isolate(one['name'])} ({isolate(one['slot'])})" for one in biased]
+    text = (
+        "These raters favour one side or slot, beyond what the items shown there explain: "
+        f"{listed(names, _MOST_RATERS_SHOWN)}."
+    )
+    return [Paragraph(text)]
+
+
+def agreement_of_two(judged: Findings) -> str:
+    counts = judged["agreement"]
+    names = listed(sorted(isolate(one["name"]) for one in judged["raters"] if one["n_rankings"]))
+    if not counts["n_compared"]:
+        return f"The two raters, {names}, never compared the same items on the same task."
+    text = (
+        f"The two raters, {names}, agree on {counts['n_agreed']:,} of the "
+        f"{counted(counts['n_compared'], 'comparison')} that both made on the same task "
+        f"({percent(counts['n_agreed'] / counts['n_compared'])})."
+    )
+    if 0 < counts["n_untied"] < counts["n_compared"]:
+        share = percent(counts["n_untied_agreed"] / counts["n_untied"])
+        text += f" Of the {counts['n_untied']:,} that neither calls a tie, they agree on {share}."
+    return text

@@ -3,16 +3,29 @@
 from collections.abc import Iterator
 
 from .._findings import Findings
-from .._wording import Wording, counted, listed, percent, score
+from .._wording import Wording, counted, isolate, listed, percent, pvalue, score
 
 _TOP = 3
 _MOST_MAJORITIES = 3
+# A large file shows even a lean that changes nothing. This one wins 52.5% of level battles.
+_LEAST_LEAN = 0.05
 _READINGS = {"last": "counted as last", "ignore": "not compared"}
 
 
 def warnings_for(found: Findings, say: Wording) -> list[str]:
     """The gravest first."""
-    checks = _apart, _never_met, _self_votes, _other_reading, _overruled, _split, _column_order
+    checks = (
+        _apart,
+        _separate_contests,
+        _not_independent,
+        _never_met,
+        _self_votes,
+        _other_reading,
+        _overruled,
+        _favoured_side,
+        _split,
+        _column_order,
+    )
     return [sentence for check in checks for sentence in check(found, say)]
 
 
@@ -22,6 +35,43 @@ def _apart(found: Findings, say: Wording) -> Iterator[str]:
             "The lists hardly share any items, so their consensus means little. If they answer "
             "different questions, as searches for different queries do, take each question alone."
         )
+
+
+def _separate_contests(found: Findings, say: Wording) -> Iterator[str]:
+    names = [column["name"] for column in found["related_columns"] if column["separates_items"]]
+    if names and not found["lists_share_few_items"]:
+        yield (
+            f"The groups in “{isolate(names[0])}” rank different items, so they may be separate "
+            "contests. One order for them all then means little: take each group alone."
+        )
+
+
+def _not_independent(found: Findings, say: Wording) -> Iterator[str]:
+    """Names the strongest column that is headed like a rater, and the same for a task."""
+    strongest: dict[str, str] = {}
+    for column in found["related_columns"]:
+        if column["option"] in ("rater", "task"):
+            strongest.setdefault(column["option"], column["name"])
+    if strongest:
+        names = " or ".join(f"“{isolate(name)}”" for name in strongest.values())
+        options = listed(say.naming(*given) for given in strongest.items())
+        yield (
+            f"Rows that share {names} are alike, but were counted as independent, so this report "
+            f"may be far too sure. Use {options}."
+        )
+
+
+def _favoured_side(found: Findings, say: Wording) -> Iterator[str]:
+    side = found["favoured_side"]
+    if not side or side["lean"] < _LEAST_LEAN:
+        return
+    noun = "side" if found["layout"] == "battles" else "slot"
+    yield (
+        f"The {noun} “{isolate(side['slot'])}” is favoured, whoever stands there "
+        f"({pvalue(side['pvalue'])}). It wins {side['n_won']:,} of its "
+        f"{side['n_won'] + side['n_lost']:,} comparisons that are not tied. That lifts any item "
+        "that stood there more often than the others."
+    )
 
 
 def _self_votes(found: Findings, say: Wording) -> Iterator[str]:
