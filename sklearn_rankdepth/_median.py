@@ -372,7 +372,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         Returns
         -------
         RankIntervals
-            The best and the worst plausible rank of each item, and its tier.
+            The best and the worst plausible rank of each item, and any clear winner.
         """
         recipe, method = self._recipe(), check_choice(method, "method", METHODS)
         level = check_number(confidence_level, "confidence_level", 0, 1, "()")

@@ -219,7 +219,7 @@ def test_as_a_program_on_a_narrow_terminal(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, done.stderr) == (0, "") and r"\u8336 is first" in done.stdout
+    assert (done.returncode, done.stderr) == (0, "") and r"\u8336 leads" in done.stdout
 
 
 @needs_shared

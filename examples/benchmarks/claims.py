@@ -66,6 +66,10 @@ def populations():
         "Nearly level, 200×8": thurstone(200, 0.01 * np.arange(8)),
         "Means 0.15 apart, 200×8": thurstone(200, 0.15 * np.arange(8)),
         "Top 3 of 20, 150 lists": thurstone(150, 0.1 * np.arange(20), top=3),
+        "A small panel, means 1 apart, 9×14": thurstone(9, np.arange(14.0)),
+        "A small panel, 4 near-tied leaders, 7×20": thurstone(
+            7, np.r_[0.01 * np.arange(4), 1 + 0.5 * np.arange(16)]
+        ),
         "Mallows, φ = 0.97, 30×6": Population(
             30, mallows.sample, mallows.sample(50_000, 1), np.arange(1, 7)
         ),
@@ -76,6 +80,8 @@ def populations():
         "Star Wars, 200×6": drawn_from(200, "surveys/StarWars.csv"),
         "Dublin West, 300×9": drawn_from(300, "preflib/00001-00000002.soi"),
         "HELM, 16×67": drawn_from(16, "leaderboards/helm.tsv", transpose=True),
+        "HELM, 7×67": drawn_from(7, "leaderboards/helm.tsv", transpose=True),
+        "Skating judges, 9×14": drawn_from(9, "preflib/00006-00000003.soc"),
         "Kubernetes, 100×7": drawn_from(100, "surveys/kubernetes-2024.csv"),
         "AGH courses, 40×9": drawn_from(40, "preflib/00009-00000001.soc"),
         "APA, 500×5": drawn_from(500, "preflib/00028-00000001.soi"),
@@ -121,6 +127,63 @@ def ranks():
         )
         found = list(map(bootstrap, samples(population, N_BOOTSTRAPPED)))
         row(name, *cells, worst_and_width(found, truths["exact"]), f"{max(false):.3f}")
+
+
+def winners():
+    header("`clear_winner`", "Median", "Borda", "Strength")
+    for name, population, leads in [
+        ("Wrongly: 12 level items, 25 voters", thurstone(25, np.zeros(12)), False),
+        (
+            "Wrongly: two level leaders, 25 voters",
+            thurstone(25, np.r_[0, 0, np.full(10, 3)]),
+            False,
+        ),
+        ("Wrongly: two level leaders, 9 voters", thurstone(9, np.r_[0, 0, np.full(10, 3)]), False),
+        ("Wrongly: two level items, 500 voters", thurstone(500, np.zeros(2)), False),
+        ("Rightly: one of 12 leads by 1.2, 25 voters", thurstone(25, np.r_[0, [1.2] * 11]), True),
+    ]:
+        rates = []
+        for aggregator in AGGREGATORS:
+            model = DepthTrimmingMedian(trim=0, aggregator=aggregator, effort=0.01)
+            named = [model.rank_intervals(X).clear_winner for X in samples(population, 2000)]
+            rates.append(np.mean([one == 0 if leads else one is not None for one in named]))
+        row(name, *(f"{rate:.3f}" for rate in rates))
+
+
+def mostly_first(rng):
+    """One of 20 items is first in 93% of the rankings, and last in the rest."""
+    X = 0.3 * np.arange(20) + rng.normal(size=(20, 20)) / 4
+    X[:, 0] = np.where(rng.random(20) < 0.07, 99, -99)
+    return X, {}
+
+
+def circle(rng):
+    """Each of three orders round a circle has about a third of the voters."""
+    orders = np.array([[1, 2, 3], [3, 1, 2], [2, 3, 1]])
+    return orders[rng.choice(3, 40, p=[0.35, 0.33, 0.32])], {}
+
+
+def busy_dissenter(rng):
+    """One rater in 20 gives 30 rows for the second item. The others give one for the first."""
+    dissents = rng.random(30) < 0.05
+    who = np.repeat(np.arange(30), np.where(dissents, 30, 1))
+    return np.where(dissents[who, None], [2, 1], [1, 2]), {"raters": who}
+
+
+def hard_cases():
+    """The truth is the consensus of all the samples together."""
+    header("The worst item's coverage", "Median", "Borda", "Strength")
+    for name, draw in {
+        "An item that is first, but last 7% of the time, 20×20": mostly_first,
+        "A circle of three, 40 voters": circle,
+        "30 raters, of whom a rare busy one dissents": busy_dissenter,
+    }.items():
+        drawn, cells = [draw(np.random.default_rng(seed)) for seed in range(1000)], []
+        for aggregator in AGGREGATORS:
+            model = DepthTrimmingMedian(trim=0, aggregator=aggregator)
+            truth = model.fit(np.vstack([X for X, _ in drawn])).median_
+            cells.append(worst([model.rank_intervals(X, **units) for X, units in drawn], truth))
+        row(name, *cells)
 
 
 def panel(n_raters, gap, unequal, rng):
@@ -196,8 +259,13 @@ def scores():
 
 
 def score_row(name, found, truth):
-    inside = [(one.low <= truth) & (truth <= one.high) for one in found]
-    row(name, f"{np.mean(inside):.2f}", worst(found, truth))
+    inside = []
+    for one in found:
+        # Where some intervals have an open end, the others' mean is the scale's fixed point.
+        bounded = np.isfinite(one.high - one.low)
+        shift = (one.scores - truth)[bounded].mean() if bounded.sum() >= 2 else 0
+        inside.append((one.low <= truth + shift) & (truth + shift <= one.high))
+    row(name, f"{np.mean(inside):.2f}", f"{np.mean(inside, axis=0).min():.2f}")
 
 
 def false_alarms(population, seed):
@@ -317,5 +385,5 @@ def goodness():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    parts = [ranks, unequal_units, scores, levels]
+    parts = [ranks, winners, hard_cases, unequal_units, scores, levels]
     run_parts([*parts, fresh_draws, mixed_lengths, false_discoveries, goodness])

@@ -1,6 +1,6 @@
 """Level, power and cost of `covariate_test`, and the coverage of features' effects.
 
-Name the parts to run, or none for all: level, power, effects, cost.
+Name the parts to run, or none for all: level, hard_cases, power, effects, cost.
 """
 
 import tracemalloc
@@ -52,6 +52,41 @@ def level():
         row(len(X), effect, kind, *(f"{rate:.3f}" for rate in np.mean(rejected, axis=0)))
 
 
+def rare_category(size, rng):
+    """Twelve people are in a category that changes nothing. Nine in ten prefer the first item."""
+    X = np.where(rng.random((size, 1)) < 0.9, [1, 2], [2, 1])
+    return X, {"rare": np.arange(size) < 12}
+
+
+def rare_on_top_three(size, rng):
+    """The same on top-3 lists of ten items, some of which are seldom listed."""
+    X = (0.3 * np.arange(10) + rng.normal(size=(size, 10))).argsort().argsort()
+    return np.where(X < 3, X, np.nan), {"rare": np.arange(size) < 12}
+
+
+def step(size, rng):
+    """One item jumps at age 65. Most people retire within a few years of that."""
+    age, X = rng.uniform(20, 85, size), 0.3 * np.arange(N_ITEMS) + rng.normal(size=(size, N_ITEMS))
+    X[:, 3] += 2 * (age >= 65)
+    return X, {"retired": age + rng.normal(0, 3, size) >= 65, "age": age}
+
+
+def hard_cases():
+    header("A column that does not matter", "Rankings", "Rejected at 5%", "Any move")
+    for name, make, size in [
+        ("A category of 12, with two items at 90 to 10", rare_category, 400),
+        ("A category of 12, on top-3 lists", rare_on_top_three, 400),
+        *(("Retired, where preference jumps at 65", step, size) for size in (100, 300, 1000, 5000)),
+    ]:
+        rng, rejected = np.random.default_rng(0), []
+        for _ in range(REPEATS):
+            X, columns = make(size, rng)
+            found = covariate_test(X, columns, unranked="last", n_resamples=199, random_state=rng)
+            moved = any(move.covariate == found.covariates[0] for move in found.moves())
+            rejected.append([found.pvalues[0] <= 0.05, moved])
+        row(name, size, *(f"{rate:.3f}" for rate in np.mean(rejected, axis=0)))
+
+
 def power():
     header("150 rankings", "`covariate_test`", "Group test, split at the median")
     shapes = {"A weak trend": lambda age: 0.28 * age, "A U shape": lambda age: 0.6 * np.abs(age)}
@@ -101,4 +136,4 @@ def cost():
 
 
 if __name__ == "__main__":
-    run_parts([level, power, effects, cost])
+    run_parts([level, hard_cases, power, effects, cost])

@@ -135,6 +135,7 @@ def paired():
 def volumes():
     header("40 raters", "Rankings", "With `raters`", "Without")
     rejections("8 busy against 32 light, no difference", whole_raters(8, (20, 3)), 0)
+    rejections("5 very busy against 35 light, no difference", whole_raters(5, (100, 3)), 0)
     rejections("8 light against 32 busy, no difference", whole_raters(8, (3, 20)), 0)
 
 

@@ -58,7 +58,7 @@ from ._levels import (
     weighted_median,
 )
 from ._metrics import METRICS, RBO, Distance, ItemMetric, Metric, Rule
-from ._pvalues import holm, smallest_pvalue, upper_tail
+from ._pvalues import count_discoveries, holm, simes, smallest_pvalue, upper_tail
 from ._ranks import (
     MAX_LISTED_ITEMS,
     all_rankings,

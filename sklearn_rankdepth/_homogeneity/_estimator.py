@@ -311,8 +311,8 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         reading of the evidence, not a further test. If the groups' own `dispersion_` differs,
         spread is named. Location is then named too if firmer agreement explains less than half
         of the difference, or two groups have opposite majorities on some pair. Otherwise the part
-        that is significant is named, location before spread. `differing_pairs` is the firmer
-        evidence.
+        that is significant is named, location before spread. "spread" alone does not show
+        that the groups prefer the same things. `differing_pairs` is the firmer evidence.
 
         Parameters
         ----------

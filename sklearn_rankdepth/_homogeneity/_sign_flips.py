@@ -5,6 +5,10 @@ squared length of the cross-product of their residuals, which is the variation t
 explains. Under the null, each independent unit's share of that product is as likely to have either
 sign. A flipped residual is partly explained by the other covariates again, so the statistic is
 divided by the part that is not, which keeps the level in small samples.
+
+Flips take the null's variance from the residuals of the very units that are tested. A rare
+category whose members happen to agree then shows too little of it. So the variance is never taken
+to be less than it would be if all rankings had the same spread.
 """
 
 from collections.abc import Iterator
@@ -80,12 +84,14 @@ def find_dependences(
         np.zeros(1),
     )
     tests = [_Test(fit, with_design[:, fit.columns], X.shape[1]) for fit in regression.fits]
+    win_squares = np.zeros(X.shape[1])  # of each item's net wins in a row, less their mean
     for pairs in blocks(len(signs.first), n_pools * n_columns, _PART_CELLS):
         products, fitted, spreads = np.zeros(1), np.zeros(1), [np.zeros(1)] * len(tests)
         for rows, design, residuals in regression.blocks(signs.row_cells(pairs)):
             centred, compared = signs.block(rows, pairs)
             products = products + pooled(rows, residuals, centred)
             fitted = fitted + centred.T @ (design * units.weights[rows, None])
+            win_squares += units.weights[rows] @ (centred @ signs.incidence[pairs]) ** 2
             if compared is not None:
                 moments = [test.moments(residuals, units.weights[rows]) for test in tests]
                 spreads = [a + compared.T @ b for a, b in zip(spreads, moments, strict=True)]
@@ -95,7 +101,9 @@ def find_dependences(
 
     flips = rng.choice([-1.0, 1.0], (n_resamples + 1, n_pools))
     flips[0] = 1
-    return [test.finish(flips, signs) for test in tests]
+    # Turns a weighted sum of squares into the variance of a product with a residual of length 1.
+    to_variance = units.squared_weights.sum() / units.weights.sum() ** 2
+    return [test.finish(flips, signs, win_squares, to_variance) for test in tests]
 
 
 class _Signs:
@@ -217,7 +225,7 @@ class _Test:
         self.n_pools, self.size = with_design.shape[:2]
         self.gram = np.zeros((self.n_pools, self.n_pools))
         self.net_wins = np.zeros((self.n_pools * self.size, n_items))
-        self.explained = 0.0
+        self.explained = self.explained_by_others = 0.0
 
     def moments(self, residuals: Array, weights: Array) -> Array:
         """For each row, the weighted products of all pairs from 1 and the term's residuals."""
@@ -226,7 +234,9 @@ class _Test:
 
     def add(self, products: Array, fitted: Array, incidence: Rows, moments: Array | None) -> None:
         """Take in a part of the pairs. `moments` are summed over the rows that compare each."""
-        shares = products - self.with_others @ (self.fit.others.T @ fitted)
+        by_others = self.fit.others.T @ fitted
+        self.explained_by_others += (by_others**2).sum()
+        shares = products - self.with_others @ by_others
         flat = shares.reshape(self.n_pools, -1)
         self.gram += flat @ flat.T
         self.net_wins += shares.reshape(len(self.net_wins), -1) @ incidence
@@ -241,12 +251,19 @@ class _Test:
         squares[squares < _NOTHING * np.trace(moments[:, 1:, 1:], axis1=1, axis2=2)[:, None]] = 0
         self.explained += divide(np.einsum("pa,pab->pb", totals, directions) ** 2, squares).sum()
 
-    def finish(self, flips: Array, signs: _Signs) -> Dependence:
+    def finish(
+        self, flips: Array, signs: _Signs, win_squares: Array, to_variance: float
+    ) -> Dependence:
         """The first row of `flips` is the sample as it is."""
         others = self.with_others.reshape(self.n_pools, -1)
         left = 1 - _squared_lengths(flips, others @ others.T) / self.size
         left[left < _NOTHING] = np.inf
         null = _squared_lengths(flips, self.gram) / left
+        observed, flipped_mean = null[:1].copy(), np.trace(self.gram)
+        least_mean = self.size * (signs.variation - self.explained_by_others) * to_variance
+        if _NOTHING < flipped_mean < least_mean:
+            null *= least_mean / flipped_mean
+        pvalue = float(upper_tail(null, observed)[0])
 
         contrasts = self.fit.contrasts
         wins = contrasts.T @ self.net_wins.reshape(self.n_pools, self.size, -1)
@@ -258,11 +275,14 @@ class _Test:
         largest = [
             np.abs(flips[some] @ wins).max(axis=1) for some in blocks(len(flips), len(wins.T))
         ]
-        pvalues = upper_tail(np.concatenate(largest) / np.sqrt(left), np.abs(wins.sum(axis=0)))
+        least_lengths = np.sqrt(np.outer((contrasts**2).sum(axis=0), win_squares) * to_variance)
+        z = np.abs(wins.sum(axis=0)) * divide(lengths, np.maximum(lengths, least_lengths.ravel()))
+        # A move is claimed only where the covariate matters.
+        pvalues = np.maximum(upper_tail(np.concatenate(largest) / np.sqrt(left), z), pvalue)
         if signs.variation < _NOTHING:  # All the rankings agree.
             return Dependence(1.0, 0.0, np.zeros(rises.shape), np.ones(rises.shape))
         return Dependence(
-            float(upper_tail(null, null[:1])[0]),
+            pvalue,
             min(float(self.explained) / signs.variation, 1.0),
             rises,
             pvalues.reshape(rises.shape),

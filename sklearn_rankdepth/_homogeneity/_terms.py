@@ -18,8 +18,12 @@ from .._validation import column_names, distinct_values, is_missing
 
 MAX_CATEGORIES = 100
 _DEGREE = 3
-# A spline has the number of independent units to this power, plus one, as knots.
-_KNOT_RATE = 0.2
+# A spline has a knot for so many independent units, which lets it follow a step such as retiring.
+_UNITS_PER_KNOT = 30
+# The cost grows with the square of the knots.
+_MOST_KNOTS = 50
+# A small sample still needs a curve, so the knots are at least the units to this power, plus one.
+_LEAST_KNOT_RATE = 0.2
 
 
 @dataclass(frozen=True)
@@ -107,7 +111,8 @@ class Term:
         _check_values(covariate, values, len(rows), n_units)
         totals = np.bincount(codes, weights)
         positions = (totals.cumsum() - totals / 2) / totals.sum()
-        name, n_knots = covariate.name, round(n_units**_KNOT_RATE) + 1
+        name, fewest_knots = covariate.name, round(n_units**_LEAST_KNOT_RATE) + 1
+        n_knots = max(min(n_units // _UNITS_PER_KNOT, _MOST_KNOTS), fewest_knots)
         if not covariate.ordered or len(values) == 2:
             # Of two categories, one is the mirror of the other.
             shown = slice(1 if len(values) == 2 else 0, None)

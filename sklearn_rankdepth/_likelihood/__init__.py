@@ -19,5 +19,5 @@ from ._mixture import (
 )
 from ._orderings import Lists, sorted_lists
 from ._plackett_luce import Likelihood
-from ._plackett_luce_fit import check_maximum_exists, fit_scores, maximise
-from ._sandwich import gap_variances, sandwich
+from ._plackett_luce_fit import WinGraph, check_maximum_exists, fit_scores, maximise
+from ._sandwich import Errors, gap_variances, sandwich

@@ -7,6 +7,7 @@ steps. So Newton goes first on short lists of few items, and otherwise only if L
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
@@ -142,19 +143,32 @@ def _newton(
     return scores, False
 
 
+class WinGraph(NamedTuple):
+    """A *component* holds the items that all beat each other through chains of wins."""
+
+    component: Array  # of each item
+    loses: Array  # whether the item's component ever loses to another
+    wins: Array
+
+    @classmethod
+    def of(cls, cells: sparse.csr_array, weights: Array, unranked: str) -> Self:
+        cells, size = cells[np.flatnonzero(weights)], cells.shape[1] + 1
+        winners, losers = Likelihood(cells, unranked, _possibly_unbeaten(cells)).wins()
+        graph = add_up(np.ones(len(winners), dtype=bool), (winners, losers), (size, size))
+        label = connected_components(graph, connection="strong")[1]
+        component, across = label[:-1], label[winners] != label[losers]
+        loses = np.isin(component, label[losers[across]])
+        return cls(component, loses, np.isin(component, label[winners[across]]))
+
+
 def check_maximum_exists(
     cells: sparse.csr_array, weights: Array, unranked: str, items: Array
 ) -> None:
     """The likelihood has a maximum only if a chain of wins leads from any item to any other."""
-    cells, n_items = cells[np.flatnonzero(weights)], len(items)
-    winners, losers = Likelihood(cells, unranked, _possibly_unbeaten(cells)).wins()
-    graph = add_up(np.ones(len(winners), dtype=bool), (winners, losers), (n_items + 1, n_items + 1))
-    label = connected_components(graph, connection="strong")[1]
-    of_item = label[:n_items]
+    n_items = len(items)
+    of_item, loses, wins = WinGraph.of(cells, weights, unranked)
     if (of_item == of_item[0]).all():
         return
-    across = label[winners] != label[losers]
-    loses, wins = np.isin(of_item, label[losers[across]]), np.isin(of_item, label[winners[across]])
     problems = {
         "No other item is ever compared with": ~loses & ~wins,
         "No other item ever beats": ~loses & wins,

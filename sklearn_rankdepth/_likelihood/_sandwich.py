@@ -29,6 +29,7 @@ _LEAST_INFORMATION = 1e-3
 class Errors(NamedTuple):
     covariance: Array
     freedom: Array  # the degrees of freedom of each variance
+    model_variances: Array  # of each score, if the model is true
 
 
 def sandwich(
@@ -65,7 +66,7 @@ def sandwich(
         # prior's.
         freedom = np.maximum(n_units - 1 + _MODEL_UNITS * n_units / n_rows, 1)
         freedom *= (1 + penalty / np.maximum(per_item, _LEAST_INFORMATION)) ** 2
-        return Errors((covariance + covariance.T) / 2, freedom)
+        return Errors((covariance + covariance.T) / 2, freedom, bread.diagonal())
 
     return _two_way(*map(errors_by, units.one_way())) if units.crossed else errors_by(units)
 
@@ -90,7 +91,8 @@ def _two_way(by_raters: Errors, by_tasks: Errors, by_cells: Errors) -> Errors:
     variances = added(*map(np.diagonal, covariances))
     gaps = added(*map(gap_variances, covariances))
     covariance = (variances[:, None] + variances - gaps) / 2
-    return Errors(covariance, np.minimum(by_raters.freedom, by_tasks.freedom))
+    freedom = np.minimum(by_raters.freedom, by_tasks.freedom)
+    return Errors(covariance, freedom, by_raters.model_variances)
 
 
 def _effective_number(variances: sparse.csr_array, copies: Array) -> Array:

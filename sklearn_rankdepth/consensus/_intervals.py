@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .._backend import Sample, Summary, Units, check_pairs_fit
+from .._backend import Sample, Summary, Units, check_pairs_fit, count_discoveries, holm, simes
 from .._typing import Array, Booleans, Floats, Integers
 from .._utils import TooLargeError
 from .._validation import check_flag
 from ._pair_tests import (
     ahead_for_both,
+    beats_every_other,
     clearly_ahead,
     head_to_head_pvalues,
     mean_rank_pvalues,
@@ -34,7 +35,8 @@ class RankIntervals:
     ranks : ndarray of shape (n_items,)
         The consensus of the sample itself.
     low : ndarray of shape (n_items,)
-        The best rank in each item's interval. Under "tests", 1 plus the items clearly ahead.
+        The best rank in each item's interval. Under "tests", it is 1 plus the number of items
+        that are shown to be ahead. That can be more than `ahead` is able to name.
     high : ndarray of shape (n_items,)
         The worst rank in each item's interval. Each interval holds for its own item; together
         they do not hold at that level.
@@ -55,6 +57,8 @@ class RankIntervals:
     - M. Mogstad, J. P. Romano, A. M. Shaikh and D. Wilhelm (2024). Inference for ranks with
       applications to mobility across neighbourhoods and academic achievement across countries.
       Review of Economic Studies 91(1).
+    - J. J. Goeman and A. Solari (2011). Multiple testing for exploratory research. Statistical
+      Science 26(4).
     - B. Efron and R. J. Tibshirani (1993). An Introduction to the Bootstrap. Chapman and Hall.
 
     Examples
@@ -83,7 +87,7 @@ class RankIntervals:
         ----------
         simultaneous : bool, default=True
             If True, all the statements hold together at `confidence_level`. If False, those
-            about any one item do: that tells more, and is what the intervals and tiers count.
+            about any one item do: that tells more, and is what the tiers count.
 
         Returns
         -------
@@ -96,17 +100,41 @@ class RankIntervals:
             check_pairs_fit(len(self.ranks))
             return self.high[:, None] < self.low
         alpha = 1 - self.confidence_level
-        ahead = _ahead_outside_circles(self._pvalues, alpha, self.ranks)
+        ahead = ahead_for_both(self._pvalues, alpha)
+        ahead &= _leads_outside_circles(self._pvalues, alpha, self.ranks)
         return ahead & clearly_ahead(self._pvalues, alpha, True) if simultaneous else ahead
+
+    @property
+    def clear_winner(self) -> Any:
+        """The item that is shown to be ahead of every other, or None.
+
+        Its interval is the first place alone, and no other interval holds that place. Under
+        "tests" it beats each other item at `confidence_level`, which needs no correction.
+        """
+        could_be_first = np.flatnonzero(self.low == 1)
+        if len(could_be_first) > 1 or self.high[could_be_first[0]] > 1:
+            return None
+        return self.items.tolist()[could_be_first[0]]
 
     @property
     def tiers(self) -> Integers:
         """Each item's tier, from 1.
 
         Tier 1 holds the items that no item is clearly ahead of, tier 2 likewise among the rest,
-        and so on.
+        and so on. So an item is not shown to be worse than all those in a higher tier, and an
+        item of which little is known may be in tier 1 whatever its rank.
         """
         return tiers_of(self.ahead(simultaneous=False), self.ranks)
+
+    def _shows_any_lead(self) -> bool:
+        """Whether any item is shown to be ahead of another, with all the pairs allowed for.
+
+        Each interval holds only by itself, so among many level items a few narrow by chance.
+        """
+        if self._pvalues is None:
+            return bool(self.ahead().any())
+        pvalues = np.abs(self._pvalues[np.triu_indices(len(self.ranks), 1)])
+        return self.clear_winner is not None or simes(pvalues, 1 - self.confidence_level)
 
     def _of_items(self, items: Array) -> "RankIntervals":
         """The same under other names. `replace` alone would draw the resamples."""
@@ -150,7 +178,9 @@ def find_intervals(
             if method == "tests":
                 raise
         else:
-            return from_tests(pvalues, ranks, items, confidence_level, bootstrap.rank_shares)
+            return from_tests(
+                pvalues, recipe.aggregator, ranks, items, confidence_level, bootstrap.rank_shares
+            )
     return RankIntervals(
         items, ranks, *bootstrap.intervals(ranks, confidence_level), confidence_level
     )
@@ -185,17 +215,45 @@ def why_no_test(recipe: Recipe, summary: Summary) -> str | None:
 
 
 def from_tests(
-    pvalues: Array, ranks: Array, items: Array, confidence_level: float, rank_shares: Any
+    pvalues: Array,
+    aggregator: str,
+    ranks: Array,
+    items: Array,
+    confidence_level: float,
+    rank_shares: Any,
 ) -> RankIntervals:
-    ahead = _ahead_outside_circles(pvalues, 1 - confidence_level, ranks)
-    low, high = 1 + ahead.sum(axis=0), len(ranks) - ahead.sum(axis=1)
+    """An item's interval leaves room for as many items as are shown to be ahead, and behind."""
+    alpha, two_sided = 1 - confidence_level, np.abs(pvalues)
+    may_lead = _leads_outside_circles(pvalues, alpha, ranks)
+
+    def count(others: Array) -> Array:
+        # Hommel's procedure spends all of its level, so it needs p-values that can be trusted.
+        # Those of strengths are approximate, and keep the slack that Holm's leaves.
+        if aggregator == "strength":
+            return np.count_nonzero(holm(two_sided, alpha) & others, axis=1)
+        return count_discoveries(two_sided, others, alpha)
+
+    low, high = 1 + count(may_lead.T), len(ranks) - count(may_lead)
+    if (winner := beats_every_other(pvalues, alpha)) is not None:
+        low = np.maximum(low, 2)
+        low[winner] = high[winner] = 1
     return RankIntervals(items, ranks, low, high, rank_shares, confidence_level, "tests", pvalues)
 
 
-def _ahead_outside_circles(pvalues: Array, alpha: float, ranks: Array) -> Array:
-    """A clear majority against the consensus closes a circle of majorities. Those don't settle
-    the order, so nothing is claimed among the items from the one to the other."""
-    ahead, order = ahead_for_both(pvalues, alpha), np.argsort(ranks)
-    lowest_ahead = np.where(ahead, ranks[:, None], 0).max(axis=0)
-    circle_end = np.maximum.accumulate(np.maximum(lowest_ahead, ranks)[order])[ranks - 1]
-    return ahead & (ranks > circle_end[:, None])
+def _leads_outside_circles(pvalues: Array, alpha: float, ranks: Array) -> Array:
+    """[i, j]: whether i leads j, both in the sample and in the consensus, and in no circle.
+
+    A circle of majorities does not settle the order of its items. A clear majority against the
+    consensus closes one, among all the items from the one to the other. Any three items that beat
+    each other in turn form one too, since the weakest of the three majorities is seldom clear.
+    """
+    clear = ahead_for_both(pvalues, alpha)
+    lowest_ahead = np.where(clear, ranks[:, None], 0).max(axis=0)
+    reach = np.maximum(lowest_ahead, ranks)[np.argsort(ranks)]
+    circle_end = np.maximum.accumulate(reach)[ranks - 1]
+
+    leads = pvalues > 0
+    # A level pair has a p-value of 1 both ways round, and closes no circle.
+    beats = (leads & ~leads.T).astype(np.float32)
+    in_circle_of_three = (beats @ beats).T > 0
+    return leads & (ranks > circle_end[:, None]) & ~in_circle_of_three

@@ -157,3 +157,14 @@ def tiers_of(ahead: Array, ranks: Array) -> Integers:
     for item in np.argsort(ranks):
         tiers[item] = 1 + tiers.max(where=ahead[:, item], initial=0)
     return tiers
+
+
+def beats_every_other(signed_pvalues: Array, alpha: float) -> int | None:
+    """The item that is ahead of each other one at `alpha`, if there is one.
+
+    That needs no correction. If the claim is false, the item is not ahead of some rival, and the
+    test against that one rival errs no more than `alpha` of the time.
+    """
+    n_beaten = np.count_nonzero((signed_pvalues > 0) & (signed_pvalues <= alpha), axis=1)
+    winner = int(n_beaten.argmax())
+    return winner if n_beaten[winner] == len(n_beaten) - 1 else None

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import stdtr
 
 from .._backend import TINY, TOLERANCE, Sample, Units, as_sparse, best_first, ranks_of
 from .._likelihood import (
     AnyLikelihood,
     Likelihood,
+    WinGraph,
     check_maximum_exists,
     fit_scores,
     gap_variances,
@@ -30,7 +31,8 @@ from .._validation import (
 )
 from ._connectivity import DisconnectedItemsWarning, item_groups, warn_if_disconnected
 from ._features import FeatureEffect, check_told_apart, feature_likelihood
-from ._pair_tests import ahead_for_both, clearly_ahead, tiers_of
+from ._pair_tests import ahead_for_both, beats_every_other, clearly_ahead, tiers_of
+from ._score_intervals import Estimate, OpenEnds, score_intervals
 
 # The precision of the default prior: a standard deviation of about 3, or odds of 24 to 1.
 WEAK_PENALTY = 0.1
@@ -65,7 +67,8 @@ class StrengthResult:
     low, high : ndarray of shape (n_items,) or None
         An interval for each score by itself, infinite outside group 0. It allows for the
         prior's pull, so it reaches farther outwards than inwards. To compare two items, use
-        `ahead`. It is approximate, and fails if an item is first, or last, in every ranking.
+        `ahead`. It is approximate. An item that never loses has no upper end, and one that
+        never wins no lower end. The intervals are then for the gaps to the other items' mean.
         These and the next three are None if no intervals were asked for.
     covariance : ndarray of shape (n_items, n_items) or None
         The covariance of the scores, with NaN between different groups. With both raters and
@@ -123,8 +126,20 @@ class StrengthResult:
         return clearly_ahead(*self._tests(), check_flag(simultaneous, "simultaneous"))
 
     @property
+    def clear_winner(self) -> Any:
+        """The item that is shown to be stronger than every other, or None.
+
+        It beats each other item at `confidence_level`, which needs no correction.
+        """
+        winner = beats_every_other(*self._tests())
+        return None if winner is None else self.items.tolist()[winner]
+
+    @property
     def tiers(self) -> Integers:
-        """Each item's tier, from 1, as in :class:`RankIntervals`."""
+        """Each item's tier, from 1, as in :class:`RankIntervals`.
+
+        An item is not shown to be worse than all those in a higher tier.
+        """
         return tiers_of(ahead_for_both(*self._tests()), self.ranks)
 
     def _tests(self) -> tuple[Array, float]:
@@ -256,14 +271,13 @@ def find_strengths(
     result = StrengthResult(items, scores, ranks_of(order), items[order], groups)
     ends: list[Array] = []
     if confidence_level is not None:
-        covariance, freedom = errors = sandwich(likelihood, fitted, units, penalty, groups)
-        unpulled = fitted
+        fit = unpulled = Estimate(fitted, sandwich(likelihood, fitted, units, penalty, groups))
         if penalty > _FAINT_PENALTY:
-            unpulled = maximise(likelihood, weights, _FAINT_PENALTY, start=fitted)[0]
-            errors = sandwich(likelihood, unpulled, units, _FAINT_PENALTY, groups)
-        margin = _half_widths(*errors, confidence_level)
-        margin[np.flatnonzero(groups)] = np.inf
-        ends = [np.minimum(unpulled - margin, fitted), np.maximum(unpulled + margin, fitted)]
+            faint = maximise(likelihood, weights, _FAINT_PENALTY, start=fitted)[0]
+            unpulled = Estimate(faint, sandwich(likelihood, faint, units, _FAINT_PENALTY, groups))
+        covariance, freedom, _ = fit.errors
+        open_ends = OpenEnds.of(WinGraph.of(cells, weights, unranked), groups)
+        ends = score_intervals(fit, unpulled, open_ends, confidence_level)
         result = replace(
             result,
             low=ends[0][:n_items],
@@ -277,11 +291,6 @@ def find_strengths(
     columns = [(values[n_items:] / spreads).tolist() for values in (fitted, *ends)]
     effects = (FeatureEffect(*effect) for effect in zip(*columns, strict=True))
     return replace(result, effects=dict(zip(features, effects, strict=True)))
-
-
-def _half_widths(covariance: Array, freedom: Array, confidence_level: float) -> Array:
-    errors = np.sqrt(np.maximum(covariance.diagonal(), 0))
-    return stdtrit(freedom, (1 + confidence_level) / 2) * errors
 
 
 def strength_pvalues(sample: Sample, unranked: str, units: Units) -> Array:

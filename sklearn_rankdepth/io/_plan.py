@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ._text._cells import Conventions
 
 
@@ -83,3 +85,9 @@ class Plan:
     bounded: bool = False
     signs: Any = 1
     turned: Any = None
+
+    @property
+    def common_sign(self) -> int | None:
+        """Give 1 if higher is better throughout, -1 if lower is, and None if that varies."""
+        signs = np.unique(self.signs)
+        return int(signs[0]) if len(signs) == 1 else None

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, issparse
 from sklearn.utils import Bunch
 
-from .._backend import is_whole
+from .._backend import as_sparse, divide, is_whole, row_of_cells
 from .._typing import Floats, Integers
 from ._text._assemble import MAX_CELLS, Ranks, count_ranked, count_true, first_equal_rows
 from ._text._messages import Log, RankingFileError, quote_all, refusal, remedy
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 MAX_ROWS = 50_000_000
 # Counts are below this, so that a float holds them exactly.
 MAX_COUNT = 1e15
+# Rankings share a scale if the largest score of each is within this factor of the others'.
+_ONE_SCALE = 10
 
 
 @dataclass
@@ -29,7 +31,8 @@ class Reading:
     Ranking `i` starts in row `rows[i]`, or in row `i` if `rows` is None. Where several rows make
     one ranking, `owners` gives the ranking of each row, or -1 if it has a part in all of them.
     `ids` is set where something other than a column names the rankings, and `others` are columns
-    that the layout makes up, such as the number of each task.
+    that the layout makes up, such as the number of each task. `scores` are the file's own numbers,
+    in the shape of `ranks`, if they are scores that all point one way.
     """
 
     ranks: Ranks
@@ -43,6 +46,7 @@ class Reading:
     slots: Integers | None = None
     slot_names: list[str] | None = None
     others: dict[str, NDArray] = field(default_factory=dict)
+    scores: Floats | csr_array | None = None
 
 
 @dataclass
@@ -112,6 +116,9 @@ class RankingData(Bunch):
         None if the file does not record where items were shown.
     slot_names : list of str or None
         The headings of those sides or slots.
+    mean_scores : ndarray of shape (n_items,) or None
+        Each item's mean over the scores that it has. None unless the file holds scores that all
+        point one way, on what seems to be one scale.
 
     Examples
     --------
@@ -138,6 +145,7 @@ class RankingData(Bunch):
     options: dict[str, Any]
     slots: NDArray[np.intp] | None
     slot_names: list[str] | None
+    mean_scores: NDArray[np.float64] | None
 
 
 def usable_rankings(stored: Stored, bad_rows: str, log: Log) -> RankingData:
@@ -159,6 +167,7 @@ def usable_rankings(stored: Stored, bad_rows: str, log: Log) -> RankingData:
     _note_all_tied(reading, lines, log)
     _note_lone_items(reading, lines, log)
     n_dropped = int(weights[dropped].sum()) if is_whole(weights) else len(dropped)
+    kept = np.delete(np.arange(n_rankings), dropped)
     result = RankingData(
         data=reading.ranks,
         feature_names=reading.names,
@@ -174,8 +183,21 @@ def usable_rankings(stored: Stored, bad_rows: str, log: Log) -> RankingData:
         options=stored.options,
         slots=reading.slots,
         slot_names=reading.slot_names,
+        mean_scores=None if reading.scores is None else _means(reading.scores[kept], weights[kept]),
     )
-    return _take(result, np.delete(np.arange(n_rankings), dropped)) if dropped else result
+    return _take(result, kept) if dropped else result
+
+
+def _means(scores: Floats | csr_array, weights: Floats) -> Floats | None:
+    """Give each item's mean score, unless a ranking's scores are on a scale of their own."""
+    cells = as_sparse(scores)
+    sizes = abs(cells).max(axis=1).toarray()
+    sizes = sizes[sizes > 0]
+    if sizes.max(initial=0) > _ONE_SCALE * sizes.min(initial=np.inf):
+        return None
+    mass, n_items = weights[row_of_cells(cells)], cells.shape[1]
+    totals = np.bincount(cells.indices, mass * cells.data, n_items)
+    return divide(totals, np.bincount(cells.indices, mass, n_items), np.nan)
 
 
 def _refuse_faults(stored: Stored) -> None:

@@ -29,7 +29,7 @@ from .._typing import Array, Rows
 from .._utils import LongJobWarning, TooLargeError
 from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult, strengths
 from ..consensus._aggregators import AGGREGATORS
-from ..consensus._agreement import agreement
+from ..consensus._agreement import ItemStatistics, agreement, concordance_pvalue, item_statistics
 from ..consensus._connectivity import item_groups
 from ..consensus._intervals import from_tests, pair_pvalues, why_no_test
 from ..consensus._majorities import LEVEL, MOST_ITEMS
@@ -37,7 +37,7 @@ from ..consensus._margin import lead_of
 from ..consensus._resampling import Bootstrap, Resampling
 from ..consensus._strength import adjusted_ranks
 from ..io._text import key, option, quote
-from ._design import Design, codes_of
+from ._design import FEWEST_UNITS, Design, codes_of
 from ._input import Labels, Settings, doubts_about, traits_of
 from ._unused_columns import RelatedColumn, headed_like_clusters, related_columns
 
@@ -226,7 +226,39 @@ class Analysis:
             pvalues = pair_pvalues(recipe, self.sample, self._trimmed.whole, self.units)
         else:
             pvalues = self.strengths._tests()[0]
-        return from_tests(pvalues, ranks, survey.items, CONFIDENCE, None)
+        return from_tests(pvalues, recipe.aggregator, ranks, survey.items, CONFIDENCE, None)
+
+    @property
+    def too_few_to_test(self) -> bool:
+        return self.survey.count() < FEWEST_UNITS
+
+    @property
+    def clear_winner(self) -> str | None:
+        if self.too_few_to_test or self.intervals is None:
+            return None
+        return self.intervals.clear_winner
+
+    @cached_property
+    def any_ahead(self) -> bool:
+        """Whether some interval leaves out a place, and the whole sample is more than noise."""
+        if self.too_few_to_test or (found := self.intervals) is None:
+            return False
+        if np.all(found.high - found.low == len(self.ranks) - 1):
+            return False
+        agree = self.concordance_pvalue is not None and self.concordance_pvalue <= LEVEL
+        return agree or found._shows_any_lead()
+
+    @cached_property
+    def item_statistics(self) -> ItemStatistics:
+        return item_statistics(self.sample, self.settings.unranked)
+
+    @cached_property
+    def concordance_pvalue(self) -> float | None:
+        """Friedman's test needs rankings that are independent, and count equally."""
+        concordance = self.item_statistics.concordance
+        if concordance is None or self.raters or self.tasks or not self.units.counted:
+            return None
+        return concordance_pvalue(self.sample, concordance)
 
     def _bootstrap(self) -> RankIntervals | None:
         survey, n_items = self.survey, len(self.survey.items)

@@ -17,8 +17,8 @@ from ._input import Labels, Survey, refuse_rows, tidy_labels
 
 # A column with more values than this is no grouping, and its table would fit no page.
 MAX_GROUPS = 30
-# Fewer raters or tasks can show nothing about others like them, however well they agree.
-FEWEST_CLUSTERS = fewest_units(LEVEL)
+# Fewer voters, raters or tasks can show nothing about others like them, however well they agree.
+FEWEST_UNITS = fewest_units(LEVEL)
 
 
 @dataclass
@@ -65,7 +65,7 @@ class Design:
 
         Otherwise the claims are about those few, whose rows are then the evidence.
         """
-        return labels if labels and self.count(labels) >= FEWEST_CLUSTERS else None
+        return labels if labels and self.count(labels) >= FEWEST_UNITS else None
 
     def units(self, weights: Array | None, n_rows: int) -> Units:
         raters, tasks = self.sampled(self.raters), self.sampled(self.tasks)

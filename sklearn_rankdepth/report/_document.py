@@ -29,11 +29,15 @@ class Places:
 
 @dataclass
 class Table:
-    """A narrow page leaves out the columns whose headings are in `minor`."""
+    """A narrow page leaves out the columns whose headings are in `minor`.
+
+    A line is drawn below each number of rows in `dividers`.
+    """
 
     head: list[str]
     rows: Sequence[Sequence[str | Places]]
     minor: Sequence[str] = ()
+    dividers: Sequence[int] = ()
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """What a report is given: rankings from any source, their labels, and its settings."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -39,6 +40,7 @@ from ..io._text import WEIGHT, key, option, quote, quote_all, says
 # A number that ties for first place in this share of the rows may be a code for unranked.
 _SHARE_WITH_CODES = 0.1
 _NO_LABEL = ("", "n/a", "#n/a", "nan", "null")
+_ELECTION = re.compile(r"\b(?:ballots?|precinct|voter|election|cvr|cast vote record|overvote)\b")
 _ARRAY = LayoutTraits("ranks, smaller being better", listed=True)
 
 
@@ -69,6 +71,7 @@ class Survey:
     doubts: list[str]  # about an array, which no reader has checked
     path: str | None = None  # of the file, which no output may replace
     ids_named: bool = False  # whether the user chose the column of ids
+    mean_scores: Array | None = None  # of each item
 
     @cached_property
     def voters(self) -> Array:
@@ -81,6 +84,13 @@ class Survey:
     def lengths(self) -> Array:
         """How many items each row ranks."""
         return ranked_counts(self.X)
+
+    @property
+    def may_be_ballots(self) -> bool:
+        """Whether the file is in a format for ballots, or its headings or notes speak of one."""
+        traits, texts = traits_of(self.layout), [self.question or "", *self.named_columns]
+        texts += [note["message"] for note in self.notes if "overvote" in note["message"]][:1]
+        return traits.ballots or traits.tallied or any(says(_ELECTION, text) for text in texts)
 
     def row(self, number: int) -> Array:
         return as_dense(self.X[[number]])[0]
@@ -178,6 +188,7 @@ def _from_ranks(given: Mapping[str, Any], file: str | None) -> Survey:
         notes=list(given.get("notes", [])),
         n_dropped=given.get("n_dropped", 0),
         doubts=doubts,
+        mean_scores=given.get("mean_scores"),
     )
 
 

@@ -75,7 +75,8 @@ def _table(table: Table) -> str:
             else _tag("td" if number else "th", cell, style)
             for cell, style in zip(row, styles, strict=True)
         )
-        rows.append(f"<tr>{''.join(cells)}</tr>\n")
+        divided = ' class="divided"' if number in table.dividers else ""
+        rows.append(f"<tr{divided}>{''.join(cells)}</tr>\n")
     return f'<div class="scroll"><table>\n{"".join(rows)}</table></div>\n'
 
 

@@ -1,6 +1,7 @@
 """A report as text that fits a terminal."""
 
 import unicodedata
+from collections.abc import Sequence
 from itertools import zip_longest
 
 from ._document import Block, Details, Document, Entries, Orders, Paragraph, Places, Table
@@ -37,9 +38,9 @@ def _lines(block: Block, width: int) -> list[str]:
             return [_GAP + for_terminal(text)]
         case Paragraph(text, style):
             return _wrap(f"Warning: {text}" if style == "warning" else text, width)
-        case Table(head, rows):
+        case Table(head, rows, _, dividers):
             cells = [[c.text if isinstance(c, Places) else c for c in row] for row in rows]
-            return _table([head, *cells], width)
+            return _table([head, *cells], width, dividers)
         case Orders(headings, items, places):
             cells = [[item, *map(str, row)] for item, row in zip(items, places, strict=True)]
             return _table([["Place of", *headings], *cells], width)
@@ -71,7 +72,7 @@ def _wrap(text: str, width: int) -> list[str]:
     return lines
 
 
-def _table(rows: list[list[str]], width: int) -> list[str]:
+def _table(rows: list[list[str]], width: int, dividers: Sequence[int] = ()) -> list[str]:
     """Where it is too wide, the headings wrap first, and then the widest columns."""
     sizes = [[_width(for_terminal(cell)) for cell in column] for column in zip(*rows, strict=True)]
     widths, room = [max(column) for column in sizes], width - len(_GAP) * len(sizes)
@@ -81,10 +82,12 @@ def _table(rows: list[list[str]], width: int) -> list[str]:
     while sum(widths) > room and max(widths) > _NARROWEST:
         widths[widths.index(max(widths))] -= 1
     lines = []
-    for row in rows:
+    for number, row in enumerate(rows):
         for parts in zip_longest(*map(_wrap, row, widths), fillvalue=""):
             cells = (part + " " * (w - _width(part)) for part, w in zip(parts, widths, strict=True))
             lines.append(_GAP + _GAP.join(cells).rstrip())
+        if number in dividers:
+            lines.append(_GAP + "-" * (sum(widths) + len(_GAP) * (len(widths) - 1)))
     return lines
 
 

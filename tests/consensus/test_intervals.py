@@ -1,16 +1,19 @@
 """Intervals from tests of pairs. Their coverage is in examples/benchmarks/claims.py."""
 
 import pickle
-from itertools import permutations
+from itertools import combinations, permutations
 
 import numpy as np
+import pandas as pd
 import pytest
 from definitions import ranks, samples, to_sparse
 from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import beta, binomtest, rankdata
 
 from sklearn_rankdepth import DepthTrimmingMedian
+from sklearn_rankdepth._backend import count_discoveries
 from sklearn_rankdepth.consensus import strengths
 from sklearn_rankdepth.models import Mallows, PlackettLuce
 
@@ -34,6 +37,17 @@ def holm(pvalues):
     return rejected
 
 
+def closed_simes(pvalues, chosen):
+    """The fewest false nulls among the `chosen` keys, by going through every set of keys."""
+    most_true = 0
+    for size in range(1, len(pvalues) + 1):
+        for keys in combinations(pvalues, size):
+            ordered = sorted(pvalues[key] for key in keys)
+            if all(size * p > 0.05 * k + 1e-12 for k, p in enumerate(ordered, start=1)):
+                most_true = max(most_true, len(chosen.intersection(keys)))
+    return len(chosen) - most_true
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_the_intervals_count_scipys_sign_tests(seed):
     X = Mallows(range(6), 0.65).sample(60, seed)
@@ -46,9 +60,63 @@ def test_the_intervals_count_scipys_sign_tests(seed):
     assert found.method == "tests" and ahead
     assert set(zip(*found.ahead(simultaneous=False).nonzero(), strict=True)) == ahead
     assert {tuple(sorted(pair)) for pair in np.argwhere(found.ahead())} == together
-    assert found.low.tolist() == [1 + sum(j == k for _, j in ahead) for k in range(6)]
-    assert found.high.tolist() == [6 - sum(i == k for i, _ in ahead) for k in range(6)]
-    assert_array_equal(found.tiers == 1, found.low == 1)
+    for item in range(6):
+        own = {j: pvalues[item, j] for j in range(6) if j != item}
+        n_ahead = closed_simes(own, {j for j in own if wins[j, item] > 30})
+        n_behind = closed_simes(own, {j for j in own if wins[j, item] < 30})
+        assert (found.low[item], found.high[item]) == (1 + n_ahead, 6 - n_behind)
+
+
+@given(
+    st.lists(
+        st.sampled_from([1e-300, 0.004, 0.01, 0.02, 0.025, 0.04, 0.05, 0.3, 1, np.nan]),
+        min_size=1,
+        max_size=7,
+    ),
+    st.data(),
+)
+def test_the_shortcut_equals_closed_testing(pvalues, data):
+    chosen = np.array([data.draw(st.booleans()) for _ in pvalues])
+    tested = {k: pvalue for k, pvalue in enumerate(pvalues) if not np.isnan(pvalue)}
+    expected = closed_simes(tested, {k for k in tested if chosen[k]})
+    assert count_discoveries(np.array([pvalues]), chosen[None], 0.05) == [expected]
+
+
+def test_nine_unanimous_judges_settle_every_place():
+    found = intervals(pd.DataFrame([range(14)] * 9, columns=list("abcdefghijklmn")))
+    assert found.low.tolist() == found.high.tolist() == list(range(1, 15))
+    assert found.clear_winner == "a" and not found.ahead().any()
+
+
+@pytest.mark.parametrize("aggregator", AGGREGATORS)
+def test_the_winner_needs_no_correction_and_no_interval_contradicts_it(aggregator):
+    """Seven voters put item 0 first, and the 29 others in random orders."""
+    X = np.column_stack([np.zeros(7), 1 + np.random.default_rng(0).random((7, 29))])
+    found = intervals(X, aggregator=aggregator)
+    if aggregator == "borda":  # Leads of unequal size count as fewer than seven votes.
+        found = intervals(np.tile(X, (2, 1))[:12], aggregator=aggregator)
+    assert (found.clear_winner, found.high[0], found.low[1:].min()) == (0, 1, 2)
+    X[:, 1] = np.where(np.arange(7) < 2, -1, 0.5)
+    assert intervals(X, aggregator=aggregator).clear_winner is None
+
+
+def test_the_bootstrap_has_a_clear_winner_if_its_intervals_show_one():
+    assert intervals([[2, 1, 3]] * 30, method="bootstrap").clear_winner == 1
+    assert intervals([[2, 1, 3], [1, 2, 3]] * 15, method="bootstrap").clear_winner is None
+
+
+def test_nothing_is_claimed_within_a_circle_of_three_that_is_only_partly_clear():
+    found = intervals(ranks("ABC", "BCA", "CAB"), [17, 9, 14])
+    assert binomtest(17 + 14, 40).pvalue < 0.001
+    assert (found.low.tolist(), found.high.tolist()) == ([1, 1, 1], [3, 3, 3])
+    assert not found.ahead().any()
+
+
+def test_intervals_by_strength_count_only_the_items_that_holm_names():
+    X = Mallows(range(12), 0.6).sample(12, 0)
+    found = intervals(X, aggregator="strength")
+    n_behind = strengths(X).ahead(simultaneous=False).sum(axis=1)
+    assert found.clear_winner is None and found.high.tolist() == (12 - n_behind).tolist()
 
 
 @pytest.mark.parametrize("aggregator", ["exact", "borda"])

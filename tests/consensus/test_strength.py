@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 from scipy.special import expit, logit
+from scipy.stats import binomtest
 from sklearn.linear_model import LogisticRegression
 
 from sklearn_rankdepth.consensus import DisconnectedItemsWarning, PairwiseComparisons, strengths
@@ -129,14 +130,37 @@ def test_one_item_is_told_from_more_items_than_all_pairs_allow():
 def test_a_clean_sweep_is_finite_and_tells_only_if_it_is_long():
     sweeps = [strengths([[1, 2]], sample_weight=[n]) for n in (1, 3, 10, 1000)]
     assert [bool(found.ahead()[0, 1]) for found in sweeps] == [False, False, True, True]
-    assert np.isfinite([found.high for found in sweeps]).all()
+    assert np.isfinite([found.scores for found in sweeps]).all()
+    assert [found.clear_winner for found in sweeps] == [None, None, 0, 0]
+
+
+@pytest.mark.parametrize("n_wins", [5, 30, 1000])
+def test_an_unbeaten_item_has_an_open_end_and_one_near_the_exact_bound(n_wins):
+    found = strengths([[1, 2]], sample_weight=[n_wins])
+    assert (found.high[0], found.low[1]) == (np.inf, -np.inf)
+    exact = logit(binomtest(n_wins, n_wins).proportion_ci().low)
+    assert exact - 1.3 < 2 * found.low[0] < exact + 0.1
+
+
+def test_an_unbeaten_item_leaves_the_intervals_of_the_others_as_they_were():
+    X = PlackettLuce([5, 4, 3, 2, 1]).sample(60, 0)
+    alone, found = strengths(X), strengths(np.column_stack([X, np.zeros(60)]))
+    shift = found.scores[:5].mean()
+    assert found.low[:5] - shift == pytest.approx(alone.low, abs=0.02)
+    assert found.high[:5] - shift == pytest.approx(alone.high, abs=0.02)
+    assert found.high[5] == np.inf and found.high[:5].max() < found.low[5]
+
+
+def test_two_items_that_lose_only_to_each_other_are_both_unbounded():
+    found = strengths([[1, 2, 3, 4, 5], [2, 1, 5, 4, 3]] * 10)
+    assert np.isinf(found.high).tolist() == [1, 1, 0, 0, 0] and np.isfinite(found.low).all()
 
 
 @pytest.mark.parametrize("raters", [None, np.arange(41) % 8])
 def test_one_battle_leaves_an_item_no_more_uncertain_than_the_prior(raters):
     X = battles([(0, 1), (1, 0)] * 20 + [(2, 0)], 3)
     found = strengths(X, unranked="ignore", raters=raters)
-    assert 2 < found.high[2] - found.scores[2] < 1.96 / np.sqrt(0.01) and not found.ahead().any()
+    assert 2 < found.scores[2] - found.low[2] < 1.96 / np.sqrt(0.1) and not found.ahead().any()
 
 
 def test_level_items_get_equal_scores_and_keep_their_order():
@@ -150,7 +174,7 @@ def test_items_that_never_met_are_never_told_apart():
     with pytest.warns(DisconnectedItemsWarning, match="never compared with items 3 and 4"):
         found = strengths(X, unranked="ignore")
     assert np.argwhere(found.ahead()).tolist() == [[0, 1], [0, 2], [1, 2], [3, 4]]
-    assert np.isfinite(found.low).tolist() == [True] * 3 + [False] * 3
+    assert np.isfinite(found.low).tolist() == [True] * 2 + [False] * 4
     assert np.isnan(found.covariance[0, 3]) and found.scores[5] == 0
     with pytest.warns(DisconnectedItemsWarning):
         PlackettLuce.fit(X, unranked="ignore", penalty=0.1)

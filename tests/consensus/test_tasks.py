@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import beta, binomtest
 
 from sklearn_rankdepth import DepthTrimmingMedian, rater_depth
+from sklearn_rankdepth._backend import Units
 from sklearn_rankdepth.consensus import strengths
 
 
@@ -72,6 +73,7 @@ def test_the_variances_of_strengths_are_added_and_never_less_than_either(kind, n
     assert_allclose(variances(found), expected, atol=1e-12)
     assert_array_equal(found.scores, fit().scores)
     for other in one_way[:2]:
+        assert np.all(found.degrees_of_freedom <= other.degrees_of_freedom)
         assert np.all(found.high - found.low >= other.high - other.low)
 
 
@@ -98,11 +100,11 @@ def test_a_unanimous_panel_pays_only_once_for_being_small():
     assert found._pvalues[0, 1] == pytest.approx(binomtest(6, 6).pvalue)
 
 
-def test_pooled_cells_share_no_task():
-    """Pooled by their plain numbers, the cells of a pool would all be on one of the ten tasks."""
-    X, raters, tasks = crossed(300, 10, means=(0, 0.3), seed=3)
-    both, by_tasks = intervals(X, raters=raters, tasks=tasks), intervals(X, tasks=tasks)
-    assert abs(both._pvalues[0, 1]) > abs(by_tasks._pvalues[0, 1])
+def test_cells_that_are_pooled_by_their_numbers_share_no_task():
+    """Numbered in order, every thousandth cell would be on the same one of ten tasks."""
+    _, raters, tasks = crossed(1000, 10)
+    cells = Units.of(None, len(raters), raters, tasks).one_way()[2].clusters
+    assert len(set(tasks[cells % 1000 == 0])) > 3
 
 
 @pytest.mark.parametrize("method", [strengths, intervals, partial(intervals, method="bootstrap")])

@@ -167,3 +167,32 @@ def test_the_level_holds_among_few_rankings_and_several_columns():
         )
         rejected.extend(result.pvalues <= 0.05)
     assert np.mean(rejected) <= 0.08
+
+
+def test_a_rare_category_that_happens_to_agree_is_no_evidence():
+    """All twelve side with the nine in ten, as twelve people do more than a quarter of the time."""
+    X, rare = np.array([[1, 2]] * 360 + [[2, 1]] * 40), np.arange(400) < 12
+    assert run(X, rare).pvalues[0] > 0.2 and not run(X, rare).moves()
+    assert run(X[::-1], rare).pvalues[0] < 0.01
+
+
+def test_a_rare_category_moves_no_item_merely_by_not_listing_it():
+    """Twelve people put item 1 first. One in ten of the others lists item 3, and they don't."""
+    X = np.array([[2, 1, 3, 4]] * 12 + [[1, 2, 3, 4]] * 348 + [[1, 2, 4, 3]] * 40)
+    assert {move.item for move in run(X, np.arange(400) < 12).moves()} == {0, 1}
+
+
+def test_no_move_is_surer_than_its_covariate():
+    X, people = survey(n_items=20)
+    result = run(X, people.town)
+    assert min(move.pvalue for move in result.moves(1)) >= result.pvalues[0]
+
+
+def test_a_step_in_age_is_not_blamed_on_retirement():
+    rng, rejected = np.random.default_rng(0), 0
+    for _ in range(10):
+        age, X = rng.uniform(20, 85, 1000), rng.normal(size=(1000, 3))
+        X[:, 0] += 3 * (age >= 65)
+        people = {"retired": age + rng.normal(0, 2, 1000) >= 65, "age": age}
+        rejected += run(X, people).pvalues[0] <= 0.05
+    assert rejected <= 2

@@ -114,7 +114,7 @@ def test_three_tiers(answer):
 
 def test_four_unanimous_voters_are_no_evidence_of_agreement(answer):
     found = answer("four_voters.csv")
-    assert found["concordance"] == {"w": 1, "pvalue": 0.125}
+    assert found["concordance"] == {"w": 1, "pvalue": 0.125, "without_write_in": None}
     assert found["margin_of_victory"]["n_rankings"] == 4
 
 

@@ -48,7 +48,7 @@ def test_the_bars_in_a_row_follow_the_places_given():
 def test_an_item_seen_once_is_marked():
     matches = [("Tea", "Milk")] * 9 + [("Milk", "Tea")] * 7 + [("Juice", "Tea")]
     report = RankingReport(pd.DataFrame(matches, columns=["winner", "loser"]))
-    assert "Juice is first, but was seen too seldom to place." in words(report)
+    assert "No item is clearly ahead of any other. Juice leads this count." in words(report)
     assert re.findall(r"(\w+) †", words(report)) == ["Juice"]
 
 

@@ -37,7 +37,7 @@ def html_tables(report):
                 unescape(re.sub("<.*?>", "", cell))
                 for cell in re.findall("<t[hd][^>]*>(.*?)</t[hd]>", row, re.DOTALL)
             ]
-            for row in table.split("<tr>")[1:]
+            for row in table.split("<tr")[1:]
         ]
         for table in re.findall("<table>(.*?)</table>", report.to_html(), re.DOTALL)
     ]

@@ -7,6 +7,7 @@ rankings apart, as a rater and a round do. With only two columns, the rows come 
 
 import numpy as np
 
+from ..._backend import add_up
 from ..._typing import Floats, Integers
 from .._plan import Plan
 from .._result import Reading
@@ -44,6 +45,10 @@ def read_long(table: Table, plan: Plan, log: Log) -> Reading:
     items, names = _items(item_column, ranked, plan, log)
     rows = np.flatnonzero(ranked & (items >= 0))
     entries = _pooled(Entries(owners[rows], items[rows], values[rows]), rows, names, plan, log)
+    scores = None
+    if plan.layout == "long-scores" and plan.common_sign is not None:
+        where, shape = (entries.rows, entries.items), (len(first_rows), len(names))
+        scores = add_up(-plan.common_sign * entries.places, where, shape)
     marks = Entries(owners, items, values).take(ranked & (items == OVERVOTE))
     entries = Entries(*map(np.concatenate, zip(entries, marks, strict=True))).in_order()
     found = Log()
@@ -51,7 +56,8 @@ def read_long(table: Table, plan: Plan, log: Log) -> Reading:
     log.include(found, first_rows)
     # A rater who is asked again and again about a few of the items was offered only those.
     offered = len(keys) > 1 and np.median(count_ranked(ranks)) < len(names)
-    return Reading(ranks, names, None, first_rows, owners, unranked="ignore" if offered else None)
+    unranked = "ignore" if offered else None
+    return Reading(ranks, names, None, first_rows, owners, unranked=unranked, scores=scores)
 
 
 def _values(table: Table, plan: Plan, log: Log) -> Floats:

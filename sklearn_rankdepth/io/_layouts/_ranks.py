@@ -27,7 +27,7 @@ from .._text._guess import (
     rank_patterns,
 )
 from .._text._messages import Log, RankingFileError, quote, remedy
-from .._text._numbers import distinct_numbers, pool_rows, read_matrix, values_to_ranks
+from .._text._numbers import as_items, distinct_numbers, pool_rows, read_matrix, values_to_ranks
 from .._text._words import ALSO_ITEM, SUMMARY, says
 from ._rank_doubts import weigh
 
@@ -74,14 +74,20 @@ def read_wide(table: Table, plan: Plan, log: Log) -> Reading:
         values *= plan.signs
     items = plan.conventions.items or names
     if plan.repeats == "raise":
-        return Reading(rank_values(values, names, plan, log), items, question)
+        return Reading(
+            rank_values(values, names, plan, log),
+            items,
+            question,
+            scores=own_scores(values, names, plan),
+        )
     if plan.id_column is None:
         raise RankingFileError("`repeats` pools the rows that have one id. Set `id_column`.")
     owners, rows = row_groups(table.columns[plan.id_column])
     found = Log()
-    ranks = rank_values(pool_rows(owners, values, plan.repeats), names, plan, found)
+    values = pool_rows(owners, values, plan.repeats)
+    ranks = rank_values(values, names, plan, found)
     log.include(found, rows)
-    return Reading(ranks, items, question, rows, owners)
+    return Reading(ranks, items, question, rows, owners, scores=own_scores(values, names, plan))
 
 
 def _are_impossible(values: Floats, n_items: int) -> np.ndarray:
@@ -103,6 +109,13 @@ def _fault_impossible_ranks(values: Floats, names: list[str], plan: Plan, log: L
 
 def rank_values(values: Floats, names: list[str], plan: Plan, log: Log) -> Ranks:
     return values_to_ranks(values, names, plan.layout == "scores", plan.conventions, log)
+
+
+def own_scores(values: Floats, names: list[str], plan: Plan) -> Floats | None:
+    """Give the scores as the file has them, from `values` in which higher is better."""
+    if plan.layout != "scores" or plan.common_sign is None:
+        return None
+    return plan.common_sign * as_items(values, names, plan.conventions)
 
 
 def names_of_items(headed: list[str] | None, n_items: int, items: list[str] | None) -> list[str]:

@@ -51,7 +51,7 @@ from .._text._words import (
     names_a_score,
     says,
 )
-from ._ranks import names_of_items, rank_values
+from ._ranks import names_of_items, own_scores, rank_values
 
 # Columns of two ranks are rankings too easily, unless the headings name judges.
 _FEWEST_ITEMS = 3
@@ -91,7 +91,9 @@ def read_wide_down(table: Table, plan: Plan, log: Log) -> Reading:
     values, names = _one_row_each(values[sound], [names[row] for row in sound], sound, plan)
     found = Log()
     ranks = rank_values(values.T, names, plan, found)
-    return _by_column(ranks, plan.conventions.items or names, found, table, plan, log)
+    reading = _by_column(ranks, plan.conventions.items or names, found, table, plan, log)
+    reading.scores = own_scores(values.T, names, plan)
+    return reading
 
 
 def _row_names(table: Table, plan: Plan) -> list[str]:

@@ -96,16 +96,14 @@ def values_to_ranks(
     values: Floats, names: list[str], scores: bool, conventions: Conventions, log: Log
 ) -> Ranks:
     """Rank each row, with the columns laid out as `conventions.items` if that is given."""
-    if conventions.items is not None:
-        values = _as_items(values, names, conventions.items, conventions)
-        names = conventions.items
+    values, names = as_items(values, names, conventions), conventions.items or names
     return settle_ties(to_ranks(-values if scores else values), names, conventions, log)
 
 
-def _as_items(
-    values: Floats, names: list[str], items: list[str], conventions: Conventions
-) -> Floats:
-    if names == items:
+def as_items(values: Floats, names: list[str], conventions: Conventions) -> Floats:
+    """Lay the columns out as `conventions.items`, if that is given."""
+    items = conventions.items
+    if items is None or names == items:
         return values
     check_size(len(values), len(items))
     lookup, taken = Lookup(items), set()

@@ -42,6 +42,7 @@ def _source(analysis: Analysis) -> Findings:
         "file": survey.file,
         "question": survey.question,
         "layout": survey.layout,
+        "may_be_ballots": survey.may_be_ballots,
         "reading": {
             "id": survey.ids[0],
             "line": int(survey.lines[0]),

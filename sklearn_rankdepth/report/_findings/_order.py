@@ -1,15 +1,22 @@
 """The findings on the consensus, and on each item's place in it."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 
-from ..._backend import TOLERANCE, are_counts
+from ..._backend import TOLERANCE, Cells
 from ..._typing import Array
-from ...consensus._agreement import concordance_pvalue, item_statistics
+from ...consensus._agreement import item_statistics
 from ...consensus._connectivity import hardly_share_items
 from ...consensus._majorities import MOST_ITEMS, head_to_head_winner, majority, overruled
+from ...io._text import says
 from .._analysis import LEAST_VOTERS, Analysis
 from .._input import traits_of
 from ._values import Findings, finite, of_majority
+
+_MOST_PLACES_LISTED = 10
+_WRITE_IN = re.compile(r"^(?:others?|something else|write ?-?ins?)\W*(?:$|\(|please|specify)")
 
 
 def consensus_findings(analysis: Analysis) -> Findings:
@@ -28,6 +35,9 @@ def consensus_findings(analysis: Analysis) -> Findings:
         "consensus_depth": float(analysis.detector.score_samples(ranks[None])[0]),
         "margin_of_victory": _margin(analysis),
         "intervals": _intervals(analysis),
+        "too_few_to_test": analysis.too_few_to_test,
+        "any_ahead": analysis.any_ahead,
+        "clear_winner": analysis.clear_winner,
         "interval_method": None if analysis.intervals is None else analysis.intervals.method,
         "untrimmed_consensus": analysis.ordering(untrimmed),
         "n_trimmed": analysis.survey.count(~analysis.kept),
@@ -75,12 +85,7 @@ def _intervals(analysis: Analysis) -> list[Findings] | None:
 
 def item_findings(analysis: Analysis) -> Findings:
     survey = analysis.survey
-    found, concordance = item_statistics(analysis.sample, analysis.settings.unranked), None
-    if found.concordance is not None:
-        # Friedman's test needs rankings that are independent, and count equally.
-        testable = are_counts(survey.weights) and not (analysis.raters or analysis.tasks)
-        pvalue = concordance_pvalue(analysis.sample, found.concordance) if testable else None
-        concordance = {"w": float(found.concordance), "pvalue": pvalue}
+    found, places = analysis.item_statistics, _places_taken(analysis)
     order = np.argsort(analysis.ranks)
     level = _level_with_previous(analysis, order, found.mean_rank)
     least = min(LEAST_VOTERS, survey.count()) if analysis.settings.unranked == "ignore" else 0
@@ -92,13 +97,40 @@ def item_findings(analysis: Analysis) -> Findings:
                 "n_ranked": int(found.n_ranked[item]),
                 "mean_rank": finite(found.mean_rank[item]),
                 "first_share": finite(found.first_share[item]),
+                "mean_score": None
+                if survey.mean_scores is None
+                else finite(survey.mean_scores[item]),
+                "places": None if places is None else places[item],
                 "level_with_previous": bool(is_level),
                 "seldom_seen": bool(seldom[item]),
             }
             for item, is_level in zip(order, level, strict=True)
         ],
-        "concordance": concordance,
+        "concordance": _concordance(analysis),
     }
+
+
+def _places_taken(analysis: Analysis) -> list[list[int]] | None:
+    """Each item's places in a few rankings, best first. Tied items share the better place."""
+    survey = analysis.survey
+    if survey.count() > _MOST_PLACES_LISTED:
+        return None
+    rows = np.repeat(np.arange(len(survey.voters)), survey.voters.astype(np.intp))
+    cells = Cells.of(survey.X[rows], "ignore")
+    by_item = cells.with_values(cells.ranks - cells.tie_sizes() + 1).tocsc()
+    return [sorted(places.tolist()) for places in np.split(by_item.data, by_item.indptr[1:-1])]
+
+
+def _concordance(analysis: Analysis) -> Findings | None:
+    if (w := analysis.item_statistics.concordance) is None:
+        return None
+    items, sample, without = analysis.survey.items, analysis.sample, None
+    is_write_in = np.array([says(_WRITE_IN, name) for name in items])
+    if is_write_in.sum() == 1 and len(items) > 2:
+        rest = replace(sample, X=sample.X[:, np.flatnonzero(~is_write_in)])
+        w_of_rest = item_statistics(rest, analysis.settings.unranked).concordance
+        without = {"item": items[is_write_in.argmax()], "w": float(w_of_rest or 0)}
+    return {"w": float(w), "pvalue": analysis.concordance_pvalue, "without_write_in": without}
 
 
 def _level_with_previous(analysis: Analysis, order: Array, mean_ranks: Array) -> Array:
@@ -144,6 +176,7 @@ def leaderboard_findings(analysis: Analysis) -> Findings:
     is_board = fit is not None or traits_of(analysis.survey.layout).scores
     if is_board and analysis.intervals is not None:
         ahead = analysis.intervals.ahead(simultaneous=False)[np.ix_(order, order)]
+        ahead[0, 1:] |= analysis.clear_winner is not None
         close = ~(ahead | ahead.T | np.eye(len(order), dtype=bool))
         found["not_told_apart"] = [
             {"item": item, "places": (np.flatnonzero(others) + 1).tolist()}

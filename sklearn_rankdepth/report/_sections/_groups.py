@@ -65,4 +65,6 @@ def _verdict(compared: Findings, say: Wording) -> str:
         f"The groups differ {how} ({evidence}), which accounts for "
         f"{compared['effect_size']:.1%} of the variation in answers."
     )
+    if "location" not in compared["differs_in"]:
+        sentences.append("They may also differ in what they prefer, though that is not shown.")
     return " ".join(sentences)

@@ -1,8 +1,9 @@
 """The table of the consensus, and the drawing of several orders side by side."""
 
-from collections.abc import Sequence
-from itertools import accumulate
-from typing import Any
+from collections.abc import Callable, Sequence
+from math import floor, log10
+
+import numpy as np
 
 from ...consensus._majorities import LEVEL
 from .._analysis import LEAST_VOTERS, N_RESAMPLES
@@ -11,6 +12,8 @@ from .._findings import Findings
 from .._wording import MOST_IN_ORDER, Wording, highest, movers, percent, pvalue, span
 
 _NEARLY_ALL = 0.99
+# A write-in carries much of the agreement if less than this share is left without it.
+_LEFT_WITHOUT_WRITE_IN = 2 / 3
 _METHODS = {
     "borda": "Items are ordered by mean rank (Borda).",
     "strength": "Items are ordered by strength (Bradley-Terry for battles, else Plackett-Luce), "
@@ -26,65 +29,108 @@ _PAIRS = (
 def order(
     found: Findings, say: Wording, most_items: int, shares: Sequence[Sequence[float]] | None
 ) -> list[Block]:
-    about = filter(None, [_method(found), _agreement(found), _second_opinion(found, say)])
+    about = [
+        _method(found),
+        _agreement(found),
+        write_in_note(found, say),
+        _second_opinion(found, say),
+    ]
+    method = Paragraph(" ".join(filter(None, about)))
     return [
         _table(found, say, most_items, shares),
         Paragraph(" ".join(_key(found, say, most_items, shares)), "quiet"),
-        Details("How the order was found", [Paragraph(" ".join(about)), Figure("pairs", _PAIRS)]),
+        Details("How the order was found", [method, Figure("pairs", _PAIRS)]),
     ]
 
 
 def _table(
     found: Findings, say: Wording, most_items: int, shares: Sequence[Sequence[float]] | None
 ) -> Table:
-    statistics, intervals = found["item_statistics"][:most_items], found["intervals"]
-    level = [one["level_with_previous"] for one in found["item_statistics"]] + [False]
-    places = accumulate((0 if level[k] else k + 1 for k in range(len(statistics))), max)
+    statistics = found["item_statistics"][:most_items]
     columns: dict[str, Sequence[str | Places]] = {
-        "": [
-            f"{place}{'=' if level[k] or level[k + 1] else '.'}" for k, place in enumerate(places)
-        ],
+        "": _numbers(found["item_statistics"])[:most_items],
         "Item": [say.item(one["item"]) + " †" * one["seldom_seen"] for one in statistics],
+        **_place_columns(found, statistics, shares),
     }
-    if intervals:
-        columns["Tier"] = [str(one["tier"]) for one in intervals]
-    if intervals or shares:
-        level_of = {"tests": " (95%)", "bootstrap": " (approx.)", None: ""}
-        ends: list[Any] = [(one["low"], one["high"]) for one in intervals or ()] or [None] * len(
-            statistics
-        )
-        columns["Place" + level_of[found["interval_method"]]] = [
-            Places(
-                span(*end) if end else "",
-                k + 1,
-                end,
-                len(found["items"]),
-                shares[k] if shares else (),
-            )
-            for k, end in enumerate(ends[:most_items])
-        ]
-    main = len(columns)
+    n_main = len(columns)
     if strengths := found["strengths"]:
-        columns["Strength" if strengths[0]["low"] is None else "Strength (95%)"] = [
-            _strength(one) for one in strengths[:most_items]
-        ]
+        columns |= _strength_column(strengths[:most_items], found["too_few_to_test"])
     battles = found["layout"] == "battles"
     if any(one["n_ranked"] < _NEARLY_ALL * found["n_rankings"] for one in statistics):
         columns["Battles" if battles else "Ranked in"] = [f"{s['n_ranked']:,}" for s in statistics]
-    firsts = [
-        "" if one["first_share"] is None else percent(one["first_share"]) for one in statistics
-    ]
     if not battles:
-        ranks = [one["mean_rank"] for one in statistics]
-        columns["Mean rank"] = ["" if rank is None else f"{rank:,.2f}" for rank in ranks]
-    columns["Won" if battles else "First"] = firsts
-    return Table(list(columns), list(zip(*columns.values(), strict=False)), list(columns)[main:-1])
+        columns["Mean rank"] = _cells(statistics, "mean_rank", "{:,.2f}".format)
+    columns["Won" if battles else "First"] = _cells(statistics, "first_share", percent)
+    if means := [one["mean_score"] for one in statistics if one["mean_score"] is not None]:
+        # Three digits of the leader's.
+        decimals = max(2 - floor(log10(abs(means[0]) or 1)), 0)
+        columns["Mean score"] = _cells(statistics, "mean_score", f"{{:,.{decimals}f}}".format)
+    rows = list(zip(*columns.values(), strict=True))
+    return Table(list(columns), rows, list(columns)[n_main:-1], _dividers(found, most_items))
 
 
-def _strength(one: Findings) -> str:
-    if one["low"] is None:
-        return f"{one['score']:+.2f}"
-    return f"{one['score']:+.2f} ({one['low']:+.2f} to {one['high']:+.2f})"
+def _cells(statistics: list[Findings], key: str, write: Callable[[float], str]) -> list[str]:
+    return ["" if one[key] is None else write(one[key]) for one in statistics]
+
+
+def _numbers(statistics: list[Findings]) -> list[str]:
+    """Such as "1.", "2=", "2=" and "4."."""
+    level = [one["level_with_previous"] for one in statistics] + [False]
+    numbers, place = [], 1
+    for k in range(len(statistics)):
+        place = place if level[k] else k + 1
+        numbers.append(f"{place}{'=' if level[k] or level[k + 1] else '.'}")
+    return numbers
+
+
+def _place_columns(
+    found: Findings, statistics: list[Findings], shares: Sequence[Sequence[float]] | None
+) -> dict[str, Sequence[str | Places]]:
+    """Intervals that would all read "1 to 20" give way to the places that each item took."""
+    columns: dict[str, Sequence[str | Places]] = {}
+    n_items, heading = len(found["items"]), "Place"
+    ends: list[tuple[int, int] | None] = [None] * len(statistics)
+    if found["any_ahead"]:
+        heading += " (95%)" if found["interval_method"] == "tests" else " (approx.)"
+        ends = [(one["low"], one["high"]) for one in found["intervals"][: len(statistics)]]
+    if found["any_ahead"] or shares:
+        columns[heading] = [
+            Places(span(*end) if end else "", k + 1, end, n_items, shares[k] if shares else ())
+            for k, end in enumerate(ends)
+        ]
+    if _shows_places_taken(found):
+        columns["Places taken"] = [", ".join(map(str, one["places"])) for one in statistics]
+    return columns
+
+
+def _shows_places_taken(found: Findings) -> bool:
+    are_listed = found["item_statistics"][0]["places"] is not None
+    return are_listed and not found["any_ahead"] and found["layout"] != "battles"
+
+
+def _dividers(found: Findings, most_items: int) -> list[int]:
+    """The numbers of items from the top that are all clearly ahead of all the rest."""
+    if not found["any_ahead"]:
+        return []
+    low, high = (np.array([one[end] for one in found["intervals"]]) for end in ("low", "high"))
+    worst_above = np.maximum.accumulate(high)
+    best_below = np.minimum.accumulate(low[::-1])[::-1]
+    n_shown = min(len(low), most_items)
+    return [k for k in range(1, n_shown) if worst_above[k - 1] <= k < best_below[k]]
+
+
+def _strength_column(strengths: list[Findings], too_few: bool) -> dict[str, Sequence[str | Places]]:
+    if too_few or all(one["low"] is None and one["high"] is None for one in strengths):
+        return {"Strength": [f"{one['score']:+.2f}" for one in strengths]}
+    cells = [f"{one['score']:+.2f} ({_range(one['low'], one['high'])})" for one in strengths]
+    return {"Strength (95%)": cells}
+
+
+def _range(low: float | None, high: float | None) -> str:
+    """An end that the data leaves open is None."""
+    if low is None:
+        return "any" if high is None else f"{high:+.2f} or less"
+    return f"{low:+.2f} or more" if high is None else f"{low:+.2f} to {high:+.2f}"
 
 
 def _key(
@@ -95,13 +141,14 @@ def _key(
         sentences.append(
             f"These are the first {most_items} of {n_items:,} items; {say.json} lists all."
         )
-    if found["intervals"]:
-        sentences.append(
-            "Tier 1 holds the items that no other is clearly ahead of, tier 2 the same among the "
-            "rest, and so on. Place is the range that the data leaves open."
-        )
-    if found["interval_method"] == "bootstrap":
+    if found["any_ahead"]:
+        sentences.append("Place is the range that the data leaves open.")
+    if found["any_ahead"] and found["interval_method"] == "bootstrap":
         sentences.append(f"It comes from {N_RESAMPLES} resamples, and is approximate.")
+    if _dividers(found, most_items):
+        sentences.append("All the items above a line are clearly ahead of all those below it.")
+    if _shows_places_taken(found):
+        sentences.append("Places taken are the item's places in the rankings, best first.")
     if found["layout"] == "battles":
         sentences.append("A tie is half a win.")
     if shares:
@@ -136,6 +183,18 @@ def _agreement(found: Findings) -> str:
     verdict = "more" if concordance["pvalue"] <= LEVEL else "not clearly more"
     return (
         f"{text} {measure}, which is {verdict} than chance gives ({pvalue(concordance['pvalue'])})."
+    )
+
+
+def write_in_note(found: Findings, say: Wording) -> str:
+    """Nearly everyone puts "Other" last, which passes for agreement."""
+    concordance = found["concordance"]
+    without = concordance and concordance["without_write_in"]
+    if not without or without["w"] > _LEFT_WITHOUT_WRITE_IN * concordance["w"]:
+        return ""
+    return (
+        f"Much of the agreement is only on where to put “{say.item(without['item'])}”: Kendall's W "
+        f"is {concordance['w']:.2f} with it, and {without['w']:.2f} without."
     )
 
 

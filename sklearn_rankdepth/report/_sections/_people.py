@@ -14,7 +14,12 @@ _RATER_PLOT = "Each rater's depth among the others. With few rankings it is unce
 
 
 def outliers(found: Findings, say: Wording) -> list[Block]:
-    entries = [_entry(entry, found, say) for entry in found["least_deep"] if entry["outlier"]]
+    flagged, threshold = (
+        [one for one in found["least_deep"] if one["outlier"]],
+        found["outlier_threshold"],
+    )
+    decimals = _decimals_to_part([one["depth"] for one in flagged], threshold)
+    entries = [_entry(entry, decimals, found, say) for entry in flagged]
     if found["panel"]:
         return _panel(found, say) + ([Entries(entries)] if entries else [])
     if not entries:
@@ -22,7 +27,7 @@ def outliers(found: Findings, say: Wording) -> list[Block]:
     verb = "is an outlier" if found["n_outliers"] == 1 else "are outliers"
     text = (
         f"{counted(found['n_outliers'], 'ranking')} {verb}, with a depth below "
-        f"{found['outlier_threshold']:.2f}. {_DEPTH} An unusual answer need not be a wrong one."
+        f"{threshold:.{decimals}f}. {_DEPTH} An unusual answer need not be a wrong one."
     )
     if sum(entry["count"] for entry in found["least_deep"]) < found["n_outliers"]:
         text += f" To list them all, use {say.csv}."
@@ -30,10 +35,21 @@ def outliers(found: Findings, say: Wording) -> list[Block]:
     return [Paragraph(text), Details("The least typical", least)]
 
 
-def _entry(entry: Findings, found: Findings, say: Wording) -> str:
+def _decimals_to_part(depths: list[float], threshold: float) -> int:
+    """Enough that none of the depths is printed as the threshold that it lies below."""
+    decimals = 2
+    while any(
+        depth < threshold and round(depth, decimals) == round(threshold, decimals)
+        for depth in depths
+    ):
+        decimals += 1
+    return decimals
+
+
+def _entry(entry: Findings, decimals: int, found: Findings, say: Wording) -> str:
     who = say.who(entry["ids"], entry["lines"], entry["count"])
     moved = say.departure(entry["ordering"], found["consensus"])
-    return f"{who[0].upper()}{who[1:]}, depth {entry['depth']:.2f}: {moved}"
+    return f"{who[0].upper()}{who[1:]}, depth {entry['depth']:.{decimals}f}: {moved}"
 
 
 def _panel(found: Findings, say: Wording) -> list[Block]:
@@ -124,8 +140,9 @@ def _slot_bias(judged: Findings) -> list[Block]:
     return [Paragraph(text)]
 
 
-def agreement_of_two(judged: Findings) -> str:
-    counts = judged["agreement"]
+def agreement_of_two(judged: Findings | None) -> str:
+    if not judged or not (counts := judged["agreement"]):
+        return ""
     names = listed(sorted(isolate(one["name"]) for one in judged["raters"] if one["n_rankings"]))
     if not counts["n_compared"]:
         return f"The two raters, {names}, never compared the same items on the same task."

@@ -9,7 +9,7 @@ _TOP = 3
 _MOST_MAJORITIES = 3
 # A large file shows even a lean that changes nothing. This one wins 52.5% of level battles.
 _LEAST_LEAN = 0.05
-_READINGS = {"last": "counted as last", "ignore": "not compared"}
+READINGS = {"last": "counted as last", "ignore": "not compared"}
 
 
 def warnings_for(found: Findings, say: Wording) -> list[str]:
@@ -150,18 +150,23 @@ def _split(found: Findings, say: Wording) -> Iterator[str]:
     yield text
 
 
+def depends_on_missing(found: Findings) -> bool:
+    """Whether the other meaning of a missing item gives another top three."""
+    other = found["other_reading"]
+    return other is not None and other["consensus"][:_TOP] != found["consensus"][:_TOP]
+
+
 def _other_reading(found: Findings, say: Wording) -> Iterator[str]:
-    if not (other := found["other_reading"]) or found["lists_share_few_items"]:
+    if not depends_on_missing(found) or found["lists_share_few_items"]:
         return
+    other = found["other_reading"]
     ours, theirs = found["consensus"], other["consensus"]
-    if ours[:_TOP] == theirs[:_TOP]:
-        return
     leader = ""
     if ours[0] not in theirs[:_TOP]:
         leader = f", and {say.item(ours[0])} falls to place {theirs.index(ours[0]) + 1:,}"
     yield (
         f"The top three depend on what a missing item means. Here it is "
-        f"{_READINGS[found['unranked']]}. If it is {_READINGS[other['unranked']]} "
+        f"{READINGS[found['unranked']]}. If it is {READINGS[other['unranked']]} "
         f"({say.options(unranked=other['unranked'])}), they are {say.items(theirs[:_TOP])}"
         f"{leader}. Use last if missing "
         "means worse than the rest, and ignore if it means not tried."
