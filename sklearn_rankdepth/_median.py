@@ -8,10 +8,11 @@ from sklearn.base import TransformerMixin
 from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
-from ._backend import Metric, closeness_to_nearest, summarise
+from ._backend import Metric, Sample, closeness_to_nearest, summarise
 from ._base import DepthEstimator, all_or_nothing, computed_attribute
 from ._camps import BlocClassifier
 from ._typing import Array, Floats, Integers, Seed
+from ._utils import warn
 from ._validation import (
     check_choice,
     check_count,
@@ -26,6 +27,7 @@ from ._validation import (
 from .consensus._aggregators import AGGREGATORS, Electorate
 from .consensus._connectivity import summary_groups, warn_if_disconnected
 from .consensus._intervals import METHODS, RankIntervals, find_intervals
+from .consensus._majorities import majority_favourite
 from .consensus._median import check_effort
 from .consensus._resampling import Resampling
 from .consensus._trimming import DepthSelector, PathRecord, Recipe, Trimmed, check_trimming
@@ -194,9 +196,29 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         -------
         DepthTrimmingMedian
             The fitted estimator.
+
+        Warns
+        -----
+        UserWarning
+            If a share is trimmed, and the item that most rankings put first is then not first.
         """
-        self._fit(X, sample_weight)
+        trimmed = self._fit(X, sample_weight)
+        if self.threshold is None and not isinstance(self.trim, str) and not self.support_.all():
+            self._warn_if_overruled(trimmed.sample)
         return self
+
+    def _warn_if_overruled(self, sample: Sample) -> None:
+        """A share is dropped whatever the data, so it may take a majority's favourite with it."""
+        if (favourite := majority_favourite(sample)) is None:
+            return
+        item, weight, total = favourite
+        if self.median_[item] != 1:
+            name, leader = self._items.tolist()[item], self.ordering_.tolist()[0]
+            warn(
+                f"trim={self.trim:g} overrules a majority: {weight:,.10g} of {total:,.10g} "
+                f"rankings put {name!r} first, but after trimming {leader!r} is first. To count "
+                "every ranking, use trim=0."
+            )
 
     def _fit(self, X: Any, sample_weight: Any) -> Trimmed:
         """`fit`, for a caller that needs the cut."""

@@ -5,20 +5,30 @@ preferred, equal values are ties and NaN is unranked. See :doc:`/rankings`.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, overload
+from dataclasses import dataclass, replace
+from typing import Any, Self, overload
 
 import numpy as np
 from scipy.sparse import issparse
+from sklearn import get_config
 from sklearn.frozen import FrozenEstimator
 from sklearn.metrics import make_scorer
 from sklearn.pipeline import Pipeline
 from sklearn.utils.metadata_routing import MetadataRequest
 
-from ._backend import RBO, Metric, Rule, all_distances, closeness_to_nearest, row_distances
+from ._backend import (
+    RBO,
+    Metric,
+    Rule,
+    all_distances,
+    closeness_to_nearest,
+    median_closeness,
+    row_distances,
+)
 from ._typing import Floats, Rows
 from ._validation import (
     as_rows,
+    check_choice,
     check_count,
     check_metric,
     check_number,
@@ -256,10 +266,11 @@ def consensus_score(
     *,
     metric: str | Metric = "kendall",
     unranked: str = "raise",
+    average: str = "nearest",
     locality: float = 0.5,
     sample_weight: Any = None,
 ) -> float:
-    """Mean closeness of a consensus to the rankings that are nearest to it.
+    """How close a consensus is to the rankings, without regard to a distant minority.
 
     The mean over all rankings is the wrong guide for tuning a robust consensus, since the
     untrimmed median maximises it, contamination included. The nearest half is blind to a
@@ -276,31 +287,53 @@ def consensus_score(
         The distance, as in :func:`paired_distances`.
     unranked : {"raise", "last", "ignore"}, default="raise"
         What an unranked item means.
+    average : {"nearest", "median"}, default="nearest"
+        "nearest" is the mean over the nearest rankings. "median" is the closeness of the median
+        ranking, each on the pairs that it orders. It is the better guide for a search, since it
+        gives no reward for siding with the most united half. It is interpolated between equal
+        values (Parzen's mid-quantile), so on battles it is the mean.
     locality : float in (0, 1], default=0.5
-        The nearest share of `X`, over which the mean is taken.
+        The nearest share of `X`, under ``average="nearest"``.
     sample_weight : array-like of shape (n_rankings,), optional
         A whole-number weight equals repeating the row.
 
     Returns
     -------
     float
-        One minus the mean normalised distance, from 0 to 1.
+        One minus the normalised distance, from 0 to 1.
 
     Examples
     --------
     >>> consensus_score([[1, 2, 3], [1, 2, 3], [3, 2, 1]], [1, 2, 3])
     1.0
     """
-    locality = check_number(locality, "locality", 0, 1, "(]")
+    locality = _check_average(average, locality)
     rule = check_rule(metric, unranked)
     sample = check_sample(X, rule, sample_weight, allow_dask=True, allow_sparse=True)
     items = item_labels(column_names(X), sample.n_items)
     ranking = check_ranking(consensus, rule, "consensus", items)
+    if average == "median":
+        return median_closeness(sample, rule, ranking)
     return closeness_to_nearest(sample, rule, ranking, locality)
 
 
+def _check_average(average: str, locality: float) -> float:
+    check_choice(average, "average", ("nearest", "median"))
+    locality = check_number(locality, "locality", 0, 1, "(]")
+    if average == "median" and locality != 0.5:
+        raise ValueError(
+            "locality means nothing with average='median', which always looks at the middle "
+            "ranking. Leave it out, or use average='nearest'."
+        )
+    return locality
+
+
 def consensus_scorer(
-    *, metric: str | Metric = "kendall", unranked: str = "raise", locality: float = 0.5
+    *,
+    metric: str | Metric = "kendall",
+    unranked: str = "raise",
+    average: str = "nearest",
+    locality: float = 0.5,
 ) -> Callable[..., float]:
     """Make :func:`consensus_score` of an estimator's `median_` a `scoring` argument.
 
@@ -313,13 +346,16 @@ def consensus_scorer(
         The distance, as in :func:`consensus_score`.
     unranked : {"raise", "last", "ignore"}, default="raise"
         What an unranked item means.
+    average : {"nearest", "median"}, default="nearest"
+        As in :func:`consensus_score`. Use "median" to tune the trimming.
     locality : float in (0, 1], default=0.5
-        The nearest share of the sample that counts.
+        The nearest share of the sample that counts, under ``average="nearest"``.
 
     Returns
     -------
     callable
-        A scorer, called as ``scorer(estimator, X)``. It takes `sample_weight`.
+        A scorer, called as ``scorer(estimator, X)``. It takes `sample_weight`, and asks for it
+        under metadata routing unless its ``set_score_request`` says otherwise.
 
     Examples
     --------
@@ -329,13 +365,15 @@ def consensus_scorer(
     1.0
     """
     check_rule(metric, unranked)
-    check_number(locality, "locality", 0, 1, "(]")
-    return _ConsensusScorer({"metric": metric, "unranked": unranked, "locality": locality})
+    _check_average(average, locality)
+    options = {"metric": metric, "unranked": unranked, "average": average, "locality": locality}
+    return _ConsensusScorer(options)
 
 
 @dataclass
 class _ConsensusScorer:
     options: dict[str, Any]
+    weight_request: bool | str | None = True
 
     def __call__(self, estimator: Any, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         estimator, X = _innermost(estimator, X)
@@ -355,8 +393,19 @@ class _ConsensusScorer:
 
     def get_metadata_routing(self) -> MetadataRequest:
         request = MetadataRequest(owner="consensus_scorer")
-        request.score.add_request(param="sample_weight", alias=True)
+        request.score.add_request(param="sample_weight", alias=self.weight_request)
         return request
+
+    def set_score_request(self, *, sample_weight: bool | str | None) -> Self:
+        """Say whether, or under what name, metadata routing is to pass the weights."""
+        if not get_config()["enable_metadata_routing"]:
+            raise RuntimeError(
+                "set_score_request needs metadata routing. Turn it on with "
+                "sklearn.set_config(enable_metadata_routing=True)."
+            )
+        replace(self, weight_request=sample_weight).get_metadata_routing()  # Checks the value.
+        self.weight_request = sample_weight
+        return self
 
 
 def _innermost(estimator: Any, X: Any) -> tuple[Any, Any]:

@@ -93,6 +93,11 @@ def chunk(n_items, block, block_id=None):
     return Mallows(range(n_items), 0.95).sample(len(block), block_id[0]).astype(np.uint8)
 
 
+def test_on_dask(X):
+    groups = da.arange(len(X), chunks=X.chunks[0], dtype=np.int32) % 2
+    return DepthHomogeneityTest(random_state=0).fit(X, groups.astype(np.uint8))
+
+
 def cluster():
     header("Job on 2 workers", "Rankings a second", "10⁹ rankings would take")
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
@@ -105,7 +110,9 @@ def cluster():
             for name, job in [
                 ("Depth", lambda X: depth(X).mean().compute()),
                 ("Outliers", lambda X: flags(X).mean().compute()),
+                ("Mahalanobis outliers", lambda X: flags(X, method="mahalanobis").mean().compute()),
                 ("Default trimming", trimmed),
+                ("The group test", test_on_dask),
             ]:
                 start = time.perf_counter()
                 job(X)

@@ -49,9 +49,11 @@ from ._hashing import scramble
 from ._levels import (
     N_BINS,
     Levels,
+    bin_of,
     closeness_to_nearest,
     cut_levels,
     histogram,
+    median_closeness,
     select,
     summarise_bands,
     weighted_mean,

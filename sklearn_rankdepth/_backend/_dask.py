@@ -76,6 +76,9 @@ def _merge(parts: list[T]) -> T:
 
 
 def _refuse_gathering(result: T) -> T:
+    if isinstance(result, list):
+        for part in result:
+            _refuse_gathering(part)
     if isinstance(result, RowSummary) and len(result.rows) > MAX_DISTINCT_ROWS:
         raise ValueError(
             f"metric={result.rule.metric.name!r} keeps every distinct ranking, and this Dask array "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -14,6 +14,7 @@ from .._typing import Array, Rows
 from ._cells import ranked_counts
 from ._exact import TOLERANCE
 from ._metrics import Rule
+from ._ranks import ordered_pairs
 from ._sample import Sample
 from .summaries import Summary, summarise, summary_cost
 
@@ -66,7 +67,7 @@ def cut_levels(
     wanted[bins] = True
     levels = sample.fold(partial(_levels_in_bins, wanted, largest), values)
     skipped = np.cumsum(np.where(wanted, 0, in_bin))
-    through = np.cumsum(levels.sums[0]) + skipped[_bin(levels.values, largest)]
+    through = np.cumsum(levels.sums[0]) + skipped[bin_of(levels.values, largest)]
     found = np.searchsorted(through, masses, side="right")
     return levels.values[np.minimum(found, len(through) - 1)]
 
@@ -74,6 +75,23 @@ def cut_levels(
 def weighted_median(sample: Sample, values: Any) -> float:
     """The median of values in [0, 1], equal to NumPy's on the repeated rows."""
     return float(cut_levels(sample, values, [0.5 - 2 * TOLERANCE, 0.5]).mean())
+
+
+def mid_median(sample: Sample, values: Any) -> float:
+    """Parzen's mid-quantile at 1/2, of values in [0, 1].
+
+    Each distinct value stands at the middle of its share, and straight lines join them. So unlike
+    the plain median it moves whenever the shares do. Of two values it is their weighted mean.
+    """
+
+    def shares(level: float) -> tuple[float, float]:
+        return weighted_mean(sample, values < level), weighted_mean(sample, values <= level)
+
+    median = float(cut_levels(sample, values, [0.5])[0])
+    below, through = shares(median)
+    neighbours = cut_levels(sample, values, [below * (1 - 4 * TOLERANCE), through])
+    levels = np.unique([median, *neighbours])
+    return float(np.interp(0.5, [np.mean(shares(level)) for level in levels], levels))
 
 
 def weighted_mean(sample: Sample, values: Any) -> float:
@@ -100,6 +118,19 @@ def closeness_to_nearest(sample: Sample, rule: Rule, ranking: Array, share: floa
     return to_nearest + missing * (1 - weighted_mean(sample, distance) - to_nearest)
 
 
+def median_closeness(sample: Sample, rule: Rule, ranking: Array) -> float:
+    """The `mid_median` of the rows' closeness to one ranking, each on the pairs that it orders."""
+    consensus = summarise(rule, ranking[None])
+    if rule.metric.sums_over == "pairs":
+        consensus = consensus.with_rule(ties="ignore")
+    weights = 1.0 if sample.weights is None else sample.weights
+    orders_any = sample.map(partial(ordered_pairs, unranked=rule.unranked)) > 0
+    if weighted_mean(sample, orders_any) == 0:
+        return 0.5
+    closeness = sample.keep(sample.depth(consensus))
+    return mid_median(replace(sample, weights=sample.keep(weights * orders_any)), closeness)
+
+
 def _incompleteness(unranked: str, X: Rows) -> Array:
     """From 0 for a row that speaks of every pair of items, to 1 for one that speaks of just one."""
     n_items, ranked = X.shape[1], ranked_counts(X)
@@ -114,18 +145,19 @@ def _check_some_weight(weight: float) -> None:
         raise ValueError("sample_weight is zero for every ranking. Give some of them weight.")
 
 
-def _bin(values: Array, largest: float) -> Array:
+def bin_of(values: Array, largest: float = 1.0) -> Array:
+    """Each value's bin in `histogram`."""
     return (values * (N_BINS / largest)).astype(np.intp)
 
 
 def _bin_weights(largest: float, _: Array, weights: Array | None, values: Array) -> Array:
-    return np.bincount(_bin(values, largest), weights, minlength=N_BINS + 1)
+    return np.bincount(bin_of(values, largest), weights, minlength=N_BINS + 1)
 
 
 def _levels_in_bins(
     wanted: Array, largest: float, _: Array, weights: Array | None, values: Array
 ) -> Levels:
-    rows, mass = select(weights, wanted.take(_bin(values, largest)))
+    rows, mass = select(weights, wanted.take(bin_of(values, largest)))
     return Levels.of(values[rows], [mass])
 
 

@@ -2,7 +2,8 @@
 
 `_estimator` and `_two_sample` are the public faces. The sample becomes a `_table` of counts,
 `_designs` says who may change group with whom, and `_permutation` runs the test, with the
-statistic of `_location`. `_evidence` then says how the groups differ.
+statistic of `_location`. A large sample gets `_block_shuffles`. `_evidence` then says how the
+groups differ.
 
 `_covariates` asks the same of several columns at once: they become the `_terms` of a regression,
 and are tested by `_sign_flips`. `_screening` is a rougher search, quick enough for every column of

@@ -57,9 +57,9 @@ class Design(ABC):
     def draw(self, n_splits: int, rng: np.random.Generator) -> Array:
         """Splits drawn uniformly at random."""
 
-    @abstractmethod
     def listed(self, batch: int) -> Iterator[Array]:
-        """All splits, `batch` at a time."""
+        """All splits, `batch` at a time. Only a design that can be `exact` needs this."""
+        raise NotImplementedError
 
 
 class FreeVoters(Design):

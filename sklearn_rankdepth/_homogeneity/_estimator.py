@@ -7,7 +7,16 @@ import numpy as np
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._backend import Metric, Sample, check_pairs_fit, count_voters, merge_all, summarise
+from .._backend import (
+    Metric,
+    Sample,
+    Summary,
+    check_pairs_fit,
+    count_voters,
+    merge_all,
+    summarise,
+    summarise_bands,
+)
 from .._base import all_or_nothing, computed_attribute
 from .._typing import Array, Floats, Seed
 from .._utils import check_memory, warn
@@ -19,9 +28,12 @@ from .._validation import (
     check_number,
     check_rankings,
 )
+from ._block_shuffles import Blocks, shuffle_blocks
+from ._designs import Design
 from ._evidence import (
     dispersion_pvalue,
     distances_within,
+    fold_dispersions,
     goes_beyond_agreement,
     independent_shares,
     members,
@@ -30,8 +42,8 @@ from ._evidence import (
     split_first_group,
 )
 from ._group_depths import GroupDepthEstimator
-from ._permutation import MAX_RANKINGS, Outcome, Permutations, Procedure, Statistic, combined_pvalue
-from ._table import MAX_LISTED_VOTERS, GroupTable, tabulate_groups
+from ._permutation import MAX_RANKINGS, Outcome, Permutations, Statistic, combined_pvalue
+from ._table import MAX_LISTED_VOTERS, NOT_COUNTS, GroupTable, tabulate_groups
 
 # Among no more voters than this, groups of one or two may well be meant.
 _FEW_VOTERS = 20
@@ -42,7 +54,8 @@ class DepthHomogeneityTest(GroupDepthEstimator):
 
     The default permutation test has two parts. *Location* compares the groups' pairwise
     matrices, whatever the metric. *Spread* compares the ranks of their pooled depths. The
-    smaller p-value is calibrated on the same permutations. See :doc:`/groups`.
+    smaller p-value is calibrated on the same permutations. On a large sample, and on Dask, it
+    permutes blocks of rankings, and its level is still exact. See :doc:`/groups`.
 
     Parameters
     ----------
@@ -111,7 +124,6 @@ class DepthHomogeneityTest(GroupDepthEstimator):
     (True, ('location',))
     """
 
-    _takes_dask = False
     _takes_sparse = True
 
     # What a test fitted without raters has, also in a format-1 pickle.
@@ -158,7 +170,7 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         Parameters
         ----------
         X : {array-like, sparse matrix} of shape (n_rankings, n_items)
-            Ranks.
+            Ranks. May be a Dask array, as may `y` and `sample_weight` with it.
         y : array-like of shape (n_rankings,)
             Each ranking's group.
         sample_weight : array-like of shape (n_rankings,), optional
@@ -181,32 +193,86 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         n_resamples = check_count(self.n_resamples, "n_resamples")
         sample = self._sample(X, rule, sample_weight, reset=True)
         self.classes_, group = check_groups(y, sample)
-        self._check_method(raters)
+        self._check_method(raters, sample)
+        if reference is not None:
+            reference = check_rankings(reference, rule, "reference", self._items, allow_sparse=True)
+            reference = summarise(rule, reference)
+        if sample.in_memory:
+            self._fit_in_memory(sample, group, raters, reference, n_resamples, rng)
+        else:
+            self._fit_on_dask(sample, group, reference, n_resamples, rng)
+        return self
+
+    def _fit_in_memory(
+        self,
+        sample: Sample,
+        group: Array,
+        raters: Any,
+        reference: Summary | None,
+        n_resamples: int,
+        rng: np.random.Generator,
+    ) -> None:
+        rule, permuted = self._rule(), self.method == "permutation"
         _warn_if_not_groups(len(self.classes_), count_voters(sample.row_weights()).sum())
-        permuted = self.method == "permutation"
         limit = MAX_RANKINGS if permuted else MAX_LISTED_VOTERS
         counted = tabulate_groups(sample, group, raters, rule.unranked, limit)
         permutations = Permutations(*counted, rule.unranked, n_resamples if permuted else 0)
-        procedure = permutations.prepare(self.verbose)
+        procedure = permutations.prepare()
+        blocks = Blocks(counted.table.sum(axis=0), n_resamples)
+        by_blocks = permuted and raters is None
+        by_blocks &= blocks.are_worthwhile(counted.rows.shape, procedure.method.seconds)
+        if not by_blocks:
+            procedure.announce(self.verbose)
 
         voters = replace(sample, X=counted.rows, weights=None)
         self._groups = [members(voters, n).summarise(rule) for n in counted.table.T]
-        self._summary = basis = merge_all(self._groups)
+        self._summary = merge_all(self._groups)
         self._compare_dispersions(voters, counted)
-        if reference is not None:
-            reference = check_rankings(reference, rule, "reference", self._items, allow_sparse=True)
-            basis = summarise(rule, reference)
-        depth = voters.depth(basis)
+        depth = voters.depth(reference or self._summary)
 
-        outcome = self._permute(permutations, procedure, depth, rng)
+        if by_blocks:
+            row, group = np.nonzero(counted.table)
+            cells = replace(sample, X=counted.rows[row], weights=1.0 * counted.table[row, group])
+            outcome = shuffle_blocks(cells, group, depth[row], blocks, rule.unranked, rng)
+            self._set_statistics(outcome, blocks)
+        else:
+            if not procedure.design.exact:
+                permutations.seed = int(rng.integers(2**63))
+            outcome = permutations.test(procedure, depth, self.n_jobs, self.verbose)
+            self._set_statistics(outcome, procedure.design, permutations)
         if permuted:
             self._set_pvalues(outcome)
         else:
             self._rank_sum_test(voters, counted.table, None if reference is None else depth, rng)
-        return self
 
-    def _check_method(self, raters: Any) -> None:
+    def _fit_on_dask(
+        self,
+        sample: Sample,
+        group: Any,
+        reference: Summary | None,
+        n_resamples: int,
+        rng: np.random.Generator,
+    ) -> None:
+        rule, group = self._rule(), sample.keep(group)
+        self._groups = summarise_bands(sample, rule, group, range(len(self.classes_) + 1))
+        self._summary = merge_all(self._groups)
+        if not self._summary.whole:
+            raise ValueError(NOT_COUNTS)
+        self.dispersion_, self._dispersion_pvalue = fold_dispersions(sample, group, self._groups)
+        self._ranking_worth = 1.0
+        depth = sample.keep(sample.depth(reference or self._summary))
+        blocks = Blocks(np.array([int(one.weight) for one in self._groups]), n_resamples)
+        outcome = shuffle_blocks(sample, group, depth, blocks, rule.unranked, rng)
+        self._set_statistics(outcome, blocks)
+        self._set_pvalues(outcome)
+
+    def _check_method(self, raters: Any, sample: Sample) -> None:
         n_groups = len(self.classes_)
+        if not sample.in_memory and (raters is not None or self.method == "wilcoxon"):
+            raise ValueError(
+                "`raters` and method='wilcoxon' are not supported on a Dask array, because they "
+                "need every ranking in one place. Call .compute() on it, or on a subsample."
+            )
         if n_groups < 2:
             raise ValueError(
                 f"y holds one class only ({self.classes_.tolist()[0]!r}), but the test compares "
@@ -230,23 +296,15 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         self._dispersion_pvalue = dispersion_pvalue(distances, table, by_rater)
         self._ranking_worth = 1.0 if by_rater is None else independent_shares(by_rater)
 
-    def _permute(
-        self,
-        permutations: Permutations,
-        procedure: Procedure,
-        depth: Array,
-        rng: np.random.Generator,
-    ) -> Outcome:
-        """Set the statistics, and keep the pairs' p-values or the means to compute them."""
-        self.exact_, self.paired_ = procedure.design.exact, procedure.design.paired
-        if not self.exact_:
-            permutations.seed = int(rng.integers(2**63))
-        outcome = permutations.test(procedure, depth, self.n_jobs, self.verbose)
+    def _set_statistics(
+        self, outcome: Outcome, design: Design, permutations: Permutations | None = None
+    ) -> None:
+        """It also keeps the pairs' p-values, or else the `permutations` that will give them."""
+        self.exact_, self.paired_ = design.exact, design.paired
         self.location_statistic_ = outcome.location.observed
         self.spread_statistic_ = outcome.spread.observed
         self.effect_size_ = outcome.explained
-        self._pairs = permutations if outcome.pairs is None else tuple(outcome.pairs)
-        return outcome
+        self._pairs: Any = permutations if outcome.pairs is None else tuple(outcome.pairs)
 
     def _set_pvalues(self, outcome: Outcome) -> None:
         self.location_pvalue_ = outcome.location.pvalue()

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from math import comb
+from typing import Any
 
 import numpy as np
 from scipy.stats import chi2, mannwhitneyu, norm
 
-from .._backend import TINY, PairSummary, Sample, Summary, divide
-from .._typing import Array
+from .._backend import TINY, PairSummary, Sample, Summary, divide, select
+from .._typing import Array, Rows
 
 # Keeps the statistic finite where all the members of each group are equally far from the others.
 _LEAST_VARIANCE = 1e-18
@@ -27,14 +28,35 @@ def distances_within(groups: list[Summary], voters: Sample, table: Array) -> Arr
     """[ranking, group]: a member's mean distance to the other members, or 0 for no member."""
     distances = np.zeros(table.shape)
     for k, (summary, counts) in enumerate(zip(groups, table.T, strict=True)):
-        own, size = members(voters, counts), counts.sum()
-        if summary.rule.ties == "ignore" and size > 1:
-            # A member's own share differs from pair to pair here, so it must be left out.
-            distance = 1 - own.score(summary, partial(summary.depth, leave_out=1))
-        else:
-            distance = (1 - own.depth(summary)) * size / max(size - 1, 1)
-        distances[counts > 0, k] = distance
+        own = members(voters, counts)
+        distances[counts > 0, k] = own.score(summary, partial(_distance_to_others, summary))
     return distances
+
+
+def _distance_to_others(group: Summary, X: Rows) -> Array:
+    size = group.weight
+    if group.rule.ties == "ignore" and size > 1:
+        # A member's own share differs from pair to pair here, so it must be left out.
+        return 1 - group.depth(X, leave_out=1)
+    return (1 - group.depth(X)) * size / max(size - 1, 1)
+
+
+def fold_dispersions(sample: Sample, group: Any, groups: list[Summary]) -> tuple[Array, float]:
+    """The groups' mean distances and their `dispersion_pvalue`, for a sample on Dask."""
+    sizes, sums, squares = sample.fold(partial(_distance_sums, groups), group).T
+    means = sums / sizes
+    variance = max((squares - sums * means).sum() / sizes.sum(), 0)
+    return means, _wald_pvalue(sizes, means, variance)
+
+
+def _distance_sums(groups: list[Summary], X: Rows, weights: Array | None, group: Array) -> Array:
+    sums = np.zeros((len(groups), 3))
+    for k, summary in enumerate(groups):
+        rows, counts = select(weights, group == k)
+        if len(rows):
+            distances = _distance_to_others(summary, X[rows])
+            sums[k] = counts.sum(), counts @ distances, counts @ distances**2
+    return sums
 
 
 def dispersion_pvalue(distances: Array, table: Array, by_rater: Array | None) -> float:
@@ -53,6 +75,10 @@ def dispersion_pvalue(distances: Array, table: Array, by_rater: Array | None) ->
     sizes = np.bincount(group, counts)
     means = np.bincount(group, counts * values) / sizes
     variance = np.average((values - means[group]) ** 2, weights=counts)
+    return _wald_pvalue(sizes, means, variance)
+
+
+def _wald_pvalue(sizes: Array, means: Array, variance: float) -> float:
     # A mean over pairs of members has four times the variance of a mean over members.
     precision = sizes / (4 * variance + _LEAST_VARIANCE)
     wald = precision @ (means - np.average(means, weights=precision)) ** 2

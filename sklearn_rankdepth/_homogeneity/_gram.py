@@ -12,7 +12,6 @@ from scipy import sparse
 
 from .._backend import (
     CACHE_CELLS,
-    MANY_ITEMS,
     TOLERANCE,
     blocks,
     kendall_gram,
@@ -41,9 +40,10 @@ class Gram(ABC):
 class DenseGram(Gram):
     """The matrix itself, for few rankings."""
 
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: Rows, by_sorting: bool) -> None:
+        """Long lists are compared two at a time `by_sorting`, and others by products of signs."""
         n_rows, n_items = rows.shape
-        if n_items >= MANY_ITEMS:
+        if by_sorting:
             self.matrix = kendall_gram(rows, "last").astype(float)
         else:
             self.matrix = np.zeros((n_rows, n_rows))

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.base import ClassifierMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._backend import Summary
+from .._backend import Summary, weighted_mean
 from .._base import DepthEstimator
 from .._typing import Array, Floats
 from .._validation import check_groups, output_names
@@ -29,13 +29,13 @@ class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
         Returns
         -------
         ndarray of shape (n_rankings, n_groups)
-            Depths, with the groups in the order of `classes_`.
+            Depths, with the groups in the order of `classes_`. Lazy, if `X` is a Dask array.
         """
         return self._group_depths(X)
 
     def _group_depths(self, X: Any) -> Floats:
         sample = self._new(X)
-        return np.column_stack([sample.depth(summary) for summary in self._groups])
+        return np.stack([sample.depth(summary) for summary in self._groups], axis=1)
 
     def decision_function(self, X: Any) -> Floats:
         """Give each ranking's depth in each group, or for two groups the difference.
@@ -64,10 +64,9 @@ class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
         Returns
         -------
         ndarray of shape (n_rankings,)
-            Labels from `classes_`.
+            Labels from `classes_`. Lazy, if `X` is a Dask array.
         """
-        deepest = self._group_depths(X).argmax(axis=1)
-        return self.classes_[deepest]
+        return _take(self.classes_, self._group_depths(X).argmax(axis=1))
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Give the share of the rankings that are deepest in their own group.
@@ -88,7 +87,7 @@ class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
         """
         sample = self._new(X, sample_weight)
         labels, group = check_groups(y, sample)
-        return float(np.average(self.predict(X) == labels[group], weights=sample.weights))
+        return weighted_mean(sample, self.predict(X) == _take(labels, group))
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Name the columns of `transform`.
@@ -105,3 +104,10 @@ class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
         """
         check_is_fitted(self)
         return output_names(self, input_features, [f"depth_{label}" for label in self.classes_])
+
+
+def _take(labels: Array, codes: Any) -> Any:
+    """`labels[codes]`, which is lazy if the codes are on Dask."""
+    if isinstance(codes, np.ndarray):
+        return labels[codes]
+    return codes.map_blocks(labels.take, meta=labels[:0])

@@ -35,7 +35,11 @@ _LOOKED_UP_ITEM = 2  # finding whether the other ranking has an item
 _TWO_ROWS = 50  # the overhead of one inner product
 _GATHERED_UNIT = 7  # adding a unit's amount to that of its ranking
 _PASSES_OVER_ITEMS = 5  # in `ListGram.squares`
+_DEALT_VOTER = 300  # finding one voter's block
+_PAIR_IN_BLOCK = 4  # adding one pair of one ranking to its block
 _SECOND = 1e9
+# The estimated work that pays for starting workers.
+_PARALLEL_SECONDS = 0.1
 # The peak memory of each way, as measured.
 _BYTES_PER_PAIR = 48
 _BYTES_PER_PAIR_IN_LIST = 80
@@ -45,6 +49,9 @@ class Method(NamedTuple):
     seconds: float
     n_bytes: float
     make: Callable[[], PairStatistics | GramStatistics]
+
+    def n_jobs(self, given: int | None) -> int | None:
+        return given if self.seconds > _PARALLEL_SECONDS else 1
 
 
 def cheapest_method(
@@ -66,6 +73,16 @@ def cheapest_method(
     )
     dealing = n_splits * (len(design.sizes) - 1) * len(design.row) * design.deal_cost
     return best._replace(seconds=best.seconds + dealing / _SECOND)
+
+
+def block_seconds(design: Design, n_rows: int, n_items: int) -> float:
+    """The time of a test whose units are blocks of voters, of so many distinct rankings."""
+    n_groups, n_blocks, n_voters = len(design.sizes), len(design.row), float(design.sizes.sum())
+    n_pairs = n_items * (n_items - 1) / 2
+    summing = n_voters * _DEALT_VOTER + min(n_voters, n_rows * n_blocks) * n_pairs * _PAIR_IN_BLOCK
+    # Three kinds of features, in double precision.
+    product = (n_groups - 1) * n_blocks * (design.deal_cost + 6 * n_pairs * _DENSE_PRODUCT)
+    return (summing + design.n_splits * (product + n_pairs * n_groups * _PAIR_IN_GROUP)) / _SECOND
 
 
 def _pair_methods(
@@ -100,15 +117,17 @@ def _gram_methods(rows: Rows, design: Design, n_splits: int, unranked: str) -> I
     n_sums = n_splits * (1 if len(design.sizes) == 2 else len(design.sizes))
     gathering = n_sums * len(design.row) * _GATHERED_UNIT
     if 8 * n_rows**2 <= WORKING_BYTES:
-        product = n_items**2 * _DENSE_PRODUCT / 4
+        product, by_sorting = n_items**2 * _DENSE_PRODUCT / 4, False
         if n_items >= MANY_ITEMS:
             length = ranked_counts(rows).mean()
-            product = _TWO_ROWS + _LOOKED_UP_ITEM * length + _SHARED_ITEM * length**2 / n_items
+            sorting = _TWO_ROWS + _LOOKED_UP_ITEM * length + _SHARED_ITEM * length**2 / n_items
+            product += n_items**2 / 2 * _PAIR_IN_ROW / n_rows
+            product, by_sorting = min(product, sorting), sorting < product
         cost = n_rows**2 * (product + n_sums * _DENSE_PRODUCT)
         yield Method(
             (cost + gathering) / _SECOND,
             16 * n_rows**2,
-            lambda: GramStatistics(DenseGram(rows), design),
+            lambda: GramStatistics(DenseGram(rows, by_sorting), design),
         )
     if sparse.issparse(rows) and unranked != "ignore":
         in_lists = float(_pairs_in_lists(rows).sum())

@@ -7,7 +7,7 @@ group, so that the result depends on neither the order of the rows nor the use o
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,14 +15,13 @@ from .._backend import CACHE_CELLS, blocks, run_tasks, smallest_pvalue, upper_ta
 from .._typing import Array, Rows
 from .._utils import warn_if_long
 from ._designs import Design, FreeVoters, WholeRaters, WithinRaters
+from ._gram import GramStatistics
 from ._location import LARGEST_BATCH_CELLS, Method, cheapest_method
 from ._pair_statistics import PAIRS_AT_ONCE, PairStatistics
 
 # NumPy's hypergeometric sampler stops here.
 MAX_RANKINGS = 10**9 - 1
 _BATCH_CELLS = 2**22
-# The estimated work that pays for starting workers.
-_PARALLEL_SECONDS = 0.1
 # A large sample still draws this many splits at once, to pay for each pass over its rankings. A
 # small one draws no more than the second figure, so that workers share the batches.
 _LEAST_BATCH, _LARGEST_BATCH = 64, 1024
@@ -51,6 +50,10 @@ class PairPvalues(NamedTuple):
 class Procedure(NamedTuple):
     design: Design
     method: Method
+
+    def announce(self, verbose: int) -> None:
+        remedy = "Lower n_resamples, or test fewer items, rankings or groups"
+        _announce(self.method.seconds, verbose, "The permutation test", remedy)
 
 
 class Outcome(NamedTuple):
@@ -84,25 +87,19 @@ class Permutations:
             return WholeRaters(self.rows, self.by_rater, self.unranked, self.n_resamples)
         return WithinRaters(self.by_rater, self.n_resamples)
 
-    def prepare(self, verbose: int) -> Procedure:
-        """How to run the test. Long work is announced here, and work too large is refused."""
+    def prepare(self) -> Procedure:
+        """How to run the test. Work that is too large is refused."""
         design = self.design()
-        method = cheapest_method(self.rows, design, self.unranked, self.n_resamples)
-        remedy = "Lower n_resamples, or test fewer items, rankings or groups"
-        _announce(method.seconds, verbose, "The permutation test", remedy)
-        return Procedure(design, method)
+        return Procedure(
+            design, cheapest_method(self.rows, design, self.unranked, self.n_resamples)
+        )
 
     def test(self, procedure: Procedure, depth: Array, n_jobs: int | None, verbose: int) -> Outcome:
         """The statistics of the test, given the depth of each distinct ranking."""
         design, method = procedure
-        location = method.make()
-        score = partial(_stacked, RankSums(depth, design), location)
-        spread, first_deeper, between, *top_pair = self._run(score, design, method, n_jobs, verbose)
-        explained = 2 * between.observed / (location.total_squares() or 1.0)
-        pairs = None
-        if isinstance(location, PairStatistics):
-            pairs = _pair_pvalues(location, top_pair[0])
-        return Outcome(between, spread, first_deeper, explained, pairs)
+        spread, n_items = RankSums.of_depths(depth, design), self.rows.shape[1]
+        n_jobs = method.n_jobs(n_jobs)
+        return run_test(spread, method.make(), design, n_items, self.seed, n_jobs, verbose)
 
     def pair_pvalues(self, n_jobs: int | None, verbose: int) -> PairPvalues:
         """The pairs' p-values alone, on the same splits as `test`."""
@@ -113,61 +110,88 @@ class Permutations:
         _announce(method.seconds, verbose, what, remedy)
         statistics = method.make()
         assert isinstance(statistics, PairStatistics)
-        _, top_pair = self._run(statistics, design, method, n_jobs, verbose)
+        n_items, n_jobs = self.rows.shape[1], method.n_jobs(n_jobs)
+        _, top_pair = _run(statistics, design, n_items, self.seed, n_jobs, verbose)
         return _pair_pvalues(statistics, top_pair)
 
-    def _run(
-        self,
-        score: Callable[[Array], Array],
-        design: Design,
-        method: Method,
-        n_jobs: int | None,
-        verbose: int,
-    ) -> list[Statistic]:
-        """Each row of `score` over the splits, among which the observed one always is."""
-        observed, batch = score(design.observed), self._batch_size(design)
-        n_jobs = n_jobs if method.seconds > _PARALLEL_SECONDS else 1
-        if design.exact:
-            splits = ((split,) for split in design.listed(batch))
-            n_batches = -(-design.n_splits // batch)
-            parts = list(run_tasks(score, splits, n_batches, n_jobs, verbose, "Permuting"))
-        else:
-            sizes = [part.stop - part.start for part in blocks(self.n_resamples, 1, batch)]
-            # A seed for each batch, so that the result does not depend on the workers.
-            tasks = zip(sizes, np.random.SeedSequence(self.seed).spawn(len(sizes)), strict=True)
-            draw = partial(_score_random_splits, score, design)
-            parts = [observed, *run_tasks(draw, tasks, len(sizes), n_jobs, verbose, "Permuting")]
-        null = np.concatenate(parts, axis=1)
-        return [Statistic(float(one), row) for one, row in zip(observed[:, 0], null, strict=True)]
 
-    def _batch_size(self, design: Design) -> int:
-        """How many splits to draw at once. It depends on the data alone, as the draws must."""
-        n_groups, n_items = len(design.sizes), self.rows.shape[1]
-        split_cells = len(design.row) * (n_groups - 1)
-        for_splits = max(
-            _BATCH_CELLS // split_cells, min(_LEAST_BATCH, LARGEST_BATCH_CELLS // split_cells)
-        )
-        for_sums = CACHE_CELLS // (n_groups * min(n_items * (n_items - 1) // 2, PAIRS_AT_ONCE))
-        return max(1, min(for_splits, for_sums, _LARGEST_BATCH))
+def run_test(
+    spread: "RankSums",
+    location: PairStatistics | GramStatistics,
+    design: Design,
+    n_items: int,
+    seed: int,
+    n_jobs: int | None,
+    verbose: int,
+) -> Outcome:
+    score = partial(_stacked, spread, location)
+    by_depth, first_deeper, between, *top_pair = _run(score, design, n_items, seed, n_jobs, verbose)
+    explained = 2 * between.observed / (location.total_squares() or 1.0)
+    pairs = None
+    if isinstance(location, PairStatistics):
+        pairs = _pair_pvalues(location, top_pair[0])
+    return Outcome(between, by_depth, first_deeper, explained, pairs)
+
+
+def _run(
+    score: Callable[[Array], Array],
+    design: Design,
+    n_items: int,
+    seed: int,
+    n_jobs: int | None,
+    verbose: int,
+) -> list[Statistic]:
+    """Each row of `score` over the splits, among which the observed one always is."""
+    observed, batch = score(design.observed), _batch_size(design, n_items)
+    if design.exact:
+        splits = ((split,) for split in design.listed(batch))
+        n_batches = -(-design.n_splits // batch)
+        parts = list(run_tasks(score, splits, n_batches, n_jobs, verbose, "Permuting"))
+    else:
+        sizes = [part.stop - part.start for part in blocks(design.n_resamples, 1, batch)]
+        # A seed for each batch, so that the result does not depend on the workers.
+        tasks = zip(sizes, np.random.SeedSequence(seed).spawn(len(sizes)), strict=True)
+        draw = partial(_score_random_splits, score, design)
+        parts = [observed, *run_tasks(draw, tasks, len(sizes), n_jobs, verbose, "Permuting")]
+    null = np.concatenate(parts, axis=1)
+    return [Statistic(float(one), row) for one, row in zip(observed[:, 0], null, strict=True)]
+
+
+def _batch_size(design: Design, n_items: int) -> int:
+    """How many splits to draw at once. It depends on the data alone, as the draws must."""
+    n_groups = len(design.sizes)
+    split_cells = len(design.row) * (n_groups - 1)
+    for_splits = max(
+        _BATCH_CELLS // split_cells, min(_LEAST_BATCH, LARGEST_BATCH_CELLS // split_cells)
+    )
+    for_sums = CACHE_CELLS // (n_groups * min(n_items * (n_items - 1) // 2, PAIRS_AT_ONCE))
+    return max(1, min(for_splits, for_sums, _LARGEST_BATCH))
+
+
+def doubled_mid_ranks(amounts: Array) -> Array:
+    """Twice the mid-rank of each level, less the mean: whole numbers if the `amounts` are."""
+    through = np.cumsum(amounts)
+    return 2 * through - amounts - through[-1]
 
 
 class RankSums:
     """Turns splits into the Kruskal-Wallis statistic and the first group's standard score."""
 
-    def __init__(self, depth: Array, design: Design) -> None:
-        self.sizes = design.sizes
-        size = self.sizes.sum()
-        # Twice the mid-rank of each depth, less its mean: whole numbers if the amounts are.
+    @classmethod
+    def of_depths(cls, depth: Array, design: Design) -> Self:
+        """From the depth of each distinct ranking."""
         level = np.unique(depth, return_inverse=True)[1]
-        at_level = np.bincount(level[design.row], design.totals)
-        through = np.cumsum(at_level)
-        ranks = (2 * through - at_level - through[-1])[level]
-        self.ranks = ranks[design.row]
+        by_ranking = doubled_mid_ranks(np.bincount(level[design.row], design.totals))[level]
+        ranks = by_ranking[design.row]
         if not design.whole:
-            weights = design.weights_for(ranks)
-            self.ranks = (self.ranks - np.average(self.ranks, weights=weights)) * weights
-            self.ranks /= design.totals
-        self.variance = float(design.totals @ self.ranks**2 / (size - 1)) or 1.0
+            weights = design.weights_for(by_ranking)
+            ranks = (ranks - np.average(ranks, weights=weights)) * weights / design.totals
+        return cls(ranks, design.totals @ ranks**2 / (design.sizes.sum() - 1), design)
+
+    def __init__(self, ranks: Array, variance: float, design: Design) -> None:
+        """`ranks` are those of the units, centred, and `variance` is that of one voter's rank."""
+        self.ranks, self.variance, self.sizes = ranks, float(variance) or 1.0, design.sizes
+        size = float(self.sizes.sum())
         self.first_variance = self.variance * self.sizes[0] * (1 - self.sizes[0] / size)
         self.expected = np.zeros((len(self.sizes) - 1, 1))
         if design.imbalance is not None:

@@ -12,6 +12,10 @@ from .._validation import check_labels
 MAX_LISTED_VOTERS = 10**7
 # The most counts that the groups may hold, by ranking or by pair of items: half a gigabyte.
 _MAX_CELLS = 2**26
+NOT_COUNTS = (
+    "sample_weight must be whole numbers here: the test deals voters to groups, and under survey "
+    "weights its p-value would not be valid. Give counts, or no weights."
+)
 
 
 class MixedDesignError(ValueError):
@@ -52,10 +56,7 @@ def tabulate_groups(
 
 def _check_counts(sample: Sample, max_voters: int) -> Array:
     if not are_counts(sample.weights):
-        raise ValueError(
-            "sample_weight must be whole numbers here: the test deals voters to groups, and "
-            "under survey weights its p-value would not be valid. Give counts, or no weights."
-        )
+        raise ValueError(NOT_COUNTS)
     weights = sample.row_weights()
     if weights.sum() > max_voters:
         raise ValueError(f"This test takes at most {max_voters:,} voters. Test a subsample.")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import partial
 from math import ceil
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +13,7 @@ from .._backend import (
     Rule,
     Sample,
     Summary,
+    as_dense,
     blocks,
     compact,
     dense_blocks,
@@ -23,6 +24,7 @@ from .._backend import (
     summarise,
 )
 from .._typing import Array, Rows
+from ._mahalanobis import Ellipsoid, Moments, directions, trust, unit_vector
 
 # Scores this close count as equal, which can only raise a p-value.
 _NEAR_EQUAL = 1e-11
@@ -54,12 +56,16 @@ class Calibration:
 
     def training_pvalues(self, summary: Summary, n_jobs: int | None, verbose: int) -> Array:
         """Each training ranking's p-value, as a newcomer to all the others."""
-        others = summary.weight - 1
-        rounded = replace(summary.rule, locality=_neighbours(summary, others) / others)
-        loo_depth = self.loo_depth(replace(summary, rule=rounded), n_jobs, verbose)
-        order = np.argsort(loo_depth)
+        if isinstance(summary, Ellipsoid):
+            # Depths in the whole sample treat all its members alike, as `_RefitEllipsoid` does.
+            scores = Sample(self.rows, None, n_jobs, verbose).depth(summary)
+        else:
+            others = summary.weight - 1
+            rounded = replace(summary.rule, locality=_neighbours(summary, others) / others)
+            scores = self.loo_depth(replace(summary, rule=rounded), n_jobs, verbose)
+        order = np.argsort(scores)
         at_most = np.cumsum(self.weights[order])
-        pvalues = at_most[np.searchsorted(loo_depth[order], loo_depth, "right") - 1] / at_most[-1]
+        pvalues = at_most[np.searchsorted(scores[order], scores, "right") - 1] / at_most[-1]
         if len(absent := np.flatnonzero(self.weights == 0)):
             pvalues[absent] = self.pvalues(summary, Sample(self.rows[absent]))
         return pvalues
@@ -72,7 +78,9 @@ class Calibration:
         the members, so the level is exact at any sample size.
         """
         rows, weights, _ = distinct(self.rows[self.weights > 0], self.weights[self.weights > 0])
-        counter = _Refit if summary.rule.skips_pairs else _Update
+        counter: Any = _Refit if summary.rule.skips_pairs else _Update
+        if isinstance(summary, Ellipsoid):
+            counter = _RefitEllipsoid
         count = counter(summary, Sample(rows, weights, new.n_jobs, new.verbose))
         return (1 + new.map(count, count.row_cost, "Testing")) / (summary.weight + 1)
 
@@ -159,3 +167,25 @@ class _Refit:
             scores = Sample(self.members.X).score(joined, partial(joined.depth, leave_out=1))
             counts[k] = self.members.weights @ (scores <= depth + _NEAR_EQUAL)
         return counts[inverse]
+
+
+class _RefitEllipsoid:
+    """The same count under Mahalanobis depth, which is fitted again with each newcomer in it."""
+
+    def __init__(self, ellipsoid: Ellipsoid, members: Sample) -> None:
+        self.rule, self.weights = ellipsoid.rule, members.weights
+        self.points = directions(as_dense(members.X), self.rule.unranked)
+        self.row_cost = ellipsoid.row_cost * members.n_rows
+
+    def __call__(self, X: Rows) -> Array:
+        newcomers, _, inverse = distinct(compact(X, self.rule.unranked))
+        points = directions(as_dense(newcomers), self.rule.unranked)
+        return np.array([self._count(point) for point in points.T])[inverse]
+
+    def _count(self, newcomer: Array) -> float:
+        points, weights = np.column_stack([self.points, newcomer]), np.append(self.weights, 1)
+        size = weights.sum()
+        axis = unit_vector(points @ weights, size)
+        moments = Moments.of(points, weights * trust(points, axis))
+        depth = Ellipsoid.of(moments, axis, self.rule, size, True, size).depth_of_points(points)
+        return self.weights @ (depth[:-1] <= depth[-1] + _NEAR_EQUAL)

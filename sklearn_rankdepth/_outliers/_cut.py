@@ -35,6 +35,8 @@ _MADS = 3 / norm.ppf(0.75)
 # Where most rankings agree the MAD is near zero, so the margin has a floor: three swaps of
 # neighbours, but less with so few items that three swaps is most of the way.
 _FLOOR_SWAPS, _LARGEST_FLOOR = 3, 0.35
+# The same for Mahalanobis distances, whose unit is one standard deviation.
+_LEAST_DISTANCE_MARGIN = 1.0
 _RANDOM_QUANTILE = 0.95
 # Long random rankings hardly vary in depth, so fewer are drawn: as many as fill these cells.
 _MOST_DRAWS, _DRAWN_CELLS = 1000, 2**15
@@ -60,6 +62,21 @@ def automatic_cut(sample: Sample, summary: Summary) -> float:
     if _agreement(camp, summary) < _CAMP_AGREEMENT:
         return cut
     return _below_the_median(camp, depth, floor)
+
+
+def mahalanobis_cut(sample: Sample, ellipsoid: Any) -> float:
+    """The depth at three scaled MADs above the median Mahalanobis distance."""
+    depth = sample.keep(sample.depth(ellipsoid))
+    median = _distance_at(weighted_median(sample, depth))
+    deviation = abs(_distance_at(depth) - median)
+    # `weighted_median` takes values up to 1, and this map keeps their order.
+    mapped = weighted_median(sample, deviation / (1 + deviation))
+    margin = max(_MADS * mapped / (1 - mapped), _LEAST_DISTANCE_MARGIN)
+    return float(snap(1 / (1 + (median + margin) ** 2)))
+
+
+def _distance_at(depth: Any) -> Any:
+    return np.sqrt(1 / np.maximum(depth, TOLERANCE) - 1)
 
 
 def _below_the_median(sample: Sample, depth: Any, floor: float) -> float:

@@ -6,13 +6,23 @@ import numpy as np
 from sklearn.base import OutlierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._backend import Metric, RowSummary, Sample, Summary, are_counts, cut_levels, weighted_mean
+from .._backend import (
+    Metric,
+    RowSummary,
+    Rule,
+    Sample,
+    Summary,
+    are_counts,
+    cut_levels,
+    weighted_mean,
+)
 from .._base import DepthEstimator, all_or_nothing
 from .._typing import Floats, Integers
-from .._utils import warn
-from .._validation import check_number, check_total_weight
+from .._utils import TooLargeError, warn
+from .._validation import check_choice, check_number, check_total_weight
 from ._conformal import Calibration
-from ._cut import automatic_cut
+from ._cut import automatic_cut, mahalanobis_cut
+from ._mahalanobis import MAX_ITEMS, Ellipsoid
 
 # It warns if equal depths leave it with less than this share of the flags that were asked for.
 _ENOUGH_FLAGS = 0.75
@@ -26,10 +36,16 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
 
     Parameters
     ----------
+    method : {"distance", "mahalanobis"}, default="distance"
+        "distance" is the paper's depth: how close a ranking is to the others on average, under
+        `metric`. "mahalanobis" also learns in which ways honest rankings differ from each other,
+        and is the better choice for real data. It takes at most 2,000 items, and no `metric`,
+        `ties`, `locality` or `max_reference`.
     contamination : "auto" or float in (0, 0.5], default="auto"
         The largest share of the training rankings to flag. "auto" flags depths more than
         three scaled MADs below the median that random rankings also reach, unless those
-        flagged are a camp of over a sixth.
+        flagged are a camp of over a sixth. Under "mahalanobis" it flags distances more than
+        three scaled MADs above the median.
     threshold : float in [0, 1], optional
         Flag depths below this. Used instead of `contamination` when set.
     locality : float in (0, 1], default=1.0
@@ -62,6 +78,8 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
     ----------
     - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
       ranking distributions: definitions, statistical learning and applications. AISTATS.
+    - Zuo and Serfling (2000). General notions of statistical depth function. Annals of
+      Statistics 28.
     - Vovk, Gammerman and Shafer (2005). Algorithmic Learning in a Random World. Springer.
 
     Examples
@@ -75,10 +93,12 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
     """
 
     _takes_sparse = True
+    _summary: Any  # a `Summary` or an `Ellipsoid`
 
     def __init__(
         self,
         *,
+        method: str = "distance",
         contamination: float | str = "auto",
         threshold: float | None = None,
         locality: float = 1.0,
@@ -89,6 +109,7 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         n_jobs: int | None = None,
         verbose: int = 0,
     ) -> None:
+        self.method = method
         self.contamination = contamination
         self.threshold = threshold
         self.locality = locality
@@ -119,26 +140,48 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         """
         return self._fit(X, sample_weight)
 
-    def _fit(self, X: Any, sample_weight: Any, summary: Summary | None = None) -> Self:
+    def _fit(self, X: Any, sample_weight: Any, summary: Any = None) -> Self:
         """`fit`, for a caller that may have the `summary` already."""
         rule = self._rule()
+        self._check_method(rule)
         if not (isinstance(self.contamination, str) and self.contamination == "auto"):
             check_number(self.contamination, "contamination, if not 'auto',", 0, 0.5, "(]")
         if self.threshold is not None:
             check_number(self.threshold, "threshold (a depth)", 0, 1)
         sample = self._sample(X, rule, sample_weight, reset=True)
+        if self.method == "mahalanobis":
+            _check_few_items(sample.n_items)
+            summary = Ellipsoid.fit(sample, rule)
         summary = summary or sample.summarise(rule)
         check_total_weight(summary.weight)
 
         if self.threshold is not None:
             self.offset_ = float(self.threshold)
         elif isinstance(self.contamination, str):
-            self.offset_ = automatic_cut(sample, summary)
+            cut = mahalanobis_cut if self.method == "mahalanobis" else automatic_cut
+            self.offset_ = cut(sample, summary)
         else:
             self.offset_ = _share_offset(sample, summary, self.contamination)
         self._summary = summary
         self._calibration = Calibration.of(sample, rule) if sample.in_memory else None
         return self
+
+    def _check_method(self, rule: Rule) -> None:
+        if check_choice(self.method, "method", ("distance", "mahalanobis")) == "distance":
+            return
+        unused = {
+            "metric": rule.metric.name != "kendall",
+            "ties": self.ties != "half",
+            "locality": rule.locality != 1,
+            "max_reference": rule.max_reference is not None,
+        }
+        for name, is_set in unused.items():
+            if is_set:
+                raise ValueError(
+                    f"{name}={getattr(self, name)!r} means nothing with method='mahalanobis'. "
+                    "It compares each ranking with a mean and a covariance, and allows for ties "
+                    f"and short ballots by itself. Leave `{name}` out, or use method='distance'."
+                )
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Integers:
         """Fit on a sample and label its rankings.
@@ -193,7 +236,8 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         """Give each training ranking's depth among the others.
 
         A ranking is at distance 0 from itself, which inflates its depth in a small panel.
-        Of a row with a weight above 1, one copy is left out.
+        Of a row with a weight above 1, one copy is left out. Under "mahalanobis" it is left out of
+        the mean and the covariance, and the other rankings keep their weights.
 
         Returns
         -------
@@ -241,6 +285,15 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         else:
             return self._calibration
         raise ValueError(f"P-values and leave-one-out depths are not supported {reason}.")
+
+
+def _check_few_items(n_items: int) -> None:
+    if n_items > MAX_ITEMS:
+        raise TooLargeError(
+            f"method='mahalanobis' takes at most {MAX_ITEMS:,} items, as it keeps their "
+            f"covariance; got {n_items:,}. Use method='distance', or keep only the items that "
+            "matter."
+        )
 
 
 def _share_offset(sample: Sample, summary: Summary, share: float) -> float:

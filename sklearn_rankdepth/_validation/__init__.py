@@ -1,8 +1,8 @@
 """Input is checked here, once, and trusted from then on."""
 
+from ._groups import check_groups
 from ._labels import (
     check_clusters,
-    check_groups,
     check_labels,
     check_same_items,
     check_units,

@@ -1,11 +1,10 @@
-"""Checks on the names of items, and on the labels of groups, raters and tasks."""
+"""Checks on the names of items, and on the labels of raters and tasks."""
 
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from sklearn.base import OneToOneFeatureMixin
-from sklearn.utils.validation import column_or_1d
 
 from .._backend import Sample, Units
 from .._typing import Array
@@ -45,35 +44,6 @@ def output_names(estimator: Any, input_features: Any, names: list[str]) -> Array
     """A transformer's column names, after scikit-learn's check of `input_features`."""
     OneToOneFeatureMixin.get_feature_names_out(estimator, input_features)
     return np.array(names, dtype=object)
-
-
-def check_groups(y: Any, sample: Sample) -> tuple[Array, Array]:
-    """The sorted labels that carry weight, and each row's place among them (-1 for none)."""
-    if y is None:
-        raise ValueError(
-            "This requires y to be passed, but the target y is None. Give each ranking's group."
-        )
-    labels = column_or_1d(np.asarray(y), warn=True)
-    if len(labels) != sample.n_rows:
-        raise ValueError(
-            f"y has {len(labels)} labels for {sample.n_rows} rankings. Give one for each row."
-        )
-    # NumPy turns the NaN in a list of strings into "nan", so a list is looked at as given.
-    cells = np.asarray(y, dtype=object).ravel() if isinstance(y, list | tuple) else labels
-    if cells.dtype.kind in "OfmM":
-        for row, label in enumerate(cells.tolist()):
-            if is_missing(label) or (isinstance(label, float) and not label.is_integer()):
-                raise ValueError(
-                    f"Unknown label type: y is {label!r} in row {row}, which names no group. Leave "
-                    "out rows with no group, or name one for them. Cut a continuous y into bands, "
-                    "or use covariate_test."
-                )
-    try:
-        classes, group = np.unique(labels, return_inverse=True)
-    except TypeError as error:
-        raise ValueError("y mixes text and numbers. Use one kind of label.") from error
-    present = np.bincount(group, sample.weights) > 0
-    return classes[present], np.where(present, np.cumsum(present) - 1, -1)[group]
 
 
 def is_missing(value: Any) -> bool:

@@ -36,8 +36,8 @@ def check_sample(
         raise ValueError(f"n_jobs must be None or a non-zero integer (-1: all); got {n_jobs!r}.")
     if is_dask(X) and not (allow_dask and hasattr(X, "rechunk")):
         raise ValueError(
-            "This Dask collection is not supported here. RankingDepth, DepthOutlierDetector and "
-            "DepthTrimmingMedian take a Dask array (from a data frame: "
+            "This Dask collection is not supported here. The four estimators "
+            "take a Dask array (from a data frame: "
             ".to_dask_array(lengths=True)); elsewhere, call .compute() on it or on a subsample."
         )
     array = _as_dask_rows(X) if is_dask(X) else as_numbers(X, "X")
@@ -79,7 +79,7 @@ def _dask_sample(X: Any, rule: Rule, sample_weight: Any) -> DaskSample:
     """Chunks are checked on the workers, when they are first read."""
     weights = sample_weight
     if is_dask(weights):
-        weights = _as_dask_vector(weights)
+        weights = as_dask_vector(weights)
         check_weight_shape(weights.shape, len(X))
         weights = weights.rechunk((X.chunks[0],))
         weights = weights.map_blocks(_checked_weight_chunk, meta=np.empty(0))
@@ -90,11 +90,11 @@ def _dask_sample(X: Any, rule: Rule, sample_weight: Any) -> DaskSample:
     return DaskSample(X.map_blocks(partial(_checked_chunk, rule), meta=meta), weights)
 
 
-def _as_dask_vector(weights: Any) -> Any:
+def as_dask_vector(values: Any) -> Any:
     """A column of a Dask frame, or a Dask array, as an array whose chunk sizes are known."""
-    if hasattr(weights, "to_dask_array"):
-        return weights.to_dask_array(lengths=True)
-    return weights.copy().compute_chunk_sizes() if np.isnan(weights.shape).any() else weights
+    if hasattr(values, "to_dask_array"):
+        return values.to_dask_array(lengths=True)
+    return values.copy().compute_chunk_sizes() if np.isnan(values.shape).any() else values
 
 
 def _checked_chunk(rule: Rule, chunk: Array, block_info: Any = None) -> Array:

@@ -1,11 +1,12 @@
 """What the majorities on single pairs say of a consensus, of its neighbours, and of one row."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from .._backend import Summary
-from .._typing import Array
+from .._backend import TOLERANCE, Cells, Sample, Summary, order_codes
+from .._typing import Array, Rows
 
 LEVEL = 0.05
 # Of more items than this, only the leading ones are compared pair by pair.
@@ -35,6 +36,24 @@ def head_to_head_winner(everyone: Summary) -> int | None:
         return None
     n_beaten = (everyone.pairs.margins() > 0).sum(axis=1)
     return int(n_beaten.argmax()) if n_beaten.max() == everyone.n_items - 1 else None
+
+
+def majority_favourite(sample: Sample) -> tuple[int, float, float] | None:
+    """The item that over half of the weight puts first and alone, that weight, and the total."""
+    firsts, total = sample.fold(_first_places)
+    item = int(firsts.argmax())
+    return (item, firsts[item], total) if 2 * firsts[item] > total * (1 + TOLERANCE) else None
+
+
+def _first_places(X: Rows, weights: Array | None) -> list[Any]:
+    weights = np.ones(X.shape[0]) if weights is None else weights
+    if sparse.issparse(X):
+        cells = Cells.of(X, "ignore")
+        return [cells.item_sums((cells.ranks == 1) * cells.spread(weights)), weights.sum()]
+    codes = order_codes(X)
+    first = codes == codes.min(axis=0)
+    alone = first.sum(axis=0, dtype=np.int32) == 1
+    return [np.einsum("ik,k->i", first, weights * alone), weights.sum()]
 
 
 def overruled(everyone: Summary, trimmed: Array, untrimmed: Array) -> list[Majority]:

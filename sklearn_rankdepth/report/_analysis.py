@@ -30,12 +30,13 @@ from .._utils import LongJobWarning, TooLargeError
 from ..consensus import DisconnectedItemsWarning, RankIntervals, StrengthResult, strengths
 from ..consensus._aggregators import AGGREGATORS
 from ..consensus._agreement import ItemStatistics, agreement, concordance_pvalue, item_statistics
-from ..consensus._connectivity import item_groups
+from ..consensus._connectivity import hardly_share_items, item_groups
 from ..consensus._intervals import from_tests, pair_pvalues, why_no_test
 from ..consensus._majorities import LEVEL, MOST_ITEMS
 from ..consensus._margin import lead_of
 from ..consensus._resampling import Bootstrap, Resampling
 from ..consensus._strength import adjusted_ranks
+from ..consensus._trimming import Untrimmed
 from ..io._text import key, option, quote
 from ._design import FEWEST_UNITS, Design, codes_of
 from ._input import Labels, Settings, doubts_about, traits_of
@@ -48,7 +49,7 @@ MAX_ITEMS_FOR_LISTED_INTERVALS = 6
 MAX_CELLS_FOR_INTERVALS = 500_000
 MAX_ITEMS_FOR_CAMPS = 1000
 MAX_ITEMS_FOR_PAIR_TESTS = 100
-MAX_WORK_FOR_FULL_TEST = 10**7  # rankings times items squared
+MAX_WORK_FOR_FULL_TEST = 10**7  # rankings times items squared, for each group but one
 LEAST_VOTERS = 5
 LEAST_VOTERS_FOR_CAMPS = 20
 N_RESAMPLES = 400
@@ -92,6 +93,8 @@ class Analysis:
         self.consensus = DepthTrimmingMedian(
             trim=settings.trim, aggregator=settings.aggregator, **self.options
         )
+        # This needs the most memory. If it is refused, that should come before the long work.
+        self.other_reading = self._other_reading()
         X, weights, self._row = survey.X, survey.weights, np.arange(len(survey.weights))
         if are_counts(weights) and not (self.raters or self.tasks or self.features):
             X, weights, self._row = distinct(compact(X, "ignore"), weights)
@@ -217,13 +220,20 @@ class Analysis:
     def intervals(self) -> RankIntervals | None:
         """From tests where they apply. No resample is drawn then, as none would be shown."""
         recipe, ranks, survey = self.consensus._recipe(), self.ranks, self.survey
-        if why_no_test(recipe, self._trimmed.whole):
+        sample, summary = self.sample, self._trimmed.whole
+        if self.settings.trim == "auto":
+            # What this sets aside stands clearly apart, so the rest are a sample in their own
+            # right. A bootstrap would fit five mixtures to each resample.
+            recipe, summary = replace(recipe, trimming=Untrimmed()), self._trimmed.kept
+            sample = replace(sample, weights=sample.row_weights() * self.consensus.support_)
+        if why_no_test(recipe, summary):
             return self._bootstrap()
         if len(ranks) > MOST_ITEMS:
             self.limits.append(f"Items are tested against each other only up to {MOST_ITEMS:,}.")
             return None
-        if self.strengths is None:
-            pvalues = pair_pvalues(recipe, self.sample, self._trimmed.whole, self.units)
+        if self.strengths is None or self.strengths.covariance is None:
+            units = self.design.units(sample.weights, sample.n_rows)
+            pvalues = pair_pvalues(recipe, sample, summary, units)
         else:
             pvalues = self.strengths._tests()[0]
         return from_tests(pvalues, recipe.aggregator, ranks, survey.items, CONFIDENCE, None)
@@ -323,8 +333,7 @@ class Analysis:
             self.limits.append(f"Camps are found from {opinion.n_items_used:,} of the items.")
         return SecondOpinion(ranks, survey.count(~np.asarray(cut.kept)[self._row]), blocs, opinion)
 
-    @cached_property
-    def other_reading(self) -> tuple[str, Array] | None:
+    def _other_reading(self) -> tuple[str, Array] | None:
         """The consensus under the other meaning of an absent item, where either is plausible."""
         survey, n_items = self.survey, len(self.survey.items)
         missing_scores = traits_of(survey.layout).scores and survey.lengths.min() < n_items
@@ -334,7 +343,24 @@ class Analysis:
         if settled or self.features or not kendall or not (missing_scores or few_of_many):
             return None
         other = "last" if self.settings.unranked == "ignore" else "ignore"
-        return other, self.ranks_under(survey.weights, unranked=other)
+        try:
+            return other, self.ranks_under(survey.weights, unranked=other)
+        except TooLargeError:
+            if self.lists_share_few_items:
+                raise TooLargeError(
+                    f"These {survey.count():,} lists hardly share any of their {n_items:,} items, "
+                    "so they have no meaningful consensus, and are too long to go through. If "
+                    "they answer different questions, as searches do, take each question alone."
+                ) from None
+            self.limits.append("The other meaning of a missing item is too large to try.")
+            return None
+
+    @cached_property
+    def lists_share_few_items(self) -> bool:
+        """Battles and single picks are no lists, and one list shares nothing with another."""
+        survey = self.survey
+        are_lists = 2 < survey.lengths.max() < len(survey.items) and survey.count() > 1
+        return bool(are_lists) and hardly_share_items(survey.X, survey.voters)
 
     @cached_property
     def strengths(self) -> StrengthResult | None:
@@ -416,9 +442,8 @@ class Analysis:
 
     def _test(self, X: Rows, groups: Array) -> DepthHomogeneityTest:
         known, clusters = np.flatnonzero(groups != ""), self.group_clusters
-        n_resamples = (
-            _FULL_TEST if len(known) * X.shape[1] ** 2 <= MAX_WORK_FOR_FULL_TEST else _SHORT_TEST
-        )
+        work = len(known) * X.shape[1] ** 2 * (len(set(groups[known])) - 1)
+        n_resamples = _FULL_TEST if work <= MAX_WORK_FOR_FULL_TEST else _SHORT_TEST
         if n_resamples < _FULL_TEST:
             self.limits.append(f"The test uses {n_resamples} permutations, as the data is large.")
         test = DepthHomogeneityTest(n_resamples=n_resamples, random_state=0, **self.options)

@@ -53,7 +53,7 @@ def test_noise_opens_by_saying_so_though_some_intervals_narrow_by_chance():
 
 def test_a_small_panel_that_agrees_is_not_called_noise():
     """No one pair stands out among all the pairs, but Friedman's test sees the agreement."""
-    X = np.random.default_rng(1).normal(size=(9, 20))
+    X = np.random.default_rng(1).normal(size=(7, 20))
     X[:, 19] += 9
     report = RankingReport(X)
     assert not report._analysis.intervals._shows_any_lead() and report.to_dict()["any_ahead"]

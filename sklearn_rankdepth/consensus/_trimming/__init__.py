@@ -6,4 +6,4 @@ each. A `_recipe` joins a rule to an aggregator, and `_path` records the steps o
 
 from ._path import PathRecord
 from ._recipe import Recipe, Trimmed, check_trimming
-from ._rule import DepthSelector, NothingKeptError
+from ._rule import DepthSelector, NothingKeptError, Untrimmed

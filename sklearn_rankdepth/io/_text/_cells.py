@@ -257,4 +257,4 @@ class Lookup:
         self._by_key = {key(name): index for name, index in reversed(self._exact.items())}
 
     def find(self, name: str) -> int | None:
-        return self._exact.get(name, self._by_key.get(key(name)))
+        return self._exact[name] if name in self._exact else self._by_key.get(key(name))

@@ -8,15 +8,13 @@ import numpy as np
 from ..._backend import TOLERANCE, Cells
 from ..._typing import Array
 from ...consensus._agreement import item_statistics
-from ...consensus._connectivity import hardly_share_items
 from ...consensus._majorities import MOST_ITEMS, head_to_head_winner, majority, overruled
-from ...io._text import says
 from .._analysis import LEAST_VOTERS, Analysis
 from .._input import traits_of
 from ._values import Findings, finite, of_majority
 
 _MOST_PLACES_LISTED = 10
-_WRITE_IN = re.compile(r"^(?:others?|something else|write ?-?ins?)\W*(?:$|\(|please|specify)")
+_WRITE_IN = re.compile(r"^(?:others?|something else|write ?-?ins?)\W*(?:$|\(|please|specify)", re.I)
 
 
 def consensus_findings(analysis: Analysis) -> Findings:
@@ -44,15 +42,8 @@ def consensus_findings(analysis: Analysis) -> Findings:
         "head_to_head_winner": None if winner is None else items[winner],
         "overruled": [of_majority(analysis, one) for one in defeats],
         "separate_groups": _separate_groups(items, groups) if groups.any() else None,
-        "lists_share_few_items": _share_few_items(analysis),
+        "lists_share_few_items": analysis.lists_share_few_items,
     }
-
-
-def _share_few_items(analysis: Analysis) -> bool:
-    """Battles and single picks are no lists, and one list shares nothing with another."""
-    survey = analysis.survey
-    are_lists = 2 < survey.lengths.max() < len(survey.items) and survey.count() > 1
-    return bool(are_lists) and hardly_share_items(survey.X, survey.voters)
 
 
 def _separate_groups(items: Array, groups: Array) -> list[list[str]]:
@@ -125,7 +116,7 @@ def _concordance(analysis: Analysis) -> Findings | None:
     if (w := analysis.item_statistics.concordance) is None:
         return None
     items, sample, without = analysis.survey.items, analysis.sample, None
-    is_write_in = np.array([says(_WRITE_IN, name) for name in items])
+    is_write_in = np.array([bool(_WRITE_IN.match(name)) for name in items])
     if is_write_in.sum() == 1 and len(items) > 2:
         rest = replace(sample, X=sample.X[:, np.flatnonzero(~is_write_in)])
         w_of_rest = item_statistics(rest, analysis.settings.unranked).concordance

@@ -143,8 +143,10 @@ def _key(
         )
     if found["any_ahead"]:
         sentences.append("Place is the range that the data leaves open.")
-    if found["any_ahead"] and found["interval_method"] == "bootstrap":
-        sentences.append(f"It comes from {N_RESAMPLES} resamples, and is approximate.")
+        if found["interval_method"] == "bootstrap":
+            sentences.append(f"It comes from {N_RESAMPLES} resamples, and is approximate.")
+        elif found["n_trimmed"]:
+            sentences.append("It is for the rankings that were kept.")
     if _dividers(found, most_items):
         sentences.append("All the items above a line are clearly ahead of all those below it.")
     if _shows_places_taken(found):
