@@ -3,7 +3,7 @@ Tuning a robust consensus without labels
 ========================================
 
 Two rankings in five come from the opposite camp, and the plain median lands between the camps.
-A grid search finds a depth threshold that recovers the centre. The data is generated.
+A grid search finds a trimming that recovers the centre. The data is generated.
 """
 
 import matplotlib.pyplot as plt
@@ -12,11 +12,13 @@ from sklearn.model_selection import GridSearchCV
 from sklearn_rankdepth import DepthTrimmingMedian
 from sklearn_rankdepth.consensus import median
 from sklearn_rankdepth.datasets import make_contaminated
-from sklearn_rankdepth.metrics import paired_distances
+from sklearn_rankdepth.metrics import consensus_scorer, paired_distances
 from sklearn_rankdepth.plot import TrimmingPathDisplay
 
 survey = make_contaminated(600, 400, phi=0.6, outlier_phi=0.3, random_state=0)
-search = GridSearchCV(DepthTrimmingMedian(), {"threshold": [0.0, 0.45, 0.48, 0.5]}).fit(survey.data)
+grid = [{"trim": [0, "auto"]}, {"threshold": [0.45, 0.48, 0.5]}]
+search = GridSearchCV(DepthTrimmingMedian(), grid, scoring=consensus_scorer(average="median"))
+search.fit(survey.data)
 
 print("Chosen:", search.best_params_)
 for name, ranks in ("Plain", median(survey.data).ranks), ("Tuned", search.best_estimator_.median_):

@@ -297,3 +297,25 @@ def test_items_that_never_met_are_warned_of():
     X = [[1, 2, np.nan, np.nan], [np.nan, np.nan, 1, 2]]
     with pytest.warns(consensus.DisconnectedItemsWarning, match="0 and 1 were never compared"):
         DepthTrimmingMedian(trim=0, unranked="ignore").fit(X)
+
+
+MILK = pd.DataFrame(
+    [[1, 2, 3]] * 5 + [[2, 1, 3]] * 4 + [[3, 1, 2]] * 2, columns=["Tea", "Milk", "Juice"]
+)
+
+
+def test_trimming_a_share_warns_when_it_overrules_a_majority():
+    with pytest.warns(UserWarning, match="6 of 11 rankings put 'Milk' first.*'Tea' is.*trim=0"):
+        assert DepthTrimmingMedian().fit(MILK).ordering_[0] == "Tea"
+    rows, counts = np.unique(MILK, axis=0, return_counts=True)
+    with pytest.warns(UserWarning, match="6 of 11 rankings put 1 first"):
+        DepthTrimmingMedian(unranked="last").fit(slow.to_sparse(1.0 * rows), sample_weight=counts)
+
+
+@pytest.mark.filterwarnings("error")
+def test_no_such_warning_without_a_share_or_a_majority():
+    assert DepthTrimmingMedian(threshold=0.6).fit(MILK).ordering_[0] == "Tea"
+    assert DepthTrimmingMedian(trim=0).fit(MILK).ordering_[0] == "Milk"
+    DepthTrimmingMedian().fit(MILK.iloc[[0, 1, 2, 3, 4, 5, 6, 7, 9, 10]])
+    # A shared first place is nobody's.
+    DepthTrimmingMedian().fit([[1, 2, 3]] * 5 + [[1, 1, 3]] * 4 + [[3, 1, 2]] * 2)

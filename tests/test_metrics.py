@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from definitions import METRICS, TIE_METRICS, ranks, to_sparse, uniform
 from scipy.stats import kendalltau
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.neighbors import KNeighborsRegressor
@@ -217,3 +218,51 @@ def test_sparse_lists_have_the_distances_of_dense_ones(metric):
     expected = np.array([metrics.paired_distances(X, row, **options) for row in X])
     found = metrics.pairwise_distances(to_sparse(X[:2]), to_sparse(X), **options)
     np.testing.assert_allclose(found, expected[:2], atol=1e-11)
+
+
+def mid_quantile(values):
+    levels, counts = np.unique(values, return_counts=True)
+    return np.interp(0.5, (counts.cumsum() - counts / 2) / counts.sum(), levels)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("unranked", ["last", "ignore"])
+def test_the_median_score_is_the_mid_quantile_of_agreement_on_ordered_pairs(unranked, seed):
+    rng = np.random.default_rng(seed)
+    X, counts = rng.integers(0, 4, (25, 4)).astype(float), rng.integers(0, 4, 25)
+    X[rng.random(X.shape) < 0.3] = np.nan
+    places = np.nan_to_num(X, nan=9) if unranked == "last" else X
+    first, second = np.triu_indices(4, 1)
+    agreed, opposed = places[:, first] < places[:, second], places[:, first] > places[:, second]
+    rows = np.repeat(np.arange(25), counts * (agreed | opposed).any(axis=1))
+    expected = mid_quantile(agreed[rows].sum(axis=1) / (agreed | opposed)[rows].sum(axis=1))
+    options = {"average": "median", "unranked": unranked, "sample_weight": counts}
+    assert metrics.consensus_score(X, [1, 2, 3, 4], **options) == pytest.approx(expected)
+
+
+def test_the_median_score_on_battles_dask_and_other_metrics():
+    battles = [[1, 2, np.nan]] * 7 + [[np.nan, 2, 1]] * 3 + [[1, 1, np.nan]] * 5
+    options = {"average": "median", "unranked": "ignore"}
+    assert metrics.consensus_score(battles, [1, 2, 3], **options) == pytest.approx(0.7)
+    assert metrics.consensus_score(battles[10:], [1, 2, 3], **options) == 0.5
+    lazy = pytest.importorskip("dask.array").from_array(np.array(battles), (4, 3))
+    assert metrics.consensus_score(lazy, [1, 2, 3], **options) == pytest.approx(0.7)
+    X = np.random.default_rng(0).random((30, 5))
+    closeness = 1 - metrics.paired_distances(X, np.arange(5), metric="footrule", normalize=True)
+    found = metrics.consensus_score(X, np.arange(5), metric="footrule", average="median")
+    assert found == pytest.approx(mid_quantile(closeness))
+    with pytest.raises(ValueError, match="locality means nothing with average='median'"):
+        metrics.consensus_scorer(average="median", locality=0.3)
+
+
+@pytest.mark.parametrize("name", ["sample_weight", "votes"])
+def test_the_consensus_scorer_is_routed_the_weights_that_it_asks_for(name):
+    X, weights = np.array([[1, 2], [1, 2], [2, 1]] * 2), np.array([1, 1, 6] * 2)
+    with pytest.raises(RuntimeError, match="enable_metadata_routing"):
+        metrics.consensus_scorer().set_score_request(sample_weight=False)
+    with config_context(enable_metadata_routing=True):
+        median = DepthTrimmingMedian(trim=0).set_fit_request(sample_weight=False)
+        scorer = metrics.consensus_scorer(average="median")
+        scorer.set_score_request(sample_weight=name == "sample_weight" or name)
+        found = cross_val_score(median, X, scoring=scorer, cv=2, params={name: weights})
+    assert found == pytest.approx([0.25, 0.25])

@@ -26,6 +26,8 @@ VARIANTS = [
     RankingDepth(locality=0.25),
     PairwiseEncoder(unranked="last"),
     PairwiseEncoder(unranked="ignore", sparse_output=True),
+    DepthOutlierDetector(method="mahalanobis"),
+    DepthOutlierDetector(method="mahalanobis", unranked="ignore"),
     MallowsMixture(2, n_init=2),
     DepthTrimmingMedian(trim="transitive", aggregator="borda"),
     DepthTrimmingMedian(recompute=True, path_steps=2),

@@ -1,6 +1,6 @@
 """Level and power of the tests of homogeneity, at 5%.
 
-Name the parts to run, or none for all: power, level, raters, paired, volumes.
+Name the parts to run, or none for all: power, level, by_blocks, raters, paired, volumes.
 """
 
 import numpy as np
@@ -74,6 +74,38 @@ def level():
         row(name, *np.mean(outcomes, axis=0))
 
 
+def by_blocks():
+    """A Dask array is always tested by blocks, so both tests can run on one small sample."""
+    import dask
+    import dask.array as da
+
+    header("Groups, of 6 items", "Difference", "By single rankings", "By blocks")
+    base = Mallows(range(6), 0.7)
+
+    def some_swapped(share):
+        return lambda X, rng: np.where(rng.random((len(X), 1)) < share, X[:, [0, 3, 2, 1, 4, 5]], X)
+
+    for sizes, name, change in [
+        ((6000, 2000), "None", lambda X, rng: X),
+        ((6000, 2000), "Location", some_swapped(0.07)),
+        ((6000, 2000), "Spread", lambda X, rng: Mallows(range(6), 0.715).sample(len(X), rng)),
+        ((20_000, 30), "None", lambda X, rng: X),
+        ((20_000, 30), "Location", some_swapped(0.5)),
+    ]:
+        rng, rejected = np.random.default_rng(0), []
+        y = np.repeat([0, 1], sizes)
+        test = DepthHomogeneityTest(n_resamples=199, random_state=rng)
+        for _ in range(REPEATS):
+            X = np.vstack([base.sample(sizes[0], rng), change(base.sample(sizes[1], rng), rng)])
+            # As counts of the distinct rankings, sorted, which is how tallies come.
+            rows, counts = np.unique(np.column_stack([X, y]), axis=0, return_counts=True)
+            with dask.config.set(scheduler="synchronous"):
+                forms = rows[:, :-1], da.from_array(rows[:, :-1])
+                fits = (test.fit(form, rows[:, -1], sample_weight=counts) for form in forms)
+                rejected.append([fit.pvalue_ <= 0.05 for fit in fits])
+        row("{:,} and {:,}".format(*sizes), name, *(f"{r:.3f}" for r in np.mean(rejected, axis=0)))
+
+
 def volumes_around(medians, rng):
     """How much each rater ranks: log-normal, so that the busiest gives some 100 times the least."""
     return np.ceil(rng.lognormal(np.log(medians), 1.2)).astype(int).clip(2, 300)
@@ -140,4 +172,4 @@ def volumes():
 
 
 if __name__ == "__main__":
-    run_parts([power, level, raters, paired, volumes])
+    run_parts([power, level, by_blocks, raters, paired, volumes])

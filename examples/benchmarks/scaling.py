@@ -1,6 +1,6 @@
 """Peak memory, growth of time with the number of rankings, and rates on a Dask cluster.
 
-Name parts on the command line to run only those: memory, growth, cluster.
+Name parts on the command line to run only those: memory, growth, large_test, cluster.
 """
 
 import tempfile
@@ -31,8 +31,8 @@ def trimmed(X, **options):
     return DepthTrimmingMedian(**options).fit(X).support_
 
 
-def flags(X):
-    return DepthOutlierDetector().fit_predict(X)
+def flags(X, **options):
+    return DepthOutlierDetector(**options).fit_predict(X)
 
 
 def test(X, **options):
@@ -89,6 +89,15 @@ def growth():
         row(name, f"{size:,}", f"{times[0]:.2g} s", f"{times[1] / times[0]:.1f}×")
 
 
+def large_test():
+    header("The group test on 10⁶×10", "Seconds", "Times depth's `fit` and `score_samples`")
+    X, rows = uniform(10**6, 10), np.arange(10**6)
+    for name, y in {"Two halves": rows % 2, "30 rankings against the rest": rows < 30}.items():
+        fit = partial(DepthHomogeneityTest(random_state=0).fit, X, y)
+        _, (ours, by_depth) = race(fit, partial(depth, X))
+        row(name, ours, ours / by_depth)
+
+
 def chunk(n_items, block, block_id=None):
     return Mallows(range(n_items), 0.95).sample(len(block), block_id[0]).astype(np.uint8)
 
@@ -121,4 +130,4 @@ def cluster():
 
 
 if __name__ == "__main__":
-    run_parts([memory, growth, cluster])
+    run_parts([memory, growth, large_test, cluster])

@@ -66,7 +66,8 @@ class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
         ndarray of shape (n_rankings,)
             Labels from `classes_`. Lazy, if `X` is a Dask array.
         """
-        return _take(self.classes_, self._group_depths(X).argmax(axis=1))
+        deepest = self._group_depths(X).argmax(axis=1)
+        return _take(self.classes_, deepest)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Give the share of the rankings that are deepest in their own group.

@@ -35,8 +35,6 @@ _MADS = 3 / norm.ppf(0.75)
 # Where most rankings agree the MAD is near zero, so the margin has a floor: three swaps of
 # neighbours, but less with so few items that three swaps is most of the way.
 _FLOOR_SWAPS, _LARGEST_FLOOR = 3, 0.35
-# The same for Mahalanobis distances, whose unit is one standard deviation.
-_LEAST_DISTANCE_MARGIN = 1.0
 _RANDOM_QUANTILE = 0.95
 # Long random rankings hardly vary in depth, so fewer are drawn: as many as fill these cells.
 _MOST_DRAWS, _DRAWN_CELLS = 1000, 2**15
@@ -71,8 +69,11 @@ def mahalanobis_cut(sample: Sample, ellipsoid: Any) -> float:
     deviation = abs(_distance_at(depth) - median)
     # `weighted_median` takes values up to 1, and this map keeps their order.
     mapped = weighted_median(sample, deviation / (1 + deviation))
-    margin = max(_MADS * mapped / (1 - mapped), _LEAST_DISTANCE_MARGIN)
-    return float(snap(1 / (1 + (median + margin) ** 2)))
+    cut = median + _MADS * mapped / (1 - mapped)
+    # Where most rankings are the same, the MAD is 0. The cut still lies one standard deviation
+    # beyond the root of the dimensions, which is the distance that the covariance makes typical.
+    cut = max(cut, np.sqrt(sample.n_items - 1) + 1)
+    return float(snap(1 / (1 + cut**2)))
 
 
 def _distance_at(depth: Any) -> Any:

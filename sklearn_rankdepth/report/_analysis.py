@@ -55,7 +55,7 @@ LEAST_VOTERS_FOR_CAMPS = 20
 N_RESAMPLES = 400
 CONFIDENCE = 0.95
 # The medians beside the headline get this share of its limit on work.
-_SIDE_EFFORT = 0.1
+SIDE_EFFORT = 0.1
 _MANY_ITEMS = 10
 # The test's permutations, within `MAX_WORK_FOR_FULL_TEST` and beyond it.
 _FULL_TEST, _SHORT_TEST = 9999, 999
@@ -120,7 +120,7 @@ class Analysis:
     def ranks_under(self, weights: Array, X: Rows | None = None, **changes: Any) -> Array:
         """The consensus under other weights, which may leave rows out, or other settings."""
         X, rows = self.survey.X if X is None else X, np.flatnonzero(weights)
-        estimator = clone(self.consensus).set_params(**{"effort": _SIDE_EFFORT, **changes})
+        estimator = clone(self.consensus).set_params(**{"effort": SIDE_EFFORT, **changes})
         if self.features:
             items, features = self.survey.items, self.features.values
             return adjusted_ranks(X, weights, estimator.unranked, items, features)

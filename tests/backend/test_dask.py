@@ -10,7 +10,6 @@ import pytest
 from definitions import uniform
 
 from sklearn_rankdepth import (
-    DepthHomogeneityTest,
     DepthOutlierDetector,
     DepthTrimmingMedian,
     RankingDepth,
@@ -97,7 +96,7 @@ def test_refusals(client):
     with pytest.raises(ValueError, match="recompute=True is not supported"):
         DepthTrimmingMedian(recompute=True).fit(lazy)
     with pytest.raises(ValueError, match="not supported here"):
-        DepthHomogeneityTest().fit(lazy, WEIGHTS)
+        DepthTrimmingMedian().rank_intervals(lazy)
     with pytest.raises(ValueError, match="keeps every distinct ranking"):
         RankingDepth(metric="ulam").fit(da.from_array(uniform(110_000, 12), chunks=(60_000, 12)))
 

@@ -14,6 +14,7 @@ import pytest
 from scipy import sparse
 
 from sklearn_rankdepth import DepthTrimmingMedian, RankingReport
+from sklearn_rankdepth._utils import TooLargeError
 from sklearn_rankdepth.datasets import make_contaminated, make_mixture
 from sklearn_rankdepth.io import read_rankings
 from sklearn_rankdepth.models import Mallows
@@ -284,3 +285,36 @@ def test_long_lists_show_their_top():
     (pair,) = report.to_dict()["comparison"]["pairs"]
     assert {pair["prefers"], pair["to"]} == {"0", "1"} and sorted(pair["shares"]) == [0, 1]
     assert len(html_tables(report)[0]) == 1 + 100
+
+
+def test_automatic_trimming_gets_intervals_by_tests_of_the_kept():
+    X = make_contaminated(120, 60, n_items=7, phi=0.6, outlier_phi=0.1, random_state=0).data
+    kept = DepthTrimmingMedian(trim="auto").fit(X).support_
+    for aggregator in "exact", "strength":
+        report = RankingReport(X, trim="auto", aggregator=aggregator)
+        expected = RankingReport(X[kept], aggregator=aggregator).to_dict()["intervals"]
+        assert not kept.all() and report.to_dict()["intervals"] == expected
+        assert "for the rankings that were kept" in words(report)
+
+
+@pytest.mark.parametrize("n_queries", [1, 30])
+def test_a_second_reading_that_is_too_large_is_settled_before_the_long_work(n_queries, monkeypatch):
+    def too_large(*_, **__):
+        raise TooLargeError("Too large.")
+
+    monkeypatch.setattr(_analysis.Analysis, "ranks_under", too_large)
+    X = np.full((30, 300), np.nan)
+    for k, row in enumerate(X):
+        row[10 * (k % n_queries) + np.arange(5)] = range(1, 6)
+    if n_queries == 1:
+        assert "other meaning of a missing item is too large" in limits(RankingReport(X))
+        return
+    monkeypatch.setattr(DepthTrimmingMedian, "_fit", None)
+    with pytest.raises(ValueError, match="30 lists hardly share.*take each question alone"):
+        RankingReport(X)
+
+
+def test_many_groups_count_towards_the_limit_on_permutations(monkeypatch):
+    monkeypatch.setattr(_analysis, "MAX_WORK_FOR_FULL_TEST", 300)
+    assert "999 permutations" not in limits(RankingReport(RANKS, group=FRAME["Region"]))
+    assert "999 permutations" in limits(RankingReport(RANKS, group=list("abc") * 5))

@@ -5,7 +5,7 @@ from ..._typing import Array
 from ...consensus._majorities import LEVEL
 from ...metrics import paired_distances
 from ...models import Mallows
-from .._analysis import Analysis
+from .._analysis import SIDE_EFFORT, Analysis
 from .._columns import label_of
 from ._values import Findings
 
@@ -67,6 +67,8 @@ def group_findings(analysis: Analysis) -> Findings | None:
     if test is None or analysis.groups is None:
         return None
     members = [analysis.groups.values == name for name in test.classes_]
+    # However many the groups, their medians share the work that two would get.
+    effort = 2 * SIDE_EFFORT / len(members)
     return {
         "column": analysis.groups.column,
         "pvalue": test.pvalue_,
@@ -80,7 +82,9 @@ def group_findings(analysis: Analysis) -> Findings | None:
             {
                 "name": name,
                 "n_rankings": survey.count(rows),
-                "consensus": analysis.ordering(analysis.ranks_under(survey.weights * rows)),
+                "consensus": analysis.ordering(
+                    analysis.ranks_under(survey.weights * rows, effort=effort)
+                ),
                 "dispersion": float(dispersion),
             }
             for name, rows, dispersion in zip(test.classes_, members, test.dispersion_, strict=True)
