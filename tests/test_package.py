@@ -105,14 +105,16 @@ def test_no_imports_run_in_a_circle():
 
 
 def test_formats_and_layouts_never_guess():
-    """Only a layout's finder uses `_detect`: not its reader, nor anything that the reader calls."""
+    """Only a layout's finder uses a profile: not its reader, nor anything that the reader calls."""
+    above = {"_formats": {"_detect", "_layouts"}, "_text": {"_detect", "_layouts"}}
+    above["_layouts"] = {"_detect"}
     for path, others in IMPORTS.items():
-        if path.parent.name in ("_formats", "_text"):
-            assert not any(other.parent.name in ("_detect", "_layouts") for other in others), path
+        folders = {other.parent.name for other in others}
+        assert folders.isdisjoint(above.get(path.parent.name, ())), path
     uses, guessing = {}, set()
     for path in (PACKAGE / "io/_layouts").glob("*.py"):
         for node in ast.parse(path.read_text(encoding="utf-8")).body:
-            if isinstance(node, ast.ImportFrom) and "_detect" in (node.module or ""):
+            if isinstance(node, ast.ImportFrom) and node.module in ("_profile", "_number_columns"):
                 guessing |= {alias.name for alias in node.names}
             elif isinstance(node, ast.FunctionDef | ast.ClassDef):
                 names = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}

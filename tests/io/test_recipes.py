@@ -5,9 +5,9 @@ import pytest
 
 from sklearn_rankdepth._choices import LAYOUT_TRAITS, READER_CHOICES, LayoutTraits
 from sklearn_rankdepth.io import _formats
-from sklearn_rankdepth.io._detect._profile import Candidate
 from sklearn_rankdepth.io._formats import FORMATS, TABLE_OPTIONS, Format
 from sklearn_rankdepth.io._layouts import LAYOUTS, Layout
+from sklearn_rankdepth.io._profile import Candidate
 from sklearn_rankdepth.io._result import Reading, Stored
 from sklearn_rankdepth.io._table import make_grid
 from sklearn_rankdepth.io._text._messages import Log

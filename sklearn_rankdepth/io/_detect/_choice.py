@@ -20,15 +20,15 @@ from .._layouts._transposed import (
     has_rankings_in_columns,
     transposed_offers,
 )
+from .._number_columns import is_series, number_blocks, question_columns, without_summaries
 from .._plan import Options
+from .._profile import Candidate, Profile, repeat_share
 from .._table import Grid, cut_table
 from .._text._cells import Conventions
 from .._text._guess import NEARLY_ALL, could_be_ids, guess_layout
 from .._text._messages import Log, RankingFileError, Remedy, option, quote, refusal
 from .._text._words import FREE_TEXT, ITEM, ONE_IS_WORST, RANKING, SCORE, by_position, says
 from ._header import find_header
-from ._numbers import is_series, number_blocks, question_columns, without_summaries
-from ._profile import Candidate, Profile, repeat_share
 
 # Beside an ordering, ranks are sure from this `surprise`: a chance of about 1 in 3,000.
 _BEYOND_CHANCE = 8

@@ -8,13 +8,13 @@ import numpy as np
 from ..._typing import Floats
 from .._headings import is_display_order, select, spell_columns
 from .._layouts import LAYOUTS
+from .._number_columns import agreements
 from .._plan import Options, Plan, means_none
 from .._table import Table
 from .._text._cells import as_list, clean, key, to_text
 from .._text._messages import RankingFileError, option, quote, quote_all
-from .._text._numbers import rough_values
 from .._text._words import COST, HIGHER_IS_BETTER, LOWER_IS_BETTER, says
-from ._numbers import agreements
+from ._objections import Case, Effect, Objection
 
 # A column is on another scale if its median is so many times the top of a typical column.
 _OTHER_SCALE = 10
@@ -97,37 +97,68 @@ def _turned(plan: Plan, table: Table, signs: np.ndarray | int, names: list[str])
     return replace(plan, signs=signs, turned=names)
 
 
-def doubt_scores(plan: Plan, table: Table, options: Options) -> None:
-    """Point out a leaderboard's columns that are out of scale, or that may point the other way."""
-    if not (plan.transpose and plan.layout == "scores"):
-        return
-    values, labels = (
-        rough_values(table.cells(plan.columns), plan.conventions),
-        table.labels(plan.columns),
+def scores_out_of_scale(case: Case) -> Objection | None:
+    """Point out a leaderboard's columns whose numbers are far larger than the others'."""
+    if not _is_leaderboard(case.plan):
+        return None
+    names = np.compress(_out_of_scale(case), case.labels).tolist()
+    if not names:
+        return None
+    return Objection(
+        f"{quote_all(names)} does not look like a score: its numbers are far larger than those "
+        f"of the other columns. If it is none, use {option('exclude', names)}.",
+        Effect.WARNS,
     )
-    large = _are_large(values) & (options.columns is None)
-    if large.any():
-        names = np.compress(large, labels).tolist()
-        table.log.doubtful(
-            f"{quote_all(names)} does not look like a score: its numbers are far larger than those "
-            f"of the other columns. If it is none, use {option('exclude', names)}."
-        )
+
+
+def scores_pointing_down(case: Case) -> Objection | None:
+    """Point out a leaderboard's columns in which lower may be better."""
+    if not _is_leaderboard(case.plan) or case.options.lower_is_better is not None:
+        return None
+    labels = case.labels
     headed = np.array([says(COST, label) for label in labels])
     told = [says(LOWER_IS_BETTER, label) or says(HIGHER_IS_BETTER, label) for label in labels]
-    against = (headed | _run_against(values * plan.signs)) & ~(large | told)
-    if against.any() and options.lower_is_better is None:
-        names = np.compress(against, labels).tolist()
-        table.log.doubtful(
-            f"Higher was read as better for {quote_all(names)}, though its heading or its numbers "
-            f"suggest otherwise. If lower is better, use {option('lower_is_better', names)}; if "
-            f"not, {option('lower_is_better', 'none')}."
-        )
+    suspect = headed | _run_against(case.values * case.plan.signs)
+    names = np.compress(suspect & ~(_out_of_scale(case) | told), labels).tolist()
+    if not names:
+        return None
+    return Objection(
+        f"Higher was read as better for {quote_all(names)}, though its heading or its numbers "
+        f"suggest otherwise. If lower is better, use {option('lower_is_better', names)}; if "
+        f"not, {option('lower_is_better', 'none')}.",
+        Effect.WARNS,
+    )
 
 
-def _are_large(values: Floats) -> np.ndarray:
-    sizes = np.ma.masked_invalid(abs(values))
+def scores_taken_for_ids(case: Case) -> Objection | None:
+    """Point out a column headed `No` that was taken for an id, but does not count the rows."""
+    if not (case.plan.transpose and case.layout.by_item) or case.options.columns is not None:
+        return None
+    profile = case.profile
+    for column in sorted(set(case.unused) - {case.plan.id_column}):
+        label = profile.headings[column].label
+        if label.lower() not in ("no", "nr") or not profile.counts[column].numeric:
+            continue
+        values = profile.values[:, column]
+        counts_rows = (np.diff(values) > 0).all() or (np.diff(np.sort(values)) == 1).all()
+        if profile.kinds[column] == "aside" and not counts_rows:
+            return Objection(
+                f"{quote(label)} was taken for an id, and left out. If it holds scores, name it "
+                "with the others in `columns`; if not, name it in `exclude`.",
+                Effect.WARNS,
+            )
+    return None
+
+
+def _is_leaderboard(plan: Plan) -> bool:
+    return plan.transpose and plan.layout == "scores"
+
+
+def _out_of_scale(case: Case) -> np.ndarray:
+    """Mark the columns with far larger numbers than most, unless the user chose the columns."""
+    sizes = np.ma.masked_invalid(abs(case.values))
     large = np.ma.median(sizes, axis=0) > _OTHER_SCALE * np.ma.median(sizes.max(axis=0))
-    return np.ma.filled(large, False)
+    return np.ma.filled(large, False) & (case.options.columns is None)
 
 
 def _run_against(values: Floats) -> np.ndarray:

@@ -1,12 +1,11 @@
 """Whether a reading accounts for its table, however that reading came about.
 
 One that fails is refused if it was guessed, is not offered as advice, and is obeyed with a warning
-if the user forced it. Each check gives its doubt, or None.
+if the user forced it. Each function below looks for one sign, and gives it in words, or None.
 """
 
 import re
 from collections import defaultdict
-from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -14,11 +13,10 @@ from scipy.sparse import block_array
 from scipy.sparse.csgraph import connected_components
 
 from .._headings import is_display_order
-from .._layouts import LAYOUTS, has_roles
+from .._layouts import has_roles
 from .._layouts._slots import all_series, picks_a_slot, show_items
 from .._layouts._tasks import grid_tasks, marks_of, may_hold_marks, shown_in, split_by_heading
-from .._plan import Plan
-from .._result import Reading
+from .._profile import Profile
 from .._table import Table, row_groups
 from .._text._assemble import to_sparse
 from .._text._cells import Conventions, key, plain_number
@@ -43,7 +41,7 @@ from .._text._words import (
     words_besides,
     words_of,
 )
-from ._profile import Profile
+from ._objections import Case, Effect, Objection
 
 _LISTED_NUMBERS = re.compile(r"\W*\d[\d.e-]*+(?:\W++\d[\d.e-]*+)+\W*")
 _LISTED_NAMES = re.compile(r"\[\W*[^\W\d]")
@@ -60,34 +58,13 @@ _IDS_PER_WORD = 3
 _SLOT_NAME = 2
 
 
-class _Case:
-    """A reading with its table, and what several checks ask of them."""
-
-    def __init__(self, reading: Reading, table: Table, plan: Plan, excluded: set[int]) -> None:
-        self.reading, self.table, self.plan = reading, table, plan
-        self.layout, self.labels = LAYOUTS[plan.layout], table.labels(plan.columns)
-        self.profile = Profile(table, plan.conventions, set(), set(), has_roles)
-        self.shown = self.profile.describe(plan.columns)
-        self.items_in_headings = self.layout.by_item and not plan.transpose
-        # The items were learnt from cells, and not from headings or from the user.
-        self.learnt = [] if self.layout.by_item or plan.conventions.items else reading.names
-        self.unused = sorted(
-            set(range(len(table.columns))) - {*plan.columns, plan.weight_column, *excluded}
-        )
-
-    @cached_property
-    def plainly_ranks(self) -> bool:
-        """Whether the numbers prove the columns to be items, whatever they are called."""
-        return self.items_in_headings and self.profile.holds_ranks(self.plan.columns) is not None
+def unaccounted_for(case: Case) -> Objection | None:
+    """Object with the first sign that a reading does not account for its table."""
+    cause = next(filter(None, (sign(case) for sign in _SIGNS)), None)
+    return Objection(cause, Effect.REFUSES_A_GUESS) if cause else None
 
 
-def doubt_about(reading: Reading, table: Table, plan: Plan, excluded: set[int]) -> str | None:
-    """Give the first reason to think that a reading is not what the table means."""
-    case = _Case(reading, table, plan, excluded)
-    return next(filter(None, (check(case) for check in _CHECKS)), None)
-
-
-def _texts_as_items(case: _Case) -> str | None:
+def _texts_as_items(case: Case) -> str | None:
     """Sentences are items only if the rankings link most of them, as they do statements."""
     texts = list(filter(is_sentence, case.learnt))
     if 2 * len(texts) <= len(case.learnt) or len(texts) < FEW_ROWS:
@@ -102,7 +79,7 @@ def _texts_as_items(case: _Case) -> str | None:
     )
 
 
-def _values_as_items(case: _Case) -> str | None:
+def _values_as_items(case: Case) -> str | None:
     """Items are not scores, marks of best and worst, or the pieces of a list that was cut badly."""
     names = case.learnt
     fractions = [name for name in names if (plain_number(name) or 0) % 1]
@@ -124,7 +101,7 @@ def _values_as_items(case: _Case) -> str | None:
     return None
 
 
-def _headings_as_items(case: _Case) -> str | None:
+def _headings_as_items(case: Case) -> str | None:
     """Unless they plainly hold ranks, the columns of ids, rounds and raters are no items."""
     if not (case.items_in_headings and case.table.has_header):
         return None
@@ -141,7 +118,7 @@ def _headings_as_items(case: _Case) -> str | None:
     return f"The items would include {quote_all(odd, 3)}, which say who answered, or when."
 
 
-def _gap_in_unnamed_columns(case: _Case) -> str | None:
+def _gap_in_unnamed_columns(case: Case) -> str | None:
     """With no header, a ranking's columns are neighbours. One set apart is an id or a count."""
     columns = case.plan.columns
     if case.table.has_header or case.layout.has_roles or case.plan.transpose:
@@ -152,14 +129,14 @@ def _gap_in_unnamed_columns(case: _Case) -> str | None:
     return f"{case.profile.describe(between)} divides {case.shown}, so they seem to differ in kind."
 
 
-def _display_order(case: _Case) -> str | None:
+def _display_order(case: Case) -> str | None:
     orders = [c for c in case.plan.columns if is_display_order(case.table.headings[c])]
     if not orders or case.plan.layout == "best-worst":
         return None
     return f"{case.profile.describe(orders)} is the order in which items were shown, not a ranking."
 
 
-def _names_left_unused(case: _Case) -> str | None:
+def _names_left_unused(case: Case) -> str | None:
     """Beside columns of contestants, digits and letters say how those did, and are no items."""
     if case.layout.has_roles or case.plan.transpose:
         return None
@@ -186,14 +163,14 @@ def _names_left_unused(case: _Case) -> str | None:
     return None
 
 
-def _as_long(case: _Case, column: int) -> bool:
+def _as_long(case: Case, column: int) -> bool:
     """Whether each list in a column is as long as the one that was read."""
     cells = [case.profile.columns[each] for each in (column, case.plan.columns[0])]
     first, second = (c.spread([text.count(",") for text in c.texts]) for c in cells)
     return np.array_equal(first, second)
 
 
-def _outcome_left_unused(case: _Case) -> str | None:
+def _outcome_left_unused(case: Case) -> str | None:
     """Columns whose headings claim no order give none, beside one that gives a result."""
     winner_first = case.plan.layout == "battles" and len(case.labels) == 2
     if not (case.layout.in_order or winner_first) or case.plan.transpose:
@@ -215,7 +192,7 @@ def _outcome_left_unused(case: _Case) -> str | None:
     )
 
 
-def _gives_result(case: _Case, column: int, label: str) -> bool:
+def _gives_result(case: Case, column: int, label: str) -> bool:
     """Whether a column so headed stands beside slots, picks an item, or has a number for each."""
     profile, columns = case.profile, case.plan.columns
     outcome = says(OUTCOME, label)
@@ -235,7 +212,7 @@ def _gives_result(case: _Case, column: int, label: str) -> bool:
     return all(_LISTED_NUMBERS.fullmatch(answer) for answer in answers)
 
 
-def _picks_the_first(case: _Case, column: int) -> bool:
+def _picks_the_first(case: Case, column: int) -> bool:
     """Whether a column only says again which item the reading puts first."""
     items = {key(name): item for item, name in enumerate(case.reading.names)}
     cells = case.table.columns[column]
@@ -244,7 +221,7 @@ def _picks_the_first(case: _Case, column: int) -> bool:
     return len(rows) > 0 and np.mean(case.reading.ranks[rows, picked[rows]] == 1) >= NEARLY_ALL
 
 
-def _picks_left_unused(case: _Case) -> str | None:
+def _picks_left_unused(case: Case) -> str | None:
     """In a long table, positions are no ranks beside a column that picks one row of each task."""
     owners, table, columns = case.reading.owners, case.table, case.plan.columns
     if case.plan.layout != "long" or owners is None or "rank" in key(case.labels[-1]):
@@ -268,7 +245,7 @@ def _picks_left_unused(case: _Case) -> str | None:
     return None
 
 
-def _picks_without_items(case: _Case) -> str | None:
+def _picks_without_items(case: Case) -> str | None:
     """The best and the worst of several tasks are neither items nor the places of one ranking."""
     if case.layout.has_roles or case.plan.transpose or len(case.labels) < 2:
         return None
@@ -288,7 +265,7 @@ def _picks_without_items(case: _Case) -> str | None:
     )
 
 
-def _unknown_sets(case: _Case) -> str | None:
+def _unknown_sets(case: Case) -> str | None:
     """MaxDiff's tasks differ in their items, so a grid in which none do lacks the design."""
     if case.plan.layout != "best-worst":
         return None
@@ -305,7 +282,7 @@ def _unknown_sets(case: _Case) -> str | None:
     )
 
 
-def _marks_left_unused(case: _Case) -> str | None:
+def _marks_left_unused(case: Case) -> str | None:
     """A grid's reading leaves no task out, as it would one that has a stray cell."""
     if case.plan.layout != "best-worst" or case.reading.slots is not None:
         return None
@@ -324,7 +301,7 @@ def _marks_left_unused(case: _Case) -> str | None:
     return None
 
 
-def _arrows_ignored(case: _Case) -> str | None:
+def _arrows_ignored(case: Case) -> str | None:
     """Ranks all point one way, so they do not account for headings of which some point down."""
     down = [label for label in case.labels if says(LOWER_IS_BETTER, label)]
     if case.plan.layout != "ranks" or not case.plan.transpose or len(down) in (0, len(case.labels)):
@@ -332,7 +309,7 @@ def _arrows_ignored(case: _Case) -> str | None:
     return f"Only {quote_all(down, 3)} says that lower is better, but all the columns are read so."
 
 
-_CHECKS = (
+_SIGNS = (
     _display_order,
     _texts_as_items,
     _values_as_items,
@@ -348,18 +325,20 @@ _CHECKS = (
 )
 
 
-def doubt_words_among_ids(reading: Reading, table: Table, plan: Plan) -> None:
+def words_among_ids(case: Case) -> Objection | None:
     """Point out words among numeric ids. They may be codes, or write-ins, so they stop nothing."""
-    conventions = plan.conventions
-    if not LAYOUTS[plan.layout].in_order or conventions.items or conventions.codes is not None:
-        return
-    words = [name for name in reading.names if not any(map(str.isdecimal, name))]
-    if 0 < _IDS_PER_WORD * len(words) <= sum(map(str.isdecimal, reading.names)):
-        table.log.doubtful(
-            f"{quote_all(words)} was read as an item, though the others are numbers. If it means "
-            f"unranked, use {option('unranked_codes', words)}; if not, "
-            f"{option('unranked_codes', [''])}."
-        )
+    conventions, names = case.plan.conventions, case.reading.names
+    if not case.layout.in_order or conventions.items or conventions.codes is not None:
+        return None
+    words = [name for name in names if not any(map(str.isdecimal, name))]
+    if not 0 < _IDS_PER_WORD * len(words) <= sum(map(str.isdecimal, names)):
+        return None
+    return Objection(
+        f"{quote_all(words)} was read as an item, though the others are numbers. If it means "
+        f"unranked, use {option('unranked_codes', words)}; if not, "
+        f"{option('unranked_codes', [''])}.",
+        Effect.WARNS,
+    )
 
 
 def what_columns_hold(table: Table, conventions: Conventions) -> str:

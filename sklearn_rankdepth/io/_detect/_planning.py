@@ -15,6 +15,7 @@ from .._layouts._transposed import (
     has_rankings_in_columns,
 )
 from .._plan import Header, Options, Plan, means_none
+from .._profile import SAMPLE_ROWS, Profile, is_background
 from .._table import Grid, Table, row_groups
 from .._text._assemble import start_of_run
 from .._text._cells import DOUBTFUL_NAMES, Column, Conventions, as_list, key
@@ -24,10 +25,9 @@ from .._text._messages import Log, RankingFileError, in_rows, option, quote, ref
 from .._text._names import mentions_of
 from .._text._numbers import distinct_numbers, rough_values
 from .._text._splitting import choose_separator
-from .._text._words import COUNT, ID, LIKE_ID, PERSON, SUMMARY, TASK, WEIGHT, says
+from .._text._words import COUNT, ID, LIKE_ID, MODEL, PERSON, SUMMARY, TASK, WEIGHT, says
 from ._choice import choose_layout
 from ._direction import with_direction
-from ._profile import SAMPLE_ROWS, Profile, is_background
 
 # A long table's codes are judged on a matrix of at most so many cells, or 160 MB.
 _MOST_CELLS = 20_000_000
@@ -63,9 +63,23 @@ def make_plan(
     else:
         plan = _with_ids_and_weights(plan, table, options, excluded)
     plan = with_direction(plan, table, options)
+    _note_models_in_rows(plan, table, options)
     guessed = options.layout == "auto" and options.columns is None
     bounded = guessed and layout == "ranks" and not transpose
     return replace(plan, conventions=_find_conventions(table, plan), bounded=bounded)
+
+
+def _note_models_in_rows(plan: Plan, table: Table, options: Options) -> None:
+    """A user who names only the layout of a leaderboard may have left out `transpose`."""
+    asked_by_item = options.layout != "auto" and LAYOUTS[plan.layout].by_item
+    if not asked_by_item or options.transpose is not None or 0 in plan.columns:
+        return
+    heading = table.headings[0]
+    if says(MODEL, heading.item):
+        table.log.assumed(
+            f"Each {quote(heading.label)} was read as one who ranks the columns. If the rows are "
+            f"what is ranked, as on a leaderboard, use {option('transpose', True)}."
+        )
 
 
 def _known_ids_and_weights(

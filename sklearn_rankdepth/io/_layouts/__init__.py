@@ -12,8 +12,8 @@ module, list it in `LAYOUTS`, and give it its words in `_choices.LAYOUT_TRAITS`.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .._detect._profile import Candidate, Profile
 from .._plan import Plan
+from .._profile import Candidate, Profile
 from .._result import Reading
 from .._table import Table
 from .._text._messages import Log

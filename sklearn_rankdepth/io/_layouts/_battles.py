@@ -12,8 +12,8 @@ from itertools import pairwise, product
 import numpy as np
 
 from ..._typing import Floats, Integers
-from .._detect._profile import Candidate, Profile
 from .._plan import Plan
+from .._profile import Candidate, Profile
 from .._result import MAX_COUNT, Reading
 from .._table import Table
 from .._text._cells import Column, Conventions, key

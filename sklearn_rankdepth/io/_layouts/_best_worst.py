@@ -14,9 +14,9 @@ from itertools import chain, combinations, islice
 import numpy as np
 
 from ..._typing import Floats, Integers
-from .._detect._profile import Candidate, Profile
 from .._headings import is_display_order
 from .._plan import Plan
+from .._profile import Candidate, Profile
 from .._result import Reading
 from .._table import Table, row_groups
 from .._text._assemble import Entries, rank_entries

@@ -6,8 +6,8 @@ from itertools import chain, combinations, pairwise
 
 import numpy as np
 
-from .._detect._profile import Candidate, Profile
 from .._plan import Plan
+from .._profile import Candidate, Profile
 from .._result import Reading
 from .._table import Table
 from .._text._cells import key

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Floats, Integers
-from .._detect._numbers import correlation
-from .._detect._profile import Candidate, Profile
+from .._number_columns import correlation
 from .._plan import Plan
+from .._profile import Candidate, Profile
 from .._table import Table, row_groups
 from .._text._cells import key
 from .._text._guess import FEW_ROWS

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._detect._profile import Candidate, Profile
 from .._headings import Heading
 from .._plan import Plan
+from .._profile import Candidate, Profile
 from .._result import Reading
 from .._table import Table
 from .._text._assemble import Entries

@@ -7,9 +7,9 @@ from itertools import groupby
 import numpy as np
 
 from ..._typing import Floats
-from .._detect._profile import Candidate, Profile, names_by_row, repeat_share
 from .._headings import question_and_items
 from .._plan import Plan
+from .._profile import Candidate, Profile, names_by_row, repeat_share
 from .._result import Reading
 from .._table import Table
 from .._text._guess import FEW_ROWS

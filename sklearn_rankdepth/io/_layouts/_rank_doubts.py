@@ -3,8 +3,8 @@
 from itertools import pairwise
 from math import lgamma, log
 
-from .._detect._numbers import is_aside, is_series
-from .._detect._profile import Candidate, Profile, is_background
+from .._number_columns import is_aside, is_series
+from .._profile import Candidate, Profile, is_background
 from .._text._guess import FEW_ROWS, MOSTLY_STRICT, NEARLY_ALL, Fit, all_rank
 from .._text._words import ALSO_ITEM, says
 

@@ -6,10 +6,10 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from ..._typing import Floats
-from .._detect._numbers import is_aside, is_series, left_out, question_columns, with_unranked_items
-from .._detect._profile import Candidate, Profile, is_background
 from .._headings import question_and_items
+from .._number_columns import is_aside, is_series, left_out, question_columns, with_unranked_items
 from .._plan import Plan
+from .._profile import Candidate, Profile, is_background
 from .._result import Reading
 from .._table import Table, row_groups
 from .._text._assemble import Ranks

@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 
 from ..._typing import Floats, Integers
-from .._detect._profile import Candidate, Profile, repeat_share
 from .._plan import Plan
+from .._profile import Candidate, Profile, repeat_share
 from .._result import Reading
 from .._table import Table
 from .._text._assemble import Entries, count_true, rank_entries

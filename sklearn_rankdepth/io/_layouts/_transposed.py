@@ -6,10 +6,10 @@ from collections import Counter
 import numpy as np
 
 from ..._typing import Floats
-from .._detect._numbers import is_series, question_columns, spreads_among, without_summaries
-from .._detect._profile import Candidate, Profile, is_background
 from .._headings import select, spell_columns
+from .._number_columns import is_series, question_columns, spreads_among, without_summaries
 from .._plan import Options, Plan
+from .._profile import Candidate, Profile, is_background
 from .._result import Reading
 from .._table import Table, row_groups
 from .._text._assemble import Ranks
@@ -309,7 +309,6 @@ def _lists(profile: Profile) -> Candidate:
 def _scores(profile: Profile, items: int | None) -> Candidate:
     """Take the columns of numbers, but for those that describe the items or sum up the rest."""
     numbers = [column for column in profile.of_kind("number") if column != items]
-    _doubt_numbering(profile, items)
     about = [column for column in numbers if says(ABOUT_ITEM, profile.headings[column].item)]
     columns = [column for column in numbers if column not in about]
     if len(columns) < 2:
@@ -321,18 +320,6 @@ def _scores(profile: Profile, items: int | None) -> Candidate:
         return found
     left_out = f"{quote_all(profile.table.labels(about))} describes the items, and was left out."
     return found._replace(remark=f"{found.remark} {left_out}".strip())
-
-
-def _doubt_numbering(profile: Profile, items: int | None) -> None:
-    """Point out a column headed `No` that was taken for an id, but does not count the rows."""
-    for column in set(profile.of_kind("aside")) - profile.aside - {items}:
-        label, values = profile.headings[column].label, profile.values[:, column]
-        counts = (np.diff(values) > 0).all() or (np.diff(np.sort(values)) == 1).all()
-        if label.lower() in ("no", "nr") and profile.counts[column].numeric and not counts:
-            profile.table.log.doubtful(
-                f"{quote(label)} was taken for an id, and left out. If it holds scores, name it "
-                "with the others in `columns`; if not, name it in `exclude`."
-            )
 
 
 def _ranks_or_scores(profile: Profile, columns: list[int]) -> str:

@@ -6,13 +6,13 @@ from collections import defaultdict
 import numpy as np
 from scipy.stats import rankdata
 
-from ..._typing import Floats
-from .._text._cells import key
-from .._text._guess import FEW_ROWS
-from .._text._messages import quote_all
-from .._text._numbers import rough_values
-from .._text._words import FREE_TEXT, RANK, SHORT_SPREAD, SPREAD, SUMMARY, says, words_besides
+from .._typing import Floats
 from ._profile import Candidate, Profile, is_background
+from ._text._cells import key
+from ._text._guess import FEW_ROWS
+from ._text._messages import quote_all
+from ._text._numbers import rough_values
+from ._text._words import FREE_TEXT, RANK, SHORT_SPREAD, SPREAD, SUMMARY, says, words_besides
 
 # Scores are cut off here, so that their squares stay finite.
 _LARGEST = 1e100

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._typing import Floats
-from .._headings import is_display_order, spell_columns
-from .._table import Table
-from .._text._cells import OVERVOTE_MARKS, Column, Conventions, key
-from .._text._codes import HIGH_CODES
-from .._text._guess import Fit, best_fit, holds_ranks, rank_fit, sample_rows
-from .._text._messages import Remedy, quote, quote_all, remedy
-from .._text._numbers import Census, census, rough_values
-from .._text._words import (
+from .._typing import Floats
+from ._headings import is_display_order, spell_columns
+from ._table import Table
+from ._text._cells import OVERVOTE_MARKS, Column, Conventions, key
+from ._text._codes import HIGH_CODES
+from ._text._guess import Fit, best_fit, holds_ranks, rank_fit, sample_rows
+from ._text._messages import Remedy, quote, quote_all, remedy
+from ._text._numbers import Census, census, rough_values
+from ._text._words import (
     BACKGROUND,
     COUNT,
     FREE_TEXT,
