@@ -31,6 +31,8 @@ LAYOUT_TRAITS = {
     "long": LayoutTraits("a row for each respondent and item"),
     "long-scores": LayoutTraits("a row for each scored item, higher being better", scores=True),
     "battles": LayoutTraits("battles of two items"),
+    "win-matrix": LayoutTraits("a table of each row's wins over each column"),
+    "pick-one": LayoutTraits("the best of a few items"),
     "slots": LayoutTraits("a few items shown in slots, each with its rank"),
     "slot-scores": LayoutTraits("a few items shown in slots, each with its score"),
     "best-worst": LayoutTraits("the best and the worst of a few items"),

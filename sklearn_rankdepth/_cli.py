@@ -58,6 +58,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
+    if sys.stdout is None:
+        return _fail("Standard output is closed. To discard the text, send it to the null device.")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: _say(str(message))
@@ -69,6 +71,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _BROKEN_PIPE
     except OSError as error:
         remedy = "Free some space" if error.errno == errno.ENOSPC else "Check the path"
+        if error.errno == errno.EISDIR:
+            remedy = "Give the path of a file"
         where = f"{error.filename}: " if error.filename else ""
         return _fail(f"{where}{error.strerror or error}. {remedy}.")
     except MemoryError:
@@ -102,7 +106,9 @@ def _run(args: Namespace) -> None:
     _check_outputs(args)
     given = {name: value for name, value in vars(args).items() if value is not None}
     options = {name: value for name, value in given.items() if name not in _NOT_FOR_THE_REPORT}
-    shows_progress = sys.stderr.isatty() and find_spec("tqdm") is not None
+    shows_progress = (
+        sys.stderr is not None and sys.stderr.isatty() and find_spec("tqdm") is not None
+    )
     report = RankingReport(args.file, n_jobs=-1, verbose=int(shows_progress), **options)
     report._in_flags = True
     # Everything is made before anything is written, so that an error leaves no file behind.
@@ -203,8 +209,8 @@ def _parser() -> ArgumentParser:
         if name == "transpose":
             add(flag, action=BooleanOptionalAction, help=text)
         else:
-            nargs = "+" if name in _LISTS else None
-            add(flag, nargs=nargs, choices=READER_CHOICES.get(name), metavar=metavar, help=text)
+            several: dict[str, Any] = {"nargs": "+", "action": "extend"} if name in _LISTS else {}
+            add(flag, **several, choices=READER_CHOICES.get(name), metavar=metavar, help=text)
     return parser
 
 

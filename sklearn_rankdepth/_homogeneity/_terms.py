@@ -3,7 +3,7 @@
 A number counts only by its rank among the rankings, so skew and outliers do no harm.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from numbers import Number
@@ -14,7 +14,7 @@ from scipy.interpolate import BSpline
 
 from .._typing import Array, Booleans
 from .._utils import warn
-from .._validation import column_names, distinct_values, is_missing
+from .._validation import column_names, distinct_values, is_missing, unmasked
 
 MAX_CATEGORIES = 100
 _DEGREE = 3
@@ -56,7 +56,9 @@ def _named_columns(covariates: Any) -> list[tuple[Any, Any]]:
         return [(covariates.name or 0, covariates)]
     if (names := column_names(covariates)) is not None:
         return [(name, covariates[name]) for name in names.tolist()]
-    table = np.asarray(covariates, dtype=None if hasattr(covariates, "dtype") else object)
+    if fields := getattr(getattr(covariates, "dtype", None), "names", None):
+        return [(name, covariates[name]) for name in fields]
+    table = np.asarray(unmasked(covariates), dtype=None if hasattr(covariates, "dtype") else object)
     if table.ndim not in (1, 2):
         raise ValueError("covariates must be a data frame, a dict of columns, or an array.")
     return list(enumerate(table.reshape(len(table), -1).T))
@@ -64,7 +66,7 @@ def _named_columns(covariates: Any) -> list[tuple[Any, Any]]:
 
 def _check_column(name: Any, column: Any, n_rows: int) -> Covariate:
     is_category = str(getattr(column, "dtype", "")).lower().startswith(("categor", "enum"))
-    values = np.asarray(column, dtype=None if hasattr(column, "dtype") else object)
+    values = np.asarray(unmasked(column), dtype=None if hasattr(column, "dtype") else object)
     if values.shape != (n_rows,):
         raise ValueError(
             f"The covariate {name!r} has shape {values.shape}, for {n_rows:,} rankings. Give one "
@@ -74,6 +76,12 @@ def _check_column(name: Any, column: Any, n_rows: int) -> Covariate:
         kind = "dates" if values.dtype.kind == "M" else "numbers"
         return Covariate(name, values, values != values, "categories" if is_category else kind)
     cells = values.astype(object)
+    for held in set(map(type, cells)):
+        if issubclass(held, Collection) and not issubclass(held, str | bytes | tuple):
+            raise ValueError(
+                f"The covariate {name!r} holds a {held.__name__} in a cell. Give each "
+                "ranking one value, with a column for each part."
+            )
     missing = np.fromiter((is_missing(cell) or cell == "" for cell in cells), bool, n_rows)
     kinds = {_kind(kind) for kind in set(map(type, cells[~missing]))}
     if len(kinds) > 1:
@@ -82,6 +90,13 @@ def _check_column(name: Any, column: Any, n_rows: int) -> Covariate:
             "with None or NaN where it is missing."
         )
     kind = "categories" if is_category or kinds <= {"text"} else kinds.pop()
+    try:
+        sorted(set(cells[~missing]))
+    except TypeError as error:
+        raise ValueError(
+            f"The covariate {name!r} has values that can't be put in order: {error}. Convert them "
+            "to one type, as pandas.to_datetime(column, utc=True) does for dates."
+        ) from None
     return Covariate(name, cells, missing, kind)
 
 

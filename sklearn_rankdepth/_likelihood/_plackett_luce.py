@@ -286,7 +286,8 @@ class Likelihood:
         """Each row's distinct list (-1 if it compares nothing), and for each list and item
         the gradient and the information."""
         list_of_row, n_lists = np.full(self.n_rows, -1), 0
-        gradients, variances = [], []
+        no_lists = sparse.csr_array((0, self.n_items))
+        gradients, variances = [no_lists], [no_lists]
         for block, state, in_tail in self._states(scores):
             expected, tails = block.expected(state), block.tails(in_tail)
             gradients.append(block.by_list(block.picked - expected, tails))

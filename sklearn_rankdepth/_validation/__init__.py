@@ -11,6 +11,7 @@ from ._labels import (
     is_missing,
     item_labels,
     output_names,
+    unmasked,
 )
 from ._parameters import (
     check_choice,

@@ -10,7 +10,7 @@ from sklearn.utils.validation import column_or_1d
 from .._backend import Sample
 from .._typing import Array, Rows
 from .._utils import require
-from ._labels import is_missing
+from ._labels import is_missing, unmasked
 from ._sample import as_dask_vector, is_dask
 
 _MIXED = "y mixes text and numbers. Use one kind of label."
@@ -22,6 +22,7 @@ def check_groups(y: Any, sample: Sample) -> tuple[Array, Any]:
         raise ValueError(
             "This requires y to be passed, but the target y is None. Give each ranking's group."
         )
+    y = unmasked(y)
     on_dask = is_dask(y) and not sample.in_memory
     labels = as_dask_vector(y) if on_dask else column_or_1d(np.asarray(y), warn=True)
     if labels.shape != (sample.n_rows,):

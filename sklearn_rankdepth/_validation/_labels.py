@@ -97,9 +97,18 @@ def check_clusters(given: Any, sample: Sample, noun: str) -> Array | None:
     return codes
 
 
+def unmasked(given: Any) -> Any:
+    """A masked array as a plain one, with None in its masked cells. Anything else is unchanged."""
+    if not isinstance(given, np.ma.MaskedArray):
+        return given
+    if not np.ma.is_masked(given):
+        return given.data
+    return np.where(np.ma.getmaskarray(given), np.array(None), given.data.astype(object))
+
+
 def _as_vector(given: Any, noun: str) -> Array:
     # NumPy would turn the numbers and the NaN in a list of strings into text.
-    labels = np.asarray(given, dtype=object if isinstance(given, list | tuple) else None)
+    labels = np.asarray(unmasked(given), dtype=object if isinstance(given, list | tuple) else None)
     if labels.ndim == 2 and labels.shape[1] == 1:
         return labels[:, 0]
     if labels.ndim != 1:

@@ -11,7 +11,7 @@ from sklearn.utils.validation import validate_data
 from .._backend import DaskSample, Rule, Sample, as_dense
 from .._typing import Array
 from .._utils import require
-from ._labels import SAME_ITEMS, check_same_items, column_names, is_missing, item_labels
+from ._labels import SAME_ITEMS, check_same_items, column_names, is_missing, item_labels, unmasked
 from ._rankings import FORMAT, as_numbers, check_cells, check_shape, checked_rows
 
 
@@ -134,7 +134,7 @@ def check_total_weight(total: float) -> None:
 
 def weights_as_floats(sample_weight: Any) -> Array:
     try:
-        given = np.asarray(sample_weight)
+        given = np.asarray(unmasked(sample_weight))
         if given.dtype.kind not in "biufO":
             raise TypeError(given.dtype)
         if given.dtype.kind == "O":  # A missing weight becomes NaN, whose row is then named.

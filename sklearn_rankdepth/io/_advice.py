@@ -46,7 +46,7 @@ class _Trials:
             return
         self._tried.append(remedy.options)
         try:
-            outcome = _describe(self._read(remedy.options))
+            result = self._read(remedy.options)
         except RankingFileError as error:
             _, _, cause, further = parts_of(error)
             if not further:
@@ -55,10 +55,18 @@ class _Trials:
                 # With enough cells and rows left out, even a wrong layout would seem to work.
                 steps = min(steps, _STEPS_WITH_A_LAYOUT)
                 further = tuple(each for each in further if "bad_rows" not in each.options)
+            elif _leaves_out(remedy):
+                # What was left out under one layout may be a good answer under the next.
+                further = tuple(each for each in further if "layout" not in each.options)
             for each in further:
                 yield from self.working(_both(remedy, each), steps - 1)
         else:
-            yield remedy._replace(outcome=outcome)
+            if not (_leaves_out(remedy) and result.n_dropped > result.sample_weight.sum()):
+                yield remedy._replace(outcome=_describe(result))
+
+
+def _leaves_out(remedy: Remedy) -> bool:
+    return "unranked_codes" in remedy.options or "bad_rows" in remedy.options
 
 
 def _both(first: Remedy, second: Remedy) -> Remedy:

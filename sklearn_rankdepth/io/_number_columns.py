@@ -53,6 +53,19 @@ def is_series(profile: Profile, columns: list[int]) -> bool:
     return len(starts) == 1 and None not in starts
 
 
+def are_of_one_kind(profile: Profile, columns: list[int]) -> bool:
+    """Whether columns may be on one scale: their ranges overlap, and all or none have fractions."""
+    values = rough_values([profile.columns[column] for column in columns], profile.conventions)
+    values = values[:, (~np.isnan(values)).sum(axis=0) >= FEW_ROWS]
+    if not values.size:
+        return True
+    values = values[:, np.argsort(np.nanmin(values, axis=0))]
+    reached = np.maximum.accumulate(np.nanmax(values, axis=0))
+    has_gap = (np.nanmin(values, axis=0)[1:] > reached[:-1]).any()
+    fractions = (values % 0.5 > 0).sum(axis=0) / (~np.isnan(values)).sum(axis=0)
+    return not has_gap and not (fractions.min() == 0 and fractions.max() > 0.5)
+
+
 def is_aside(profile: Profile, column: int) -> bool:
     """Whether a column has such a heading, or is the only one to hold 0 and holds only 0 and 1."""
     if is_background(profile.headings[column].item):

@@ -68,8 +68,8 @@ class Plan:
 
     Columns are counted from 0, and `columns` are in the order that the layout asks for. With
     `transpose`, each of them is a ranking and `id_column` names the items, with the help of
-    the column `qualifier` if some share a name. If `bounded`, the numbers were only guessed to be
-    ranks, so one that cannot be a rank is a fault. Scores are multiplied by `signs`, which
+    the column `qualifier` if some share a name. If the numbers were only guessed to be ranks,
+    it is a fault if one is no rank up to `highest_rank`. Scores are multiplied by `signs`, which
     is -1 for the columns or rows that `turned` names, as lower is better in them.
     """
 
@@ -82,7 +82,7 @@ class Plan:
     weight_column: int | None = None
     repeats: str = "raise"
     qualifier: int | None = None
-    bounded: bool = False
+    highest_rank: int | None = None
     signs: Any = 1
     turned: Any = None
 

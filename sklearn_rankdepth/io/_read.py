@@ -1,6 +1,8 @@
 """`read_rankings`: from a source to a grid, a Plan, a layout's reading, and the result."""
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -21,7 +23,7 @@ from ._layouts import LAYOUTS
 from ._layouts._long_finder import remedies_for_repeats
 from ._plan import Options, Plan
 from ._result import MAX_COUNT, RankingData, Reading, Stored, compressed, expanded, usable_rankings
-from ._table import Grid, Table, cut_table
+from ._table import Grid, Table, cut_table, unloaded_fields
 from ._text._assemble import MAX_ITEMS
 from ._text._cells import Column, Conventions, key
 from ._text._messages import Log, RankingFileError, parts_of, quote, quote_all, refusal, remedy
@@ -76,6 +78,8 @@ def read_rankings(
         - ``"delimited"``: one cell such as ``A > B = C``.
         - ``"long"``, ``"long-scores"``: the respondent (and round), the item, its rank or score.
         - ``"battles"``: the winner and the loser; or two contestants and the outcome.
+        - ``"win-matrix"``: the names, then a column for each item with each row's wins over it.
+        - ``"pick-one"``: the item in each slot, then the best.
         - ``"slots"``, ``"slot-scores"``: the item in each slot, then each slot's rank or score.
         - ``"best-worst"``: the item in each slot, then the best and the worst; or MaxDiff's
           marks, in a column for each task and item, or after the respondent, task and item.
@@ -190,12 +194,17 @@ def read_rankings(
     return result
 
 
-def read_stored(path: SourceLike, *, verbose: int = 0, **options: Any) -> RankingData:
+def read_stored(
+    path: SourceLike, *, verbose: int = 0, wanted: Sequence[Any] = (), **options: Any
+) -> RankingData:
     """Read the rows as the file stores them, with their counts as `sample_weight`.
 
-    Takes the options of `read_rankings` other than `compress` and `as_frame`.
+    Takes the options of `read_rankings` other than `compress` and `as_frame`. `wanted` are the
+    caller's own arguments that may name columns.
     """
-    checked, source = _checked(**options), Source(path, verbose)
+    checked = _checked(**options)
+    naming = [options.get(name) for name in ("columns", "id_column", "weight_column")]
+    source = Source(path, verbose, _names_among([*naming, *wanted]))
     forced = _forces(checked[0].given())
     try:
         return _read(source, *checked, forced)
@@ -206,6 +215,12 @@ def read_stored(path: SourceLike, *, verbose: int = 0, **options: Any) -> Rankin
         return _read(source, *_checked(**options | added), forced and not _forces(added))
 
     raise with_tried_advice(refused, read_with)
+
+
+def _names_among(arguments: list[Any]) -> list[str]:
+    """Give the names in arguments, of which each may be a name, a list or something else."""
+    listed = [each if isinstance(each, list | tuple) else [each] for each in arguments]
+    return [name for name in chain.from_iterable(listed) if isinstance(name, str)]
 
 
 def _forces(options: dict[str, Any]) -> bool:
@@ -235,6 +250,7 @@ def _read(source: Source, options: Options, conventions: Conventions, forced: bo
         grid = _choose_sheet(content, options, conventions, log)
         if options.layout == "auto" and options.columns is None:
             options = replace(options, **grid.implied)
+        conventions = replace(conventions, exact_names=grid.exact_names)
         stored = _read_table(grid, options, conventions, log, forced)
     log.notes[:0] = source.notes
     found = stored.options | source.options
@@ -280,6 +296,8 @@ def _read_table(
     except RankingFileError as error:
         _, row, cause, remedies = parts_of(error)
         line = error.line if row is None else table.lines[row]
+        if grid.unloaded and line is None:
+            cause += f" {unloaded_fields(grid.unloaded)}"
         refused = refusal(cause, *remedies, line=line)
         if line is None and options.columns is None and "`columns`" not in cause:
             refused._otherwise = what_columns_hold(table, conventions)
@@ -395,7 +413,7 @@ def _spelled(plan: Plan, grid: Grid, table: Table, names: list[str]) -> dict[str
         # The option applies to names too, so it cannot list a code that is also an item's id.
         "unranked_codes": codes if codes and set(codes).isdisjoint(names) else None,
     }
-    if plan.bounded and table.log.faults:
+    if plan.highest_rank and table.log.faults:
         # Stating these would bring back the rows that were dropped for impossible ranks.
         options["layout"] = options["columns"] = options["unranked_codes"] = None
     return {name: value for name, value in options.items() if value is not None}

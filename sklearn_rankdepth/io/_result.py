@@ -11,7 +11,7 @@ from sklearn.utils import Bunch
 from .._backend import as_sparse, divide, is_whole, row_of_cells
 from .._typing import Floats, Integers
 from ._text._assemble import MAX_CELLS, Ranks, count_ranked, count_true, first_equal_rows
-from ._text._messages import Log, RankingFileError, quote_all, refusal, remedy
+from ._text._messages import Log, RankingFileError, Remedy, quote_all, refusal, remedy
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -211,7 +211,14 @@ def _refuse_faults(stored: Stored) -> None:
             len(faults) / len(stored.lines), len(lost) / max(1, stored.reading.ranks.shape[0])
         )
         drops = [drop] if 2 * share <= 1 else []
-        raise refusal(faults[row].message, *faults[row].remedies, *drops, line=stored.lines[row])
+        remedies = [each for each in faults[row].remedies if not _unranks_an_item(each, stored)]
+        raise refusal(faults[row].message, *remedies, *drops, line=stored.lines[row])
+
+
+def _unranks_an_item(offer: Remedy, stored: Stored) -> bool:
+    """Whether an offer would call unranked what is, elsewhere in the file, an item's name."""
+    named = offer.options.get("unranked_codes", [""])[-1]
+    return not named.isdecimal() and named in stored.reading.names
 
 
 def _check_items(names: list[str]) -> None:

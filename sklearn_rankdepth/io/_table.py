@@ -36,6 +36,8 @@ _FREE_CELLS = 10**6
 _SHORTEST_RULE = 3
 # A table has room for the most items, and as many other columns.
 MAX_COLUMNS = 2 * MAX_ITEMS
+# Each row gets an id, a line and a weight, which take about 250 bytes whatever the file holds.
+MAX_TABLE_ROWS = 20_000_000
 
 
 class Span(NamedTuple):
@@ -56,7 +58,8 @@ class Grid:
     data frame's `header_line`, its `row_labels` and the column made from its `index`. Lines such
     as ``12: A > B`` have no header, so the format has `made_up` one. If it is `keyed`, its
     first row names the fields of records, and no other row can be a heading or a remark. Their
-    `nested` fields were passed over. `implied` options hold unless a layout or columns are given.
+    `nested` fields were passed over, as were those `unloaded`, each for the reason given. `implied`
+    options hold unless a layout or columns are given. With `exact_names`, items differ by case.
     """
 
     columns: list[Column]
@@ -72,6 +75,8 @@ class Grid:
     made_up: bool = False
     keyed: bool = False
     nested: list[str] = field(default_factory=list)
+    unloaded: dict[str, str] = field(default_factory=dict)
+    exact_names: bool = False
     implied: dict[str, Any] = field(default_factory=dict)
 
     def row(self, index: int) -> list[str]:
@@ -171,6 +176,11 @@ def _without_empty_rows(grid: Grid) -> Grid:
 
 def check_shape(n_rows: int, width: int, n_cells: int, line: int | None = None) -> None:
     """Refuse a table over the limits before it is made. The file holds `n_cells` of its cells."""
+    if n_rows > MAX_TABLE_ROWS:
+        raise RankingFileError(
+            f"The table is over the limit of {MAX_TABLE_ROWS:,} rows. Split the file, merge equal "
+            "rows and add a column of counts, or load it yourself and pass the data frame."
+        )
     if width > MAX_COLUMNS or n_rows * width > min(
         MAX_CELLS, _MOST_PADDING * n_cells + _FREE_CELLS
     ):
@@ -210,6 +220,8 @@ def cut_table(grid: Grid, header: Header, log: Log) -> Table:
         )
     if grid.nested:
         log.skipped(f"Nested fields were passed over: {quote_all(grid.nested)}.")
+    if grid.unloaded:
+        log.skipped(unloaded_fields(grid.unloaded))
     keep = np.delete(np.arange(len(grid.lines)), [*range(header.start), *header.skipped])
     if not len(keep):
         raise RankingFileError("The file has a header but no answers.", grid.lines[-1])
@@ -232,6 +244,10 @@ def cut_table(grid: Grid, header: Header, log: Log) -> Table:
         width = int(grid.widths[list(header.rows)].max()) + header.shifted
         _check_widths(table, grid.widths[keep], width)
     return table
+
+
+def unloaded_fields(reasons: dict[str, str]) -> str:
+    return " ".join(f"{quote(name)} was not loaded: {why}." for name, why in reasons.items())
 
 
 def _joined(row: list[str]) -> str:

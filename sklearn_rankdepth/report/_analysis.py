@@ -82,13 +82,14 @@ class Analysis:
         self.design, self.settings = design, settings
         self.groups, self.raters, self.tasks = design.groups, design.raters, design.tasks
         self.covariates, self.features = design.covariates, design.features
-        self.limits = list(design.notes)
+        self.limits = [note.message for note in design.log.notes if note.kind != "doubtful"]
         if self.features and (settings.trim != 0 or settings.aggregator != "strength"):
             raise ValueError(
                 f"`features` adjusts the strengths of all the rankings. Use "
                 f"{option('aggregator', 'strength')} and {option('trim', 0)}."
             )
         self.warnings = doubts_about(survey)
+        self.warnings += [note.message for note in design.log.notes if note.kind == "doubtful"]
         self.options = {**settings.for_depth(), "max_reference": MAX_REFERENCE}
         self.consensus = DepthTrimmingMedian(
             trim=settings.trim, aggregator=settings.aggregator, **self.options

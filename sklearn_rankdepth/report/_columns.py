@@ -1,10 +1,8 @@
 """The columns that explain the rankings: covariates of the people, and features of the items."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
-from itertools import product
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -14,73 +12,97 @@ from .._backend import add_up
 from .._homogeneity import Covariate, check_covariates
 from .._typing import Array
 from .._validation import distinct_values
-from ..io._text import quote, quote_all
+from ..io._text import (
+    Column,
+    Conventions,
+    Log,
+    Quantities,
+    codes_among,
+    key,
+    quote,
+    quote_all,
+    read_dates,
+    read_quantities,
+    require_dateutil_for,
+)
 from ..io._text._cells import plain_number
 from ..io._text._words import own_words, words_of
-from ._input import Survey, refuse_rows, tidy_labels
+from ._input import Survey, drop_or_refuse_rows, tidy_labels
 
 # With more distinct numbers or dates than this, a column's few words are taken for no answer.
 _MANY_VALUES = 10
 _MOST_BANDS = 8
-_DAYS = ("%Y/%m/%d", "%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%m/%d/%y", "%d/%m/%y")
-_TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+# A covariate that loses more than this share of the rows to words and codes gets a warning.
+_MANY_LOST = 0.1
 
 
 def _are_names(wanted: Any) -> bool:
     return isinstance(wanted, list | tuple) and all(isinstance(name, str) for name in wanted)
 
 
-def check_covariate_columns(survey: Survey, wanted: Any, notes: list[str]) -> list[Covariate]:
+def check_covariate_columns(survey: Survey, wanted: Any, log: Log) -> list[Covariate]:
     """Columns by name, as numbers or dates if they read so; or the covariates themselves."""
     wanted = [wanted] if isinstance(wanted, str) else wanted
     if _are_names(wanted):
         columns = dict(survey.labels(name, "covariates") for name in wanted)
-        wanted = {name: _typed(name, cells, notes) for name, cells in columns.items()}
+        wanted = {name: _typed(name, cells, survey, log) for name, cells in columns.items()}
     return check_covariates(wanted, len(survey.weights))
 
 
-def _typed(name: str, cells: Array, notes: list[str]) -> Array:
+def _typed(name: str, cells: Array, survey: Survey, log: Log) -> Array:
+    """The cells as numbers or dates, with None for no answer, or else as categories."""
+    column = Column.of(cells).merged(str.strip)
+    filled = [text for text in column.texts if not Conventions().is_blank(text)]
+    found = read_quantities(filled)
+    values: dict[str, Any] = _numbers_by_text(filled, found)
+    if found.unclear and not found.mixed and 2 * len(values) > len(filled):
+        raise ValueError(f"In {quote(name)}, {next(iter(found.unclear.values()))}")
+    if 2 * len(values) <= len(filled) or _are_two_labels(filled):
+        values = read_dates(name, filled)
+        found.notes.clear()
+    n_words = len(filled) - len(values)
+    if not values or (n_words and len(values) <= _MANY_VALUES):
+        return _categories(name, cells, filled, found, log)
+    for note in found.notes:
+        log.assumed(f"In {quote(name)}: {note}")
+    typed = column.spread([values.get(text) for text in column.texts], object)
+    lost = [text for text in column.texts if text and values.get(text) is None]
+    _note_lost(name, sorted(lost), np.isin(column.stripped(), lost), survey, log)
+    return typed
+
+
+def _numbers_by_text(texts: list[str], found: Quantities) -> dict[str, float | None]:
+    """The texts that are numbers, with None for those that are codes for no answer."""
+    pairs = zip(texts, found.values, strict=True)
+    numbers = {text: value for text, value in pairs if value is not None}
+    codes = codes_among(np.array(list(numbers.values())))
+    return {text: None if value in codes else value for text, value in numbers.items()}
+
+
+def _are_two_labels(texts: list[str]) -> bool:
+    """Whether the cells are such as yes and no, which say more as they stand than as numbers."""
+    return len(set(map(key, texts))) <= 2 and None in map(plain_number, texts)
+
+
+def _categories(name: str, cells: Array, filled: list[str], found: Quantities, log: Log) -> Array:
+    if len(filled) > _MANY_VALUES:
+        require_dateutil_for(filled)
+        if found.unclear:
+            cause = next(iter(found.unclear.values()))
+            log.doubtful(f"{quote(name)} was read as categories, and not as numbers. {cause}")
     labels, inverse = tidy_labels(cells)
-    given = set(labels) - {""}
-    values: dict[str, Any] = {text: plain_number(text) for text in given}
-    if None in values.values() and len(dates := _dates(name, given)) > len(given) / 2:
-        values = dates
-    words = sorted(text for text in given if values.get(text) is None)
-    if words and len(given) - len(words) <= max(_MANY_VALUES, len(words)):
-        return labels[inverse]
-    if words:
-        notes.append(f"In {quote(name)}, these are taken for no answer: {quote_all(words)}.")
-    return np.array([values.get(text) for text in labels], dtype=object)[inverse]
+    return labels[inverse]
 
 
-def _dates(name: str, texts: set[str]) -> dict[str, datetime]:
-    """The texts that read as dates, in the one format that reads the most."""
-    sample = sorted(texts)[:: len(texts) // 200 + 1]
-    forms = [None, *map("".join, product(_DAYS, _TIMES))]
-    counts = [len(_read_dates(sample, form)) for form in forms]
-    if not max(counts):
-        return {}
-    readings = [
-        _read_dates(texts, f) for f, n in zip(forms, counts, strict=True) if n == max(counts)
-    ]
-    best = max(readings, key=len)
-    orders = {tuple(sorted(one, key=one.__getitem__)) for one in readings if len(one) == len(best)}
-    if len(orders) > 1:
-        raise ValueError(
-            f"The dates in {quote(name)}, such as {quote(min(best))}, may have the day or the "
-            "month first. Write them as 2024-01-31."
-        )
-    return best
-
-
-def _read_dates(texts: Any, form: str | None) -> dict[str, datetime]:
-    """`form` is None for ISO dates. Times with a zone are brought to UTC."""
-    dates = {}
-    for text in texts:
-        with suppress(ValueError, OverflowError):
-            read = datetime.strptime(text, form) if form else datetime.fromisoformat(text)
-            dates[text] = read.astimezone(UTC).replace(tzinfo=None) if read.tzinfo else read
-    return dates
+def _note_lost(name: str, texts: list[str], rows: Array, survey: Survey, log: Log) -> None:
+    if not texts:
+        return
+    note = f"In {quote(name)}, these are taken for no answer: {quote_all(texts)}."
+    share = survey.count(rows) / survey.count()
+    if share > _MANY_LOST:
+        log.doubtful(f"{note} That leaves {share:.0%} of the rankings out of the covariates' test.")
+    else:
+        log.assumed(note)
 
 
 def label_of(value: Any) -> str:
@@ -117,50 +139,86 @@ class Features:
     columns: dict[str, list[str]]
 
 
-def check_features(survey: Survey, wanted: Any) -> Features:
+def without_rows_lacking(survey: Survey, wanted: Any) -> Survey:
+    """Refuse the rows in which a feature has no number, or drop them if bad rows are dropped."""
+    if wanted is None or isinstance(wanted, Mapping):
+        return survey
+    for columns in _feature_columns(survey, wanted):
+        cells = survey.named_columns
+        numbers = _feature_numbers([cells[name] for name in columns], columns, Log())
+        for slot, heading in enumerate(columns):
+            lacking = np.isnan(numbers[:, slot]) & (_slots(survey)[0][:, slot] >= 0)
+            cause = f"The row has no number in {quote(heading)}, which is one of the `features`."
+            survey, numbers = drop_or_refuse_rows(survey, lacking, cause), numbers[~lacking]
+    return survey
+
+
+def check_features(survey: Survey, wanted: Any, log: Log) -> Features:
     """For each feature, a column for each side or slot; or the features themselves."""
     if isinstance(wanted, Mapping):
         return Features({str(name): values for name, values in wanted.items()}, {})
-    slots, sides = survey.slots, survey.slot_names
-    if slots is None or sides is None:
+    features, cells = Features({}, {}), survey.named_columns
+    for columns in _feature_columns(survey, wanted):
+        numbers = _feature_numbers([cells[name] for name in columns], columns, log)
+        of_its_side = own_words(columns)[0]
+        name = " ".join(word for word in words_of(columns[0]) if word not in of_its_side)
+        if not name or name in features.values:
+            name = " / ".join(columns)
+        features.values[name] = _by_item(survey, _slots(survey)[0], numbers)
+        features.columns[name] = columns
+    return features
+
+
+def _slots(survey: Survey) -> tuple[Array, list[str]]:
+    """The item on each side of each row, and the headings of the sides."""
+    if survey.slots is None or survey.slot_names is None:
         raise ValueError(
             "`features` needs battles or slots, in which each item stands on a side. In Python, "
             "pass a dict of arrays shaped like the ranks."
         )
+    return survey.slots, survey.slot_names
+
+
+def _feature_columns(survey: Survey, wanted: Any) -> list[list[str]]:
+    """The headings of each feature's columns, in the order of the sides."""
+    _, sides = _slots(survey)
     if not _are_names(wanted) or not wanted or len(wanted) % len(sides):
         raise ValueError(
             f"`features` needs {len(sides)} columns for each feature: one for each of "
             f"{quote_all(sides)}, in that order."
         )
-    features = Features({}, {})
-    for start in range(0, len(wanted), len(sides)):
-        named = [survey.labels(name, "features") for name in wanted[start : start + len(sides)]]
-        headings = [heading for heading, _ in named]
-        if len(ends := {words_of(h)[-1:] for h in headings}) == 1 and ends < set(own_words(sides)):
-            raise ValueError(
-                f"{quote_all(headings)} belong to one side. Give `features` the columns of one "
-                f"feature for {quote_all(sides)}, and then those of the next."
-            )
-        if sorted(own := own_words(headings)) == sorted(of_sides := own_words(sides)):
-            named = [named[own.index(words)] for words in of_sides]
-        numbers = [_numbers(survey, *column, slots[:, k] >= 0) for k, column in enumerate(named)]
-        name = " ".join(word for word in words_of(headings[0]) if word not in own[0])
-        name = name if name and name not in features.values else " / ".join(headings)
-        features.values[name] = _by_item(survey, slots, np.column_stack(numbers))
-        features.columns[name] = [heading for heading, _ in named]
-    return features
+    headings = [survey.labels(name, "features")[0] for name in wanted]
+    starts = range(0, len(headings), len(sides))
+    return [_in_order_of_sides(headings[start : start + len(sides)], sides) for start in starts]
 
 
-def _numbers(survey: Survey, heading: str, cells: Array, needed: Array) -> Array:
-    labels, inverse = tidy_labels(cells)
-    numbers = np.array(list(map(plain_number, labels)), dtype=float)[inverse]
-    refuse_rows(
-        survey,
-        needed & np.isnan(numbers),
-        f"The row has no number in {quote(heading)}, which is one of the `features`. "
-        "Fill it in, or take the row out.",
-    )
-    return numbers
+def _in_order_of_sides(headings: list[str], sides: list[str]) -> list[str]:
+    """Match headings such as `tokens_b` and `tokens_a` to sides such as `model_a` and `model_b`."""
+    words_of_sides = own_words(sides)
+    last_words = {words_of(heading)[-1:] for heading in headings}
+    if len(last_words) == 1 and last_words.pop() in words_of_sides:
+        raise ValueError(
+            f"{quote_all(headings)} belong to one side. Give `features` the columns of one "
+            f"feature for {quote_all(sides)}, and then those of the next."
+        )
+    words_of_headings = own_words(headings)
+    if sorted(words_of_headings) != sorted(words_of_sides):
+        return headings
+    return [headings[words_of_headings.index(words)] for words in words_of_sides]
+
+
+def _feature_numbers(cells: list[Array], headings: list[str], log: Log) -> Array:
+    """One feature's number on each side of each row, or NaN. Its columns are read as one."""
+    column = Column.of(np.column_stack(cells).ravel()).merged(str.strip)
+    filled = [text for text in column.texts if not Conventions().is_blank(text)]
+    found = read_quantities(filled)
+    if found.unclear:
+        raise ValueError(f"In {quote_all(headings)}, {next(iter(found.unclear.values()))}")
+    for note in found.notes:
+        log.assumed(f"In {quote_all(headings)}: {note}")
+    values = _numbers_by_text(filled, found)
+    numbers = column.spread([values.get(text) for text in column.texts], float)
+    return numbers.reshape(-1, len(cells))
 
 
 def _by_item(survey: Survey, slots: Array, numbers: Array) -> sparse.csr_array:

@@ -11,7 +11,7 @@ from .._typing import Array
 from .._validation import distinct_values
 from ..consensus._majorities import LEVEL
 from ..consensus._pair_tests import fewest_units
-from ..io._text import option, quote
+from ..io._text import Log, option, quote
 from ._columns import Features, check_covariate_columns, check_features
 from ._input import Labels, Survey, refuse_rows, tidy_labels
 
@@ -31,7 +31,7 @@ class Design:
     tasks: Labels | None = None
     covariates: list[Covariate] = field(default_factory=list)
     features: Features | None = None
-    notes: list[str] = field(default_factory=list)  # on how they were read
+    log: Log = field(default_factory=Log)  # on how they were read
 
     @classmethod
     def of(
@@ -45,9 +45,9 @@ class Design:
         if rater is not None:
             design.raters = _check_raters(survey, rater, share_tasks=task is not None)
         if covariates is not None:
-            design.covariates = check_covariate_columns(survey, covariates, design.notes)
+            design.covariates = check_covariate_columns(survey, covariates, design.log)
         if features is not None:
-            design.features = check_features(survey, features)
+            design.features = check_features(survey, features, design.log)
         return design
 
     @property

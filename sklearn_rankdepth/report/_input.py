@@ -32,6 +32,7 @@ from .._validation import (
     column_names,
     distinct_values,
     is_missing,
+    unmasked,
 )
 from ..io import RankingFileError
 from ..io._read import read_stored
@@ -99,7 +100,7 @@ class Survey:
         """The name and the text of a column, which is given by its name or by its values."""
         if isinstance(wanted, str):
             return self._column(wanted, argument)
-        values = np.asarray(wanted, dtype=object)
+        values = np.asarray(unmasked(wanted), dtype=object)
         if values.shape != self.weights.shape:
             raise ValueError(
                 f"`{argument}` must name a column, or hold a label for each of the "
@@ -130,9 +131,12 @@ class Survey:
 
 
 def load_survey(
-    source: Any, sample_weight: Any, read_options: dict[str, Any], verbose: int
+    source: Any, sample_weight: Any, read_options: dict[str, Any], verbose: int, wanted: list[Any]
 ) -> Survey:
-    """Read a path, an open file or a data frame, or take rankings that are already ranks."""
+    """Read a path, an open file or a data frame, or take rankings that are already ranks.
+
+    `wanted` are the arguments that may name columns, so that nested fields among them are loaded.
+    """
     is_path = isinstance(source, str | os.PathLike)
     if is_path or hasattr(source, "read") or hasattr(source, "columns"):
         if sample_weight is not None:
@@ -142,7 +146,9 @@ def load_survey(
             )
         name = source if is_path else getattr(source, "name", None)
         path = os.path.abspath(name) if isinstance(name, str | os.PathLike) else None
-        read = read_stored(source, verbose=verbose, **{"sparse": "auto", **read_options})
+        read = read_stored(
+            source, verbose=verbose, wanted=wanted, **{"sparse": "auto", **read_options}
+        )
         survey = _from_ranks(read, path and Path(path).name)
         return replace(survey, path=path, ids_named="id_column" in read_options)
     if read_options:
@@ -285,6 +291,31 @@ def refuse_rows(survey: Survey, bad: Array, message: str) -> None:
     if survey.layout == "array":
         raise ValueError(f"Row {bad.argmax()}: {message}")
     raise RankingFileError(message, int(survey.lines[bad.argmax()]))
+
+
+def drop_or_refuse_rows(survey: Survey, bad: Array, cause: str) -> Survey:
+    """Treat rows as the reader does those that it cannot read."""
+    if not bad.any():
+        return survey
+    if survey.options.get("bad_rows") != "drop" or bad.all():
+        can_drop = "layout" in survey.options and not bad.all()
+        remedy = f"use {option('bad_rows', 'drop')}" if can_drop else "take the row out"
+        refuse_rows(survey, bad, f"{cause} Fill it in, or {remedy}.")
+    kept = np.flatnonzero(~bad)
+    dropped = [
+        {"kind": "dropped", "line": line, "message": cause} for line in survey.lines[bad].tolist()
+    ]
+    return replace(
+        survey,
+        X=survey.X[kept],
+        weights=survey.weights[kept],
+        ids=survey.ids[kept],
+        lines=survey.lines[kept],
+        other_columns={name: cells[kept] for name, cells in survey.other_columns.items()},
+        slots=None if survey.slots is None else survey.slots[kept],
+        notes=sorted(survey.notes + dropped, key=lambda note: note["line"] or 0),
+        n_dropped=survey.n_dropped + survey.count(bad),
+    )
 
 
 def tidy_labels(cells: Array) -> tuple[Array, Array]:

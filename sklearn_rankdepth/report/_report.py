@@ -8,6 +8,7 @@ from typing import Any
 
 from .._utils import same_file, write_all
 from ._analysis import Analysis
+from ._columns import without_rows_lacking
 from ._csv import render_csv
 from ._design import Design
 from ._document import Document
@@ -117,7 +118,9 @@ class RankingReport:
         verbose: int = 0,
         **read_options: Any,
     ) -> None:
-        survey = load_survey(source, sample_weight, read_options, verbose)
+        columns = [group, rater, task, covariates, features]
+        survey = load_survey(source, sample_weight, read_options, verbose, columns)
+        survey = without_rows_lacking(survey, features)
         settings = check_settings(
             survey,
             metric=metric,
@@ -143,8 +146,10 @@ class RankingReport:
                 raters=old["raters"],
                 covariates=old.get("covariates", []),
                 features=old.get("features"),
-                notes=[note for note in old["limits"] if "taken for no answer" in note],
             )
+            for note in old["limits"]:
+                if "taken for no answer" in note:
+                    design.log.assumed(note)
             self._analysis = Analysis(design, old["settings"])
             self._findings = findings(self._analysis)
 

@@ -19,7 +19,7 @@ REFUSALS = {
     "judge_outputs_beside_generators.csv": "Line 9: '0' under 'preference'",
     "maxdiff_qualtrics.csv": "1 and 2 seem to mark a best and a worst",
     "pair_key_three_annotators.csv": "'annotator3', which say who answered",
-    "shown_options_and_choice.csv": "'choice' seems to say how the items",
+    "runners_and_times.csv": "'time3' seem to say how the items in 'runner1'",
     "tuples_with_counts.txt": "a piece of a list",
     "formulas_not_computed.xlsx": "Line 2: The formula in C2 has no saved value",
     "status_flags_as_ranking.csv": "No ranking was found",

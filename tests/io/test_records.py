@@ -3,10 +3,13 @@
 import gzip
 import io
 import json
+from io import BytesIO
 
+import numpy as np
 import pytest
 
-from sklearn_rankdepth.io._formats import _source
+from sklearn_rankdepth.io import _table, read_rankings
+from sklearn_rankdepth.io._formats import _json, _parquet, _source
 from sklearn_rankdepth.io._read import read_stored
 
 BATTLES = [
@@ -121,7 +124,7 @@ def test_bad_json(refusal, text, message):
 def test_bad_parquet(refusal, monkeypatch):
     assert "damaged" in refusal(as_parquet(BATTLES)[:-20])
     content = as_parquet([{"text": "a" * 100_000}])
-    monkeypatch.setattr(_source, "MAX_BYTES", len(content))
+    monkeypatch.setattr(_parquet, "MAX_BYTES", len(content))
     assert "more than the limit" in refusal(content)
 
 
@@ -141,3 +144,102 @@ def test_progress_is_shown_only_when_asked_for(text, capsys):
     for verbose in 0, 2:
         read_stored(io.StringIO(text), verbose=verbose)
         assert ("Reading" in capsys.readouterr().err) == bool(verbose)
+
+
+def test_a_trec_run_with_constant_scores_goes_by_its_ranks(read, orders):
+    result = read("7 Q0 b 1 0 run\n7 Q0 a 0 0 run\n8 Q0 b 0 0 run\n8 Q0 a 1 0 run\n")
+    assert orders(result) == ["a>b", "b>a"]
+    assert "ordered by rank" in result.notes[0]["message"]
+
+
+INDEXES = {
+    "from 0": lambda n: range(n),
+    "with gaps": lambda n: range(3 * n, 0, -3),
+    "names": lambda n: [f"r{k}" for k in range(n)],
+    "dates": lambda n: np.datetime64("2024-01-01") + np.arange(n),
+}
+
+
+@pytest.mark.filterwarnings("ignore:The default 'epoch'")
+@pytest.mark.parametrize("index", INDEXES)
+@pytest.mark.parametrize("form", ["columns", "index", "split", "records", "table", "parquet"])
+def test_a_frame_reads_back_from_all_that_pandas_writes(read, orders, form, index):
+    pandas = pytest.importorskip("pandas")
+    pytest.importorskip("pyarrow")
+    rng, names = np.random.default_rng(0), ["Ash", "Elm", "Oak", "Fir"]
+    for n_rows in 6, 40:
+        ranks = np.argsort(rng.random((n_rows, 4)))
+        shown = np.array(names)[ranks]
+        winners = rng.choice(["model_a", "model_b"], n_rows)
+        frames = [
+            (pandas.DataFrame(ranks + 1, columns=names), {}),
+            (pandas.DataFrame(rng.random((n_rows, 4)), columns=names), {"layout": "scores"}),
+            (pandas.DataFrame(shown, columns=["1st", "2nd", "3rd", "4th"]), {}),
+            (
+                pandas.DataFrame(
+                    {"model_a": shown[:, 0], "model_b": shown[:, 1], "winner": winners}
+                ),
+                {},
+            ),
+        ]
+        for frame, options in frames:
+            expected = orders(read_rankings(frame, **options))
+            frame.index = INDEXES[index](n_rows)
+            content = frame.to_parquet() if form == "parquet" else frame.to_json(orient=form)
+            assert orders(read(content, **options)) == expected
+
+
+def test_objects_that_pandas_did_not_write_stay_rows(read, orders):
+    scores = {"j1": {"A": 5, "B": 5, "C": 1, "D": 1}, "j2": {"A": 2, "B": 2, "C": 4, "D": 4}}
+    assert orders(read(json.dumps(scores), layout="scores")) == ["A=B>C=D", "C=D>A=B"]
+
+
+@pytest.mark.parametrize("indent", [None, 1])
+def test_a_list_of_texts_is_one_ranking_or_many(read, orders, indent):
+    assert orders(read(json.dumps(["A", "B", "C"], indent=indent))) == ["A>B>C"]
+    assert orders(read(json.dumps(["A > B", "B > A"], indent=indent))) == ["A>B", "B>A"]
+
+
+@pytest.mark.parametrize("write", [json.dumps, lambda records: as_parquet(records)])
+def test_a_part_of_a_nested_field_can_be_named(read, orders, write):
+    records = [{"a": "A", "b": "B", "meta": {"by": {"winner": side}}} for side in "ab"]
+    result = read(write(records), layout="battles", columns=["a", "b", "meta.by.winner"])
+    assert orders(result) == ["A>B", "B>A"]
+
+
+def test_a_large_parquet_column_stops_nothing_unless_it_is_named(read, refusal, monkeypatch):
+    plain = [{"a": "A", "b": "B", "winner": side} for side in "ab"]
+    large = {"reply": "x" * 9000, "tokens": [0] * 900, "chat": [{"text": "y" * 9000}]}
+    content = as_parquet([record | large for record in plain])
+    monkeypatch.setattr(_parquet, "MAX_BYTES", 5000)
+    result = read(content)
+    assert len(result.data) == 2
+    assert all(f"'{name}'" in str(result.notes) for name in large)
+    assert "'reply' was not loaded" in refusal(content, id_column="reply")
+
+
+def test_a_parquet_file_is_not_held_to_the_limit_as_a_whole(read, monkeypatch):
+    monkeypatch.setattr(_source, "MAX_BYTES", 10)
+    assert len(read(as_parquet([{"winner": "A", "loser": "B"}])).data) == 1
+
+
+def test_a_parquet_date_that_python_lacks_stops_nothing(read):
+    arrow = pytest.importorskip("pyarrow")
+    when = arrow.array([2**40], arrow.timestamp("s", tz="Nowhere/Town"))
+    stream = BytesIO()
+    table = arrow.table({"winner": ["A"], "loser": ["B"], "when": when})
+    pytest.importorskip("pyarrow.parquet").write_table(table, stream)
+    assert read(stream.getvalue()).feature_names == ["A", "B"]
+
+
+def test_records_over_the_limits_are_refused_before_they_are_loaded(refusal, monkeypatch):
+    records = [{"winner": "A", "loser": "B"}] * 10
+    monkeypatch.setattr(_json, "MAX_VALUES", 40)
+    assert "has 10 records, and is over the limit" in refusal(json.dumps(records))
+    monkeypatch.setattr(_table, "MAX_TABLE_ROWS", 9)
+    assert "over the limit of 9 rows" in refusal(as_parquet(records))
+
+
+def test_a_folder_is_told_how_to_be_joined(tmp_path):
+    with pytest.raises(IsADirectoryError, match="parts of a Parquet table"):
+        read_rankings(tmp_path)

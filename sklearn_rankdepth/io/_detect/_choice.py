@@ -1,6 +1,7 @@
 """Choosing among what the finders propose: the sheet, the ranking question and its layout."""
 
 from enum import IntEnum
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from .._headings import select, spell_columns
 from .._layouts import LAYOUTS, has_roles, headed_finders
 from .._layouts._delimited import find_delimited, refuse_listed_ranks
 from .._layouts._long_finder import find_long, layout_of_triple
+from .._layouts._long_grid import find_grid
 from .._layouts._orderings import find_positions
 from .._layouts._rank_doubts import surprise
 from .._layouts._ranks import find_ranks
@@ -20,7 +22,13 @@ from .._layouts._transposed import (
     has_rankings_in_columns,
     transposed_offers,
 )
-from .._number_columns import is_series, number_blocks, question_columns, without_summaries
+from .._number_columns import (
+    are_of_one_kind,
+    is_series,
+    number_blocks,
+    question_columns,
+    without_summaries,
+)
 from .._plan import Options
 from .._profile import Candidate, Profile, repeat_share
 from .._table import Grid, cut_table
@@ -45,7 +53,8 @@ def choose_layout(profile: Profile, options: Options, ids: int | None) -> tuple[
         if options.layout != "auto":
             return options.layout, columns
         return _layout_of_given(profile, columns)
-    chosen = _only_one(profile, candidates(profile, options.layout, ids), options.layout)
+    found = _ranks_with_excluded(profile, options) or candidates(profile, options.layout, ids)
+    chosen = _only_one(profile, found, options.layout)
     if options.layout != "auto":
         return options.layout, chosen.columns
     if chosen.layout == "delimited":
@@ -58,6 +67,19 @@ def choose_layout(profile: Profile, options: Options, ids: int | None) -> tuple[
             f"higher number is better, use {option('layout', 'scores')}."
         )
     return _wide_layout(profile, chosen.columns, checked=chosen.layout == "ranks"), chosen.columns
+
+
+def _ranks_with_excluded(profile: Profile, options: Options) -> list[Candidate]:
+    """Find a ranking of which the user takes items out. Without them, its ranks have gaps."""
+    if not profile.excluded or options.layout not in ("auto", "ranks"):
+        return []
+    aside = profile.aside - profile.excluded
+    whole = Profile(profile.table, profile.conventions, aside, set(), has_roles)
+    found = _sure(_undoubted(find_ranks(whole)))
+    if len(found) != 1 or whole.fit(found[0].columns).strict < NEARLY_ALL:
+        return []
+    kept = [column for column in found[0].columns if column not in profile.excluded]
+    return [Candidate("ranks", kept)] if 1 < len(kept) < len(found[0].columns) else []
 
 
 def _given_columns(profile: Profile, options: Options) -> list[int]:
@@ -95,7 +117,11 @@ def _in_named_layout(profile: Profile, layout: str) -> list[Candidate]:
         found = find_positions(profile) or _clear_ranks(profile)
         found = [each._replace(doubt="") for each in found]
         return found or _taken_as(profile, layout, _numbered_alike(profile))
-    found = [each for find in headed_finders() for each in find(profile) if each.layout == layout]
+    every = [each for find in headed_finders() for each in find(profile)]
+    # A doubt that a reading in another layout shares is answered by naming this one.
+    answered = {each.doubt for each in every if each.layout != layout}
+    found = [each for each in every if each.layout == layout]
+    found = [each._replace(doubt="") if each.doubt in answered else each for each in found]
     return found or _taken_as(profile, layout, [])
 
 
@@ -130,7 +156,10 @@ def _in_any_layout(profile: Profile, ids: int | None) -> list[Candidate]:
     if _sure(headed) and not _cut_through_ranks(profile, headed[0]):
         return headed
     headed = [each for each in headed if not each.sure]
-    positions, ranks = find_positions(profile), find_ranks(profile)
+    # Names beside something that says how they did are no ranking, unless their headings say so.
+    in_slots = {column for each in headed for column in each.columns if each.condition}
+    positions = [e for e in find_positions(profile) if e.sure or in_slots.isdisjoint(e.columns)]
+    ranks = find_ranks(profile)
     if positions:
         ranks = [_unless_by_chance(profile, each) for each in ranks]
     taken = {column for found in positions + headed for column in found.columns}
@@ -252,6 +281,9 @@ def _nothing_found(
         asked = list(filter(profile.speaks_of_ranking, question_columns(profile)))
         if asked:
             return _unclear_numbers(profile, asked)
+    if layout == "auto" and not doubtful and (grid := find_grid(profile)):
+        wide = "If each row is a ranking instead, give its `columns` and `layout`."
+        return refusal(f"{grid[0].doubt} {wide}", *_offers(profile, grid, layout))
     if doubtful:
         # What is wrong with an outcome says more than that its contestants are in no order.
         doubtful = sorted(doubtful, key=lambda each: each.layout != "battles")
@@ -282,6 +314,7 @@ def _unclear_numbers(profile: Profile, blocks: list[list[int]]) -> RankingFileEr
     # Where either may be meant, a direction alone would be a true reason for a wrong reading.
     offers = profile.offer_both(columns, "If each row is a ranking, and" if down else "If")
     offers = offers if profile.speaks_of_ranking(columns) else offers[::-1]
+    offers = offers if are_of_one_kind(profile, columns) else []
     # Under a heading such as `Model`, the rows are surely the items.
     named = any(says(ITEM, profile.headings[c].item) for c in [0, *profile.of_kind("text")])
     offers = down + offers[:1] if down and named else offers + down
@@ -290,7 +323,7 @@ def _unclear_numbers(profile: Profile, blocks: list[list[int]]) -> RankingFileEr
         offers.append(
             profile.offer("If they are the ids of items, best first", "orderings", columns)
         )
-    for other in blocks[1:MOST_OFFERS]:
+    for other in filter(partial(are_of_one_kind, profile), blocks[1:MOST_OFFERS]):
         lower, higher = profile.offer_both(
             other, f"If each row ranks {profile.describe(other)}, and"
         )

@@ -1,5 +1,6 @@
 """Which way scores point, and which columns of a leaderboard may be no scores."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -29,6 +30,8 @@ _FEWEST_COLUMNS = 3
 def with_direction(plan: Plan, table: Table, options: Options) -> Plan:
     """Turn the scores that `lower_is_better` names, and those whose headings say so."""
     given, layout = options.lower_is_better, LAYOUTS[plan.layout]
+    if isinstance(given, Mapping):
+        given = [name for name, is_lower in given.items() if is_lower]
     wanted = [] if given is None or given is False else as_list(given)
     if given is not None and all(map(means_none, wanted)):
         return plan

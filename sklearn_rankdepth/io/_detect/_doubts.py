@@ -25,18 +25,15 @@ from .._text._messages import Log, option, quote, quote_all
 from .._text._words import (
     BEST,
     CHANCE,
-    LIST,
     LOWER_IS_BETTER,
     NUMBERED_PERSON,
     OUTCOME,
-    RANKING,
     ROUND,
     SLOT,
-    WINNER,
     WORST,
+    claims_an_order,
     is_sentence,
     names_numbers,
-    place_of,
     says,
     words_besides,
     words_of,
@@ -175,9 +172,7 @@ def _outcome_left_unused(case: Case) -> str | None:
     winner_first = case.plan.layout == "battles" and len(case.labels) == 2
     if not (case.layout.in_order or winner_first) or case.plan.transpose:
         return None
-    if any(place_of(label) for label in case.labels[:1]) or any(
-        says(pattern, case.labels[0]) for pattern in (RANKING, WINNER, BEST, LIST)
-    ):
+    if claims_an_order(case.labels[0]):
         return None
     results = [name for name in case.table.nested if says(OUTCOME, name) or names_numbers(name)]
     for column in case.unused:
@@ -273,7 +268,9 @@ def _unknown_sets(case: Case) -> str | None:
     told = any(
         not shown_in(task, case.table, Log())[(task.marks == 1).any(axis=1)].all() for task in tasks
     )
-    if len(tasks) < 2 or told or len({frozenset(task.items) for task in tasks}) > 1:
+    if len(tasks) < 2 or told or tasks[0].named:
+        return None
+    if len({frozenset(task.items) for task in tasks}) > 1:
         return None
     return (
         f"Every task lists {quote_all(tasks[0].items, 4)}, and nothing says which were shown. "

@@ -65,8 +65,10 @@ def make_plan(
     plan = with_direction(plan, table, options)
     _note_models_in_rows(plan, table, options)
     guessed = options.layout == "auto" and options.columns is None
-    bounded = guessed and layout == "ranks" and not transpose
-    return replace(plan, conventions=_find_conventions(table, plan), bounded=bounded)
+    if guessed and layout == "ranks" and not transpose:
+        # An item that is taken out held a rank too.
+        plan = replace(plan, highest_rank=len(columns) + len(excluded))
+    return replace(plan, conventions=_find_conventions(table, plan))
 
 
 def _note_models_in_rows(plan: Plan, table: Table, options: Options) -> None:

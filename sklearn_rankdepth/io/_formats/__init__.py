@@ -1,9 +1,9 @@
 """The formats: each turns a source into grids of cells, or straight into ballots.
 
-`_source` loads and decodes what the user gave, `_sheet_extras` serves `_workbooks`, and every other
-file is a format. `io._read` imports only the names below, and `io._write` takes PrefLib's limits
-from `_preflib`. To add a format, write a module with a function that recognises it and one that
-reads it, and list them in `FORMATS`.
+`_source` loads and decodes what the user gave, `_sheet_extras` serves `_workbooks`, `_records`
+serves `_json` and `_parquet`, and every other file is a format. `io._read` imports only the names
+below, and `io._write` takes PrefLib's limits from `_preflib`. To add a format, write a module with
+a function that recognises it and one that reads it, and list them in `FORMATS`.
 """
 
 from collections.abc import Callable
@@ -18,8 +18,9 @@ from ._blt import is_blt, read_blt
 from ._csv import is_text, read_text
 from ._debian import is_tally_sheet, read_tally_sheet
 from ._frame import is_data_frame, read_data_frame
+from ._json import is_json, read_json
+from ._parquet import is_parquet, read_parquet
 from ._preflib import is_preflib, read_preflib
-from ._records import is_json, is_parquet, read_json, read_parquet
 from ._source import Source, SourceLike
 from ._trec import is_trec_run, read_trec_run
 from ._workbooks import is_xls_or_ods, is_xlsx, read_xls_or_ods, read_xlsx

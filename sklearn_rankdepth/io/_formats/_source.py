@@ -1,11 +1,12 @@
 """A source: the bytes and the text of a path or an open file, or a data frame."""
 
 import codecs
+import errno
 import gzip
 import os
 import re
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from io import BytesIO
 from pathlib import PurePath
 from typing import IO, Any, Protocol, TypeAlias, TypeVar
@@ -16,6 +17,8 @@ from .._text._messages import Log, Note, RankingFileError, quote, refusal, remed
 # A file is held in memory whole, several times over while it is decoded and split.
 MAX_BYTES = 512 * 2**20
 
+PARQUET_START = b"PAR1\x15"
+_BINARY_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", PARQUET_START)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -72,11 +75,13 @@ class Source:
     """What the user gave, loaded once however many readings are tried.
 
     `notes` and `options` tell how the text was last decoded. With `verbose`, a long text shows
-    a bar while it is read.
+    a bar while it is read. `wanted` are the names of the columns that the user asks for. A Parquet
+    file is read by column, so it keeps its `path`, and `raw` holds only its first bytes.
     """
 
-    def __init__(self, given: Any, verbose: int = 0) -> None:
-        self.verbose = verbose
+    def __init__(self, given: Any, verbose: int = 0, wanted: Sequence[str] = ()) -> None:
+        self.verbose, self.wanted = verbose, wanted
+        self.path: str | None = None
         self.frame: Any = given if is_frame(given) else None
         self.raw, self.suffix, self._decoded = b"", "", False
         self.notes: list[Note] = []
@@ -87,9 +92,8 @@ class Source:
 
     def _load(self, given: Any) -> None:
         if isinstance(given, str | os.PathLike):
-            check_bytes(os.stat(given).st_size)
-            with open(given, "rb") as stream:
-                self.raw, name = _bounded(stream), os.fspath(given)
+            name = os.fspath(given)
+            self._load_path(name)
         elif hasattr(given, "read"):
             self._decoded = isinstance(given.read(0), str)
             self.raw, name = _bounded(given), getattr(given, "name", "")
@@ -102,6 +106,20 @@ class Source:
         if self.raw.startswith(b"\x1f\x8b"):
             self.raw = _unpacked(self.raw)
 
+    def _load_path(self, path: str) -> None:
+        if os.path.isdir(path):
+            problem = (
+                "This is a folder. If it holds the parts of a Parquet table, join them with "
+                "pandas.read_parquet(folder).to_parquet(file)"
+            )
+            raise IsADirectoryError(errno.EISDIR, problem, path)
+        with open(path, "rb") as stream:
+            if stream.seekable() and stream.peek().startswith(PARQUET_START):
+                self.raw, self.path = PARQUET_START, path
+            else:
+                check_bytes(os.stat(path).st_size)
+                self.raw = _bounded(stream)
+
     def once(self, read: Callable[..., _Result], *arguments: Any) -> _Result:
         """Give `read(self, *arguments)`, which is kept for the next reading."""
         call = read, repr(arguments)
@@ -111,10 +129,10 @@ class Source:
 
     def text(self, encoding: str | None) -> str:
         """Give the text, with every line end as a line feed."""
-        if self.frame is not None or self.raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        if self.frame is not None or self.raw.startswith(_BINARY_STARTS):
             raise RankingFileError(
-                "This is a zip archive, a workbook or a data frame, and not text. Unpack an "
-                "archive first; for a table, leave out `layout`."
+                "This is a zip archive, a workbook, Parquet or a data frame, and not text. Unpack "
+                "an archive first; for a table, leave out `layout`."
             )
         text, self.notes, self.options = self.once(_decode, "utf-8" if self._decoded else encoding)
         return text

@@ -1,22 +1,26 @@
 """TREC runs: on each line a query, ``Q0``, a document, its rank, its score and the run's name.
 
-trec_eval orders the documents by their scores and ignores the ranks, and so does this reader.
+trec_eval orders the documents by their scores and ignores the ranks, and so does this reader,
+unless the scores contradict the ranks. As in trec_eval, further fields are ignored, and ids that
+differ in case are different documents.
 """
 
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from .._plan import Options
 from .._table import Grid, Record, make_grid
-from .._text._cells import Conventions
+from .._text._cells import Column, Conventions
 from .._text._messages import Log, RankingFileError, quote
+from .._text._numbers import rough_values
 from ._source import HEAD_LENGTH, Source
 
 _FIELDS = ["query", "iteration", "document", "rank", "score", "run"]
 # Some programs write 0 for Q0. Then only the run's name tells the line from a row of numbers.
-_LINE = re.compile(
-    r"\s*[^\s,;]+\s+(?:Q0|0(?=.*[a-z]\S*\s*$))\s+\S+\s+[\d.]+\s+-?[\d.,e+-]+\s+\S+\s*", re.I
-)
+_ITERATION = r"Q0|0(?=(?:\s+\S+){3}\s+\S*[a-z]\S*\s*$)"
+_LINE = re.compile(rf"\s*[^\s,;]+\s+(?:{_ITERATION})\s+\S+\s+[\d.]+\s+-?[\d.,e+-]+\s+\S.*", re.I)
 _NOT_DATA = ("#", "```")
 # So many lines from the top tell a run from a table.
 _SAMPLE_LINES = 20
@@ -37,7 +41,13 @@ def read_trec_run(
     source: Source, options: Options, conventions: Conventions, log: Log
 ) -> list[Grid]:
     """Give a long table of scores, with a ranking for each query of each run."""
-    return [source.once(_grid, options.encoding)]
+    grid = source.once(_grid, options.encoding)
+    if grid.implied["layout"] == "long" and options.columns is None:
+        log.assumed(
+            "The scores do not fall as the ranks rise, so the documents were ordered by rank. "
+            "trec_eval would order them by score."
+        )
+    return [grid]
 
 
 def _grid(source: Source, encoding: str | None) -> Grid:
@@ -48,9 +58,23 @@ def _grid(source: Source, encoding: str | None) -> Grid:
         for name in ("run", "query")
         if (columns[name].codes[2:] != columns[name].codes[1]).any()
     ]
-    grid.keyed = True
-    grid.implied = {"layout": "long-scores", "columns": [*(keys or ["query"]), "document", "score"]}
+    by_rank = _scores_contradict_ranks(columns)
+    layout, number = ("long", "rank") if by_rank else ("long-scores", "score")
+    grid.keyed = grid.exact_names = True
+    grid.implied = {"layout": layout, "columns": [*(keys or ["query"]), "document", number]}
     return grid
+
+
+def _scores_contradict_ranks(columns: dict[str, Column]) -> bool:
+    """Whether, in most of some run's steps to the next rank, the score does not fall."""
+    runs, queries = columns["run"].codes, columns["query"].codes
+    ranks, scores = rough_values([columns["rank"], columns["score"]], Conventions()).T
+    order = np.lexsort((ranks, queries, runs))
+    runs, queries, ranks, scores = runs[order], queries[order], ranks[order], scores[order]
+    in_one_query = (np.diff(runs) == 0) & (np.diff(queries) == 0)
+    contradicts = in_one_query & (np.diff(ranks) > 0) & (np.diff(scores) >= 0)
+    n_steps = np.bincount(runs[1:], in_one_query)
+    return bool((2 * np.bincount(runs[1:], contradicts) > n_steps).any())
 
 
 def _records(text: str) -> Iterator[Record]:

@@ -1,9 +1,9 @@
 """The layouts: the ways in which a table holds rankings. Each has a file.
 
 A file starts with the layout's reader, which carries out a `Plan` and never guesses. Its finder
-follows, which looks at a `Profile` of the table and proposes columns. Three files are not layouts:
-`_transposed` has the items in rows, `_rank_doubts` weighs what the finder of ranks found, and
-`_tasks` cuts a grid of MaxDiff marks into tasks.
+follows, which looks at a `Profile` of the table and proposes columns. Four files are not layouts:
+`_transposed` has the items in rows, `_rank_doubts` weighs what the finder of ranks found,
+`_outcomes` reads the result of a battle, and `_tasks` cuts a grid of MaxDiff marks into tasks.
 
 `io._read` uses only `LAYOUTS`, and `_detect` also calls the finders. To add a layout, write its
 module, list it in `LAYOUTS`, and give it its words in `_choices.LAYOUT_TRAITS`.
@@ -24,8 +24,9 @@ from ._long import key_columns, read_long, value_columns
 from ._marks import find_marks, read_marks
 from ._orderings import read_orderings
 from ._ranks import read_wide
-from ._slots import find_slots, number_columns, read_slots
+from ._slots import find_slots, number_columns, read_picks, read_slots
 from ._transposed import read_orderings_down, read_wide_down
+from ._win_matrix import find_win_matrix, read_win_matrix
 
 Reader = Callable[[Table, Plan, Log], Reading]
 Finder = Callable[[Profile], list[Candidate]]
@@ -105,6 +106,12 @@ LAYOUTS = {
     "marks": Layout(
         read_marks, "a column for each candidate and rank", lambda n: n >= 2, find_marks
     ),
+    "win-matrix": Layout(
+        read_win_matrix,
+        "the column of names, then a column of wins over each item",
+        lambda n: n >= 3,
+        find_win_matrix,
+    ),
     "battles": Layout(
         read_battles,
         "the winner and the loser, or two contestants and then the outcome or their wins",
@@ -119,6 +126,9 @@ LAYOUTS = {
         find_best_worst,
         has_roles=True,
         keys=task_keys,
+    ),
+    "pick-one": Layout(
+        read_picks, "the items shown, then the best", lambda n: n >= 3, has_roles=True
     ),
     "slots": _SLOTS,
     "slot-scores": _SLOTS._replace(scores=True),

@@ -5,7 +5,6 @@ may count each side's wins, and one more the ties.
 """
 
 import re
-from collections.abc import Collection
 from dataclasses import replace
 from itertools import pairwise, product
 
@@ -16,9 +15,9 @@ from .._plan import Plan
 from .._profile import Candidate, Profile
 from .._result import MAX_COUNT, Reading
 from .._table import Table
-from .._text._cells import Column, Conventions, key
+from .._text._cells import Conventions, key
 from .._text._messages import Log, quote, refusal, remedy
-from .._text._numbers import distinct_numbers, read_matrix
+from .._text._numbers import read_matrix
 from .._text._words import (
     CHANCE,
     COUNTS_WINS,
@@ -31,11 +30,24 @@ from .._text._words import (
     says,
     words_of,
 )
+from ._outcomes import (
+    FIRST,
+    SECOND,
+    YES_OR_NO,
+    answers_yes_or_no,
+    are_chances,
+    are_scores,
+    how_counted,
+    no_outcome,
+    read_outcomes,
+    signed_sides,
+)
 from ._slots import (
     NO_ANSWER,
     UNCLEAR,
     Series,
     all_series,
+    find_slots,
     headed_with,
     item_series,
     rank_slots,
@@ -43,22 +55,8 @@ from ._slots import (
     slot_of_item,
 )
 
-FIRST, SECOND, TIED = 0, 1, 2
 # The places of the two sides after FIRST, SECOND, TIED, UNCLEAR (-2) and NO_ANSWER (-1).
 _PLACES = np.array([[1, 2], [2, 1], [1, 1], [np.nan, np.nan], [np.nan, np.nan]])
-# Words of a result that name no side, as in "A is much better".
-_FILLER = re.compile(r"is|was|wins?|won|winner|better|best|much|slightly|prefer(?:red)?|vote|model")
-_TIE = re.compile(
-    r"(?:tie[ds]?|tievote|draw|drawn|both|bothbad|neither|equal(?:ly)?|same|about the same"
-    r"|no preference|no difference)\b.*|=|1/2(?:-1/2)?|½(?:-½)?|0[.,]5(?:-0[.,]5)?|[dtx]"
-)
-_SYMBOLS = {">": FIRST, "<": SECOND, "*": NO_ANSWER}
-_SCORE_LINES = {"1-0": FIRST, "0-1": SECOND}
-# A verdict such as `B<A`, `[[A>>B]]` or `left = right`.
-_VERDICT = re.compile(r"([^<>=]+)(>+|<+|=+)([^<>=]+)")
-# Results that answer "Did the first side win?".
-_YES_OR_NO = dict.fromkeys(["1", "true", "yes", "w", "win", "won"], FIRST)
-_YES_OR_NO |= dict.fromkeys(["0", "-1", "false", "no", "l", "loss", "lose", "lost"], SECOND)
 _PLAIN_RESULTS = (("winner",), ("result",), ("outcome",))
 # Beside `winner`, these words head the contestant itself, where `winner_age` does not.
 _NAMING = {"name", "team", "player", "model", "item", "system", "candidate", "option", "id"}
@@ -103,7 +101,7 @@ def _against_itself(table: Table, sides: list[int], log: Log) -> np.ndarray:
 
 def _counts(table: Table, columns: list[int], conventions: Conventions, log: Log) -> Floats:
     """Give the wins of each side, and the ties. A row with none has NaN, and so ranks nothing."""
-    cells = [column.merged(_as_count) for column in table.cells(columns)]
+    cells = table.cells(columns)
     counts = np.nan_to_num(read_matrix(cells, table.labels(columns), conventions, log))
     for row in np.flatnonzero(((counts < 0) | (counts >= MAX_COUNT)).any(axis=1)).tolist():
         log.fault("A number of wins or ties is negative, or has over 15 digits. Correct it.", row)
@@ -112,15 +110,13 @@ def _counts(table: Table, columns: list[int], conventions: Conventions, log: Log
     return counts
 
 
-def _as_count(text: str) -> str:
-    return {"true": "1", "false": "0"}.get(key(text), text)
-
-
 def _checked_outcomes(table: Table, plan: Plan, log: Log) -> Integers:
     cells, labels = table.cells(plan.columns), table.labels(plan.columns)
-    outcome = _outcomes(cells, labels, plan.conventions)
-    if _are_chances(cells[2].take(outcome == UNCLEAR)):
-        raise refusal(_no_outcome(labels[2]))
+    outcome = read_outcomes(cells, labels, plan.conventions)
+    if are_chances(cells[2].take(outcome == UNCLEAR)):
+        raise refusal(no_outcome(labels[2]))
+    if note := how_counted(cells[2], labels, plan.conventions):
+        log.assumed(note)
     as_tie = remedy(
         "If '0' means a tie", unranked_codes=sorted({"", *(plan.conventions.codes or ())})
     )
@@ -136,124 +132,6 @@ def _checked_outcomes(table: Table, plan: Plan, log: Log) -> Integers:
     return outcome
 
 
-def _are_chances(results: Column) -> bool:
-    """Whether results are fractions of the way from one side to the other: 0 to 1, or 1 to 2."""
-    values = distinct_numbers([results])
-    fractions = np.count_nonzero(values % 0.5)
-    return bool(fractions > 1 and values.min() >= 0 and values.max() <= 1 + (values.min() >= 1))
-
-
-def _no_outcome(label: str) -> str:
-    return (
-        f"{quote(label)} holds a chance of winning, which is not read as a battle's outcome. To "
-        "count it as part of a win, give each side a column of its chance, and name both in "
-        "`columns` after the contestants."
-    )
-
-
-def _outcomes(cells: list[Column], labels: list[str], conventions: Conventions) -> Integers:
-    """Give FIRST, SECOND, TIED, NO_ANSWER or UNCLEAR for two contestants and a result.
-
-    The results name contestants if at least as many can be read so as can be read as sides.
-    """
-    *contestants, results = cells
-    words = results.merged(key)
-    if says(TIE, labels[2]) and not says(WINNER, labels[2]):
-        drawn = {FIRST: TIED, SECOND: FIRST}
-        return words.spread(
-            [drawn.get(_YES_OR_NO.get(word or "0", -1), UNCLEAR) for word in words.texts]
-        )
-    sides = _side_words(labels[:2], words.texts)
-    codes = conventions.codes or ()
-    # Beside 1 and 2, a 0 that is taken at its word names neither side.
-    if "" in codes and "0" not in codes and "2" in sides:
-        sides = {"0": TIED} | sides
-    by_side = words.spread([sides.get(word, UNCLEAR) for word in words.texts])
-    by_name = slot_of_item(results, contestants)
-    outcome = (
-        by_name if (by_name >= 0).sum() >= np.isin(by_side, (FIRST, SECOND)).sum() else by_side
-    )
-    if says(LOSER, labels[2]):
-        outcome = np.where(np.isin(outcome, (FIRST, SECOND)), 1 - outcome, outcome)
-    others = words.spread([_without_winner(word, conventions) for word in words.texts])
-    others[(by_side == TIED) & (others == UNCLEAR)] = TIED
-    return np.where(outcome == UNCLEAR, others, outcome)
-
-
-def _without_winner(word: str, conventions: Conventions) -> int:
-    if word in (conventions.codes or ()):
-        return NO_ANSWER
-    if _TIE.fullmatch(word.replace("_", " ")):
-        return TIED
-    return NO_ANSWER if conventions.is_unranked(word) else UNCLEAR
-
-
-def _side_words(labels: list[str], results: list[str]) -> dict[str, int]:
-    """Give the outcome that each result means, where it names a side or says yes or no."""
-    own = own_words(labels)
-    shared = set(words_of(labels[0])) - set(own[0])
-    # The user may name the right side first.
-    swapped = any(second in own[0] and first in own[1] for first, second in SIDES)
-    named = _names_of_sides(own, swapped)
-    meanings = {result: _side(result, shared, named, swapped) for result in results}
-    sides = {result: side for result, side in meanings.items() if side is not None}
-    if not _answers_yes_or_no(results, own):
-        return sides
-    numbers = {"1": FIRST, "0": TIED if "-1" in results else SECOND, "-1": SECOND}
-    return _YES_OR_NO | sides | numbers
-
-
-def _answers_yes_or_no(results: Collection[str], own: list[tuple[str, ...]]) -> bool:
-    """Whether 1 and 0 tell if the first side won, and are not the numbers of the sides.
-
-    Beside 1 and 2, a 0 may be a tie or no answer, and so has no meaning.
-    """
-    return "2" not in results and ("0",) not in own and not set(results).isdisjoint(_YES_OR_NO)
-
-
-def _side(
-    result: str, shared: set[str], named: dict[tuple[str, ...], int], swapped: bool
-) -> int | None:
-    symbol = result.replace(" ", "")
-    if symbol in _SCORE_LINES:
-        return _SCORE_LINES[symbol] ^ swapped
-    if symbol in _SYMBOLS or symbol.startswith("-"):
-        return _SYMBOLS.get(symbol)
-    if verdict := _VERDICT.fullmatch(result.strip("[]")):
-        # A and B are the sides in turn, though A may be the initial of a heading such as `away`.
-        if set(re.findall(r"\w+", result)) == {"a", "b"}:
-            named = {("a",): FIRST ^ swapped, ("b",): SECOND ^ swapped}
-        left, right = (_side(verdict[at], shared, named, swapped) for at in (1, 3))
-        if {left, right} != {FIRST, SECOND}:
-            return None
-        return {">": left, "<": right, "=": TIED}[verdict[2][0]]
-    return named.get(
-        tuple(w for w in words_of(result) if w not in shared and not _FILLER.fullmatch(w))
-    )
-
-
-def _names_of_sides(own: list[tuple[str, ...]], swapped: bool) -> dict[tuple[str, ...], int]:
-    """Name the sides by their headings, their initials, and the usual pairs of words."""
-    usual = [
-        ("left", "right"),
-        ("leftvote", "rightvote"),
-        ("a", "b"),
-        ("first", "second"),
-        ("1", "2"),
-    ]
-    # Drop a pair if the headings use only one of its words: under `item_B` and `item_C`, B is the
-    # first side and not the second.
-    usual = [(first, second) for first, second in usual if ((first,) in own) == ((second,) in own)]
-    named = {
-        (word,): side ^ swapped
-        for first, second in usual
-        for side, word in enumerate([first, second])
-    }
-    if all(own) and own[0][0][0] != own[1][0][0]:
-        named |= {(words[0][0],): side for side, words in enumerate(own)}
-    return named | {words: side for side, words in enumerate(own) if words}
-
-
 # The finder.
 
 
@@ -265,11 +143,12 @@ def find_battles(profile: Profile) -> list[Candidate]:
         return []
     chances = []
     for sides in _contestants(profile, all_series(profile)):
-        if found := _with_counts(profile, sides) or _with_outcome(profile, sides):
+        found = _with_counts(profile, sides) or _with_outcome(profile, sides)
+        if found := found or _with_score(profile, sides):
             return found
         for column in sorted({*profile.headed(OUTCOME), *profile.headed(CHANCE)}):
-            if _are_alike(profile, sides) and _are_chances(profile.columns[column]):
-                doubt = _no_outcome(profile.headings[column].label)
+            if _are_alike(profile, sides) and are_chances(profile.columns[column]):
+                doubt = no_outcome(profile.headings[column].label)
                 chances.append(Candidate("battles", [*sides, column], sure=False, doubt=doubt))
     return chances[:1]
 
@@ -294,7 +173,7 @@ def _winner_and_loser(profile: Profile) -> list[int]:
 def _draws(profile: Profile) -> list[int]:
     """Find a column that marks the battles in which the so-called winner only drew."""
     flags = sorted(set(profile.headed(TIE)) - set(profile.headed(WINNER)))
-    return [column for column in flags if profile.names(column) <= set(_YES_OR_NO)][:1]
+    return [column for column in flags if profile.names(column) <= set(YES_OR_NO)][:1]
 
 
 def _contestants(profile: Profile, series: list[Series]) -> list[list[int]]:
@@ -305,6 +184,9 @@ def _contestants(profile: Profile, series: list[Series]) -> list[list[int]]:
     for pair in map(list, pairwise(profile.of_kind("text"))):
         if in_series.isdisjoint(pair) and _meet(profile, pair):
             pairs.append(pair)
+    # Columns that hold the letters of three slots or more pick among those, and are no contestants.
+    letters = [set(each) for each in series if len(each) > 2]
+    pairs = [p for p in pairs if not any(profile.names(p[0]) <= each for each in letters)]
     # The answers that were judged seldom recur as contestants do.
     return sorted(
         pairs, key=lambda pair: (profile.kinds[pair[0]] != "text", not _meet(profile, pair))
@@ -350,6 +232,17 @@ def _with_outcome(profile: Profile, sides: list[int]) -> list[Candidate]:
     return [found for column in plain[:1] or results for found in _oriented(profile, sides, column)]
 
 
+def _with_score(profile: Profile, sides: list[int]) -> list[Candidate]:
+    """Find cells such as 2-1, under any heading. A column for each side's score is likelier."""
+    scored = [column for column in profile.of_kind("text") if are_scores(profile.names(column))]
+    if not scored or not _meet(profile, sides) or any(each.sure for each in find_slots(profile)):
+        return []
+    return [
+        Candidate("battles", [*sides, column], condition=f"For {profile.describe([column])}")
+        for column in scored
+    ]
+
+
 def _gives_results(profile: Profile, sides: list[int], column: int) -> bool:
     """Whether the cells name a contestant of their row, or the heading announces a result."""
     label, cells = profile.headings[column].label, [profile.columns[c] for c in (*sides, column)]
@@ -364,7 +257,7 @@ def _gives_results(profile: Profile, sides: list[int], column: int) -> bool:
     literal = replace(
         profile.conventions, codes=frozenset({"", *(profile.conventions.codes or ())})
     )
-    outcome = _outcomes(cells, profile.table.labels([*sides, column]), literal)
+    outcome = read_outcomes(cells, profile.table.labels([*sides, column]), literal)
     decided, answered = np.isin(outcome, (FIRST, SECOND)).sum(), (outcome != NO_ANSWER).sum()
     return bool(decided and (outcome == UNCLEAR).sum() <= _UNCLEAR_RESULTS * answered)
 
@@ -390,15 +283,16 @@ def _oriented(profile: Profile, sides: list[int], result: int) -> list[Candidate
     label, answers = profile.headings[result].label, profile.names(result)
     own = own_words(profile.table.labels(sides))
     found = Candidate("battles", [*sides, result], condition=f"For {quote(label)}")
-    if not says(OUTCOME, label):
+    if not says(OUTCOME, label) and not are_scores(answers):
         doubt = f"{quote(label)} names one of {profile.describe(sides)}, but may not be the winner."
         return [found._replace(sure=False, doubt=doubt, condition="If it is the winner")]
-    if not _says_yes_or_no(answers, own) or _names_contestants(profile, sides, result):
+    sideless = _says_yes_or_no(answers, own) or signed_sides(answers, profile.conventions)
+    if not sideless or _names_contestants(profile, sides, result):
         return [found]
     named = [_has_words(label, words) for words in own]
     if named[0] != named[1]:
         return [found if named[0] else found._replace(columns=[*sides[::-1], result])]
-    yes = next((word for word in sorted(answers) if _YES_OR_NO.get(word) == FIRST), "1")
+    yes = next((word for word in sorted(answers) if YES_OR_NO.get(word) == FIRST), "1")
     doubt = f"Nothing says which side has won when {quote(label)} is {quote(yes)}."
     return [
         found._replace(
@@ -410,7 +304,7 @@ def _oriented(profile: Profile, sides: list[int], result: int) -> list[Candidate
 
 def _says_yes_or_no(answers: set[str], own: list[tuple[str, ...]]) -> bool:
     """Whether the results are such as 0 and 1. "Win" and "loss" speak for the first side."""
-    return _answers_yes_or_no(answers - {"w", "l", "win", "won", "loss", "lose", "lost"}, own)
+    return answers_yes_or_no(answers - {"w", "l", "win", "won", "loss", "lose", "lost"}, own)
 
 
 def _names_contestants(profile: Profile, sides: list[int], result: int) -> bool:

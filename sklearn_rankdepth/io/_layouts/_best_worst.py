@@ -3,13 +3,14 @@
 Each task is a ranking. The columns take one of three forms, which their cells tell apart.
 
 - Picks: the items shown, the best and the worst, for one task or for each in turn.
-- A grid: a column of marks for each task and item, and perhaps the tasks' display orders.
+- A grid: a column of marks for each task and item, and perhaps the tasks' display orders; or
+  a column of marks and one of items for each task and position.
 - A long table: the respondent and the task, the item, and its mark or two flags.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, combinations, islice
+from itertools import chain, combinations, islice, product
 
 import numpy as np
 
@@ -40,6 +41,8 @@ _FLAGS = dict.fromkeys(["1", "true", "yes", "x"], 1) | dict.fromkeys(["0", "fals
 _FLAGS |= dict.fromkeys(["na", "n/a", "nan", "null"], 0)  # A task that was not answered.
 # The search for a long table's respondent and task tries pairs of columns, so only among so many.
 _MOST_KEYS = 12
+# It is made for so many columns of marks. A table with more such columns is a survey, not long.
+_MOST_MARKS = 20
 
 
 def read_best_worst(table: Table, plan: Plan, log: Log) -> Reading:
@@ -47,14 +50,19 @@ def read_best_worst(table: Table, plan: Plan, log: Log) -> Reading:
     if long := _long_form(table, plan.columns, plan.conventions):
         return _read_long(table, plan, log, *long)
     tasks = grid_tasks(table, plan.columns, plan.conventions)
-    if {c for task in tasks for c in (*task.columns, *task.order)} == set(plan.columns):
+    if {c for task in tasks for c in (*task.columns, *task.order, *task.named)} == set(
+        plan.columns
+    ):
         marks = np.hstack([task.marks for task in tasks]) * plan.signs
         shown = np.hstack([shown_in(task, table, log) for task in tasks])
         if any(task.coded for task in tasks):
             _note_code(plan, log)
         task_of = np.repeat(np.arange(len(tasks)), [len(task.items) for task in tasks])
         rows, columns = np.nonzero(shown)
-        items = Column.of(chain.from_iterable(task.items for task in tasks)).take(columns)
+        if named := [column for task in tasks for column in task.named]:
+            items = Column.interleaved(table.cells(named)).take(shown.ravel())
+        else:
+            items = Column.of(chain.from_iterable(task.items for task in tasks)).take(columns)
         rankings, n_rankings = rows * len(tasks) + task_of[columns], len(marks) * len(tasks)
         reading = _ranked(rankings, n_rankings, rows, items, marks[shown], plan, log)
         return _by_respondent(reading, len(tasks), table, plan)
@@ -197,7 +205,7 @@ def _grid(profile: Profile) -> list[Candidate]:
     if len(tasks) <= coded:  # One question with a 1 and a 2 is a ranking of the top two.
         return []
     marked = [column for task in tasks for column in task.columns]
-    columns = marked + [column for task in tasks for column in task.order]
+    columns = marked + [column for task in tasks for column in (*task.order, *task.named)]
     found = Candidate("best-worst", columns, remark=f"Each row holds {len(tasks)} tasks.")
     if not coded:
         return [found if len(tasks) > 1 else found._replace(remark="")]
@@ -231,11 +239,11 @@ def _tasks_of_picks(profile: Profile) -> list[Candidate]:
 
 def _long(profile: Profile) -> list[Candidate]:
     table, free = profile.table, profile.of_kind("number", "text")
-    flags = [[best, worst] for best in profile.headed(BEST) for worst in profile.headed(WORST)]
+    flags = product(profile.headed(BEST)[:_MOST_MARKS], profile.headed(WORST)[:_MOST_MARKS])
+    choices = chain(map(list, flags), ([column] for column in free))
     sample = replace(table, columns=profile.columns)
-    for marked in flags + [[column] for column in free]:
-        if _long_marks(sample, marked, profile.conventions) is None:
-            continue
+    possible = (each for each in choices if _long_marks(sample, each, profile.conventions))
+    for marked in islice(possible, _MOST_MARKS):
         marks = _long_marks(table, marked, profile.conventions)
         # Under such a heading, 1 and 2 are what it says.
         if marks is None or (marks.coded and names_numbers(table.headings[marked[0]].label)):

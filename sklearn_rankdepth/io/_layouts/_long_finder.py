@@ -111,6 +111,12 @@ class _Search:
         within = _ranks_within(groups, values)
         strict = within and _is_strict_within(groups, values)
         ranked = within if said or person else strict
+        # A column that puts all rows together, or hardly any, tells no rankings apart.
+        sizes = np.bincount(groups)
+        groups_all = len(sizes) == 1 and len(self.headings) > _NARROW_COLUMNS and not person
+        groups_nothing = np.median(sizes) < 2 and not within
+        if (groups_all or groups_nothing) and not self.forced:
+            return
         expected = said and person
         if ranked or expected or self.forced:
             for item, named in self._items(who, rank, expected):

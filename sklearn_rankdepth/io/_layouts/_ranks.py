@@ -13,7 +13,7 @@ from .._profile import Candidate, Profile, is_background
 from .._result import Reading
 from .._table import Table, row_groups
 from .._text._assemble import Ranks
-from .._text._cells import first_repeat, number
+from .._text._cells import Conventions, first_repeat, number
 from .._text._guess import (
     FEW_ROWS,
     MOSTLY_STRICT,
@@ -68,8 +68,8 @@ def read_wide(table: Table, plan: Plan, log: Log) -> Reading:
     names = names_of_items(names if table.has_header else None, len(names), plan.conventions.items)
     cells = table.cells(plan.columns)
     values = read_matrix(cells, names, plan.conventions, log)
-    if plan.bounded and _are_impossible(distinct_numbers(cells), len(names)).any():
-        _fault_impossible_ranks(values, names, plan, log)
+    if plan.highest_rank and _are_impossible(distinct_numbers(cells), plan.highest_rank).any():
+        _fault_impossible_ranks(values, names, plan.highest_rank, plan.conventions, log)
     if plan.turned:
         values *= plan.signs
     items = plan.conventions.items or names
@@ -95,14 +95,15 @@ def _are_impossible(values: Floats, n_items: int) -> np.ndarray:
     return (np.rint(2 * values.clip(0, n_items)) / 2 != values) & ~np.isnan(values)
 
 
-def _fault_impossible_ranks(values: Floats, names: list[str], plan: Plan, log: Log) -> None:
-    for row, item in zip(*np.nonzero(_are_impossible(values, len(names))), strict=True):
+def _fault_impossible_ranks(
+    values: Floats, names: list[str], n_items: int, conventions: Conventions, log: Log
+) -> None:
+    for row, item in zip(*np.nonzero(_are_impossible(values, n_items)), strict=True):
         shown = f"{values[row, item]:g}"
         log.fault(
-            f"{shown} under {quote(names[item])} is not a rank among {len(names)} items. "
-            "Correct it.",
+            f"{shown} under {quote(names[item])} is not a rank among {n_items} items. Correct it.",
             row,
-            plan.conventions.if_unranked(shown),
+            conventions.if_unranked(shown),
             remedy("To go by the order of the numbers", layout="ranks"),
         )
 

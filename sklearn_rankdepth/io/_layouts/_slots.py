@@ -1,4 +1,4 @@
-"""Slots: a few items are shown together, and ranked, scored, or picked as best and worst."""
+"""Slots: a few items are shown together, and ranked, scored, or picked as best or worst."""
 
 import re
 from collections import defaultdict
@@ -13,16 +13,19 @@ from .._result import Reading
 from .._table import Table
 from .._text._assemble import Entries, count_true, rank_entries
 from .._text._cells import Column, Conventions, clean, key
-from .._text._guess import best_fit
+from .._text._guess import NEARLY_ALL, best_fit
 from .._text._messages import Log, quote
 from .._text._names import identify
 from .._text._numbers import read_matrix
 from .._text._words import (
     BEST,
+    LOSER,
+    OUTCOME,
     RANK,
     SIDES,
     SLOT,
     WORST,
+    claims_an_order,
     names_a_score,
     own_words,
     place_of,
@@ -36,6 +39,7 @@ NO_ANSWER, UNCLEAR = -1, -2
 # A series of columns, by the word or number that tells each from the others.
 Series = dict[str, int]
 
+_QUESTION_CODE = re.compile(r"[qQ]\d+[_.]")
 _SIDE_WORDS = {word for pair in SIDES for word in pair}
 
 # The word that tells slots apart is among so many at the start of a heading.
@@ -69,11 +73,12 @@ def read_slots(table: Table, plan: Plan, log: Log) -> Reading:
 
 
 def read_picks(table: Table, plan: Plan, log: Log) -> Reading:
-    """Put the best first and the worst last, and tie the other items that were shown."""
-    *shown, best, worst = plan.columns
+    """Put the best first and any worst last, and tie the other items that were shown."""
+    n_picks = 1 if plan.layout == "pick-one" else 2
+    shown, picking = plan.columns[:-n_picks], plan.columns[-n_picks:]
     places = np.ones((len(table.lines), len(shown)))
     picks = []
-    for column, place in ((best, 0), (worst, 2)):  # The others stay between them, at 1.
+    for column, place in zip(picking, (0, 2), strict=False):  # The others stay between them, at 1.
         cells = table.columns[column]
         picked = _picked_slots(cells, table.cells(shown), table.labels(shown), plan.conventions)
         for row in np.flatnonzero(picked == UNCLEAR).tolist():
@@ -85,9 +90,9 @@ def read_picks(table: Table, plan: Plan, log: Log) -> Reading:
         rows = np.flatnonzero(picked >= 0)
         places[rows, picked[rows]] = place
         picks.append(picked)
-    for row in np.flatnonzero((picks[0] == picks[1]) & (picks[0] >= 0)).tolist():
+    for row in np.flatnonzero((np.diff(picks, axis=0) == 0).any(axis=0) & (picks[0] >= 0)).tolist():
         log.fault("One item is both the best and the worst. Correct the row.", row)
-    places[np.maximum(*picks) < 0] = np.nan
+    places[np.max(picks, axis=0) < 0] = np.nan
     return rank_slots(table, shown, places, plan, log)
 
 
@@ -95,7 +100,9 @@ def _picked_slots(
     picks: Column, shown: list[Column], labels: list[str], conventions: Conventions
 ) -> Integers:
     """Give the slot that each cell picks: by its item if most cells name one, or else by name."""
-    slots = _names_of_slots(labels)
+    numbers = {key(text) for text in picks.texts if not conventions.is_unranked(text)}
+    from_zero = numbers == set(map(str, range(len(shown))))
+    slots = _names_of_slots(labels, from_zero)
     by_slot = picks.spread([slots.get(words_of(text), UNCLEAR) for text in picks.texts])
     by_item = slot_of_item(picks, shown)
     picked = by_item if (by_item >= 0).sum() >= (by_slot >= 0).sum() else by_slot
@@ -103,9 +110,14 @@ def _picked_slots(
     return np.where(blank, NO_ANSWER, picked)
 
 
-def _names_of_slots(labels: list[str]) -> dict[tuple[str, ...], int]:
-    """Name slots by their headings, and by A, B, C or 1, 2, 3 unless the headings use those."""
+def _names_of_slots(labels: list[str], from_zero: bool) -> dict[tuple[str, ...], int]:
+    """Name slots by their headings, and by A, B, C or 1, 2, 3 unless the headings use those.
+
+    Picks that run `from_zero` count the slots from the left, whatever the headings say.
+    """
     own, slots = own_words(labels), range(len(labels))
+    if from_zero:
+        return {(str(slot),): slot for slot in slots}
     letters: list[tuple[str, ...]] = [(chr(ord("a") + slot),) for slot in slots]
     numbers: list[tuple[str, ...]] = [(str(slot + 1),) for slot in slots]
     series = [names for names in (letters, numbers) if set(names).isdisjoint(own)]
@@ -167,10 +179,12 @@ def find_slots(profile: Profile) -> list[Candidate]:
     found: list[Candidate] = []
     for shown in item_series(profile, series):
         columns = list(shown.values())
-        ranked = [_with_numbers(profile, shown, other) for other in series if other != shown]
-        found += _best_and_worst(profile, columns) or filter(None, ranked)
+        ranked = [each for other in series for each in _with_numbers(profile, shown, other)]
+        found += _best_and_worst(profile, columns) or ranked + _one_pick(profile, columns)
+    sure = [each for each in found if each.sure]
     # A rank says more than a score, which may be a rating from before the contest.
-    return [each for each in found if each.layout != "slot-scores" and each.sure] or found
+    ranks = [each for each in sure if each.layout not in ("slot-scores", "pick-one")]
+    return ranks or [each for each in sure if each.layout == "slot-scores"] or found
 
 
 def all_series(profile: Profile) -> list[Series]:
@@ -226,54 +240,77 @@ def _are_ids(names: list[set[str]], label: str) -> bool:
     return shared and all(map(str.isdecimal, every)) and not names_a_score(label)
 
 
-def _with_numbers(profile: Profile, shown: Series, other: Series) -> Candidate | None:
+def _with_numbers(profile: Profile, shown: Series, other: Series) -> list[Candidate]:
     """Judge whether another series gives the rank or the score of each slot."""
     numeric = set(profile.of_kind("number", "blank"))
-    if not numeric.issuperset(other.values()):
-        return None
+    if other == shown or not numeric.issuperset(other.values()):
+        return []
     if set(other) != set(shown):
         return _mismatched(profile, shown, other)
     items, numbers = list(shown.values()), [other[slot] for slot in shown]
     if not _mix(profile, items):
-        return None
+        return []
     if all(says(RANK, " ".join(words_of(label))) for label in profile.table.labels(numbers)):
         return _with_ranks(profile, items, numbers)
     return _with_scores(profile, items, numbers)
 
 
-def _mismatched(profile: Profile, shown: Series, other: Series) -> Candidate | None:
+def _mismatched(profile: Profile, shown: Series, other: Series) -> list[Candidate]:
     """Doubt ranks that belong to slots, where some slot lacks its item or its rank."""
     items, numbers = list(shown.values()), list(other.values())
     alike = profile.all_say(SLOT, items) and profile.all_say(RANK, numbers)
     if not alike or len(set(shown) & set(other)) < 2 or not _mix(profile, items):
-        return None
+        return []
     doubt = (
         f"{profile.describe(numbers)} seem to rank the items in {profile.describe(items)}, but a "
         "slot lacks one of its two columns. Add it."
     )
-    return Candidate("slots", items + numbers, doubt=doubt)
+    return [Candidate("slots", items + numbers, doubt=doubt)]
 
 
-def _with_scores(profile: Profile, items: list[int], numbers: list[int]) -> Candidate | None:
+def _with_scores(profile: Profile, items: list[int], numbers: list[int]) -> list[Candidate]:
     labels, shown = profile.table.labels(numbers), profile.describe(numbers)
     # "Choice 1" beside "Score 1" is as likely an ordering, with a rating of each choice.
-    if not all(map(names_a_score, labels)) or all(map(place_of, profile.table.labels(items))):
-        return None
+    if all(map(place_of, profile.table.labels(items))):
+        return []
+    if not all(map(names_a_score, labels)):
+        return _either_way(profile, items, numbers)
     found = Candidate("slot-scores", items + numbers, remark=f"Items were ranked by {shown}.")
     if "rating" in words_of(labels[0]) and len(items) == 2:
         doubt = f"{shown} may be ratings from before the contest."
-        return found._replace(doubt=doubt, condition="If the higher one wins")
-    return found
+        return [found._replace(doubt=doubt, condition="If the higher one wins")]
+    return [found]
 
 
-def _with_ranks(profile: Profile, items: list[int], numbers: list[int]) -> Candidate | None:
+def _may_be_only_shown(profile: Profile, columns: list[int]) -> bool:
+    """Whether columns hold names, and are neither a survey's question nor headed as an order."""
+    first = profile.headings[columns[0]]
+    in_question = first.question is not None or _QUESTION_CODE.match(first.label)
+    return profile.kinds[columns[0]] == "text" and not (in_question or claims_an_order(first.label))
+
+
+def _either_way(profile: Profile, items: list[int], numbers: list[int]) -> list[Candidate]:
+    """Offer numbers of unknown meaning, such as times, both as ranks and as scores."""
+    if not _may_be_only_shown(profile, items) or profile.kinds[numbers[0]] != "number":
+        return []
+    doubt = (
+        f"{profile.describe(numbers)} seem to say how the items in {profile.describe(items)} did, "
+        "but nothing says whether a lower or a higher number is better."
+    )
+    return [
+        Candidate(layout, items + numbers, False, doubt=doubt, condition=f"If {end} is better")
+        for layout, end in (("slots", "lower"), ("slot-scores", "higher"))
+    ]
+
+
+def _with_ranks(profile: Profile, items: list[int], numbers: list[int]) -> list[Candidate]:
     """Ranks above the number of slots may come from a longer ranking, or from a league table."""
     values = profile.values[:, numbers]
     highest = np.nanmax(values, initial=0)
     if highest <= len(items) or best_fit(values).valid >= _VALID_ROWS:
-        return Candidate("slots", items + numbers)
+        return [Candidate("slots", items + numbers)]
     remark = f"Items were ranked by {profile.describe(numbers)}."
-    return Candidate("slots", items + numbers, False, remark) if highest <= _HIGHEST_RANK else None
+    return [Candidate("slots", items + numbers, False, remark)] if highest <= _HIGHEST_RANK else []
 
 
 def headed_with(profile: Profile, pattern: re.Pattern[str]) -> dict[int, frozenset[str]]:
@@ -303,10 +340,36 @@ def _best_and_worst(profile: Profile, shown: list[int]) -> list[Candidate]:
     ]
 
 
+def _one_pick(profile: Profile, shown: list[int]) -> list[Candidate]:
+    """Find a column that picks one of three items or more, and not simply the first of them."""
+    if len(shown) < 3 or not _may_be_only_shown(profile, shown):
+        return []
+    labels, items = profile.table.labels(shown), [profile.columns[column] for column in shown]
+    found = []
+    for column in sorted(set(profile.of_kind("text", "number")) - set(shown)):
+        label, cells = profile.headings[column].label, profile.columns[column]
+        announced = says(OUTCOME, label) and not (says(LOSER, label) or says(WORST, label))
+        # Under any other heading, a 1 or an A may be anything, so it must name the item itself.
+        if announced:
+            picked = _picked_slots(cells, items, labels, profile.conventions)
+        else:
+            picked = np.where(cells.stripped() == "", NO_ANSWER, slot_of_item(cells, items))
+        if not _mostly_pick(picked) or (picked[picked >= 0] == 0).mean() >= NEARLY_ALL:
+            continue
+        pick = Candidate("pick-one", [*shown, column], condition=f"If {quote(label)} is the best")
+        doubt = f"{quote(label)} names one of {profile.describe(shown)}, but may not be the best."
+        found.append(pick if announced else pick._replace(sure=False, doubt=doubt))
+    return found
+
+
+def _mostly_pick(picked: Integers) -> bool:
+    return bool((picked >= 0).sum() > _CLEAR_PICKS * (picked != NO_ANSWER).sum())
+
+
 def picks_a_slot(profile: Profile, column: int, shown: list[int]) -> bool:
     """Whether most of a column's answers name one of the slots, or an item in them."""
     cells = [profile.columns[index] for index in shown]
     picked = _picked_slots(
         profile.columns[column], cells, profile.table.labels(shown), profile.conventions
     )
-    return bool((picked >= 0).sum() > _CLEAR_PICKS * (picked != NO_ANSWER).sum())
+    return _mostly_pick(picked)

@@ -1,8 +1,8 @@
 """MaxDiff's marks, and the tasks of a grid that has a column of them for each task and item."""
 
 import re
-from collections.abc import Callable, Iterator
-from itertools import groupby
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -33,13 +33,17 @@ class Marks(NamedTuple):
 
 
 class Task(NamedTuple):
-    """The columns of a task with their items and marks, and those of its display `order`."""
+    """The columns of a task with their items and marks, and those of its display `order`.
+
+    If the marks are headed by positions, the columns `named` hold the item that was shown in each.
+    """
 
     columns: list[int]
     items: list[str]
     marks: Floats
     coded: bool
     order: list[int]
+    named: Sequence[int] = ()
 
 
 def _mark(text: str, conventions: Conventions) -> float | None:
@@ -108,7 +112,8 @@ def grid_tasks(table: Table, columns: list[int], conventions: Conventions) -> li
         tasks = [task for run in runs for task in _equal_tasks(table, *run, conventions)]
         # Beside plain marks, 1 and 2 answer another question.
         if tasks := [task for task in tasks if not task.coded] or tasks:
-            return _with_orders(tasks, orders, table)
+            others = sorted(set(columns) - {*marked, *orders})
+            return _with_names(_with_orders(tasks, orders, table), others, table)
     return []
 
 
@@ -138,6 +143,22 @@ def _with_orders(tasks: list[Task], orders: list[int], table: Table) -> list[Tas
                 parts = np.split(found, np.cumsum(sizes)[:-1])
                 return [t._replace(order=p.tolist()) for t, p in zip(tasks, parts, strict=True)]
     return tasks
+
+
+def _with_names(tasks: list[Task], others: list[int], table: Table) -> list[Task]:
+    """Pair each mark with a column of the same task and position, as C2_3 with 2.3_MAXDIFF."""
+
+    def task_and_position(column: int) -> tuple[str, ...]:
+        heading = table.headings[column]
+        return tuple(re.findall(r"\d+", heading.code or heading.label))
+
+    naming = {task_and_position(column): column for column in others}
+    wanted = [list(map(task_and_position, task.columns)) for task in tasks]
+    every = list(chain.from_iterable(wanted))
+    if len(set(every)) < len(every) or not all(len(each) == 2 and each in naming for each in every):
+        return tasks
+    pairs = zip(tasks, wanted, strict=True)
+    return [task._replace(named=[naming[each] for each in own]) for task, own in pairs]
 
 
 def _stem(heading: Heading) -> str:

@@ -32,7 +32,7 @@ from .._text._numbers import (
     census,
     distinct_numbers,
     pool_rows,
-    read_matrix,
+    read_numbers,
     rough_values,
 )
 from .._text._words import (
@@ -78,9 +78,10 @@ _SHARED_PER_REPEAT = 20
 
 def read_wide_down(table: Table, plan: Plan, log: Log) -> Reading:
     """Rank the numbers in each column. A bad row takes its item out of every ranking."""
-    values = plan.signs * read_matrix(
-        table.cells(plan.columns), table.labels(plan.columns), plan.conventions, log
-    )
+    # Each column is read by itself, as it may have a scale and a unit of its own.
+    columns = zip(table.cells(plan.columns), table.labels(plan.columns), strict=True)
+    numbers = [read_numbers(cells, label, plan.conventions, log) for cells, label in columns]
+    values = plan.signs * np.column_stack(numbers)
     names = _row_names(table, plan)
     if not names[-1]:
         log.skipped("The last row names no item, and was passed over as a total.", len(names) - 1)

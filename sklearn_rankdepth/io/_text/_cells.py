@@ -186,6 +186,7 @@ class Conventions:
     sparse: bool | str = False
     unknown: str = "Correct it, or add it to `items`."
     ignore_unknown: bool = False
+    exact_names: bool = False  # Names that differ only in case are different items.
 
     @classmethod
     def of(cls, source: Any, sparse: Any = False) -> "Conventions":

@@ -31,6 +31,8 @@ _LOW_CODES = (*MISSING_NUMBERS, -98, -97, -88, -77, -66, *np.arange(-10, 0, 0.5)
 _NOT_ITEMS = DOUBTFUL_NAMES | UNRANKED_PHRASES | MISSING_CODES | OVERVOTE_MARKS
 _NO_CODES = option("unranked_codes", [""])
 
+# A usual code is one if it lies beyond the other numbers by so many times their range.
+_FAR_OUT = 3
 # A survey has few codes for no answer. More odd numbers than this are scores.
 _MOST_CODES = 3
 # Odd numbers are codes only if this share of the rows are rankings without them.
@@ -73,6 +75,17 @@ def number_codes(
     values, rows = rankings()
     with in_rows(rows, log) as found:
         return NumberCodes(missing, _rank_codes(without(values, missing), found), judged=True)
+
+
+def codes_among(values: Floats) -> list[float]:
+    """Give the numbers of a covariate or a feature that are a survey's codes for no answer."""
+    codes = list(_missing_numbers(values, Conventions()))
+    usual = [*_LOW_CODES, *HIGH_CODES]
+    others = values[~np.isin(values, usual)]
+    if len(others) and (reach := _FAR_OUT * np.ptp(others)):
+        far_out = (values < others.min() - reach) | (values > others.max() + reach)
+        codes += values[far_out & np.isin(values, usual)].tolist()
+    return codes
 
 
 def _listed_numbers(conventions: Conventions) -> list[float]:

@@ -176,8 +176,9 @@ def _flag(name: str, value: Any) -> str:
     words = [str(word) for word in (value if isinstance(value, list) else [value])]
     typed = [shlex.quote(word) if word.isprintable() else repr(word) for word in words]
     # A value that starts with a dash would be taken for a flag, unless it is a number.
-    joint = "=" if len(words) == 1 and re.match(r"-(?!\d+$).", words[0]) else " "
-    return f"{flag}{joint}{' '.join(typed)}"
+    if any(re.match(r"-(?!\d+$).", word) for word in words):
+        return " ".join(f"{flag}={word}" for word in typed)
+    return f"{flag} {' '.join(typed)}"
 
 
 def quote(text: str, width: int = 60) -> str:

@@ -171,8 +171,9 @@ def identify(
     names = conventions.items
     if names is None:
         uses = np.bincount(codes, minlength=len(spellings))
-        names = _learn_names(spellings, uses, first, marks)
-        _note_likely_typos(spellings, uses, first_rows, names, log)
+        names = _learn_names(spellings, uses, first, marks, conventions.exact_names)
+        if not conventions.exact_names:
+            _note_likely_typos(spellings, uses, first_rows, names, log)
     found = _look_up(spellings, first_rows, names, marks, log)[codes]
     if not conventions.ignore_unknown:
         for at in np.flatnonzero(found == UNKNOWN).tolist():
@@ -198,13 +199,15 @@ def _look_up(
 
 
 def _learn_names(
-    spellings: list[str], uses: Integers, first: Integers, gaps: Collection[str]
+    spellings: list[str], uses: Integers, first: Integers, gaps: Collection[str], exact: bool
 ) -> list[str]:
-    """Name each item by its commonest spelling."""
+    """Name each item by its commonest spelling. If `exact`, each spelling is an item."""
     best: dict[str, int] = {}
     for code in np.argsort(first, kind="stable").tolist():
-        word = key(spellings[code])
-        if uses[code] and word not in gaps and uses[code] > uses[best.setdefault(word, code)]:
+        if not uses[code] or key(spellings[code]) in gaps:
+            continue
+        word = spellings[code] if exact else key(spellings[code])
+        if uses[code] > uses[best.setdefault(word, code)]:
             best[word] = code
     if all(word.isdecimal() for word in best):
         return sorted(best, key=natural_order)

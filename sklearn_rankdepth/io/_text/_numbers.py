@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._typing import Floats, Integers
 from ._assemble import Ranks, check_size, log_duplicate, settle_ties, to_ranks
-from ._cells import OVERVOTE_MARKS, Column, Conventions, Lookup, key, number, plain_number
+from ._cells import OVERVOTE_MARKS, Column, Conventions, Lookup, key, number
 from ._messages import Log, RankingFileError, quote, remedy
+from ._quantities import read_quantities
 
-_THOUSANDS_OR_DECIMAL = re.compile(r"\s*-?[1-9]\d{0,2},\d{3}\s*")
-_DECIMAL_COMMA = re.compile(r"\s*-?(?:\d+,(?:\d{1,2}|\d{4,})|0,\d+)\s*")
 POOLING = remedy("To average the repeats", repeats="mean")
 
 # A column of numbers may have so many distinct words, such as "refused" and "absent",
@@ -30,14 +30,40 @@ def without(values: Floats, codes: Sequence[float]) -> Floats:
 
 def read_numbers(column: Column, name: str, conventions: Conventions, log: Log) -> Floats:
     """Give the number in each cell, or NaN where it says unranked or is at fault."""
-    values = [np.nan if conventions.is_blank(text) else number(text) for text in column.texts]
-    if any("," in text for text in column.texts):
-        _refuse_unclear_commas(column, log)
-    if None in values:
-        for row in np.flatnonzero(column.spread([value is None for value in values])).tolist():
+    return read_matrix([column], [name], conventions, log)[:, 0]
+
+
+def read_matrix(
+    columns: list[Column], names: list[str], conventions: Conventions, log: Log
+) -> Floats:
+    """Give the numbers in columns that are on one scale, and so are written in one way."""
+    check_size(len(columns[0].codes), len(columns))
+    texts = dict.fromkeys(chain.from_iterable(column.texts for column in columns))
+    filled = [text for text in texts if not conventions.is_blank(text)]
+    found = read_quantities(filled)
+    for note in found.notes:
+        log.assumed(note)
+    known: dict[str, float | None] = dict(zip(filled, found.values, strict=True))
+    for text in filled:
+        if known[text] is None and number(text) is not None:  # a rank in words, such as 2nd
+            known[text] = number(text)
+            found.unclear.pop(text, None)
+    matrix = np.empty((len(columns[0].codes), len(columns)), order="F")
+    for index, (column, name) in enumerate(zip(columns, names, strict=True)):
+        values = [known.get(text, np.nan) for text in column.texts]
+        unread = [
+            value is None or text in found.unclear
+            for text, value in zip(column.texts, values, strict=True)
+        ]
+        for row in np.flatnonzero(column.spread(unread)).tolist() if any(unread) else ():
             code = column.codes[row]
-            values[code] = _read_other(column.texts[code], name, row, conventions, log)
-    return without(np.array(values, dtype=np.float64), conventions.numbers).take(column.codes)
+            if cause := found.unclear.get(column.texts[code]):
+                log.fault(cause, row)
+            else:
+                values[code] = _read_other(column.texts[code], name, row, conventions, log)
+        numbers = without(np.array(values, dtype=np.float64), conventions.numbers)
+        matrix[:, index] = numbers.take(column.codes)
+    return matrix
 
 
 def _read_other(text: str, name: str, row: int, conventions: Conventions, log: Log) -> float:
@@ -59,37 +85,10 @@ def _several_ranks(text: str) -> list[float]:
     return ranks if len(ranks) == len(parts) > 1 else []
 
 
-def _refuse_unclear_commas(column: Column, log: Log) -> None:
-    if any(_DECIMAL_COMMA.fullmatch(text) for text in column.texts):
-        return
-    unclear = [bool(_THOUSANDS_OR_DECIMAL.fullmatch(text)) for text in column.texts]
-    numbers = [text.strip() for text in column.texts if plain_number(text) is not None]
-    if all(text.endswith(",000") for text in numbers):
-        return
-    for row in np.flatnonzero(column.spread(unclear, bool)).tolist():
-        text = column.texts[column.codes[row]].strip()
-        log.fault(
-            f"{quote(text)} may mean {text.replace(',', '')} or {text.replace(',', '.')}. Write "
-            "it in one of those ways.",
-            row,
-        )
-
-
 def distinct_numbers(columns: list[Column]) -> Floats:
     """Give the numbers that occur in the columns."""
     texts = set().union(*(column.texts for column in columns))
     return np.array([value for value in map(number, texts) if value is not None])
-
-
-def read_matrix(
-    columns: list[Column], names: list[str], conventions: Conventions, log: Log
-) -> Floats:
-    """Give the numbers in columns that each belong to an item."""
-    check_size(len(columns[0].codes), len(columns))
-    values = np.empty((len(columns[0].codes), len(columns)), order="F")
-    for index, (column, name) in enumerate(zip(columns, names, strict=True)):
-        values[:, index] = read_numbers(column, name, conventions, log)
-    return values
 
 
 def values_to_ranks(

@@ -1,9 +1,11 @@
 """What the wording of a heading suggests about its column."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import takewhile
+from operator import and_
 from typing import NamedTuple
 
 from ._cells import ORDINAL_SUFFIX, ORDINALS, PLACE_WORD, PLAIN_MARKS, key
@@ -153,9 +155,10 @@ def words_of(label: str) -> tuple[str, ...]:
 
 
 def own_words(labels: list[str]) -> list[tuple[str, ...]]:
-    """Give the words of each heading that not all of them have."""
-    shared = set.intersection(*(set(words_of(label)) for label in labels))
-    return [tuple(word for word in words_of(label) if word not in shared) for label in labels]
+    """Give the words of each heading that not all of them have: 1 and 2 of T1_a1 and T1_a2."""
+    counts = [Counter(words_of(label)) for label in labels]
+    shared = reduce(and_, counts)
+    return [tuple((count - shared).elements()) for count in counts]
 
 
 def is_sentence(text: str) -> bool:
@@ -194,6 +197,11 @@ def place_of(label: str) -> Place | None:
     template = text[: match.start(match.lastgroup)] + "#"
     template += re.sub(r"\d+", "#", text[match.end(match.lastgroup) :])
     return Place(template, position, match.lastgroup not in ("vague", "before"))
+
+
+def claims_an_order(label: str) -> bool:
+    """Whether the heading of a column of names says that it starts a list, the best first."""
+    return bool(place_of(label)) or any(says(each, label) for each in (RANKING, WINNER, BEST, LIST))
 
 
 def by_position(labels: Sequence[str] | None, width: int) -> list[int]:
