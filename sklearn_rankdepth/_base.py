@@ -107,8 +107,8 @@ class RankingEstimator(StoredEstimator):
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = self.unranked != "raise"
-        tags.input_tags.sparse = self.unranked != "raise"
+        tags.input_tags.allow_nan = self.unranked not in ("raise", None)
+        tags.input_tags.sparse = self.unranked not in ("raise", None)
         return tags
 
     def _sample(self, X: Any, rule: Rule, sample_weight: Any = None, reset: bool = False) -> Sample:
@@ -172,7 +172,7 @@ class DepthEstimator(RankingEstimator):
         ----------
         ranking : array-like of shape (n_items,)
             Ranks.
-        baseline : array-like of shape (n_items,), optional
+        baseline : array-like of shape (n_items,), default=None
             A ranking, such as the median, whose depth the deficit is counted from. This
             leaves out the disagreement that no ranking avoids. By default it is counted
             from a depth of 1.

@@ -12,7 +12,7 @@ from ._validation import check_flag, check_total_weight, output_names
 
 
 class RankingDepth(TransformerMixin, DepthEstimator):
-    """How central each ranking is in a sample.
+    r"""How central each ranking is in a sample.
 
     Depth is one minus the mean distance to the sample, as a share of the largest distance.
     See :doc:`/rankings` for the format of `X`.
@@ -35,10 +35,10 @@ class RankingDepth(TransformerMixin, DepthEstimator):
     locality : float in (0, 1], default=1.0
         The mean is over this nearest share of the sample. Below 1, each camp of a divided
         population is deep in its own right, at a cost quadratic in the distinct rankings.
-    max_reference : int, optional
+    max_reference : int, default=None
         Where depth is quadratic (Spearman, Cayley, Ulam, or `locality` below 1), take it in
         a fixed subsample of this size. Without effect elsewhere.
-    n_jobs : int, optional
+    n_jobs : int, default=None
         Workers for large input, through joblib. Results do not depend on it.
     verbose : int, default=0
         Show progress bars.
@@ -46,13 +46,32 @@ class RankingDepth(TransformerMixin, DepthEstimator):
     Attributes
     ----------
     pairwise_matrix_ : ndarray of shape (n_items, n_items)
-        [i, j] is the share that prefers i to j, a tie counting 1/2. Computed when read.
+        [i, j] is the share that prefers i to j, a tie counting 1/2. It is computed when it is
+        read. Under Kendall, `score_samples` is the mean of its cells over the pairs that a
+        ranking prefers.
     max_distance_ : float
-        The largest distance between two rankings.
+        The largest distance between two rankings. The depth from `score_samples`, times this,
+        is the depth under ``normalize=False``.
     n_features_in_ : int
         The number of items.
     feature_names_in_ : ndarray of shape (n_items,)
         The item names, if `X` had them.
+
+    See Also
+    --------
+    DepthTrimmingMedian : The deepest ranking, after the least deep are set aside.
+    DepthOutlierDetector : Flag the rankings of low depth.
+    PairwiseEncoder : Features that keep all that a ranking says.
+
+    Notes
+    -----
+    The depth of a ranking :math:`\sigma` among rankings :math:`\sigma_i` of weights :math:`w_i` is
+
+    .. math:: D(\sigma) = 1 - \frac{\sum_i w_i \, d(\sigma, \sigma_i)}{d_{\max} \sum_i w_i},
+
+    where :math:`d` is the `metric` and :math:`d_{\max}` is `max_distance_`. Under Kendall, that is
+    the chance that the ranking agrees with a random member of the sample on a random pair of items.
+    It depends on the sample only through `pairwise_matrix_`, so the cost is linear in the rankings.
 
     References
     ----------
@@ -102,7 +121,7 @@ class RankingDepth(TransformerMixin, DepthEstimator):
             Ranks.
         y : None
             Ignored.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
 
         Returns
@@ -123,7 +142,7 @@ class RankingDepth(TransformerMixin, DepthEstimator):
             Ranks.
         y : None
             Ignored.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
 
         Returns
@@ -194,7 +213,7 @@ class RankingDepth(TransformerMixin, DepthEstimator):
             Ranks.
         y : None
             Ignored.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
 
         Returns
@@ -211,7 +230,7 @@ class RankingDepth(TransformerMixin, DepthEstimator):
 
         Parameters
         ----------
-        input_features : array-like of str, optional
+        input_features : array-like of str, default=None
             The item names, which are only checked against those of `fit`.
 
         Returns

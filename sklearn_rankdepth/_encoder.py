@@ -21,9 +21,9 @@ from ._validation import check_choice, check_flag, check_rankings
 from .io._containers import check_form, find_layout
 from .io._text import (
     MISSING_NUMBERS,
-    Cells,
     Column,
     Conventions,
+    GivenCells,
     Log,
     RankingFileError,
     Ranks,
@@ -79,15 +79,15 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         ``A;B;C`` or ``A > B = C``. ``"ranks"``: a column, or a dict entry, for each item,
         holding ``2`` or ``2nd``. ``"scores"``: the same, where higher is better. ``"auto"``
         never chooses scores, and refuses numbers that may be either ranks or item ids.
-    items : list of str or int, optional
+    items : list of str or int, default=None
         Every item, in the order of the output. By default the columns of ranks or scores, or
         the names seen in `fit`, sorted. Stray spaces and letter case do not tell names apart.
-    unranked_codes : list of str or numbers, optional
+    unranked_codes : list of str or numbers, default=None
         Cells that mean unranked, beside missing values and phrases such as ``No opinion`` and
         ``undervote``. When it is given, ``0`` and an item named ``NA`` or ``None`` are taken at
         their word unless listed; otherwise `fit` judges them from the data. With ``[""]``,
         ``-99`` and ``-999`` are numbers too.
-    separator : str, optional
+    separator : str, default=None
         What stands between the items of a delimited cell. Found in `fit` by default.
     duplicates : {"raise", "first"}, default="raise"
         For an item that a row ranks twice: refuse, or keep its best place.
@@ -313,7 +313,7 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
 
         Parameters
         ----------
-        input_features : array-like of str, optional
+        input_features : array-like of str, default=None
             The names of the input columns. They name the items if nothing else does.
 
         Returns
@@ -340,7 +340,7 @@ class RankingEncoder(TransformerMixin, StoredEstimator):
         )
 
     def _rank_columns(
-        self, cells: Cells, by_name: bool, conventions: Conventions, log: Log
+        self, cells: GivenCells, by_name: bool, conventions: Conventions, log: Log
     ) -> Ranks:
         labels = cells.labels if by_name else getattr(self, "feature_names_in_", None)
         names = list(conventions.items or ())
@@ -379,11 +379,11 @@ def _as_parameters(advice: Remedy) -> Remedy:
     )
 
 
-def _has_fixed_columns(cells: Cells, layout: str) -> bool:
+def _has_fixed_columns(cells: GivenCells, layout: str) -> bool:
     return cells.form == "table" or (cells.form == "lists" and layout in _BY_ITEM)
 
 
-def _outline(X: Any, cells: Cells) -> Any:
+def _outline(X: Any, cells: GivenCells) -> Any:
     """Give what `validate_data` needs to see: the names and the number of the columns."""
     return X if hasattr(X, "columns") else np.empty((0, cells.shape[1]))
 
@@ -413,13 +413,13 @@ def _item_names(labels: list[str], conventions: Conventions) -> list[str]:
     return names
 
 
-def _values_of(cells: Cells, names: list[str], conventions: Conventions, log: Log) -> Floats:
+def _values_of(cells: GivenCells, names: list[str], conventions: Conventions, log: Log) -> Floats:
     if cells.values is None:
         return read_matrix(cells.columns, names, conventions, log)
     return cells.values
 
 
-def _learn_columns(cells: Cells, layout: str, conventions: Conventions, log: Log) -> _Fitted:
+def _learn_columns(cells: GivenCells, layout: str, conventions: Conventions, log: Log) -> _Fitted:
     """Learn from a column of ranks or scores for each item."""
     names = _column_names(cells, conventions)
     values = _values_of(cells, names, conventions, Log())
@@ -434,7 +434,7 @@ def _learn_columns(cells: Cells, layout: str, conventions: Conventions, log: Log
     return _Fitted(items, None, codes, one_based, missing)
 
 
-def _column_names(cells: Cells, conventions: Conventions) -> list[str]:
+def _column_names(cells: GivenCells, conventions: Conventions) -> list[str]:
     width = cells.shape[1]
     names = conventions.items or [f"x{index}" for index in range(width)]
     if cells.labels is not None:
@@ -446,7 +446,7 @@ def _column_names(cells: Cells, conventions: Conventions) -> list[str]:
     return names
 
 
-def _learn_names(cells: Cells, layout: str, conventions: Conventions, log: Log) -> _Fitted:
+def _learn_names(cells: GivenCells, layout: str, conventions: Conventions, log: Log) -> _Fitted:
     separator = choose_separator(cells.columns[0], conventions) if layout == "delimited" else None
     mentions = mentions_of(_best_first(cells), separator, conventions, log)
     conventions = with_gap_words(mentions, separator is not None, conventions, log)
@@ -460,5 +460,5 @@ def _learn_names(cells: Cells, layout: str, conventions: Conventions, log: Log) 
     return _Fitted(np.array(items, dtype=object), separator, [])
 
 
-def _best_first(cells: Cells) -> list[Column]:
+def _best_first(cells: GivenCells) -> list[Column]:
     return [cells.columns[index] for index in by_position(cells.labels, cells.shape[1])]

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ._backend import ListSummary, Summary, ranks_of
 from ._typing import Array
-from ._utils import check_memory
+from ._utils import ResultTable, Tabular, check_memory
 from ._validation import check_count
 
 # Below this, a cost is rounding error.
@@ -17,8 +17,23 @@ _NO_COST = 1e-12
 _KEPT_PAIRS = 20
 
 
-@dataclass(frozen=True, eq=False)
-class Explanation:
+class ItemCost(NamedTuple):
+    """An item, and its part of a ranking's deficit of depth."""
+
+    item: Any
+    cost: float
+
+
+class PairCost(NamedTuple):
+    """Two items, of which the ranking prefers the first, and their part of its deficit."""
+
+    first: Any
+    second: Any
+    cost: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Explanation(Tabular):
     """A ranking's deficit of depth, split into parts that add up to it.
 
     The `explain` method of an estimator returns it, with these attributes.
@@ -44,7 +59,7 @@ class Explanation:
     >>> from sklearn_rankdepth import RankingDepth
     >>> reasons = RankingDepth().fit([[1, 2, 3, 4, 5]]).explain([5, 1, 2, 3, 4])
     >>> reasons.depth, reasons.top_items(1)
-    (0.6, [(0, 0.2)])
+    (0.6, [ItemCost(item=0, cost=0.2)])
     """
 
     ranking: Array
@@ -54,7 +69,14 @@ class Explanation:
     item_costs: Array
     pair_costs: Array | None
 
-    def top_items(self, n: int = 3) -> list[tuple[Any, float]]:
+    def _table(self) -> ResultTable:
+        columns = {"item": self.items, "rank": self.ranking, "cost": self.item_costs}
+        caption = (
+            f"A depth of {self.depth:.3f}; the costs add up to a deficit of {self.deficit:.3f}"
+        )
+        return ResultTable(caption, columns, np.argsort(-self.item_costs, kind="stable"))
+
+    def top_items(self, n: int = 3) -> list[ItemCost]:
         """The items that cost the most depth.
 
         Parameters
@@ -64,13 +86,14 @@ class Explanation:
 
         Returns
         -------
-        list of tuple
-            (item, cost), costliest first. Items that cost nothing are left out.
+        list of named tuples
+            With the fields ``item`` and ``cost``, costliest first. Items that cost nothing are
+            left out.
         """
         chosen = _costliest(self.item_costs, n)
-        return list(zip(self.items[chosen].tolist(), self.item_costs[chosen].tolist(), strict=True))
+        return list(map(ItemCost, self.items[chosen].tolist(), self.item_costs[chosen].tolist()))
 
-    def top_pairs(self, n: int = 3) -> list[tuple[Any, Any, float]]:
+    def top_pairs(self, n: int = 3) -> list[PairCost]:
         """The pairs of items that cost the most depth, under Kendall.
 
         Parameters
@@ -80,15 +103,19 @@ class Explanation:
 
         Returns
         -------
-        list of tuple
-            (item, item, cost), costliest first. The ranking prefers the first item, or ties them.
+        list of named tuples
+            With the fields ``first``, ``second`` and ``cost``, costliest first. The ranking
+            prefers the first item, or ties the two.
         """
         if self.pair_costs is None:
             raise ValueError("Only Kendall depth splits by pair. Use top_items.")
         order = np.argsort(self.ranking, kind="stable")
         first, second = (order[k] for k in np.triu_indices(len(order), 1))
         costs, items = self.pair_costs[first, second], self.items.tolist()
-        return [(items[first[k]], items[second[k]], float(costs[k])) for k in _costliest(costs, n)]
+        return [
+            PairCost(items[first[k]], items[second[k]], float(costs[k]))
+            for k in _costliest(costs, n)
+        ]
 
 
 def _costliest(costs: Array, n: int) -> Array:
@@ -125,12 +152,13 @@ class _LongExplanation(Explanation):
             costs[:, item] += deficits
         return costs
 
-    def top_pairs(self, n: int = 3) -> list[tuple[Any, Any, float]]:
+    def top_pairs(self, n: int = 3) -> list[PairCost]:
         n = check_count(n, "n")
         leading = self._leading_pairs[:n] if n <= _KEPT_PAIRS else self._scan(n)[1]
         order, items = np.argsort(self.ranking, kind="stable"), self.items.tolist()
         return [
-            (items[order[first]], items[order[second]], cost) for cost, first, second in leading
+            PairCost(items[order[first]], items[order[second]], cost)
+            for cost, first, second in leading
         ]
 
     def _scan(self, n_pairs: int) -> tuple[Array, list[tuple[float, int, int]]]:
@@ -154,9 +182,6 @@ class _LongExplanation(Explanation):
             )
             leading = sorted(leading, key=lambda pair: (-pair[0], pair[1:]))[:n_pairs]
         return item_costs, leading
-
-    def __repr__(self) -> str:
-        return f"Explanation(depth={self.depth!r}, deficit={self.deficit!r}, ...)"
 
 
 def explain(summary: Summary, ranking: Array, baseline: Array | None, items: Array) -> Explanation:

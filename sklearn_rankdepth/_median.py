@@ -47,7 +47,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         or go together. "auto" sets aside the groups that stand clearly apart from the main
         population, also in random halves of the sample, and nothing if none does. "transitive"
         is the paper's Algorithm 1: drop the least deep until the majority relation is transitive.
-    threshold : float in [0, 1], optional
+    threshold : float in [0, 1], default=None
         Keep the rankings whose depth is above this. Used instead of `trim` when set.
     recompute : bool, default=False
         Take depths again among the remaining rankings after each level is dropped. The cost
@@ -57,7 +57,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
     aggregator : {"exact", "borda", "strength"}, default="exact"
         The median under `metric`, the items by mean rank, or the items by Plackett-Luce
         strength, which suits battles.
-    weighting : callable, optional
+    weighting : callable, default=None
         An increasing function from an array of depths to weights for the kept rankings.
         With ``trim=0, aggregator="borda"`` this is the paper's depth-weighted Borda.
     effort : float, default=1.0
@@ -71,9 +71,9 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         Whether NaN is an error, an item tied below the ranked ones, or an item not compared.
     ties : {"half", "ignore"}, default="half"
         Whether a pair that a ranking ties counts half in its Kendall depth, or not at all.
-    max_reference : int, optional
+    max_reference : int, default=None
         Under a metric that keeps every ranking, take depths in a subsample of this size.
-    n_jobs : int, optional
+    n_jobs : int, default=None
         The number of joblib workers.
     verbose : int, default=0
         Show progress if positive.
@@ -81,11 +81,12 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
     Attributes
     ----------
     median_ : ndarray of shape (n_items,)
-        Each item's rank, from 1.
+        Each item's rank in the consensus, from 1. `rank_intervals` says how sure each rank is.
     ordering_ : ndarray of shape (n_items,)
         The items, best first: their names, or else their column numbers.
     support_ : ndarray of bool of shape (n_rankings,)
-        Which training rankings were kept.
+        Which training rankings were kept. `predict` applies the same rule to new rankings, and
+        gives 1 for one that would be kept.
     blocs_ : list of :class:`~sklearn_rankdepth.consensus.Bloc`
         The groups that ``trim="auto"`` set aside, largest first. Empty under other rules.
     strengths_ : ndarray of shape (n_items,)
@@ -103,6 +104,20 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         The number of items.
     feature_names_in_ : ndarray of shape (n_items,)
         The item names, if `X` had them.
+
+    See Also
+    --------
+    DepthTrimmingSampler : The same trimming, as a step that cleans a training set.
+    sklearn_rankdepth.consensus.median : The median alone, with no trimming.
+    sklearn_rankdepth.metrics.consensus_scorer : Choose the trimming by a grid search.
+
+    Notes
+    -----
+    `fit` takes three steps. It finds each ranking's depth in the sample, as :class:`RankingDepth`
+    does. It sets some rankings aside, by the rule that `trim` or `threshold` names. Then it finds
+    the order whose mean distance to the kept rankings is least. Under Kendall, that order is
+    Kemeny's median. ``trim="auto"`` goes by a mixture of camps in place of depth; see
+    :doc:`/methods`.
 
     References
     ----------
@@ -189,7 +204,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
             Ranks. See :doc:`/rankings`.
         y : None
             Ignored.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
 
         Returns
@@ -300,7 +315,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
             Ranks. See :doc:`/rankings`.
         y : None
             Ignored.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
 
         Returns
@@ -340,7 +355,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
             Ranks. See :doc:`/rankings`.
         y : None
             Ignored.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
 
         Returns
@@ -371,11 +386,11 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
         ----------
         X : {array-like, sparse array} of shape (n_rankings, n_items)
             Ranks. See :doc:`/rankings`.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             Whole numbers count voters. Any other weights are the importance of single rows.
-        raters : array-like of shape (n_rankings,), optional
+        raters : array-like of shape (n_rankings,), default=None
             Who gave each row. The raters are then taken as independent, and not their rows.
-        tasks : array-like of shape (n_rankings,), optional
+        tasks : array-like of shape (n_rankings,), default=None
             The prompt, scene or data set of each row. The tasks are then taken as independent,
             and not their rows. With `raters`, the intervals allow for both: the bootstrap then
             draws the raters and the tasks apart. The consensus does not change.
@@ -388,7 +403,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
             with ``trim=0``, and for the median only under Kendall.
         n_resamples : int, default=1000
             The bootstrap's resamples.
-        random_state : int, Generator or RandomState, optional
+        random_state : int, Generator or RandomState, default=None
             The bootstrap's seed. The tests need none.
 
         Returns
@@ -422,7 +437,7 @@ class DepthTrimmingMedian(TransformerMixin, DepthEstimator):
 
         Parameters
         ----------
-        input_features : array-like of str, optional
+        input_features : array-like of str, default=None
             The item names, which are only checked against those seen in `fit`.
 
         Returns

@@ -138,7 +138,7 @@ class PairwiseEncoder(TransformerMixin, RankingEstimator):
 
         Parameters
         ----------
-        input_features : array-like of str, optional
+        input_features : array-like of str, default=None
             The item names. By default those of `fit`, or else ``x0``, ``x1``, ...
 
         Returns

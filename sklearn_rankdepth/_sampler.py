@@ -26,7 +26,7 @@ class DepthTrimmingSampler(RankingEstimator):
     trim : float in [0, 1), "auto" or "transitive", default=0.3
         The largest share to drop, least deep first; or "auto" for the groups that stand clearly
         apart from the main population; or "transitive" for the paper's Algorithm 1.
-    threshold : float in [0, 1], optional
+    threshold : float in [0, 1], default=None
         Keep the rankings whose depth is above this. Used instead of `trim` when set.
     recompute : bool, default=False
         Take depths again among the remaining rankings after each level is dropped.
@@ -41,9 +41,9 @@ class DepthTrimmingSampler(RankingEstimator):
         Whether NaN is an error, an item tied below the ranked ones, or an item not compared.
     ties : {"half", "ignore"}, default="half"
         Whether a pair that a ranking ties counts half in its Kendall depth, or not at all.
-    max_reference : int, optional
+    max_reference : int, default=None
         Under a metric that keeps every ranking, take depths in a subsample of this size.
-    n_jobs : int, optional
+    n_jobs : int, default=None
         The number of joblib workers.
     verbose : int, default=0
         Show progress if positive.
@@ -59,6 +59,15 @@ class DepthTrimmingSampler(RankingEstimator):
         The number of items.
     feature_names_in_ : ndarray of shape (n_items,)
         The item names, if `X` had them.
+
+    See Also
+    --------
+    DepthTrimmingMedian : The same trimming, followed by a consensus.
+
+    Notes
+    -----
+    `fit_resample` returns the rows that :class:`DepthTrimmingMedian` would keep. It changes the
+    number of rows, so it belongs in a pipeline of imbalanced-learn, which calls it only in `fit`.
 
     References
     ----------
@@ -115,9 +124,9 @@ class DepthTrimmingSampler(RankingEstimator):
         ----------
         X : {array-like, sparse array} of shape (n_rankings, n_items)
             Ranks. See :doc:`/rankings`.
-        y : array-like of shape (n_rankings,), optional
+        y : array-like of shape (n_rankings,), default=None
             The classes, which are read only with `by_class`.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
 
         Returns
@@ -166,9 +175,9 @@ class DepthTrimmingSampler(RankingEstimator):
         ----------
         X : {array-like, sparse array} of shape (n_rankings, n_items)
             Ranks. See :doc:`/rankings`.
-        y : array-like of shape (n_rankings,), optional
+        y : array-like of shape (n_rankings,), default=None
             A target for each ranking.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
 
         Returns

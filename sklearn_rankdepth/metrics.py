@@ -164,7 +164,7 @@ def pairwise_distances(
     ----------
     X : {array-like, sparse array} of shape (n_rankings_X, n_items)
         Ranks.
-    Y : {array-like, sparse array} of shape (n_rankings_Y, n_items), optional
+    Y : {array-like, sparse array} of shape (n_rankings_Y, n_items), default=None
         Ranks. By default, `X` itself.
     metric : str or RBO, default="kendall"
         The distance, as in :func:`paired_distances`.
@@ -212,7 +212,7 @@ def closeness_score(
         The distance, as in :func:`paired_distances`.
     unranked : {"raise", "last", "ignore"}, default="raise"
         What an unranked item means.
-    sample_weight : array-like of shape (n_rankings,), optional
+    sample_weight : array-like of shape (n_rankings,), default=None
         The weight of each row in the mean.
 
     Returns
@@ -294,13 +294,23 @@ def consensus_score(
         values (Parzen's mid-quantile), so on battles it is the mean.
     locality : float in (0, 1], default=0.5
         The nearest share of `X`, under ``average="nearest"``.
-    sample_weight : array-like of shape (n_rankings,), optional
+    sample_weight : array-like of shape (n_rankings,), default=None
         A whole-number weight equals repeating the row.
 
     Returns
     -------
     float
         One minus the normalised distance, from 0 to 1.
+
+    See Also
+    --------
+    consensus_scorer : The same, for the `scoring` of a grid search.
+    closeness_score : Compare predicted rankings with true ones.
+
+    Notes
+    -----
+    A mean over all the rankings would always favour the untrimmed median, since that is the order
+    which maximises it. So both averages heed the typical ranking, and not the farthest ones.
 
     Examples
     --------

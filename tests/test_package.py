@@ -161,9 +161,15 @@ def test_lazy_names_are_listed_and_found():
 
 
 def test_the_reference_lists_every_public_name():
-    for section in (ROOT / "docs/api.rst").read_text().split(".. module:: ")[1:]:
-        module, *lines = section.splitlines()
-        listed = {line.strip() for line in lines if line.startswith("   ") and ":" not in line}
+    names = {}
+    for line in (ROOT / "docs/api.rst").read_text().splitlines():
+        if "module:: " in line:
+            current = line.split()[-1]
+        elif line.startswith("   ") and ":" not in line:
+            module, _, name = f"{current}.{line.strip()}".rpartition(".")
+            names.setdefault(module, set()).add(name)
+    assert len(names) == 8
+    for module, listed in names.items():
         public = importlib.import_module(module)
         assert listed == {name for name in public.__all__ if not ismodule(getattr(public, name))}
 

@@ -117,7 +117,7 @@ def shuffled_columns(options):
     """Each unused column is shuffled by itself, so any that the report names is a false alarm."""
     header("File", "Unused columns", "Reports that name any")
     for name in "surveys/StarWars.csv", "surveys/students.csv", "leaderboards/llmfao-battles.csv":
-        survey, named = load_survey(f"{options.data}/{name}", None, {}, 0), []
+        survey, named = load_survey(f"{options.data}/{name}", None, {}, 0, []), []
         for seed in range(options.repeats or 400):
             rng = np.random.default_rng(seed)
             columns = {key: rng.permutation(cells) for key, cells in survey.other_columns.items()}
@@ -139,7 +139,7 @@ def search_time(options):
         frame.to_csv(large, index=False)
         shared = "surveys/StarWars.csv", "surveys/students.csv", "leaderboards/llmfao-battles.csv"
         for path in *(f"{options.data}/{name}" for name in shared), large:
-            design = Design(load_survey(path, None, {}, 0))
+            design = Design(load_survey(path, None, {}, 0, []))
 
             def search(design=design):
                 related_columns(design, design.survey.unranked or "last", [])

@@ -9,6 +9,7 @@ import numpy as np
 from .._backend import Sample
 from .._likelihood import Mixture
 from .._typing import Array, Rows
+from .._utils import ResultTable, Tabular
 from ._camps import CLEAR_OVERLAP, Camps, Contrast, dispersion, is_tight
 from ._pushed_item import PushedItem, find_pushed_item
 from ._subsample import BEST_OTHER, map_restricted
@@ -23,8 +24,8 @@ _SCATTERED, _LEAST_MEMBERS = 0.4, 3
 _MIRRORED, _MIRROR_ITEMS, _MIRROR_OVERLAP = 0.98, 5, 0.35
 
 
-@dataclass(frozen=True, eq=False)
-class Bloc:
+@dataclass(frozen=True, eq=False, repr=False)
+class Bloc(Tabular):
     """A group of rankings that ``trim="auto"`` set aside.
 
     Parameters
@@ -60,6 +61,12 @@ class Bloc:
     dispersion: float
     kind: str
     item: str | int | None = None
+
+    def _table(self) -> ResultTable:
+        kind = self.kind if self.item is None else f"{self.kind} {self.item}"
+        caption = f"Set aside ({kind}): {self.share:.1%} of the sample, with this order"
+        rows = np.arange(len(self.ordering))
+        return ResultTable(caption, {"item": self.ordering, "rank": rows + 1}, rows)
 
 
 @dataclass(frozen=True, eq=False)

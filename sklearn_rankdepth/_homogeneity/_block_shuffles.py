@@ -1,6 +1,6 @@
 """The permutation test on a large sample, by shuffling blocks of voters and not single ones.
 
-Each group's voters are dealt at random into blocks. Blocks of one size are as exchangeable as
+Each group's voters are assigned at random to blocks. Blocks of one size are as exchangeable as
 voters are, so the level stays exact. The statistics are those of all the voters, and need only each
 block's sums, which one pass over the sample gives.
 """
@@ -25,7 +25,7 @@ from .._backend import (
 )
 from .._typing import Array, Rows
 from .._utils import check_memory, fits_in_memory
-from ._designs import Design
+from ._designs import PermutationDesign
 from ._location import block_seconds
 from ._pair_statistics import PAIRS_AT_ONCE, PairFeatures, PairStatistics
 from ._permutation import Outcome, RankSums, doubled_mid_ranks, run_test
@@ -44,7 +44,7 @@ _BYTES_PER_PAIR = 72
 _ROUNDS = 6
 
 
-class Blocks(Design):
+class Blocks(PermutationDesign):
     """Blocks change group with others of their *stratum*, which all have one size.
 
     The smallest group sets the size. A far larger one gives only some of its voters to that
@@ -52,7 +52,7 @@ class Blocks(Design):
     """
 
     whole = False
-    deal_cost = 15.0
+    shuffle_cost = 15.0
 
     def __init__(self, sizes: Array, n_resamples: int) -> None:
         self.sizes, self.n_resamples, self.n_splits = sizes, n_resamples, n_resamples + 1
@@ -119,11 +119,11 @@ def shuffle_blocks(
     rank_of_bin = doubled_mid_ranks(in_bin)
     variance = in_bin @ rank_of_bin**2 / (in_bin.sum() - 1)
 
-    dealer = _Dealer(design, rng)
-    add = partial(_block_sums, dealer, rank_of_bin, unranked)
+    assigner = _BlockAssigner(design, rng)
+    add = partial(_block_sums, assigner, rank_of_bin, unranked)
     first_voter = _first_voters(sample, group, len(design.sizes))
     rank_sums, pair_sums = sample.fold(
-        add, group, first_voter, depth, cost=n_items**2, label="Dealing"
+        add, group, first_voter, depth, cost=n_items**2, label="Summing blocks"
     )
     spread = RankSums(rank_sums / design.totals, variance, design)
     features = BlockMeans(pair_sums / design.totals[:, None, None], n_items)
@@ -148,7 +148,7 @@ def _first_voters(sample: Sample, group: Any, n_groups: int) -> Any:
     return first.astype(np.int64)
 
 
-class _Dealer:
+class _BlockAssigner:
     """Gives any voter's block from their number, so that chunks need not know of each other."""
 
     def __init__(self, design: Blocks, rng: np.random.Generator) -> None:
@@ -195,7 +195,7 @@ def _permuted(numbers: Array, size: int, keys: Array) -> Array:
 
 
 def _block_sums(
-    dealer: _Dealer,
+    assigner: _BlockAssigner,
     rank_of_bin: Array,
     unranked: str,
     X: Rows,
@@ -207,14 +207,19 @@ def _block_sums(
     """Each block's sum of ranks of depth; and for each pair its sum of signs, the voters who order
     the pair, and those who compare it."""
     counts = np.ones(len(group), dtype=np.int64) if weights is None else weights.astype(np.int64)
-    members = dealer.members(group, first_voter, counts).tocsc()
+    members = assigner.members(group, first_voter, counts).tocsc()
     first, second = np.triu_indices(X.shape[1], 1)
-    sums = np.zeros((dealer.n_blocks, 3, len(first)))
-    for rows in blocks(X.shape[0], len(first)):
-        some = members[:, rows]
-        signs, compared = pair_signs(X[rows], unranked, first, second)
+    sums = np.zeros((assigner.n_blocks, 3, len(first)))
+    # The rows go in the order of their first blocks, so that each batch adds to few of the sums.
+    counted = np.flatnonzero(counts)
+    order = counted[np.argsort(members.indices[members.indptr[counted]], kind="stable")]
+    for batch in blocks(len(order), len(first)):
+        some = members[:, order[batch]]
+        touched = np.unique(some.indices)
+        some = some.tocsr()[touched]
+        signs, compared = pair_signs(X[order[batch]], unranked, first, second)
         everyone = some.sum(axis=1)[:, None]
-        sums[:, 0] += some @ signs.T
-        sums[:, 1] += everyone if signs.all() else some @ np.abs(signs).T
-        sums[:, 2] += everyone if compared is None else some @ compared.T
+        sums[touched, 0] += some @ signs.T
+        sums[touched, 1] += everyone if signs.all() else some @ np.abs(signs).T
+        sums[touched, 2] += everyone if compared is None else some @ compared.T
     return [members @ rank_of_bin[bin_of(depth)], sums]

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._backend import Sample, Units
 from .._typing import Array, Seed
+from .._utils import ResultTable, Tabular
 from .._validation import (
     check_count,
     check_generator,
@@ -53,8 +54,8 @@ class Move(NamedTuple):
     pvalue: float
 
 
-@dataclass(frozen=True, eq=False)
-class CovariateResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class CovariateResult(Tabular):
     """What :func:`covariate_test` found.
 
     Parameters
@@ -97,6 +98,17 @@ class CovariateResult:
         alpha = check_number(alpha, "alpha", 0, 1, "(]")
         return [move for move in self._moves if move.pvalue <= alpha]
 
+    def _table(self) -> ResultTable:
+        columns = {
+            "covariate": self.covariates,
+            "pvalue": self.pvalues,
+            "effect_size": self.effect_sizes,
+        }
+        caption = "Covariates, each allowing for the others"
+        if self.n_left_out:
+            caption += f"; rankings left out: {self.n_left_out:,}"
+        return ResultTable(caption, columns, np.arange(len(self.covariates)))
+
 
 def covariate_test(
     X: Any,
@@ -135,6 +147,18 @@ def covariate_test(
     -------
     CovariateResult
         A p-value and an effect size for each covariate, and the items that move with it.
+
+    See Also
+    --------
+    DepthHomogeneityTest : An exact test for one column of groups.
+    sklearn_rankdepth.consensus.strengths : Allow for features of the items, not of the people.
+
+    Notes
+    -----
+    Each ranking becomes a sign for each pair of items. To test a covariate, both it and those signs
+    are regressed on the other covariates. The statistic is how much of what is left of the signs
+    is explained by what is left of the covariate. Its null distribution comes from flipping the
+    sign of each voter's, or rater's, part of it at random.
 
     References
     ----------

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .._backend import BLOCK_CELLS, TINY, TOLERANCE, Cells, best_first, blocks, pair_signs
 from .._typing import Array, Rows
-from ._splits import all_splits, count_splits, deal_counts, deal_voters, split_of
+from ._splits import all_splits, count_splits, shuffle_counts, shuffle_voters, split_of
 
 # With more voters than this for each distinct ranking, drawing counts beats drawing voters.
 _VOTERS_PER_ROW = 16
@@ -23,7 +23,7 @@ _ITEMS = 64
 _DRAWING_A_COUNT = 300.0
 
 
-class Design(ABC):
+class PermutationDesign(ABC):
     """The observed split, and the others that are as likely under the null hypothesis."""
 
     row: Array  # the distinct ranking of each unit
@@ -34,7 +34,7 @@ class Design(ABC):
     n_resamples: int
     paired = False
     whole = True  # whether all amounts are whole numbers
-    deal_cost = 1.0  # rough nanoseconds to deal one unit to one group
+    shuffle_cost = 1.0  # rough nanoseconds to assign one unit to one group
 
     # Of shape (n_groups, n_units): the mean amounts over all splits, less each group's share
     # of the totals. None where that is zero. The statistics are centred by it.
@@ -62,7 +62,7 @@ class Design(ABC):
         raise NotImplementedError
 
 
-class FreeVoters(Design):
+class FreeVoters(PermutationDesign):
     """Any voter may be in any group. `table` counts the voters by ranking and group."""
 
     def __init__(self, table: Array, n_resamples: int) -> None:
@@ -77,25 +77,25 @@ class FreeVoters(Design):
         else:
             self.row, self.totals = np.arange(len(table)), counts
             self.observed = table.T[:-1, None]
-            self.deal_cost = _DRAWING_A_COUNT
+            self.shuffle_cost = _DRAWING_A_COUNT
 
     def draw(self, n_splits: int, rng: np.random.Generator) -> Array:
         if self.by_voter:
-            return deal_voters(self.sizes, n_splits, rng)
-        return deal_counts(self.totals, self.sizes, n_splits, rng)
+            return shuffle_voters(self.sizes, n_splits, rng)
+        return shuffle_counts(self.totals, self.sizes, n_splits, rng)
 
     def listed(self, batch: int) -> Iterator[Array]:
         return all_splits(self.sizes, batch)
 
 
-class WholeRaters(Design):
+class WholeRaters(PermutationDesign):
     """Each rater is in one group, and changes group with all their rankings.
 
     The rankings are weighted so that every rater adds the same variance to the statistics.
     """
 
     whole = False
-    deal_cost = 5.0
+    shuffle_cost = 5.0
 
     def __init__(self, rows: Rows, by_rater: Array, unranked: str, n_resamples: int) -> None:
         self.rater, self.row, group, self.count = by_rater
@@ -120,18 +120,18 @@ class WholeRaters(Design):
         return size * ((1 - held) ** 2 * raters + held**2 * (1 - raters)) / (1 - raters)
 
     def draw(self, n_splits: int, rng: np.random.Generator) -> Array:
-        return deal_voters(self.n_raters, n_splits, rng).take(self.rater, axis=2) * self.totals
+        return shuffle_voters(self.n_raters, n_splits, rng).take(self.rater, axis=2) * self.totals
 
     def listed(self, batch: int) -> Iterator[Array]:
         for split in all_splits(self.n_raters, batch):
             yield split.take(self.rater, axis=2) * self.totals
 
 
-class WithinRaters(Design):
+class WithinRaters(PermutationDesign):
     """Each rater is in several groups, and their own rankings change group among themselves."""
 
     paired = True
-    deal_cost = 20.0
+    shuffle_cost = 20.0
 
     def __init__(self, by_rater: Array, n_resamples: int) -> None:
         rater, self.row, self.group = np.repeat(by_rater[:3], by_rater[3], axis=1)

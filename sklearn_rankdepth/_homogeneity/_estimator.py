@@ -1,7 +1,7 @@
 """`DepthHomogeneityTest`."""
 
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from sklearn.utils import Tags
@@ -29,7 +29,7 @@ from .._validation import (
     check_rankings,
 )
 from ._block_shuffles import Blocks, shuffle_blocks
-from ._designs import Design
+from ._designs import PermutationDesign
 from ._evidence import (
     dispersion_pvalue,
     distances_within,
@@ -47,6 +47,14 @@ from ._table import MAX_LISTED_VOTERS, NOT_COUNTS, GroupTable, tabulate_groups
 
 # Among no more voters than this, groups of one or two may well be meant.
 _FEW_VOTERS = 20
+
+
+class DifferingPair(NamedTuple):
+    """Two items on whose order the groups differ, and the p-value corrected for all pairs."""
+
+    first: Any
+    second: Any
+    pvalue: float
 
 
 class DepthHomogeneityTest(GroupDepthEstimator):
@@ -67,7 +75,7 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         direction, so a one-sided permutation test uses the spread part alone.
     n_resamples : int, default=9999
         Random permutations. If the splits are no more than this, all are used instead.
-    random_state : int, Generator or RandomState, optional
+    random_state : int, Generator or RandomState, default=None
         The seed of the permutations or of the split.
     metric : str or metric object, default="kendall"
         The distance behind the depths, as in :class:`RankingDepth`.
@@ -75,9 +83,9 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         What NaN means: an error, tied below all ranked items, or not compared.
     ties : {"half", "ignore"}, default="half"
         How Kendall depth scores a tied pair. It changes the spread part, not the location part.
-    max_reference : int, optional
+    max_reference : int, default=None
         Where depth is quadratic in the rankings, take it in a subsample of this size.
-    n_jobs : int, optional
+    n_jobs : int, default=None
         Workers for large input, through joblib. Results do not depend on it.
     verbose : int, default=0
         Show progress bars. Without them, work of over a minute begins with a warning.
@@ -85,7 +93,8 @@ class DepthHomogeneityTest(GroupDepthEstimator):
     Attributes
     ----------
     pvalue_ : float
-        The p-value of the test.
+        The p-value of the test. If it is small, `differs_in` says in what way the groups differ,
+        and `differing_pairs` on which pairs of items.
     statistic_ : float
         The smaller p-value of the parts; for "wilcoxon", the first group's Mann-Whitney U.
     exact_ : bool
@@ -99,7 +108,8 @@ class DepthHomogeneityTest(GroupDepthEstimator):
     effect_size_ : float
         The share of the variance in pairwise preferences that lies between the groups.
     classes_ : ndarray of shape (n_groups,)
-        The group labels.
+        The group labels, sorted. `transform` gives a ranking's depth in each group in this
+        order, and `predict` gives one of these labels.
     dispersion_ : ndarray of shape (n_groups,)
         The mean distance between two different members of each group, as a share of the
         largest.
@@ -107,6 +117,18 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         The number of items.
     feature_names_in_ : ndarray of shape (n_items,)
         The item names, if `X` had them.
+
+    See Also
+    --------
+    homogeneity_test : The same test, as a function of two samples.
+    covariate_test : Test several columns, each allowing for the others.
+    sklearn_rankdepth.plot.DDDisplay : Each ranking's depth in one group against that in another.
+
+    Notes
+    -----
+    If the groups come from one population, shuffling the group labels changes nothing but chance.
+    So the labels are shuffled `n_resamples` times. The p-value is (1 + k) / (1 + `n_resamples`),
+    where k is the number of shuffles that make the groups look at least as different as they are.
 
     References
     ----------
@@ -173,11 +195,11 @@ class DepthHomogeneityTest(GroupDepthEstimator):
             Ranks. May be a Dask array, as may `y` and `sample_weight` with it.
         y : array-like of shape (n_rankings,)
             Each ranking's group.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             Whole numbers: how many times each row was given.
-        reference : array-like of shape (n_reference, n_items), optional
+        reference : array-like of shape (n_reference, n_items), default=None
             Separate rankings in which the tested depths are taken.
-        raters : array-like of shape (n_rankings,), optional
+        raters : array-like of shape (n_rankings,), default=None
             Who gave each ranking. If each rater is in one group, whole raters are permuted.
             If each is in several, their rankings are permuted among themselves: the paired
             test. A mixture of the two is refused.
@@ -297,7 +319,7 @@ class DepthHomogeneityTest(GroupDepthEstimator):
         self._ranking_worth = 1.0 if by_rater is None else independent_shares(by_rater)
 
     def _set_statistics(
-        self, outcome: Outcome, design: Design, permutations: Permutations | None = None
+        self, outcome: Outcome, design: PermutationDesign, permutations: Permutations | None = None
     ) -> None:
         """It also keeps the pairs' p-values, or else the `permutations` that will give them."""
         self.exact_, self.paired_ = design.exact, design.paired
@@ -397,7 +419,7 @@ class DepthHomogeneityTest(GroupDepthEstimator):
             return ("location", "spread")
         return ("spread",)
 
-    def differing_pairs(self, alpha: float = 0.05) -> list[tuple[Any, Any, float]]:
+    def differing_pairs(self, alpha: float = 0.05) -> list[DifferingPair]:
         """List the pairs of items on which the groups differ, strongest first.
 
         If the groups are alike, the chance of listing any pair is at most `alpha`. If they
@@ -411,14 +433,14 @@ class DepthHomogeneityTest(GroupDepthEstimator):
 
         Returns
         -------
-        list of tuple
-            Two items and their corrected p-value, for each pair.
+        list of named tuples
+            With the two items as ``first`` and ``second``, and the corrected ``pvalue``.
         """
         alpha = self._check_alpha(alpha)
         first, second = np.nonzero(np.triu(self.pair_pvalues_ <= alpha, 1))
         pvalues, items = self.pair_pvalues_[first, second], self._items.tolist()
         order = np.lexsort((-np.ptp(self.pairwise_matrices_[:, first, second], axis=0), pvalues))
-        return [(items[first[k]], items[second[k]], float(pvalues[k])) for k in order]
+        return [DifferingPair(items[first[k]], items[second[k]], float(pvalues[k])) for k in order]
 
     def _check_alpha(self, alpha: float) -> float:
         check_is_fitted(self)

@@ -19,7 +19,7 @@ from .._backend import (
     pair_signs,
 )
 from .._typing import Array, Rows
-from ._designs import Design
+from ._designs import PermutationDesign
 
 # Signs are multiplied in tiles of 32 MB, at which BLAS runs at full speed.
 _SIGN_CELLS = 2**23
@@ -98,7 +98,7 @@ class ListGram(Gram):
 class GramStatistics:
     """Turns splits into the location statistic."""
 
-    def __init__(self, gram: Gram, design: Design) -> None:
+    def __init__(self, gram: Gram, design: PermutationDesign) -> None:
         self.gram, self.design, self.sizes = gram, design, design.sizes
         n_units = len(design.row)
         self.members = sparse.csr_array((np.ones(n_units), (design.row, np.arange(n_units))))

@@ -78,7 +78,7 @@ class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
             Ranks.
         y : array-like of shape (n_rankings,)
             Each ranking's group.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             The weight of each ranking.
 
         Returns
@@ -95,7 +95,7 @@ class GroupDepthEstimator(ClassifierMixin, TransformerMixin, DepthEstimator):
 
         Parameters
         ----------
-        input_features : array-like of str, optional
+        input_features : array-like of str, default=None
             The item names, which are only checked against those seen in `fit`.
 
         Returns

@@ -13,7 +13,7 @@ from scipy import sparse
 from .._backend import MANY_ITEMS, Cells, ranked_counts
 from .._typing import Array, Rows
 from .._utils import WORKING_BYTES, check_memory, fits_in_memory
-from ._designs import Design, WholeRaters
+from ._designs import PermutationDesign, WholeRaters
 from ._gram import DenseGram, GramStatistics, ListGram
 from ._pair_statistics import (
     AllPairs,
@@ -55,7 +55,7 @@ class Method(NamedTuple):
 
 
 def cheapest_method(
-    rows: Rows, design: Design, unranked: str, n_resamples: int, by_pair: bool = False
+    rows: Rows, design: PermutationDesign, unranked: str, n_resamples: int, by_pair: bool = False
 ) -> Method:
     """The fastest method that fits in memory. With `by_pair`, one that goes through the pairs."""
     n_splits = 1 + min(design.n_splits, n_resamples)
@@ -71,22 +71,22 @@ def cheapest_method(
         f"Comparing the groups on all pairs of {rows.shape[1]:,} items",
         "Keep only the columns of the items that matter, such as the leaders of the consensus.",
     )
-    dealing = n_splits * (len(design.sizes) - 1) * len(design.row) * design.deal_cost
-    return best._replace(seconds=best.seconds + dealing / _SECOND)
+    shuffling = n_splits * (len(design.sizes) - 1) * len(design.row) * design.shuffle_cost
+    return best._replace(seconds=best.seconds + shuffling / _SECOND)
 
 
-def block_seconds(design: Design, n_rows: int, n_items: int) -> float:
+def block_seconds(design: PermutationDesign, n_rows: int, n_items: int) -> float:
     """The time of a test whose units are blocks of voters, of so many distinct rankings."""
     n_groups, n_blocks, n_voters = len(design.sizes), len(design.row), float(design.sizes.sum())
     n_pairs = n_items * (n_items - 1) / 2
     summing = n_voters * _DEALT_VOTER + min(n_voters, n_rows * n_blocks) * n_pairs * _PAIR_IN_BLOCK
     # Three kinds of features, in double precision.
-    product = (n_groups - 1) * n_blocks * (design.deal_cost + 6 * n_pairs * _DENSE_PRODUCT)
+    product = (n_groups - 1) * n_blocks * (design.shuffle_cost + 6 * n_pairs * _DENSE_PRODUCT)
     return (summing + design.n_splits * (product + n_pairs * n_groups * _PAIR_IN_GROUP)) / _SECOND
 
 
 def _pair_methods(
-    rows: Rows, design: Design, n_splits: int, n_kinds: int, unranked: str
+    rows: Rows, design: PermutationDesign, n_splits: int, n_kinds: int, unranked: str
 ) -> Iterator[Method]:
     n_groups, n_units, n_items = len(design.sizes), len(design.row), rows.shape[1]
     statistics = RaterPairStatistics if isinstance(design, WholeRaters) else PairStatistics
@@ -112,7 +112,9 @@ def _pair_methods(
         )
 
 
-def _gram_methods(rows: Rows, design: Design, n_splits: int, unranked: str) -> Iterator[Method]:
+def _gram_methods(
+    rows: Rows, design: PermutationDesign, n_splits: int, unranked: str
+) -> Iterator[Method]:
     n_rows, n_items = rows.shape
     n_sums = n_splits * (1 if len(design.sizes) == 2 else len(design.sizes))
     gathering = n_sums * len(design.row) * _GATHERED_UNIT

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .._backend import CACHE_CELLS, TINY, blocks, list_pairs, order_codes, pair_signs, tied_rows
 from .._typing import Array, Rows
-from ._designs import Design
+from ._designs import PermutationDesign
 
 PAIRS_AT_ONCE = 512
 _UNITS_AT_ONCE = 2048
@@ -23,7 +23,7 @@ _EXACT_IN_SINGLE = 2**24
 # A group's variance on a pair is shrunk towards the pooled one, by this many voters.
 _PRIOR_VOTERS = 2
 # An amount below this is the rounding error of a subtraction.
-_NOTHING = 1e-9
+_ROUNDING_ERROR = 1e-9
 
 
 class PairFeatures(ABC):
@@ -42,7 +42,7 @@ class PairFeatures(ABC):
 class AllPairs(PairFeatures):
     """Dense features, made tile by tile and kept if they are few."""
 
-    def __init__(self, rows: Rows, design: Design, unranked: str) -> None:
+    def __init__(self, rows: Rows, design: PermutationDesign, unranked: str) -> None:
         self.rows, self.row, self.unranked = rows, design.row, unranked
         self.first, self.second = np.triu_indices(rows.shape[1], 1)
         self.parts = list(blocks(len(self.first), 1, PAIRS_AT_ONCE))
@@ -86,7 +86,7 @@ class ComparedPairs(PairFeatures):
 
     n_kinds = 3
 
-    def __init__(self, lists: Rows, design: Design) -> None:
+    def __init__(self, lists: Rows, design: PermutationDesign) -> None:
         signs, self.first, self.second = list_pairs(lists)
         signs = signs[design.row].T.tocsr()
         self.parts = list(blocks(len(self.first), 1, PAIRS_AT_ONCE))
@@ -105,7 +105,7 @@ class ComparedPairs(PairFeatures):
         return (features @ amounts.T[units].astype(float, order="C")).T
 
 
-class _Moments(NamedTuple):
+class _PairMoments(NamedTuple):
     """By pair: the voters who compare it, their mean sign, and the squares around that."""
 
     seen: Array
@@ -114,13 +114,13 @@ class _Moments(NamedTuple):
 
     def variance(self) -> Array:
         """The variance of the signs, or 1 where they are all alike."""
-        return np.where(self.squares > _NOTHING, _ratio(self.squares, self.seen), 1)
+        return np.where(self.squares > _ROUNDING_ERROR, _ratio(self.squares, self.seen), 1)
 
 
 class PairStatistics:
     """Turns splits into the location statistic and each pair's Welch statistic."""
 
-    def __init__(self, features: PairFeatures, design: Design) -> None:
+    def __init__(self, features: PairFeatures, design: PermutationDesign) -> None:
         self.features, self.design = features, design
         self.pooled = [features.sums(design.totals[None], k) for k in range(len(features.parts))]
 
@@ -167,13 +167,13 @@ class PairStatistics:
         signs, *others = np.split(sums, self.features.n_kinds, axis=-1)
         return signs - mean * others[1] if len(others) == 2 else signs
 
-    def _moments(self, sums: Array, sizes: Array) -> _Moments:
+    def _moments(self, sums: Array, sizes: Array) -> _PairMoments:
         kinds = np.split(sums, self.features.n_kinds, axis=-1)
         signs = kinds[0]
         ordered = kinds[1] if len(kinds) > 1 else sizes
         seen = kinds[2] if len(kinds) > 2 else sizes
         mean = _ratio(signs, seen)
-        return _Moments(seen, mean, ordered - signs * mean)
+        return _PairMoments(seen, mean, ordered - signs * mean)
 
 
 class RaterPairStatistics(PairStatistics):
@@ -192,7 +192,7 @@ class RaterPairStatistics(PairStatistics):
         groups = self._moments(self._group_sums(split, part), sizes)
         overall = self._moments(self.pooled[part], size)
         excess = groups.seen * (groups.mean - overall.mean)
-        excess[np.abs(excess) < _NOTHING] = 0
+        excess[np.abs(excess) < _ROUNDING_ERROR] = 0
         squares = np.einsum("gs,gsp->sp", size / scales, excess**2)
         between = _ratio(squares, overall.seen)
         return between.sum(axis=1) / 2, between / overall.variance()
@@ -216,7 +216,7 @@ def _with_last_group(values: Array, total: Array) -> Array:
 
 def _ratio(total: Array, amount: Array) -> Array:
     """`total / amount`, and zero where there is no amount."""
-    return total / np.where(amount > _NOTHING, amount, np.inf)
+    return total / np.where(amount > _ROUNDING_ERROR, amount, np.inf)
 
 
 def _welch(seen: Array, shift: Array, squares: Array, pooled_variance: Array) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 from .._backend import CACHE_CELLS, blocks, run_tasks, smallest_pvalue, upper_tail
 from .._typing import Array, Rows
 from .._utils import warn_if_long
-from ._designs import Design, FreeVoters, WholeRaters, WithinRaters
+from ._designs import FreeVoters, PermutationDesign, WholeRaters, WithinRaters
 from ._gram import GramStatistics
 from ._location import LARGEST_BATCH_CELLS, Method, cheapest_method
 from ._pair_statistics import PAIRS_AT_ONCE, PairStatistics
@@ -48,7 +48,7 @@ class PairPvalues(NamedTuple):
 
 
 class Procedure(NamedTuple):
-    design: Design
+    design: PermutationDesign
     method: Method
 
     def announce(self, verbose: int) -> None:
@@ -78,7 +78,7 @@ class Permutations:
     n_resamples: int  # all splits are used if they are no more than this
     seed: int = 0
 
-    def design(self) -> Design:
+    def design(self) -> PermutationDesign:
         """The design. Either every rater is in one group, or every rater is in several."""
         if self.by_rater is None:
             return FreeVoters(self.table, self.n_resamples)
@@ -118,7 +118,7 @@ class Permutations:
 def run_test(
     spread: "RankSums",
     location: PairStatistics | GramStatistics,
-    design: Design,
+    design: PermutationDesign,
     n_items: int,
     seed: int,
     n_jobs: int | None,
@@ -135,7 +135,7 @@ def run_test(
 
 def _run(
     score: Callable[[Array], Array],
-    design: Design,
+    design: PermutationDesign,
     n_items: int,
     seed: int,
     n_jobs: int | None,
@@ -157,7 +157,7 @@ def _run(
     return [Statistic(float(one), row) for one, row in zip(observed[:, 0], null, strict=True)]
 
 
-def _batch_size(design: Design, n_items: int) -> int:
+def _batch_size(design: PermutationDesign, n_items: int) -> int:
     """How many splits to draw at once. It depends on the data alone, as the draws must."""
     n_groups = len(design.sizes)
     split_cells = len(design.row) * (n_groups - 1)
@@ -178,7 +178,7 @@ class RankSums:
     """Turns splits into the Kruskal-Wallis statistic and the first group's standard score."""
 
     @classmethod
-    def of_depths(cls, depth: Array, design: Design) -> Self:
+    def of_depths(cls, depth: Array, design: PermutationDesign) -> Self:
         """From the depth of each distinct ranking."""
         level = np.unique(depth, return_inverse=True)[1]
         by_ranking = doubled_mid_ranks(np.bincount(level[design.row], design.totals))[level]
@@ -188,7 +188,7 @@ class RankSums:
             ranks = (ranks - np.average(ranks, weights=weights)) * weights / design.totals
         return cls(ranks, design.totals @ ranks**2 / (design.sizes.sum() - 1), design)
 
-    def __init__(self, ranks: Array, variance: float, design: Design) -> None:
+    def __init__(self, ranks: Array, variance: float, design: PermutationDesign) -> None:
         """`ranks` are those of the units, centred, and `variance` is that of one voter's rank."""
         self.ranks, self.variance, self.sizes = ranks, float(variance) or 1.0, design.sizes
         size = float(self.sizes.sum())
@@ -222,7 +222,10 @@ def _stacked(
 
 
 def _score_random_splits(
-    score: Callable[[Array], Array], design: Design, n_splits: int, seed: np.random.SeedSequence
+    score: Callable[[Array], Array],
+    design: PermutationDesign,
+    n_splits: int,
+    seed: np.random.SeedSequence,
 ) -> Array:
     return score(design.draw(n_splits, np.random.default_rng(seed)))
 

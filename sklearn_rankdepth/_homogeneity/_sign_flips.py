@@ -33,7 +33,7 @@ from .._typing import Array, Rows
 from .._utils import TooLargeError
 from ._terms import Term
 
-# More units than this are dealt at random into this many pools, which are independent too.
+# More units than this are assigned at random to this many pools, which are independent too.
 _POOLS = 500
 _PART_CELLS = 2**23
 # Rankings times pairs of items: about ten minutes.
@@ -41,7 +41,7 @@ _MAX_WORK = 2e10
 # Lists that hold at most this share of the items are cheaper by the pairs that they compare.
 _SHORT = 0.25
 # A share of a variance below this is rounding error.
-_NOTHING = 1e-8
+_NEGLIGIBLE = 1e-8
 
 
 @dataclass(frozen=True)
@@ -159,7 +159,7 @@ class _Signs:
 
 
 @dataclass(frozen=True)
-class _Fit:
+class _TermFit:
     """One term, regressed on the others. `others` and `residuals` map rows of the design."""
 
     others: Array  # to an orthonormal basis of the other terms
@@ -178,7 +178,7 @@ class _Regression:
         for rows in blocks(self.n_rows, len(self.owner)):
             design = self._design(rows)
             gram += design.T @ (design * weights[rows, None])
-        self.fits: list[_Fit] = []
+        self.fits: list[_TermFit] = []
         for index in range(len(terms)):
             self.fits.append(self._fit(index, gram))
         self.residuals = np.hstack([fit.residuals for fit in self.fits])
@@ -193,12 +193,12 @@ class _Regression:
             design = self._design(rows)
             yield rows, design, design @ self.residuals
 
-    def _fit(self, index: int, gram: Array) -> _Fit:
+    def _fit(self, index: int, gram: Array) -> _TermFit:
         term, columns = self.terms[index], np.eye(len(gram))
         others = _orthonormal(columns[:, self.owner != index], gram, TOLERANCE * gram[0, 0])
         own = columns[:, self.owner == index] @ term.contrasts
         left = own - others @ (others.T @ gram @ own)
-        residuals = _orthonormal(left, gram, _NOTHING * (own.T @ gram @ own).diagonal().min())
+        residuals = _orthonormal(left, gram, _NEGLIGIBLE * (own.T @ gram @ own).diagonal().min())
         if not residuals.shape[1]:
             raise ValueError(
                 f"The covariate {term.name!r} is determined by the others, in these "
@@ -207,7 +207,7 @@ class _Regression:
             )
         start = self.fits[-1].columns.stop if self.fits else 0
         contrasts = residuals.T @ gram @ left
-        return _Fit(others, residuals, contrasts, slice(start, start + residuals.shape[1]))
+        return _TermFit(others, residuals, contrasts, slice(start, start + residuals.shape[1]))
 
 
 def _orthonormal(columns: Array, gram: Array, least: float) -> Array:
@@ -220,7 +220,7 @@ def _orthonormal(columns: Array, gram: Array, least: float) -> Array:
 class _Test:
     """The pools' shares of one term's statistic, gathered over parts of the pairs."""
 
-    def __init__(self, fit: _Fit, with_design: Array, n_items: int) -> None:
+    def __init__(self, fit: _TermFit, with_design: Array, n_items: int) -> None:
         self.fit, self.with_others = fit, with_design @ fit.others
         self.n_pools, self.size = with_design.shape[:2]
         self.gram = np.zeros((self.n_pools, self.n_pools))
@@ -248,7 +248,7 @@ class _Test:
         seen, sums = moments[:, :1, :1], moments[:, :1, 1:]
         spread = moments[:, 1:, 1:] - divide(sums * sums.swapaxes(1, 2), seen)
         squares, directions = np.linalg.eigh(spread)
-        squares[squares < _NOTHING * np.trace(moments[:, 1:, 1:], axis1=1, axis2=2)[:, None]] = 0
+        squares[squares < _NEGLIGIBLE * np.trace(moments[:, 1:, 1:], axis1=1, axis2=2)[:, None]] = 0
         self.explained += divide(np.einsum("pa,pab->pb", totals, directions) ** 2, squares).sum()
 
     def finish(
@@ -257,11 +257,11 @@ class _Test:
         """The first row of `flips` is the sample as it is."""
         others = self.with_others.reshape(self.n_pools, -1)
         left = 1 - _squared_lengths(flips, others @ others.T) / self.size
-        left[left < _NOTHING] = np.inf
+        left[left < _NEGLIGIBLE] = np.inf
         null = _squared_lengths(flips, self.gram) / left
         observed, flipped_mean = null[:1].copy(), np.trace(self.gram)
         least_mean = self.size * (signs.variation - self.explained_by_others) * to_variance
-        if _NOTHING < flipped_mean < least_mean:
+        if _NEGLIGIBLE < flipped_mean < least_mean:
             null *= least_mean / flipped_mean
         pvalue = float(upper_tail(null, observed)[0])
 
@@ -271,7 +271,7 @@ class _Test:
         rises = divide(wins.sum(axis=0), 2 * np.outer((contrasts**2).sum(axis=0), signs.coverage))
         wins = wins.reshape(self.n_pools, -1)
         lengths = np.linalg.norm(wins, axis=0)
-        wins = divide(wins, np.where(lengths > _NOTHING, lengths, 0))
+        wins = divide(wins, np.where(lengths > _NEGLIGIBLE, lengths, 0))
         largest = [
             np.abs(flips[some] @ wins).max(axis=1) for some in blocks(len(flips), len(wins.T))
         ]
@@ -279,7 +279,7 @@ class _Test:
         z = np.abs(wins.sum(axis=0)) * divide(lengths, np.maximum(lengths, least_lengths.ravel()))
         # A move is claimed only where the covariate matters.
         pvalues = np.maximum(upper_tail(np.concatenate(largest) / np.sqrt(left), z), pvalue)
-        if signs.variation < _NOTHING:  # All the rankings agree.
+        if signs.variation < _NEGLIGIBLE:  # All the rankings agree.
             return Dependence(1.0, 0.0, np.zeros(rises.shape), np.ones(rises.shape))
         return Dependence(
             pvalue,

@@ -1,4 +1,4 @@
-"""Ways to deal voters to groups of given sizes: all of them, or uniformly at random.
+"""Ways to assign voters to groups of given sizes: all of them, or uniformly at random.
 
 A *split* has shape (n_groups - 1, n_splits, n_rows) and says how much of each row goes to each
 group but the last.
@@ -20,7 +20,7 @@ _SPARE_FACTOR, _SPARE_TRIES = 1.5, 16
 
 
 def count_splits(sizes: Array, limit: int) -> int:
-    """The number of ways to deal the voters, or `limit + 1` if it is more than `limit`."""
+    """The number of ways to assign the voters, or `limit + 1` if it is more than `limit`."""
     splits, left = 1, int(sizes.sum())
     for size in sizes.tolist():
         if min(size, left - size) > limit.bit_length():
@@ -42,22 +42,22 @@ def all_splits(sizes: Array, batch: int) -> Iterator[Array]:
     *listed, largest = np.argsort(sizes, kind="stable").tolist()
     n_voters = int(sizes.sum())
 
-    def deal(groups: list[int], free: list[int]) -> Iterator[tuple[int, ...]]:
+    def assign(groups: list[int], free: list[int]) -> Iterator[tuple[int, ...]]:
         for chosen in combinations(free, sizes[groups[0]]):
             if len(groups) == 1:
                 yield chosen
             else:
                 rest = [voter for voter in free if voter not in chosen]
-                yield from (chosen + others for others in deal(groups[1:], rest))
+                yield from (chosen + others for others in assign(groups[1:], rest))
 
-    deals = deal(listed, list(range(n_voters)))
-    while chosen := list(islice(deals, batch)):
+    splits = assign(listed, list(range(n_voters)))
+    while chosen := list(islice(splits, batch)):
         group = np.full((len(chosen), n_voters), largest)
         np.put_along_axis(group, np.array(chosen), np.repeat(listed, sizes[listed]), axis=1)
         yield split_of(group, len(sizes))
 
 
-def deal_voters(sizes: Array, n_splits: int, rng: np.random.Generator) -> Array:
+def shuffle_voters(sizes: Array, n_splits: int, rng: np.random.Generator) -> Array:
     """Fill the groups in turn, each from the voters that are still free.
 
     Tossing a coin for each voter and then correcting the count is several times faster
@@ -122,7 +122,7 @@ def _correct_counts(
         counts[rows] += np.where(over, -moved, moved)
 
 
-def deal_counts(counts: Array, sizes: Array, n_splits: int, rng: np.random.Generator) -> Array:
+def shuffle_counts(counts: Array, sizes: Array, n_splits: int, rng: np.random.Generator) -> Array:
     """Share each distinct ranking's voters among the places that the groups have left."""
     split = np.empty((len(sizes) - 1, n_splits, len(counts)))
     room = np.repeat(sizes[:-1, None], n_splits, axis=1)

@@ -13,7 +13,7 @@ MAX_LISTED_VOTERS = 10**7
 # The most counts that the groups may hold, by ranking or by pair of items: half a gigabyte.
 _MAX_CELLS = 2**26
 NOT_COUNTS = (
-    "sample_weight must be whole numbers here: the test deals voters to groups, and under survey "
+    "sample_weight must be whole numbers here: the test assigns voters to groups, and under survey "
     "weights its p-value would not be valid. Give counts, or no weights."
 )
 

@@ -73,12 +73,12 @@ def homogeneity_test(
         "greater": the first sample is deeper.
     n_resamples : int, default=9999
         Random permutations. If the splits are no more than this, all are used instead.
-    reference : array-like of shape (n_reference, n_items), optional
+    reference : array-like of shape (n_reference, n_items), default=None
         Separate rankings in which the tested depths are taken.
-    raters : pair of array-like, optional
+    raters : pair of array-like, default=None
         Who gave each ranking of `first`, and who each of `second`. If the same people gave
         both samples, the test is paired.
-    random_state : int, Generator or RandomState, optional
+    random_state : int, Generator or RandomState, default=None
         The seed of the permutations or of the split.
     metric : str or metric object, default="kendall"
         The distance behind the depths, as in :class:`RankingDepth`.
@@ -86,7 +86,7 @@ def homogeneity_test(
         What NaN means: an error, tied below all ranked items, or not compared.
     ties : {"half", "ignore"}, default="half"
         How Kendall depth scores a tied pair.
-    n_jobs : int, optional
+    n_jobs : int, default=None
         Workers for large input, through joblib. Results do not depend on it.
     verbose : int, default=0
         Show progress bars.
@@ -96,6 +96,15 @@ def homogeneity_test(
     HomogeneityResult
         The fields `statistic`, `pvalue`, `location_pvalue`, `spread_pvalue`, `effect_size` and
         `exact`, each the attribute of :class:`DepthHomogeneityTest` with that name.
+
+    See Also
+    --------
+    DepthHomogeneityTest : Any number of groups, and the pairs on which they differ.
+
+    Notes
+    -----
+    The rankings are shuffled between the two samples. The p-value is the share of the shuffles,
+    the observed split among them, in which the samples differ at least as much as they do.
 
     References
     ----------

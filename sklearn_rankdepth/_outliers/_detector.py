@@ -46,7 +46,7 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         three scaled MADs below the median that random rankings also reach, unless those
         flagged are a camp of over a sixth. Under "mahalanobis" it flags distances more than
         three scaled MADs above the median.
-    threshold : float in [0, 1], optional
+    threshold : float in [0, 1], default=None
         Flag depths below this. Used instead of `contamination` when set.
     locality : float in (0, 1], default=1.0
         Depth is taken in this nearest share of the sample. Use about 0.25 for a population
@@ -58,9 +58,9 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
     ties : {"half", "ignore"}, default="half"
         How Kendall depth scores a tied pair. Use "ignore" for ballots of mixed length, where
         it finds odd ballots that "half" can't.
-    max_reference : int, optional
+    max_reference : int, default=None
         Where depth is quadratic in the rankings, take it in a subsample of this size.
-    n_jobs : int, optional
+    n_jobs : int, default=None
         Workers for large input, through joblib. Results do not depend on it.
     verbose : int, default=0
         Show progress bars.
@@ -68,11 +68,26 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
     Attributes
     ----------
     offset_ : float
-        The least depth of an inlier.
+        The depth below which a ranking is an outlier. `decision_function` is `score_samples`
+        less `offset_`, and `predict` gives -1 where that is negative. It is `threshold` if that
+        is set, and is otherwise found from `contamination`.
     n_features_in_ : int
         The number of items.
     feature_names_in_ : ndarray of shape (n_items,)
         The item names, if `X` had them.
+
+    See Also
+    --------
+    rater_depth : Judge raters who each gave many rankings.
+    DepthTrimmingMedian : A consensus that outliers don't move.
+    sklearn.ensemble.IsolationForest : A general detector, for use after a PairwiseEncoder.
+
+    Notes
+    -----
+    `score_samples` gives a depth from 0 to 1. Under "distance" it is that of :class:`RankingDepth`.
+    Under "mahalanobis" it is 1 / (1 + d²), where d is the Mahalanobis distance of the ranking's
+    centred and scaled ranks from those of the sample. A scaled MAD is the median absolute
+    deviation times 1.48, which estimates a standard deviation without heeding the outliers.
 
     References
     ----------
@@ -130,7 +145,7 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
             Ranks. May be a Dask array.
         y : None
             Ignored.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             The weight of each ranking. Whole numbers count as repeated rows.
 
         Returns
@@ -192,7 +207,7 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
             Ranks.
         y : None
             Ignored.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             The weight of each ranking. Whole numbers count as repeated rows.
 
         Returns
@@ -255,7 +270,7 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
 
         Parameters
         ----------
-        X : {array-like, sparse matrix} of shape (n_rankings, n_items), optional
+        X : {array-like, sparse matrix} of shape (n_rankings, n_items), default=None
             Ranks that were not in the training sample. Leave it out to get the p-value of
             each training ranking against the others.
 

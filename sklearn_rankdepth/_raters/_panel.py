@@ -33,7 +33,7 @@ _ROW_COST, _ITEM_COST = 0.1, 5
 # Rounding to these keeps the error of the search from passing for an opinion.
 _STANDING_DECIMALS = 5
 # A difference of sums of squares below this is rounding error.
-_NOTHING = 1e-6
+_LEAST_SUM_OF_SQUARES = 1e-6
 
 
 class Opinions(NamedTuple):
@@ -168,7 +168,7 @@ class RaterPanel:
             return squared_totals(values) - np.bincount(raters, own, self.n_raters)
 
         repeated, possible = products(net - slopes[raters] * gaps), products(opponents)
-        if not (known := possible > _NOTHING).any():
+        if not (known := possible > _LEAST_SUM_OF_SQUARES).any():
             return np.zeros(self.n_raters)
         taste = np.average(repeated[known] / possible[known], weights=np.sqrt(possible[known]))
         return max(taste, 0) * squared_totals(gaps)

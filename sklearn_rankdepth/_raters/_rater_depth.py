@@ -9,7 +9,7 @@ from scipy.stats import false_discovery_control
 
 from .._backend import divide, snap
 from .._typing import Array
-from .._utils import warn
+from .._utils import ResultTable, Tabular, warn
 from .._validation import check_clusters, check_labels, check_number, check_rule, check_sample
 from ._panel import RaterPanel, RowSums, make_panel
 
@@ -24,8 +24,8 @@ _PRIOR_RANKINGS = 2.0
 _NEGLIGIBLE = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
-class RaterDepthResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class RaterDepthResult(Tabular):
     """What :func:`rater_depth` found. All arrays but `sample_weight` follow `raters`.
 
     Parameters
@@ -72,8 +72,14 @@ class RaterDepthResult:
     typical_depth: float
     sample_weight: Array
 
+    def _table(self) -> ResultTable:
+        names = "depth", "standard_error", "n_rankings", "pvalue", "unreliable", "contrary"
+        columns = {"rater": self.raters} | {name: getattr(self, name) for name in names}
+        caption = f"Raters, the unreliable first; the typical depth is {self.typical_depth:.3f}"
+        return ResultTable(caption, columns, np.lexsort((self.depth, ~self.unreliable)))
 
-class _Evidence(NamedTuple):
+
+class _RaterTotals(NamedTuple):
     """Each rater's totals of `RowSums`."""
 
     agreement: Array
@@ -147,6 +153,17 @@ def rater_depth(
     UserWarning
         If the raters form two opposed camps of equal size.
 
+    See Also
+    --------
+    DepthOutlierDetector : Judge single rankings.
+    sklearn_rankdepth.plot.RaterDepthDisplay : Each rater's depth, with its error.
+
+    Notes
+    -----
+    The items' strengths are fitted to the other raters' rankings. A rater's depth is the share of
+    their comparisons that agree with those strengths. A comparison counts in proportion to how far
+    apart its two items stand, so a close call costs little, and a tie counts half.
+
     References
     ----------
     - Goibert, Clémençon, Irurozki and Mozharovskyi (2022). Statistical depth functions for
@@ -197,7 +214,7 @@ def rater_depth(
     )
 
 
-def _gather_evidence(panel: RaterPanel) -> tuple[RowSums, _Evidence]:
+def _gather_evidence(panel: RaterPanel) -> tuple[RowSums, _RaterTotals]:
     """Compare each rater with all others; then again without those who seem to be contrary,
     since in a small panel one of them cancels an honest rater."""
     trusted = np.ones(panel.n_raters, dtype=bool)
@@ -208,7 +225,7 @@ def _gather_evidence(panel: RaterPanel) -> tuple[RowSums, _Evidence]:
     return (rows, evidence) if trusted.all() else _compare(panel, trusted)
 
 
-def _compare(panel: RaterPanel, trusted: Array) -> tuple[RowSums, _Evidence]:
+def _compare(panel: RaterPanel, trusted: Array) -> tuple[RowSums, _RaterTotals]:
     opinions = panel.opinions(trusted)
     rows, from_others = panel.row_sums(opinions), panel.error_variance(opinions)
     agreement, gaps, squares = map(panel.by_rater, rows[:3])
@@ -220,10 +237,10 @@ def _compare(panel: RaterPanel, trusted: Array) -> tuple[RowSums, _Evidence]:
     variance = (
         np.maximum(chance, decided * untied) + from_others + panel.taste_variance(opinions, slopes)
     )
-    return rows, _Evidence(agreement, gaps, squares, variance, chance + from_others)
+    return rows, _RaterTotals(agreement, gaps, squares, variance, chance + from_others)
 
 
-def _typical(values: Array, evidence: _Evidence) -> tuple[float, Array]:
+def _typical(values: Array, evidence: _RaterTotals) -> tuple[float, Array]:
     """The median of the judged raters' values, and their weights in it. Beyond a typical
     amount of work, more work earns no more weight."""
     if not evidence.judged.any():
@@ -234,7 +251,7 @@ def _typical(values: Array, evidence: _Evidence) -> tuple[float, Array]:
     return float(median), weights / weights.sum()
 
 
-def _verdicts(evidence: _Evidence, rate: float) -> tuple[Array, Array, Array, Array]:
+def _verdicts(evidence: _RaterTotals, rate: float) -> tuple[Array, Array, Array, Array]:
     """Each rater's p-value, whether unreliable, whether contrary, and factor for weights."""
     n_raters, judged = len(evidence.gaps), evidence.judged
     # A rater's mean vote on a pair grows with its gap, at a slope that measures skill.
@@ -273,7 +290,7 @@ def _discoveries(pvalues: Array, tested: Array, rate: float) -> Array:
     return found
 
 
-def _standard_error(panel: RaterPanel, rows: RowSums, evidence: _Evidence, edge: Array) -> Array:
+def _standard_error(panel: RaterPanel, rows: RowSums, evidence: _RaterTotals, edge: Array) -> Array:
     """From the scatter of a rater's rows, drawn towards that of random ranks if they are few."""
     residuals = rows.agreement - np.nan_to_num(edge)[panel.raters] * rows.gaps
     scatter, chance = map(panel.variance_by_rater, (residuals**2, rows.untied_chance))

@@ -69,7 +69,8 @@ def check_rule(
 ) -> Rule:
     """The definition of depth that these parameters make."""
     metric = check_metric(metric)
-    check_choice(unranked, "unranked", UNRANKED_NAMES)
+    # A reading's `unranked` is None where the file does not say what an absent item means.
+    unranked = check_choice("raise" if unranked is None else unranked, "unranked", UNRANKED_NAMES)
     check_choice(ties, "ties", TIES_NAMES)
     locality = check_number(locality, "locality", 0, 1, "(]")
     if max_reference is not None:

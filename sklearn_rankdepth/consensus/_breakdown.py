@@ -8,7 +8,7 @@ import numpy as np
 
 from .._backend import Sample, distinct, stack_rows, summary_cost
 from .._typing import Array, Integers, Rows
-from .._utils import progress
+from .._utils import ResultTable, Tabular, progress
 from .._validation import (
     check_choice,
     check_count,
@@ -33,8 +33,8 @@ _SEARCH_ITEMS = 40
 _LARGEST_ATTACK = 10
 
 
-@dataclass(frozen=True, eq=False)
-class BreakdownResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class BreakdownResult(Tabular):
     """The size of an attack that moves a consensus.
 
     Parameters
@@ -62,6 +62,15 @@ class BreakdownResult:
     attack: Array
     before: Integers
     after: Integers
+    _items = None  # The names, for the table. As no field, it may be missing from an old pickle.
+
+    def _table(self) -> ResultTable:
+        items = np.arange(len(self.before)) if self._items is None else self._items
+        columns = {"item": items, "before": self.before, "attack": self.attack, "after": self.after}
+        caption = "No attack that was tried moves the consensus"
+        if self.n_rankings is not None:
+            caption = f"The consensus moves under {self.n_rankings:,} copies of the attack"
+        return ResultTable(caption, columns, np.argsort(self.before))
 
 
 def breakdown(
@@ -89,7 +98,7 @@ def breakdown(
         Ranks of the clean sample.
     delta : int, default=1
         The Kendall distance by which the consensus must move.
-    threshold : float in [0, 1], optional
+    threshold : float in [0, 1], default=None
         Keep only the rankings that are deeper than this. With the default aggregator, that is
         the paper's depth-trimmed Borda.
     trim : float or str, default=0.0
@@ -97,15 +106,15 @@ def breakdown(
         :class:`~sklearn_rankdepth.DepthTrimmingMedian`.
     aggregator : {"borda", "exact", "strength"}, default="borda"
         The consensus of the kept rankings: by mean rank, Kemeny's, or by strength.
-    attack : array-like of shape (n_items,), optional
+    attack : array-like of shape (n_items,), default=None
         The ranks that the adversary submits. By default, the reverse of the consensus.
-    max_rankings : int, optional
+    max_rankings : int, default=None
         The most copies to try. By default, ten times the size of the sample. Every number
         up to 200 is tried, then steps of 0.5%, with a bisection inside the step that succeeds.
         On a large sample the steps are longer, up to a doubling.
     unranked : {"raise", "last", "ignore"}, default="raise"
         What NaN, or an absent cell of a sparse array, means.
-    sample_weight : array-like of shape (n_rankings,), optional
+    sample_weight : array-like of shape (n_rankings,), default=None
         A whole-number weight equals repeating the row.
     verbose : int, default=0
         From 1 up, a long search shows a progress bar.
@@ -114,6 +123,15 @@ def breakdown(
     -------
     BreakdownResult
         The number of copies, and the consensus before and after.
+
+    See Also
+    --------
+    margin_of_victory : The rankings that must be removed to change the winner.
+
+    Notes
+    -----
+    Copies of one ranking are added to the sample, and the consensus is found again, until it has
+    moved by `delta`. Another attack might need fewer, so the count is an upper bound.
 
     References
     ----------
@@ -159,9 +177,12 @@ def breakdown(
 
         enough = fewest_that_succeed(moved, limit, _resolution(attacked, aggregator))
     if enough is None:
-        return BreakdownResult(None, None, attack, before, consensus(limit))
-    share = float(enough / (enough + weights.sum()))
-    return BreakdownResult(enough, share, attack, before, consensus(enough))
+        result = BreakdownResult(None, None, attack, before, consensus(limit))
+    else:
+        share = float(enough / (enough + weights.sum()))
+        result = BreakdownResult(enough, share, attack, before, consensus(enough))
+    vars(result)["_items"] = item_labels(column_names(X), len(before))
+    return result
 
 
 def _resolution(rows: Rows, aggregator: str) -> int:

@@ -176,12 +176,18 @@ class PairwiseComparisons:
         return exact_median(self._summary, effort, self.items)
 
     def strengths(
-        self, *, penalty: float = WEAK_PENALTY, confidence_level: float | None = 0.95
+        self,
+        *,
+        baseline: Any = None,
+        penalty: float = WEAK_PENALTY,
+        confidence_level: float | None = 0.95,
     ) -> StrengthResult:
         """Score the items by their Bradley-Terry strength, as :func:`strengths` does.
 
         Parameters
         ----------
+        baseline : str or int, default=None
+            The item to which the scores and their intervals are gaps.
         penalty : float, default=0.1
             The precision of a normal prior on the scores, which keeps an unbeaten or winless
             item finite.
@@ -206,7 +212,9 @@ class PairwiseComparisons:
             )
         battles, counts = _battles(self._summary)
         units = Units(counts, counted=True)
-        return find_strengths(battles, units, "ignore", self.items, penalty, confidence_level)
+        return find_strengths(
+            battles, units, "ignore", self.items, penalty, confidence_level, baseline=baseline
+        )
 
 
 def _linked(met: Array) -> Array:

@@ -13,7 +13,7 @@ from .._utils import check_memory
 from .._validation import check_same_items, column_names
 
 # With less than this share of its information left, a feature can't be told from the rest.
-_NOTHING = 1e-8
+_LEAST_INFORMATION_LEFT = 1e-8
 _BYTES_PER_CELL = 200
 
 
@@ -105,7 +105,7 @@ def check_told_apart(likelihood: FeatureLikelihood, weights: Array, names: list[
     by_items = np.linalg.pinv(information[:n_items, :n_items], hermitian=True)
     left = own - shared.T @ by_items @ shared
     for k, name in enumerate(names):
-        if left[k, k] <= _NOTHING * own[k, k]:
+        if left[k, k] <= _LEAST_INFORMATION_LEFT * own[k, k]:
             raise ValueError(
                 f"The effect of {name!r} can't be told from the items themselves and the features "
                 "before it. A feature must differ between the items of a ranking, and vary for an "

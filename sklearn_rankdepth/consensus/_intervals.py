@@ -7,7 +7,7 @@ import numpy as np
 
 from .._backend import Sample, Summary, Units, check_pairs_fit, count_discoveries, holm, simes
 from .._typing import Array, Booleans, Floats, Integers
-from .._utils import TooLargeError
+from .._utils import ResultTable, Tabular, TooLargeError
 from .._validation import check_flag
 from ._pair_tests import (
     ahead_for_both,
@@ -24,8 +24,8 @@ from ._trimming import Recipe, Trimmed
 METHODS = ("auto", "tests", "bootstrap")
 
 
-@dataclass(frozen=True, eq=False)
-class RankIntervals:
+@dataclass(frozen=True, eq=False, repr=False)
+class RankIntervals(Tabular):
     """How firmly the data sets each item's rank in a consensus.
 
     Parameters
@@ -49,7 +49,7 @@ class RankIntervals:
     method : {"tests", "bootstrap"}, default="bootstrap"
         How the intervals were found. The bootstrap's are approximate, and too narrow among
         items that are nearly level.
-    _pvalues : ndarray of shape (n_items, n_items), optional
+    _pvalues : ndarray of shape (n_items, n_items), default=None
         The tests behind `ahead`.
 
     References
@@ -125,6 +125,12 @@ class RankIntervals:
         item of which little is known may be in tier 1 whatever its rank.
         """
         return tiers_of(self.ahead(simultaneous=False), self.ranks)
+
+    def _table(self) -> ResultTable:
+        columns = {"item": self.items, "rank": self.ranks, "low": self.low, "high": self.high}
+        kind = "approximate intervals" if self.method == "bootstrap" else "intervals"
+        caption = f"Ranks, with {100 * self.confidence_level:g}% {kind}"
+        return ResultTable(caption, columns, np.argsort(self.ranks))
 
     def _shows_any_lead(self) -> bool:
         """Whether any item is shown to be ahead of another, with all the pairs allowed for.

@@ -76,7 +76,7 @@ def margin_of_victory(
         every other, the first of Kemeny's median has a margin of 0.
     unranked : {"raise", "last", "ignore"}, default="raise"
         What an unranked item means. Battles need "ignore".
-    sample_weight : array-like of shape (n_rankings,), optional
+    sample_weight : array-like of shape (n_rankings,), default=None
         Whole numbers count rankings. Under any other weights, each row is one ranking.
 
     Returns
@@ -87,6 +87,12 @@ def margin_of_victory(
     See Also
     --------
     breakdown : The copies of one ranking that it takes to move a consensus.
+
+    Notes
+    -----
+    The margin is the number of rankings that must be removed before the winner no longer leads. It
+    is exact for the median and for mean ranks. For strengths, the most influential rankings are
+    removed until a new fit confirms that the lead is gone, so fewer might do.
 
     References
     ----------
@@ -118,7 +124,7 @@ def margin_of_victory(
 
 def lead_of(winner: int, sample: Sample, unranked: str, aggregator: str) -> tuple[int, int]:
     """The closest rival of an item, and the rankings that its lead rests on."""
-    ballots = _Ballots.of(sample, unranked, AGGREGATORS[aggregator])
+    ballots = _CastRankings.of(sample, unranked, AGGREGATORS[aggregator])
     if aggregator == "strength":
         return _by_strength(winner, ballots, unranked)
     cells = Cells.of(ballots.rows, unranked)
@@ -134,7 +140,7 @@ def lead_of(winner: int, sample: Sample, unranked: str, aggregator: str) -> tupl
     return _by_refits(winner, ballots, scores, leads.over)
 
 
-class _Ballots(NamedTuple):
+class _CastRankings(NamedTuple):
     """Rankings, and the voters who gave them."""
 
     rows: Rows
@@ -197,7 +203,7 @@ def _leads_in_places(winner: int, cells: Cells, unranked: str) -> _Leads:
     return _Leads(own, cells.with_values(-points).tocsc(), 2 * (cells.n_items - 1))
 
 
-def _by_sums(winner: int, ballots: _Ballots, leads: _Leads) -> tuple[int, int]:
+def _by_sums(winner: int, ballots: _CastRankings, leads: _Leads) -> tuple[int, int]:
     """Exact, where the gap to each rival is a sum over the rankings."""
     weights = ballots.weights
     gaps = weights @ leads.base + weights @ leads.extra
@@ -216,7 +222,7 @@ def _by_sums(winner: int, ballots: _Ballots, leads: _Leads) -> tuple[int, int]:
     return closest, fewest
 
 
-def _by_strength(winner: int, ballots: _Ballots, unranked: str) -> tuple[int, int]:
+def _by_strength(winner: int, ballots: _CastRankings, unranked: str) -> tuple[int, int]:
     """A ranking's influence on a gap is its gradient, through the inverse of the information."""
     likelihood = Likelihood(ballots.rows, unranked)
     check_size(likelihood, "Margins", "Keep only the columns of the leading items.")
@@ -239,7 +245,7 @@ def _by_strength(winner: int, ballots: _Ballots, unranked: str) -> tuple[int, in
 
 def _by_refits(
     winner: int,
-    ballots: _Ballots,
+    ballots: _CastRankings,
     scores: Callable[[Array], Array],
     influence: Callable[[int], Array],
 ) -> tuple[int, int]:

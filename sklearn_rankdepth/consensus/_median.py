@@ -8,6 +8,7 @@ import numpy as np
 from .._backend import Metric, Summary, best_first, ranks_of
 from .._solvers import Found, compare_with_deepest, deepest
 from .._typing import Array, Integers
+from .._utils import ResultTable, Tabular
 from .._validation import (
     check_number,
     check_rule,
@@ -19,8 +20,8 @@ from .._validation import (
 from ._connectivity import summary_groups, warn_if_disconnected
 
 
-@dataclass(frozen=True, eq=False)
-class MedianResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class MedianResult(Tabular):
     """A consensus ranking, and what is known of it.
 
     Parameters
@@ -57,6 +58,14 @@ class MedianResult:
     optimal: bool
     unique: bool | None
 
+    def _table(self) -> ResultTable:
+        proof = "proven deepest" if self.optimal else "not proven deepest"
+        caption = f"A consensus of depth {self.depth:.3f}, {proof}"
+        if self.unique is False:
+            caption += "; another order is as good"
+        rows = np.arange(len(self.ordering))
+        return ResultTable(caption, {"item": self.ordering, "rank": rows + 1}, rows)
+
 
 def median(
     X: Any,
@@ -81,7 +90,7 @@ def median(
     unranked : {"raise", "last", "ignore"}, default="raise"
         What NaN, or an absent cell of a sparse array, means: an error, tied below all ranked
         items, or not compared.
-    sample_weight : array-like of shape (n_rankings,), optional
+    sample_weight : array-like of shape (n_rankings,), default=None
         A whole-number weight equals repeating the row.
     effort : float, default=1.0
         Scales the limit on work, past which the best ranking found is returned with a
@@ -103,6 +112,12 @@ def median(
     --------
     borda : The items by mean rank.
     sklearn_rankdepth.DepthTrimmingMedian : The median after outlying rankings are set aside.
+
+    Notes
+    -----
+    The median is the strict ranking with the least mean distance to the sample, which makes it the
+    deepest. Under Kendall it is Kemeny's median: the order that overrules the fewest of the
+    voters' preferences between pairs of items.
 
     References
     ----------
@@ -138,7 +153,7 @@ def borda(
     unranked : {"raise", "last", "ignore"}, default="raise"
         What NaN, or an absent cell of a sparse array, means. Under "ignore", an item's score is
         its share of wins against each other item, added up, with 1/2 for one that it never met.
-    sample_weight : array-like of shape (n_rankings,), optional
+    sample_weight : array-like of shape (n_rankings,), default=None
         A whole-number weight equals repeating the row.
 
     Returns
@@ -154,6 +169,11 @@ def borda(
     See Also
     --------
     median : The ranking with the least mean distance to the sample.
+
+    Notes
+    -----
+    Borda's rule orders the items by their mean rank. Like any mean, it can be moved far by a few
+    extreme answers, and it may pass over an item that most voters prefer to every other.
 
     References
     ----------

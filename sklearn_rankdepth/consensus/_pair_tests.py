@@ -117,15 +117,16 @@ def _tally_places(sample: Sample, units: Units) -> Tally:
     by_item = points.tocsc()
     for item, (start, stop) in enumerate(pairwise(by_item.indptr)):
         givers, own = by_item.indices[start:stop], by_item.data[start:stop]
-        theirs = points[givers]
-        against = own[row_of_cells(theirs)]
-        lead = np.maximum(against - theirs.data, 0)
+        rivals = points[givers]  # a cell for each rival to whom one of those units gives points
+        own_by_cell = own[row_of_cells(rivals)]
+        true_lead = np.maximum(own_by_cell - rivals.data, 0)
         for sums, power in (wins, 1), (squares, 2):
-            # The item leads a rival with no points by all of its own. That sum serves for every
-            # rival, and is then corrected in the few cells where a rival does have points.
-            over_blank_rivals = copies[givers] @ own**power
-            theirs.data = lead**power - against**power
-            sums[item] = over_blank_rivals + copies[givers] @ theirs
+            # First suppose that no rival has points. The item then leads each by all its own.
+            supposed = copies[givers] @ own**power
+            # In the few cells where a rival has points, put the true lead for the supposed one.
+            corrections = rivals.copy()
+            corrections.data = true_lead**power - own_by_cell**power
+            sums[item] = supposed + copies[givers] @ corrections
     slack = TOLERANCE * wins.max()
     return Tally(np.where(wins > slack, wins, 0), squares)
 

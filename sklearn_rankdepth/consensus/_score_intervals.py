@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from .._likelihood import Errors, WinGraph
+from .._likelihood import Errors, WinGraph, gap_variances
 from .._typing import Array
 
 
@@ -55,3 +55,39 @@ def score_intervals(
     low[np.flatnonzero(open_ends.below)] = -np.inf
     high[np.flatnonzero(open_ends.above)] = np.inf
     return [low, high]
+
+
+def gap_intervals(
+    fit: Estimate, unpulled: Estimate, open_ends: OpenEnds, baseline: int, confidence_level: float
+) -> list[Array]:
+    """The lower and the upper ends for each score less the baseline's, by the same rules."""
+    n_items, quantile = len(open_ends.below), (1 + confidence_level) / 2
+    covariance, freedom, _ = unpulled.errors
+    covariance = covariance[:n_items, :n_items]
+    gaps = fit.scores[:n_items] - fit.scores[baseline]
+    centre = unpulled.scores[:n_items] - unpulled.scores[baseline]
+    errors = np.sqrt(np.maximum(gap_variances(covariance)[baseline], 0))
+    margin = (
+        stdtrit(gap_freedom(covariance.diagonal(), freedom[:n_items])[baseline], quantile) * errors
+    )
+
+    # A gap can be infinitely low if the item can, or if the baseline can be infinitely high.
+    below = open_ends.below | open_ends.above[baseline]
+    above = open_ends.above | open_ends.below[baseline]
+    by_model = np.abs(fit.errors.model_variances[:n_items])
+    centre = np.where(below | above, gaps, centre)
+    margin = np.where(
+        below | above, ndtri(quantile) * np.sqrt(by_model + by_model[baseline]), margin
+    )
+
+    low = np.where(below, -np.inf, np.minimum(centre - margin, gaps))
+    high = np.where(above, np.inf, np.maximum(centre + margin, gaps))
+    low[baseline] = high[baseline] = 0
+    return [low, high]
+
+
+def gap_freedom(variances: Array, freedom: Array) -> Array:
+    """The degrees of freedom of each gap. The score with the larger variance has the larger say."""
+    uncertainty = variances / freedom
+    with np.errstate(invalid="ignore"):  # An item that was never compared has no variance.
+        return (variances[:, None] + variances) / (uncertainty[:, None] + uncertainty)

@@ -5,9 +5,18 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.special import expit, stdtr
 
-from .._backend import TINY, TOLERANCE, Sample, Units, as_sparse, best_first, ranks_of
+from .._backend import (
+    TINY,
+    TOLERANCE,
+    Sample,
+    Units,
+    as_sparse,
+    best_first,
+    check_pairs_fit,
+    ranks_of,
+)
 from .._likelihood import (
     AnyLikelihood,
     Likelihood,
@@ -19,7 +28,7 @@ from .._likelihood import (
     sandwich,
 )
 from .._typing import Array, Booleans, Integers, Rows
-from .._utils import TooLargeError
+from .._utils import ResultTable, Tabular, TooLargeError
 from .._validation import (
     check_flag,
     check_number,
@@ -32,7 +41,7 @@ from .._validation import (
 from ._connectivity import DisconnectedItemsWarning, item_groups, warn_if_disconnected
 from ._features import FeatureEffect, check_told_apart, feature_likelihood
 from ._pair_tests import ahead_for_both, beats_every_other, clearly_ahead, tiers_of
-from ._score_intervals import Estimate, OpenEnds, score_intervals
+from ._score_intervals import Estimate, OpenEnds, gap_freedom, gap_intervals, score_intervals
 
 # The precision of the default prior: a standard deviation of about 3, or odds of 24 to 1.
 WEAK_PENALTY = 0.1
@@ -46,8 +55,8 @@ _MAX_INTERVAL_COST = 1e9
 _DECIMALS = 7
 
 
-@dataclass(frozen=True, eq=False)
-class StrengthResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class StrengthResult(Tabular):
     """The strengths of the items, as :func:`strengths` gives them.
 
     Parameters
@@ -55,8 +64,8 @@ class StrengthResult:
     items : ndarray of shape (n_items,)
         The item names, or else the column numbers. The other arrays follow this order.
     scores : ndarray of shape (n_items,)
-        Log-strengths, with mean 0. Item i beats item j with probability
-        ``expit(scores[i] - scores[j])``.
+        Log-strengths, with mean 0, or with the `baseline` at 0. :meth:`win_probabilities` turns
+        their gaps into chances of winning.
     ranks : ndarray of shape (n_items,)
         Each item's rank, from 1. Items with equal scores keep their column order.
     ordering : ndarray of shape (n_items,)
@@ -99,6 +108,23 @@ class StrengthResult:
     degrees_of_freedom: Array | None = None
     confidence_level: float | None = None
     effects: dict[Any, FeatureEffect] | None = None
+    # Under `baseline`: its index, and each score's variance about the mean. They are no fields, so
+    # they may be missing from an old pickle.
+    _baseline = None
+    _variances_about_mean = None
+
+    def win_probabilities(self) -> Array:
+        """Give each item's expected share of the points against each other item.
+
+        Returns
+        -------
+        ndarray of shape (n_items, n_items)
+            [i, j] is ``expit(scores[i] - scores[j])``: the chance that item i beats item j, with a
+            tie counting as half a win. It is NaN where no comparisons link the two items.
+        """
+        check_pairs_fit(len(self.scores))
+        chances = expit(self.scores[:, None] - self.scores)
+        return np.where(self.groups[:, None] == self.groups, chances, np.nan)
 
     def ahead(self, *, simultaneous: bool = True) -> Booleans:
         """Tell which items are clearly ahead of which.
@@ -142,20 +168,35 @@ class StrengthResult:
         """
         return tiers_of(ahead_for_both(*self._tests()), self.ranks)
 
+    def _table(self) -> ResultTable:
+        columns = {
+            "item": self.items,
+            "rank": self.ranks,
+            "score": self.scores,
+            "low": self.low,
+            "high": self.high,
+            "group": self.groups if self.groups.any() else None,
+        }
+        caption = "Strengths"
+        if self.confidence_level is not None:
+            caption += f", with {100 * self.confidence_level:g}% intervals"
+        if self._baseline is not None:
+            caption += f", as gaps to {self.items[self._baseline]}"
+        for name, effect in (self.effects or {}).items():
+            caption += f"; the effect of {name} is {effect.estimate:.3g}"
+        return ResultTable(caption, columns, np.argsort(self.ranks))
+
     def _tests(self) -> tuple[Array, float]:
         """The signed p-value of each pair, and the level at which they are tested."""
         covariance, freedom, level = self.covariance, self.degrees_of_freedom, self.confidence_level
         if covariance is None or freedom is None or level is None:
             raise ValueError("These strengths have no intervals. Give a confidence_level.")
-        variance, gaps = covariance.diagonal(), self.scores[:, None] - self.scores
-        both = variance[:, None] + variance
+        variance = self._variances_about_mean
+        variance = covariance.diagonal() if variance is None else variance
+        gaps, both = self.scores[:, None] - self.scores, variance[:, None] + variance
         error = np.sqrt(np.maximum(gap_variances(covariance), TOLERANCE * both))
         np.fill_diagonal(error, np.nan)
-        # The score with the larger variance has the larger say in the degrees of freedom.
-        uncertainty = variance / freedom
-        with np.errstate(invalid="ignore"):  # An item that was never compared has no variance.
-            pair_freedom = both / (uncertainty[:, None] + uncertainty)
-        pvalues = np.maximum(2 * stdtr(pair_freedom, -np.abs(gaps) / error), TINY)
+        pvalues = np.maximum(2 * stdtr(gap_freedom(variance, freedom), -np.abs(gaps) / error), TINY)
         return np.where(gaps < 0, -pvalues, pvalues), 1 - level
 
 
@@ -167,6 +208,7 @@ def strengths(
     raters: Any = None,
     tasks: Any = None,
     features: Any = None,
+    baseline: Any = None,
     penalty: float = WEAK_PENALTY,
     confidence_level: float | None = 0.95,
 ) -> StrengthResult:
@@ -195,6 +237,10 @@ def strengths(
         From a name to an array shaped like `X`, of what was true of each item in each ranking,
         such as the length of its answer. The scores are then those of items that are equal in
         all of these. See :doc:`/covariates`.
+    baseline : str or int, default=None
+        An item's name, or its column number if the items have no names. The scores and their
+        intervals are then gaps to that item, so a newcomer with few comparisons does not widen
+        the others' intervals. The order and `ahead` don't change.
     penalty : float, default=0.1
         The precision of a normal prior on the scores, which keeps an unbeaten or winless item
         finite. With 0, the scores are those of greatest likelihood.
@@ -210,6 +256,19 @@ def strengths(
     -----
     DisconnectedItemsWarning
         If no chain of comparisons links some of the items.
+
+    See Also
+    --------
+    median : The order that is nearest to the rankings, with no model.
+    sklearn_rankdepth.plot.StrengthDisplay : The scores with their intervals.
+    sklearn_rankdepth.rater_depth : Which raters to trust.
+
+    Notes
+    -----
+    Item i has the strength exp(s_i), where s_i is its score. A ranking is made from the top down:
+    each place goes to one of the remaining items, with a chance in proportion to its strength.
+    The scores maximise the log-likelihood of the rankings less ``penalty / 2`` times the sum of
+    their squares. To put them on the Elo scale, multiply by 400 / ln 10, which is about 174.
 
     References
     ----------
@@ -237,7 +296,9 @@ def strengths(
     # Only the intervals use the raters, so the scores alone may all come from one.
     units = check_units(sample, None if confidence_level is None else raters, tasks)
     items = item_labels(column_names(X), sample.n_items)
-    return find_strengths(sample.X, units, unranked, items, penalty, confidence_level, features)
+    return find_strengths(
+        sample.X, units, unranked, items, penalty, confidence_level, features, baseline
+    )
 
 
 def find_strengths(
@@ -248,8 +309,10 @@ def find_strengths(
     penalty: Any,
     confidence_level: Any,
     features: Any = None,
+    baseline: Any = None,
 ) -> StrengthResult:
     """`strengths` of checked ranks."""
+    baseline = None if baseline is None else _index_of(baseline, items)
     penalty = check_number(penalty, "penalty", 0, np.inf, "[)")
     units = units.scaled()
     cells, weights, n_items = as_sparse(X), units.weights, len(items)
@@ -270,6 +333,7 @@ def find_strengths(
     order = best_first(scores)
     result = StrengthResult(items, scores, ranks_of(order), items[order], groups)
     ends: list[Array] = []
+    fits = None
     if confidence_level is not None:
         fit = unpulled = Estimate(fitted, sandwich(likelihood, fitted, units, penalty, groups))
         if penalty > _FAINT_PENALTY:
@@ -286,11 +350,41 @@ def find_strengths(
             degrees_of_freedom=freedom[:n_items],
             confidence_level=confidence_level,
         )
-    if features is None:
-        return result
-    columns = [(values[n_items:] / spreads).tolist() for values in (fitted, *ends)]
-    effects = (FeatureEffect(*effect) for effect in zip(*columns, strict=True))
-    return replace(result, effects=dict(zip(features, effects, strict=True)))
+        fits = fit, unpulled, open_ends
+    if features is not None:
+        columns = [(values[n_items:] / spreads).tolist() for values in (fitted, *ends)]
+        effects = (FeatureEffect(*effect) for effect in zip(*columns, strict=True))
+        result = replace(result, effects=dict(zip(features, effects, strict=True)))
+    return result if baseline is None else _as_gaps(result, baseline, fits)
+
+
+def _index_of(baseline: Any, items: Array) -> int:
+    names = items.tolist()
+    if np.ndim(baseline) or baseline not in names:
+        examples = ", ".join(map(repr, names[:5]))
+        raise ValueError(
+            f"baseline must be one of the items, such as {examples}; got {baseline!r}."
+        )
+    return names.index(baseline)
+
+
+def _as_gaps(
+    result: StrengthResult, baseline: int, fits: tuple[Estimate, Estimate, OpenEnds] | None
+) -> StrengthResult:
+    """The same strengths, counted from one item's. `fits` are None if there are no intervals."""
+    gaps = replace(result, scores=result.scores - result.scores[baseline])
+    if fits is not None and result.confidence_level is not None:
+        n_items = len(result.items)
+        about_mean = fits[0].errors.covariance[:n_items, :n_items]
+        # Cov(a - base, b - base) = Cov(a, b) - Cov(a, base) - Cov(base, b) + Var(base)
+        with_baseline = about_mean[baseline]
+        covariance = about_mean - with_baseline[:, None] - with_baseline + with_baseline[baseline]
+        covariance[result.groups[:, None] != result.groups] = np.nan
+        low, high = gap_intervals(*fits, baseline, result.confidence_level)
+        gaps = replace(gaps, low=low, high=high, covariance=covariance)
+        vars(gaps)["_variances_about_mean"] = about_mean.diagonal().copy()
+    vars(gaps)["_baseline"] = baseline
+    return gaps
 
 
 def strength_pvalues(sample: Sample, unranked: str, units: Units) -> Array:

@@ -37,7 +37,7 @@ def make_mixture(
         The rankings to draw from each.
     shuffle : bool, default=True
         Mix the rows; otherwise they come camp by camp.
-    random_state : int, Generator or RandomState, optional
+    random_state : int, Generator or RandomState, default=None
         The seed.
 
     Returns
@@ -95,7 +95,7 @@ def make_contaminated(
         The dispersion of outliers that gather; 0 makes them identical.
     shuffle : bool, default=True
         Mix the rows; otherwise the inliers come first.
-    random_state : int, Generator or RandomState, optional
+    random_state : int, Generator or RandomState, default=None
         The seed.
 
     Returns
@@ -133,7 +133,7 @@ def make_shifted_ranking(center: Any, n_swaps: int, *, random_state: Seed = None
         The ranks to start from, with no ties.
     n_swaps : int
         The distance, at most n_items (n_items - 1) / 2.
-    random_state : int, Generator or RandomState, optional
+    random_state : int, Generator or RandomState, default=None
         The seed.
 
     Returns

@@ -44,11 +44,11 @@ def fetch_preflib(
         The file, such as ``"00024-00000001.soc"``. For a series other than Netflix (00004),
         Sushi (00014), Dots (00024) and Puzzle (00025), put the name of its archive first:
         ``"00001_irish/00001-00000002.soi"``.
-    data_home : str or path-like, optional
+    data_home : str or path-like, default=None
         The cache is the folder ``preflib`` in here. By default, scikit-learn's data folder.
     download_if_missing : bool, default=True
         If False, a series that is not in the cache is an error.
-    mirror : str, optional
+    mirror : str, default=None
         The http, https or file address of a folder that holds archives such as
         ``00024_dots.zip``. By default, PrefLib's release on GitHub.
     timeout : float, default=30.0

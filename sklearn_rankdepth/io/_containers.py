@@ -6,8 +6,8 @@ from typing import Any
 
 from ._read import read_stored
 from ._text import (
-    Cells,
     Conventions,
+    GivenCells,
     RankingFileError,
     find_separator,
     guess_layout,
@@ -21,7 +21,7 @@ from ._text._splitting import Splitter
 _ROWS_TO_JUDGE = 1000
 
 
-def find_layout(X: Any, cells: Cells, conventions: Conventions) -> str:
+def find_layout(X: Any, cells: GivenCells, conventions: Conventions) -> str:
     """Give the layout of `X`, whose cells these are. Refuse a table that only seems orderings."""
     layout = _layout_of(cells, conventions)
     if layout == "orderings" and cells.form == "table":
@@ -30,7 +30,7 @@ def find_layout(X: Any, cells: Cells, conventions: Conventions) -> str:
     return layout
 
 
-def _layout_of(cells: Cells, conventions: Conventions) -> str:
+def _layout_of(cells: GivenCells, conventions: Conventions) -> str:
     if cells.form in ("ragged", "records", "texts"):
         return {"ragged": "orderings", "records": "ranks", "texts": "delimited"}[cells.form]
     if cells.values is not None:
@@ -41,7 +41,7 @@ def _layout_of(cells: Cells, conventions: Conventions) -> str:
     return layout
 
 
-def _refuse_several_questions(cells: Cells, conventions: Conventions) -> None:
+def _refuse_several_questions(cells: GivenCells, conventions: Conventions) -> None:
     """Refuse a table in which a column's cells are whole rankings, not items."""
     columns = [column.texts[:_ROWS_TO_JUDGE] for column in cells.columns]
     for index, column in enumerate(columns if len(columns) > 1 else ()):
@@ -74,7 +74,7 @@ def _hold_rankings(cells: Sequence[Any], conventions: Conventions) -> bool:
     return any(separator == ">" or (b, a) in pairs for a, b in pairs if a != b)
 
 
-def _refuse_comparisons(X: Any, cells: Cells) -> None:
+def _refuse_comparisons(X: Any, cells: GivenCells) -> None:
     """Refuse a frame that the file reader knows as battles or a long table.
 
     A column of winners and then one of losers are orderings as they stand.
@@ -94,7 +94,7 @@ def _refuse_comparisons(X: Any, cells: Cells) -> None:
         )
 
 
-def check_form(cells: Cells, layout: str) -> None:
+def check_form(cells: GivenCells, layout: str) -> None:
     tied = cells.holds_ties()
     if layout == "delimited":
         fits, need = cells.shape[1] == 1 and not tied, "one string a row"

@@ -13,7 +13,7 @@ from ._headings import is_display_order, spell_columns
 from ._table import Table
 from ._text._cells import OVERVOTE_MARKS, Column, Conventions, key
 from ._text._codes import HIGH_CODES
-from ._text._guess import Fit, best_fit, holds_ranks, rank_fit, sample_rows
+from ._text._guess import RankFit, best_fit, holds_ranks, rank_fit, sample_rows
 from ._text._messages import Remedy, quote, quote_all, remedy
 from ._text._numbers import Census, census, rough_values
 from ._text._words import (
@@ -77,7 +77,7 @@ class Profile:
     ) -> None:
         self.table, self.conventions, self.headings = table, conventions, table.headings
         self.aside, self.excluded, self._has_roles = aside, excluded, has_roles
-        self._fits: dict[tuple[int, ...], Fit] = {}
+        self._fits: dict[tuple[int, ...], RankFit] = {}
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -180,7 +180,7 @@ class Profile:
         """Give the columns of numbers that are under no shared question."""
         return [c for c in self.of_kind("number") if self.headings[c].question is None]
 
-    def fit(self, columns: list[int]) -> Fit:
+    def fit(self, columns: list[int]) -> RankFit:
         """Measure how much these columns look like ranks."""
         if tuple(columns) not in self._fits:
             self._fits[tuple(columns)] = best_fit(self.values[:, columns])

@@ -17,7 +17,7 @@ from ._detect._choice import likely_sheets
 from ._detect._doubts import what_columns_hold
 from ._detect._header import find_header
 from ._detect._planning import make_plan
-from ._formats import Source, SourceLike, format_of
+from ._formats import Source, SourceLike, format_of, index_at
 from ._headings import spell_columns
 from ._layouts import LAYOUTS
 from ._layouts._long_finder import remedies_for_repeats
@@ -66,7 +66,7 @@ def read_rankings(
         Delimited text, a workbook (xlsx, xls, ods), JSON, JSON Lines, Parquet, a TREC run, or
         PrefLib, BLT or Debian ballots, told from the content and gzipped or not; or a pandas,
         Polars or pyarrow table.
-    columns : str, int or list of them, optional
+    columns : str, int or list of them, default=None
         The columns of the ranking: names, the question's text or a part of it, positions
         counted from 1, or ranges such as ``"3-6"`` and ``"Price:Speed"``. Their order is the
         one given under `layout`.
@@ -85,30 +85,31 @@ def read_rankings(
           marks, in a column for each task and item, or after the respondent, task and item.
         - ``"marks"``: a column of 0 and 1 for each candidate and rank.
         - ``"preflib"``, ``"blt"``, ``"debian"``: not a table, but that format of ballots.
-    transpose : bool, optional
+    transpose : bool, default=None
         True if the items are in rows, and each column is a ranking. `columns` and `exclude`
         still name the file's columns, and `id_column` is the column of items. By default a
         table is read so only if nothing but its columns are rankings.
-    exclude : str, int or list of them, optional
+    exclude : str, int or list of them, default=None
         Columns that are no part of the ranking, such as a mean, named as in `columns`.
-    lower_is_better : str, int or list of them, optional
+    lower_is_better : str, int or list of them, default=None
         The rankings of scores that point the other way: columns, named as in `columns`, or rows
         by their ids. Those headed ``↓`` or "lower is better" are turned too, unless it is
         ``"none"``.
     compress : bool, default=False
         Give distinct rankings with counts in `sample_weight`, rather than a row for each voter.
     as_frame : bool, default=False
-        Give `data` as a pandas frame with the item names as columns.
+        Give `data` as a pandas frame with the item names as columns. It keeps the index of a
+        pandas frame that is read, so results can be joined back even if rows were dropped.
     sparse : bool or "auto", default=False
         Give `data` as a SciPy ``csr_array`` that stores only the ranked cells. ``"auto"`` does
         so from a million cells, if at most a tenth of them are ranked.
-    items : list of str, optional
+    items : list of str, default=None
         Every item, in the order wanted. Any other name in the ranking is then an error.
-    unranked_codes : list of str or numbers, optional
+    unranked_codes : list of str or numbers, default=None
         Cells that mean unranked, beside blanks and phrases such as ``No opinion``. When it is
         given, ``0``, ``-1``, ``99`` and an item named ``NA`` or ``None`` are taken at their word
         unless listed. With ``[""]``, so are ``-99`` and ``-999``.
-    separator : str, optional
+    separator : str, default=None
         What stands between the items of a delimited cell. Found from the cells by default.
     duplicates : {"first", "raise"}, default="first"
         For an item that a row ranks twice: keep its best place, or treat the row as bad.
@@ -120,17 +121,17 @@ def read_rankings(
         them. In a table of ranks or scores, the rows with one id are pooled.
     bad_rows : {"raise", "drop"}, default="raise"
         Stop at a row that cannot be read, or drop it with a note.
-    weight_column : str or int, optional
+    weight_column : str or int, default=None
         The column of counts or weights, or ``"none"``. By default, one named like ``count``.
-    id_column : str or int, optional
+    id_column : str or int, default=None
         The column of ids, or ``"none"``. By default, one named like ``id`` or ``respondent``.
-    header_line : int or str, optional
+    header_line : int or str, default=None
         The line of the header, counted from 1; its lines, such as ``"1-2"``; or ``"none"``.
-    delimiter : str, optional
+    delimiter : str, default=None
         The character between columns, or ``"tab"``, ``"space"`` or ``"none"``.
-    encoding : str, optional
+    encoding : str, default=None
         By default, what a byte-order mark says, else UTF-8, else Windows-1252 with a note.
-    sheet : str or int, optional
+    sheet : str or int, default=None
         The sheet of a workbook, by name or by position counted from 1, or the key of a list of
         records in JSON.
 
@@ -190,7 +191,11 @@ def read_rankings(
             warn(note["message"])
     result = compressed(result) if compress else expanded(result)
     if pandas is not None:
-        result.data = pandas.DataFrame(result.data, columns=result.feature_names, copy=False)
+        index = None
+        if hasattr(path, "iloc"):
+            transposed = result.options.get("transpose")
+            index = result.ids if transposed else index_at(path, result.lines)
+        result.data = pandas.DataFrame(result.data, index, result.feature_names, copy=False)
     return result
 
 

@@ -85,7 +85,8 @@ class RankingData(Bunch):
     ----------
     data : ndarray, DataFrame or csr_array of shape (n_rankings, n_items)
         Ranks from 1. Tied items share the best rank that they span. An unranked item is NaN, or
-        absent from a sparse array.
+        absent from a sparse array. A frame that was read from a pandas frame has the index
+        label of the row in which each ranking starts. The arrays below follow it row by row.
     feature_names : list of str
         The items.
     sample_weight : ndarray of shape (n_rankings,)
@@ -107,8 +108,9 @@ class RankingData(Bunch):
     n_dropped : int
         How many voters were dropped, as they rank nothing or as their rows are bad.
     unranked : {"ignore"} or None
-        ``"ignore"`` where an absent item was not offered, as in battles: pass it on to the
-        estimators. None where the file does not say what an absent item means.
+        ``"ignore"`` where an absent item was not offered, as in battles. None where the file does
+        not say what an absent item means. Either can be passed on to the estimators, which take
+        None as ``"raise"``: if any item is absent, they ask you to choose.
     options : dict
         Arguments of `read_rankings` that repeat this reading, with each choice spelled out.
     slots : ndarray of shape (n_rankings, n_slots) or None

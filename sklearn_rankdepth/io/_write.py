@@ -42,13 +42,13 @@ def write_preflib(
         four is refused.
     X : array-like or sparse array of shape (n_rankings, n_items)
         Ranks, not orderings: smaller is preferred, equal values are ties and NaN is unranked.
-    feature_names : list of str, optional
+    feature_names : list of str, default=None
         The items. By default a frame's column names, or else "1", "2" and so on.
-    sample_weight : array-like of shape (n_rankings,), optional
+    sample_weight : array-like of shape (n_rankings,), default=None
         The whole number of voters for each row.
     title : str, default=""
         The title of the data set.
-    metadata : dict of str to str, optional
+    metadata : dict of str to str, default=None
         Further header lines, such as ``{"DESCRIPTION": ..., "PUBLICATION DATE": ...}``.
 
     Returns

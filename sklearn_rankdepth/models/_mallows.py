@@ -78,7 +78,7 @@ class Mallows(RankingModel):
         ----------
         X : array-like of shape (n_rankings, n_items)
             Ranks, with ties or without.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
         unranked : {"raise", "last"}, default="raise"
             Whether NaN is an error, or an item tied below all that are ranked.

@@ -44,11 +44,11 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         The most iterations for each start.
     tol : float, default=1e-5
         A start ends when the mean log-likelihood gains less than this.
-    random_state : int, Generator or RandomState, optional
+    random_state : int, Generator or RandomState, default=None
         The seed of the starts and of `sample`.
     unranked : {"raise", "last"}, default="raise"
         Whether NaN is an error, or an item tied below all that are ranked.
-    n_jobs : int, optional
+    n_jobs : int, default=None
         The number of joblib workers, over which the starts are spread.
     verbose : int, default=0
         Show progress if positive.
@@ -120,7 +120,7 @@ class MallowsMixture(DensityMixin, RankingEstimator):
             Ranks.
         y : None
             Ignored.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
 
         Returns
@@ -219,7 +219,7 @@ class MallowsMixture(DensityMixin, RankingEstimator):
             Ranks.
         y : None
             Ignored.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
 
         Returns
@@ -253,7 +253,7 @@ class MallowsMixture(DensityMixin, RankingEstimator):
             Ranks.
         y : None
             Ignored.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
 
         Returns
@@ -274,7 +274,7 @@ class MallowsMixture(DensityMixin, RankingEstimator):
         ----------
         X : array-like of shape (n_rankings, n_items)
             Ranks.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             A whole-number weight equals repeating the row.
 
         Returns

@@ -6,6 +6,7 @@ from ._intervals import RankIntervalDisplay
 from ._pairwise import PairwiseMatrixDisplay
 from ._path import TrimmingPathDisplay
 from ._raters import RaterDepthDisplay
+from ._strengths import StrengthDisplay
 
 __all__ = [
     "DDDisplay",
@@ -13,5 +14,6 @@ __all__ = [
     "PairwiseMatrixDisplay",
     "RankIntervalDisplay",
     "RaterDepthDisplay",
+    "StrengthDisplay",
     "TrimmingPathDisplay",
 ]

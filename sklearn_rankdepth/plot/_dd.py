@@ -20,9 +20,9 @@ class DDDisplay:
         Each ranking's depth in the two groups.
     classes : pair of str
         The names of the two groups.
-    groups : array-like of shape (n_rankings,), optional
+    groups : array-like of shape (n_rankings,), default=None
         Labels to tell apart.
-    sample_weight : array-like of shape (n_rankings,), optional
+    sample_weight : array-like of shape (n_rankings,), default=None
         How many rankings each row stands for.
 
     Attributes
@@ -48,7 +48,7 @@ class DDDisplay:
     def __init__(
         self, depth: Any, classes: Sequence[Any], *, groups: Any = None, sample_weight: Any = None
     ) -> None:
-        self.depth = np.asarray(depth, dtype=float)
+        self.depth = style.check_numbers(depth, "depth")
         self.classes = classes
         self.groups = groups
         self.sample_weight = sample_weight

@@ -18,11 +18,11 @@ class DepthDisplay:
     ----------
     depth : array-like of shape (n_rankings,)
         The depths.
-    groups : array-like of shape (n_rankings,), optional
+    groups : array-like of shape (n_rankings,), default=None
         Labels to tell apart.
-    sample_weight : array-like of shape (n_rankings,), optional
+    sample_weight : array-like of shape (n_rankings,), default=None
         How many rankings each row stands for.
-    threshold : float, optional
+    threshold : float, default=None
         A depth to mark.
 
     Attributes
@@ -51,7 +51,7 @@ class DepthDisplay:
         sample_weight: Any = None,
         threshold: float | None = None,
     ) -> None:
-        self.depth = np.asarray(depth, dtype=float)
+        self.depth = style.check_numbers(depth, "depth")
         self.groups = groups
         self.sample_weight = sample_weight
         self.threshold = threshold

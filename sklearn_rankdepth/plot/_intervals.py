@@ -38,7 +38,8 @@ class RankIntervalDisplay:
     """
 
     def __init__(self, intervals: RankIntervals) -> None:
-        self.intervals = intervals
+        source = "rank_intervals (for strengths, use StrengthDisplay)"
+        self.intervals = style.check_result(intervals, RankIntervals, source)
 
     @classmethod
     def from_estimator(cls, estimator: Any, X: Any, *, ax: Any = None, **options: Any) -> Self:

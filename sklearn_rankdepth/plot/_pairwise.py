@@ -22,7 +22,7 @@ class PairwiseMatrixDisplay:
         [i, j] is the share that prefers i to j. NaN leaves a cell grey.
     ranks : array-like of shape (n_items,)
         The consensus that orders the rows and columns.
-    items : array-like of shape (n_items,), optional
+    items : array-like of shape (n_items,), default=None
         The item names.
 
     Attributes
@@ -45,7 +45,7 @@ class PairwiseMatrixDisplay:
     """
 
     def __init__(self, pairwise_matrix: Any, ranks: Any, *, items: Any = None) -> None:
-        self.pairwise_matrix = np.asarray(pairwise_matrix, dtype=float)
+        self.pairwise_matrix = style.check_numbers(pairwise_matrix, "pairwise_matrix")
         self.ranks = np.asarray(ranks)
         self.items = np.asarray(item_labels(items, len(self.ranks)))
 

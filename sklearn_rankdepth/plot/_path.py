@@ -17,7 +17,7 @@ class TrimmingPathDisplay:
     ----------
     path : Bunch
         ``DepthTrimmingMedian.path_``.
-    center : array-like of shape (n_items,), optional
+    center : array-like of shape (n_items,), default=None
         The ranks of the true centre. By default, distances are from the final median.
 
     Attributes
@@ -41,7 +41,7 @@ class TrimmingPathDisplay:
     """
 
     def __init__(self, path: Any, *, center: Any = None) -> None:
-        self.path = path
+        self.path: Any = style.check_result(path, dict, "a trimmed median's path_")
         self.center = center
 
     @classmethod

@@ -41,7 +41,7 @@ class RaterDepthDisplay:
     """
 
     def __init__(self, result: RaterDepthResult, *, max_raters: int = 30) -> None:
-        self.result = result
+        self.result = style.check_result(result, RaterDepthResult, "rater_depth")
         self.max_raters = max_raters
 
     @classmethod

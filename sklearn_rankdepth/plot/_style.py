@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from math import ceil
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from sklearn.pipeline import Pipeline
@@ -23,6 +23,8 @@ DASHES = ["-", "--", "-.", ":"]
 GREY = "#555555"
 # Users' names are never read as mathematics or TeX.
 LITERAL = {"parse_math": False, "usetex": False}
+
+_Result = TypeVar("_Result")
 
 _LONGEST_LABEL = 48
 _MOST_TICKS = 40
@@ -55,6 +57,24 @@ def final_step(estimator: Any, X: Any, needs: str, expected: str) -> tuple[Any, 
     if not hasattr(estimator, needs):
         raise ValueError(f"This Display needs {expected}; got {type(estimator).__name__}.")
     return estimator, X
+
+
+def check_result(given: Any, kind: type[_Result], source: str) -> _Result:
+    """The result that a Display draws. `source` says where the right kind comes from."""
+    if not isinstance(given, kind):
+        raise TypeError(f"This Display draws the result of {source}; got {type(given).__name__}.")
+    return given
+
+
+def check_numbers(given: Any, name: str) -> Array:
+    """An array that a Display draws."""
+    try:
+        return np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"This Display needs {name} as an array of numbers; got {type(given).__name__}. For a "
+            "fitted estimator, use from_estimator."
+        ) from None
 
 
 def item_names(estimator: Any) -> Array:

@@ -69,6 +69,17 @@ def required_sample_size(
     int
         The number of rankings.
 
+    See Also
+    --------
+    depth_error_bound : The bound that this inverts.
+
+    Notes
+    -----
+    This is not the number of respondents that a survey needs. It is the number at which the depths
+    of all possible rankings are known to within `error` at once, whatever the population. Finding
+    a winner usually takes far fewer. For that, see
+    :ref:`how many respondents are needed <how-many-respondents>`.
+
     Examples
     --------
     >>> required_sample_size(0.05, 10)

@@ -96,7 +96,7 @@ class DepthDistribution:
         ----------
         X : {array-like, sparse array} of shape (n_rankings, n_items)
             Ranks.
-        sample_weight : array-like of shape (n_rankings,), optional
+        sample_weight : array-like of shape (n_rankings,), default=None
             Whole numbers: how many voters gave each row.
         metric : str or RBO, default="kendall"
             The distance, as in :class:`~sklearn_rankdepth.RankingDepth`.
@@ -109,7 +109,7 @@ class DepthDistribution:
         shuffle : bool, default=True
             Split at random. If False, depth is taken in the first half, which is right only
             if the rows are already in random order.
-        random_state : int, Generator or RandomState, optional
+        random_state : int, Generator or RandomState, default=None
             The seed of the split.
 
         Returns
@@ -168,7 +168,7 @@ class DepthDistribution:
         ----------
         depth : float or array-like
             Depths, on the scale of 0 to 1.
-        bandwidth : float, optional
+        bandwidth : float, default=None
             Smooth the steps by a Gaussian kernel with this standard deviation.
 
         Returns
@@ -199,7 +199,7 @@ class DepthDistribution:
             "step" is the least depth with a probability of at least `q` at or below it.
             "mid" interpolates the mid-distribution function, which counts half of each level.
             "smooth" inverts the smoothed :meth:`survival`, and needs a `bandwidth`.
-        bandwidth : float, optional
+        bandwidth : float, default=None
             The standard deviation of the kernel, for "smooth".
 
         Returns
@@ -236,7 +236,7 @@ class DepthDistribution:
         ----------
         content : float in (0, 1), default=0.9
             The probability that the region must hold.
-        confidence_level : float in (0, 1), optional
+        confidence_level : float in (0, 1), default=None
             Make the region hold its content with this probability, not only on average.
 
         Returns

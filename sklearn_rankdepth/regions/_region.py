@@ -78,7 +78,7 @@ class DepthRegion:
         Where depth is taken, on the scale of 0 to 1.
     threshold : float in [0, 1]
         The least depth in the region.
-    metric : str or RBO, optional
+    metric : str or RBO, default=None
         The distance, if `source` is a model; Kendall by default.
 
     References
@@ -154,7 +154,7 @@ def deepest_rankings(source: Any, *, metric: str | Metric | None = None) -> Inte
     ----------
     source : fitted estimator, model or PairwiseComparisons
         Where depth is taken.
-    metric : str or RBO, optional
+    metric : str or RBO, default=None
         The distance, if `source` is a model; Kendall by default.
 
     Returns
@@ -181,7 +181,7 @@ def least_deep_rankings(source: Any, *, metric: str | Metric | None = None) -> I
     ----------
     source : fitted estimator, model or PairwiseComparisons
         Where depth is taken.
-    metric : str or RBO, optional
+    metric : str or RBO, default=None
         The distance, if `source` is a model; Kendall by default.
 
     Returns

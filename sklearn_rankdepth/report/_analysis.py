@@ -434,7 +434,7 @@ class Analysis:
         if self.test is None or self.groups is None:
             return []
         if len(self.survey.items) <= MAX_ITEMS_FOR_PAIR_TESTS:
-            return self.test.differing_pairs()
+            return [*self.test.differing_pairs()]
         # The consensus ignores the groups, so choosing items by it leaves the test valid.
         leading = np.argsort(self.ranks)[: MAX_ITEMS_FOR_PAIR_TESTS // 2]
         self.limits.append(f"Groups are compared pair by pair on the first {len(leading)} items.")

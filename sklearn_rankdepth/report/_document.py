@@ -28,7 +28,7 @@ class Places:
 
 
 @dataclass
-class Table:
+class Listing:
     """A narrow page leaves out the columns whose headings are in `minor`.
 
     A line is drawn below each number of rows in `dividers`.
@@ -41,12 +41,12 @@ class Table:
 
 
 @dataclass
-class Entries:
+class Bullets:
     entries: list[str]
 
 
 @dataclass
-class Orders:
+class OrdersSideBySide:
     """Orders side by side. `places` has a row for each item, and a column for each heading."""
 
     headings: list[str]
@@ -71,7 +71,7 @@ class Details:
     blocks: "list[Block]"
 
 
-Block: TypeAlias = Paragraph | Table | Entries | Orders | Figure | Details
+Block: TypeAlias = Paragraph | Listing | Bullets | OrdersSideBySide | Figure | Details
 
 
 @dataclass

@@ -253,7 +253,7 @@ def check_settings(
     survey: Survey, *, metric: Any, trim: Any, unranked: str, aggregator: str, **others: Any
 ) -> Settings:
     """Resolve "auto", and refuse what the estimators would, but in terms of the file's lines."""
-    if check_choice(unranked, "unranked", ("auto", *UNRANKED_NAMES)) == "auto":
+    if unranked is None or check_choice(unranked, "unranked", ("auto", *UNRANKED_NAMES)) == "auto":
         unranked = survey.unranked or "last"
     if aggregator == "auto":
         aggregator = "strength" if survey.unranked == "ignore" else "exact"

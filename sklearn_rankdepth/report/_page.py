@@ -5,11 +5,21 @@ from html import escape
 from importlib.resources import files
 from itertools import count, pairwise
 
-from ._document import Block, Details, Document, Entries, Figure, Orders, Paragraph, Places, Table
+from ._document import (
+    Block,
+    Bullets,
+    Details,
+    Document,
+    Figure,
+    Listing,
+    OrdersSideBySide,
+    Paragraph,
+    Places,
+)
 from ._wording import END, START, for_terminal
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-# In pixels, as in report.css: a row of `Orders`, and the tallest bar of `Places`.
+# In pixels, as in report.css: a row of `OrdersSideBySide`, and the tallest bar of `Places`.
 _ROW, _BAR = 36, 15
 _N_COLOURS = 4
 
@@ -47,11 +57,11 @@ def _block(block: Block, pictures: Mapping[str, str]) -> str:
     match block:
         case Paragraph(text, style):
             return _tag("p", text, style)
-        case Table():
+        case Listing():
             return _table(block)
-        case Orders():
+        case OrdersSideBySide():
             return _orders(block)
-        case Entries(entries):
+        case Bullets(entries):
             return f"<ul>\n{''.join(_tag('li', entry) for entry in entries)}</ul>\n"
         case Details(summary, blocks):
             inner = "".join(_block(one, pictures) for one in blocks)
@@ -63,7 +73,7 @@ def _block(block: Block, pictures: Mapping[str, str]) -> str:
     return ""
 
 
-def _table(table: Table) -> str:
+def _table(table: Listing) -> str:
     styles = ["minor" if heading in table.minor else "plain" for heading in table.head]
     drawn = [cell for row in table.rows for cell in row if isinstance(cell, Places)]
     tallest = max((share for cell in drawn for share in cell.shares), default=0) or 1
@@ -99,7 +109,7 @@ def _places(cell: Places, tallest: float) -> str:
     return f'<td><div class="places">{_tag("span", cell.text)}{drawing}</div></td>\n'
 
 
-def _orders(orders: Orders) -> str:
+def _orders(orders: OrdersSideBySide) -> str:
     """A line for each item, through its place in each order. It keeps its first number."""
     columns, colours = list(zip(*orders.places, strict=True)), count()
     xs = [f"{(k + 0.5) / len(columns):.2%}" for k in range(len(columns))]

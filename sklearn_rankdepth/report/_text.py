@@ -4,7 +4,16 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from ._document import Block, Details, Document, Entries, Orders, Paragraph, Places, Table
+from ._document import (
+    Block,
+    Bullets,
+    Details,
+    Document,
+    Listing,
+    OrdersSideBySide,
+    Paragraph,
+    Places,
+)
 from ._wording import END, START, for_terminal
 
 _GAP = "  "
@@ -38,13 +47,13 @@ def _lines(block: Block, width: int) -> list[str]:
             return [_GAP + for_terminal(text)]
         case Paragraph(text, style):
             return _wrap(f"Warning: {text}" if style == "warning" else text, width)
-        case Table(head, rows, _, dividers):
+        case Listing(head, rows, _, dividers):
             cells = [[c.text if isinstance(c, Places) else c for c in row] for row in rows]
             return _table([head, *cells], width, dividers)
-        case Orders(headings, items, places):
+        case OrdersSideBySide(headings, items, places):
             cells = [[item, *map(str, row)] for item, row in zip(items, places, strict=True)]
             return _table([["Place of", *headings], *cells], width)
-        case Entries(entries):
+        case Bullets(entries):
             return [
                 ("  " if number else "- ") + line
                 for entry in entries

@@ -45,7 +45,7 @@ class RelatedColumn(NamedTuple):
     separates_items: bool  # whether its groups mostly rank items of their own
 
 
-class _Candidate(NamedTuple):
+class _UnusedColumn(NamedTuple):
     """A column in one of the forms in which it is tried."""
 
     name: str
@@ -78,7 +78,7 @@ def related_columns(design: Design, unranked: str, notes: list[str]) -> list[Rel
         return []
 
     residuals = residuals_of(survey.X[rows], unranked, rng)
-    found: list[tuple[float, float, _Candidate]] = []
+    found: list[tuple[float, float, _UnusedColumn]] = []
     for cluster, members in levels:
         # A cluster stands as one row. It has one value of each of these columns.
         scale = 1 / np.sqrt(np.bincount(cluster))[cluster]
@@ -121,7 +121,7 @@ def _runs(rows: Array, most: int) -> Array:
     return rows[(starts[:, None] + np.arange(_RUN)).ravel()]
 
 
-def _forms(name: str, cells: Array, design: Design) -> Iterator[_Candidate]:
+def _forms(name: str, cells: Array, design: Design) -> Iterator[_UnusedColumn]:
     """A column as labels, if any recur; and in bands, if it holds many different numbers."""
     spellings, inverse = tidy_labels(cells)
     labels, codes = np.unique(spellings, return_inverse=True)
@@ -130,7 +130,7 @@ def _forms(name: str, cells: Array, design: Design) -> Iterator[_Candidate]:
         labels, codes = labels[1:], codes - 1
     given, role = codes >= 0, _role_of(name, design)
     if 2 <= len(labels) < given.sum():
-        yield _Candidate(name, codes, role or ("group" if len(labels) <= MAX_GROUPS else None))
+        yield _UnusedColumn(name, codes, role or ("group" if len(labels) <= MAX_GROUPS else None))
     if role or len(labels) <= _N_BANDS or plain_number(labels[0]) is None:
         return
     numbers = np.array([plain_number(label) for label in labels], dtype=float)[codes[given]]
@@ -139,7 +139,7 @@ def _forms(name: str, cells: Array, design: Design) -> Iterator[_Candidate]:
         edges = np.quantile(numbers, np.arange(1, _N_BANDS) / _N_BANDS)
         bands = codes.copy()
         bands[given] = np.searchsorted(edges, numbers)
-        yield _Candidate(name, bands, "covariates")
+        yield _UnusedColumn(name, bands, "covariates")
 
 
 def _describes_items(codes: Array, survey: Survey, rows: Array) -> bool:
@@ -150,8 +150,8 @@ def _describes_items(codes: Array, survey: Survey, rows: Array) -> bool:
 
 
 def _by_level(
-    candidates: list[_Candidate], design: Design, rows: Array
-) -> Iterator[tuple[Array, list[_Candidate]]]:
+    candidates: list[_UnusedColumn], design: Design, rows: Array
+) -> Iterator[tuple[Array, list[_UnusedColumn]]]:
     """Each row's cluster, with the columns that are shuffled between such clusters.
 
     A column that describes the raters has only as much evidence as there are raters, so it is

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sklearn_rankdepth import DepthHomogeneityTest
 from sklearn_rankdepth._homogeneity import _block_shuffles, _estimator
-from sklearn_rankdepth._homogeneity._block_shuffles import Blocks, _Dealer
+from sklearn_rankdepth._homogeneity._block_shuffles import Blocks, _BlockAssigner
 from sklearn_rankdepth.models import Mallows
 
 da = pytest.importorskip("dask.array")
@@ -42,8 +42,8 @@ def test_blocks_move_only_among_equals_and_hold_every_voter(sizes):
 def test_the_dealer_fills_each_block_exactly_and_mixes_sorted_rows():
     counts, group = np.array([4000, 1, 0, 5999, 2500, 2501]), np.array([0, 0, 1, 0, 1, 1])
     design = Blocks(np.array([10_000, 5001]), 99)
-    dealer = _Dealer(design, np.random.default_rng(0))
-    members = dealer.members(group, np.array([0, 4000, 0, 4001, 0, 2500]), counts).toarray()
+    assigner = _BlockAssigner(design, np.random.default_rng(0))
+    members = assigner.members(group, np.array([0, 4000, 0, 4001, 0, 2500]), counts).toarray()
     assert_array_equal(members.sum(axis=1), design.totals)
     assert_array_equal(members.sum(axis=0), counts)
     # Of a block of 20, a hypergeometric number comes from the first row.

@@ -32,6 +32,7 @@ def stored():
         *of_many_items(),
         *of_raters(),
         *of_intervals_and_covariates(),
+        *of_tasks_and_baselines(),
         (rd.RankingDepth(unranked="ignore").fit(partial), "score_samples", [partial]),
         *((median, method, [X]) for method in ("predict", "transform", "score_samples")),
         (detector, "decision_function", [X]),
@@ -109,6 +110,24 @@ def of_intervals_and_covariates():
     yield adjusted, READ, ["tiers"]
     yield adjusted.effects["n"], READ, ["estimate"]
     yield rd.RankingReport(X, covariates={"age": age}), "to_csv", []
+
+
+def of_tasks_and_baselines():
+    X = models.Mallows([2, 1, 4, 3], 0.5).sample(48, 0)
+    raters, tasks = np.arange(48) % 8, np.arange(48) // 8
+    detector = rd.DepthOutlierDetector(method="mahalanobis").fit(X)
+    yield detector, "decision_function", [X]
+    yield detector, "pvalues", [X[:5]]
+    yield detector, "loo_depth", []
+    yield detector.explain(X[0]).top_items()[0], READ, ["cost"]
+    gaps = consensus.strengths(X, raters=raters, tasks=tasks, baseline=2)
+    yield gaps, "ahead", []
+    yield gaps, "win_probabilities", []
+    yield gaps, READ, ["low"]
+    yield rd.rater_depth(X, raters, tasks=tasks), READ, ["depth"]
+    test = rd.DepthHomogeneityTest(n_resamples=99, random_state=0).fit(X, X[:, 0] < X[:, 1])
+    yield test.differing_pairs()[0], READ, ["pvalue"]
+    yield rd.RankingReport(X, rater=raters, task=tasks), "to_csv", []
 
 
 if __name__ == "__main__":

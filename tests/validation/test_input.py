@@ -40,7 +40,7 @@ GOOD = [[1, 2, 3], [2, 1, 3]]
         ([[1, 2, 3], [1, None, None]], {"metric": "hamming", "unranked": "last"}, None, "row 1"),
         (GOOD, {"metric": "footrule", "unranked": "ignore"}, None, "not supported.*'last'"),
         (GOOD, {"metric": "tau"}, None, "metric must be one of 'kendall'"),
-        (GOOD, {"unranked": None}, None, "unranked must be one of"),
+        (GOOD, {"unranked": "drop"}, None, "unranked must be one of"),
         (GOOD, {"n_jobs": 0}, None, "n_jobs"),
         (GOOD, {"max_reference": 0}, None, "max_reference"),
         (GOOD, {}, [1, -1], "row 1.*not negative"),

@@ -153,7 +153,9 @@ def _end_of_header(grid: Grid, first: int, conventions: Conventions) -> int:
     coded = any(re.search(r"\d", cell) or names_rows(cell) for cell in upper + lower[:1])
     # Under a full row of headings, numbers are answers, however unlike the others they are.
     possible = _is_grouping(upper, lower) or (coded and not _has_numbers(lower))
-    return first + 1 + (possible and Body(grid, first + 1, conventions).is_second_header(lower))
+    if possible and Body(grid, first + 1, conventions).is_second_header(lower):
+        return first + 2
+    return first + 1
 
 
 def _completes(upper: list[str], lower: list[str]) -> bool:
@@ -287,7 +289,7 @@ def _lacks_index_heading(grid: Grid, header: int, not_answers: list[int]) -> boo
     return unique and any(map(str.strip, grid.columns[-1].take(answers).texts))
 
 
-class Evidence(NamedTuple):
+class OddCells(NamedTuple):
     """How many cells of a row are odd, and how many usual, above numbers and above words."""
 
     odd_numbers: int
@@ -304,17 +306,19 @@ class Body:
         self.conventions, self.columns = conventions, [column.take(rows) for column in grid.columns]
         self.kinds = [census([column], conventions) for column in self.columns]
         words = set().union(*(kind.words for kind in self.kinds))
-        self.spaced = len(self.kinds) == 1 and are_spaced_names(
+        self.space_separated = len(self.kinds) == 1 and are_spaced_names(
             [word for word in words if " " in word]
         )
         self.seen = self._pieces("\n".join(words))
 
     def _pieces(self, text: str) -> set[str]:
         """Give the names in a cell, at whatever may separate them."""
-        text = text.replace(self.conventions.separator or (" " if self.spaced else ";"), ";")
+        text = text.replace(
+            self.conventions.separator or (" " if self.space_separated else ";"), ";"
+        )
         return set(map(key, set(re.split(r"->|[;,|>=~\n→≻\[\]{}]", text)))) - {""}
 
-    def evidence(self, row: list[str]) -> Evidence:
+    def evidence(self, row: list[str]) -> OddCells:
         odd_numbers = numbers = odd_words = words = 0
         for cell, column, kind in zip(row, self.columns, self.kinds, strict=True):
             if self.conventions.is_unranked(cell):
@@ -328,7 +332,7 @@ class Body:
                 words += 1
             else:
                 odd_words += 2 * len(kind.words) <= kind.n_words
-        return Evidence(odd_numbers, numbers, odd_words, words)
+        return OddCells(odd_numbers, numbers, odd_words, words)
 
     def _weight_as_heading(self, cell: str) -> int:
         """Weigh words that only a header holds. Battles' other headings recur as results."""

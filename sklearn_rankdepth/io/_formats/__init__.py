@@ -17,7 +17,7 @@ from .._text._messages import Log, RankingFileError
 from ._blt import is_blt, read_blt
 from ._csv import is_text, read_text
 from ._debian import is_tally_sheet, read_tally_sheet
-from ._frame import is_data_frame, read_data_frame
+from ._frame import index_at, is_data_frame, read_data_frame
 from ._json import is_json, read_json
 from ._parquet import is_parquet, read_parquet
 from ._preflib import is_preflib, read_preflib

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._typing import Integers
 from .._plan import Options
 from .._table import MAX_COLUMNS, Grid
 from .._text._assemble import MAX_CELLS
@@ -36,6 +37,12 @@ def read_data_frame(
     grid.row_labels = getattr(source.frame, "index", range(n_rows - len(header)))
     grid.index = len(series) if len(levels) == 1 else None
     return [grid]
+
+
+def index_at(frame: Any, lines: Integers) -> Any:
+    """Give the labels of a pandas frame's rows on these lines."""
+    n_header_lines = len(_header_rows(list(frame.columns)))
+    return frame.index[lines - n_header_lines - 1]
 
 
 def _check_shape(n_rows: int, n_columns: int) -> None:

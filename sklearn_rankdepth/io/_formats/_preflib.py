@@ -81,7 +81,7 @@ class _Orders(NamedTuple):
 
 
 @dataclass
-class _Header:
+class _Metadata:
     legacy: bool
     data_type: str
     end: int = 0
@@ -105,7 +105,7 @@ def is_preflib(source: Source, options: Options) -> bool:
         return False
 
 
-def _has_named_items(header: _Header) -> bool:
+def _has_named_items(header: _Metadata) -> bool:
     return not all(re.fullmatch(r"[\d, ]*", name) for name in header.names.values())
 
 
@@ -136,8 +136,8 @@ def read_preflib(source: Source, options: Options, conventions: Conventions, log
     return Stored(Reading(ranks, names, header.title, weights=counts), "preflib", lines, found)
 
 
-def _current_header(text: str, suffix: str) -> _Header:
-    header = _Header(legacy=False, data_type=suffix)
+def _current_header(text: str, suffix: str) -> _Metadata:
+    header = _Metadata(legacy=False, data_type=suffix)
     while match := _COMMENT.match(text, header.end):
         header.end = match.end()
         key, _, value = match[1].partition(":")
@@ -156,7 +156,7 @@ def _current_header(text: str, suffix: str) -> _Header:
     return header
 
 
-def _take_key(header: _Header, key: str, value: str) -> None:
+def _take_key(header: _Metadata, key: str, value: str) -> None:
     if key.startswith("ALTERNATIVE NAME"):
         item = _whole(key.removeprefix("ALTERNATIVE NAME").strip())
         if item in header.names:
@@ -176,7 +176,7 @@ def _whole(text: str) -> int:
     return int(text)
 
 
-def _legacy_header(text: str, suffix: str) -> _Header:
+def _legacy_header(text: str, suffix: str) -> _Metadata:
     def refuse(expected: str, at: int) -> RankingFileError:
         return RankingFileError(
             f"A PrefLib file without '#' lines should have {expected} here. Correct the file "
@@ -187,7 +187,7 @@ def _legacy_header(text: str, suffix: str) -> _Header:
     start = re.match(r"\s*(\d{1,9})[ \t]*\n", text)
     if start is None:
         raise refuse("the number of items", 0)
-    header = _Header(legacy=True, data_type=suffix, end=start.end(), n_items=int(start[1]))
+    header = _Metadata(legacy=True, data_type=suffix, end=start.end(), n_items=int(start[1]))
     for _ in range(int(start[1])):
         match = _NAME_LINE.match(text, header.end)
         if match is None or int(match[1]) in header.names:
@@ -200,7 +200,7 @@ def _legacy_header(text: str, suffix: str) -> _Header:
     return header
 
 
-def _check_header(header: _Header) -> None:
+def _check_header(header: _Metadata) -> None:
     if header.data_type in _OTHER_TYPES:
         raise RankingFileError(
             f"PrefLib's type {quote(header.data_type)} does not hold orders. Use a soc, soi, toc "
@@ -218,7 +218,7 @@ def _check_header(header: _Header) -> None:
 
 
 def _ranks(
-    blocks: list[_Orders], header: _Header, conventions: Conventions, log: Log
+    blocks: list[_Orders], header: _Metadata, conventions: Conventions, log: Log
 ) -> tuple[Ranks, list[str]]:
     if header.legacy:
         _declare_missing_ids(blocks, header, log)
@@ -262,7 +262,7 @@ def _to_columns(entries: Entries, ids: Integers, log: Log) -> Entries:
     return entries._replace(items=columns).take(known)
 
 
-def _declare_missing_ids(blocks: list[_Orders], header: _Header, log: Log) -> None:
+def _declare_missing_ids(blocks: list[_Orders], header: _Metadata, log: Log) -> None:
     """Keep ids that a legacy header leaves out, as PrefLib's own files do that."""
     used = np.unique(np.concatenate([np.unique(block.entries.items) for block in blocks]))
     for item in sorted(set(used.tolist()) - set(header.names)):
@@ -270,7 +270,7 @@ def _declare_missing_ids(blocks: list[_Orders], header: _Header, log: Log) -> No
         log.corrected(f"The header has no item {item}; it was kept, with its id as its name.")
 
 
-def _check_type(ranks: Ranks, header: _Header, log: Log) -> None:
+def _check_type(ranks: Ranks, header: _Metadata, log: Log) -> None:
     if header.data_type not in ("soc", "toc"):
         return
     problem = f"The order leaves out items, which a {header.data_type} file may not"
@@ -304,7 +304,7 @@ def _malformed_rows(blocks: list[_Orders], body: str, legacy: bool, log: Log) ->
     return _Orders(lines, np.ones_like(lines), Entries(nothing, nothing, nothing), nothing)
 
 
-def _check_totals(header: _Header, counts: Floats, options: Options, log: Log) -> None:
+def _check_totals(header: _Metadata, counts: Floats, options: Options, log: Log) -> None:
     voters = int(counts.sum())
     if header.n_voters in (None, voters):
         return

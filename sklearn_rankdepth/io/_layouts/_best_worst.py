@@ -209,8 +209,8 @@ def _grid(profile: Profile) -> list[Candidate]:
     found = Candidate("best-worst", columns, remark=f"Each row holds {len(tasks)} tasks.")
     if not coded:
         return [found if len(tasks) > 1 else found._replace(remark="")]
-    worded = profile.all_say(BEST, marked) and profile.all_say(WORST, marked)
-    return _either_code(profile, found._replace(sure=worded or columns != marked), marked)
+    announced = profile.all_say(BEST, marked) and profile.all_say(WORST, marked)
+    return _either_code(profile, found._replace(sure=announced or columns != marked), marked)
 
 
 def _either_code(profile: Profile, found: Candidate, marked: list[int]) -> list[Candidate]:

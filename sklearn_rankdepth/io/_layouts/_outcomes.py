@@ -131,19 +131,27 @@ def how_counted(results: Column, labels: list[str], conventions: Conventions) ->
         )
     scores = [each for each in words if _SCORE.fullmatch(each) and each not in ("1-0", "0-1")]
     graded = [text for text in results.texts if _GRADED.search(key(text).replace("_", " "))]
-    if examples := scores + graded:
+    if scores:
+        leader = second if _is_swapped(own_words(labels[:2])) else first
         return (
-            f"A result such as {quote(examples[0])} counts as one win or tie, whatever its margin."
+            f"In a score such as {quote(scores[0])}, the first number is for {leader}. Each match "
+            "counts as one win or tie, whatever its margin."
         )
+    if graded:
+        return f"A result such as {quote(graded[0])} counts as one win, whatever its margin."
     return ""
+
+
+def _is_swapped(own: list[tuple[str, ...]]) -> bool:
+    """Whether the user named the right side, or the away side, first."""
+    return any(second in own[0] and first in own[1] for first, second in SIDES)
 
 
 def _side_words(labels: list[str], results: list[str]) -> dict[str, int]:
     """Give the outcome that each result means, where it names a side or says yes or no."""
     own = own_words(labels)
     shared = set(words_of(labels[0])) - set(own[0])
-    # The user may name the right side first.
-    swapped = any(second in own[0] and first in own[1] for first, second in SIDES)
+    swapped = _is_swapped(own)
     named = _names_of_sides(own, swapped)
     meanings = {result: _side(result, shared, named, swapped) for result in results}
     sides = {result: side for result, side in meanings.items() if side is not None}

@@ -5,7 +5,7 @@ from math import lgamma, log
 
 from .._number_columns import is_aside, is_series
 from .._profile import Candidate, Profile, is_background
-from .._text._guess import FEW_ROWS, MOSTLY_STRICT, NEARLY_ALL, Fit, all_rank
+from .._text._guess import FEW_ROWS, MOSTLY_STRICT, NEARLY_ALL, RankFit, all_rank
 from .._text._words import ALSO_ITEM, says
 
 # From this `surprise`, a chance of about 1e-13, a run may cut through a series of headings.
@@ -26,7 +26,7 @@ _HIGHEST_RATING = 10
 # In a table of many rows, a lower share that count 1, 2, 3 is a poor fit.
 _SELDOM_STRICT = 0.3
 # A run keeps its first and last column if this share of the rows skip ranks after ties,
-_OFTEN_SPACED = 0.6
+_OFTEN_COMPETITION = 0.6
 # or if it has fewer rows than this to judge by.
 _ROWS_FOR_EDGE = 8
 
@@ -38,10 +38,10 @@ def weigh(
 
     `small` are the columns of numbers that are low enough to be ranks, and `runs` all those found.
     """
-    columns, worded = run.columns, profile.speaks_of_ranking(run.columns)
-    if not worded and (_are_dummies(profile, columns) or _are_status_codes(profile, columns)):
+    columns, announced = run.columns, profile.speaks_of_ranking(run.columns)
+    if not announced and (_are_dummies(profile, columns) or _are_status_codes(profile, columns)):
         return []
-    if not worded and _may_be_flags(profile, columns):
+    if not announced and _may_be_flags(profile, columns):
         doubt = f"No ranking was found. {profile.describe(columns)} may be codes or ticked boxes."
         return [run._replace(sure=False, doubt=doubt, condition="If they are ranks")]
     if profile.headings[columns[0]].question is not None:
@@ -159,7 +159,7 @@ def surprise(profile: Profile, columns: list[int]) -> float:
     """Give minus the log of the chance that ratings would hold so many rankings."""
     fit, width = profile.fit(columns), len(columns)
     # A row of ratings from 1 to k is a permutation with probability k! / k ** k.
-    return fit.spaced * fit.n_rows * (width * log(width) - lgamma(width + 1))
+    return fit.competition * fit.n_rows * (width * log(width) - lgamma(width + 1))
 
 
 def _neighbours(profile: Profile, columns: list[int], taken: set[int]) -> list[int]:
@@ -183,10 +183,10 @@ def _may_belong(profile: Profile, columns: list[int], column: int, is_small: boo
     return _fits_poorly(fit) or profile.fit(sorted([*columns, column])).valid >= NEARLY_ALL
 
 
-def _fits_poorly(fit: Fit) -> bool:
+def _fits_poorly(fit: RankFit) -> bool:
     if fit.n_rows < FEW_ROWS:
-        return fit.strict < _HALF_STRICT or fit.spaced < NEARLY_ALL
-    return fit.strict < _SELDOM_STRICT and fit.spaced < NEARLY_ALL
+        return fit.strict < _HALF_STRICT or fit.competition < NEARLY_ALL
+    return fit.strict < _SELDOM_STRICT and fit.competition < NEARLY_ALL
 
 
 def _fits_without_edge(profile: Profile, columns: list[int], narrower: list[int]) -> bool:
@@ -198,7 +198,7 @@ def _fits_without_edge(profile: Profile, columns: list[int], narrower: list[int]
         return profile.fit(narrower).valid == 1
     if fit.strict < 1 and says(ALSO_ITEM, profile.headings[edge].item):
         return profile.fit(narrower).strict == 1
-    if fit.spaced >= _OFTEN_SPACED or fit.n_rows < _ROWS_FOR_EDGE:
+    if fit.competition >= _OFTEN_COMPETITION or fit.n_rows < _ROWS_FOR_EDGE:
         return False
     if fit.n_rows >= FEW_ROWS:
         return profile.fit(narrower).valid >= NEARLY_ALL

@@ -19,7 +19,7 @@ from .._text._guess import (
     MOSTLY_STRICT,
     OFTEN_STRICT,
     SELDOM_VALID,
-    Fit,
+    RankFit,
     all_rank,
     best_fit,
     one_based,
@@ -190,9 +190,9 @@ def _is_small(profile: Profile, column: int, room: int) -> bool:
     )
 
 
-def _score(fit: Fit) -> float:
+def _score(fit: RankFit) -> float:
     """Score a run from 0 to 4: half for being rankings at all, and half for having few ties."""
-    return fit.strict + fit.spaced + 2 * fit.valid
+    return fit.strict + fit.competition + 2 * fit.valid
 
 
 def _search(profile: Profile, pool: list[int]) -> list[Candidate]:

@@ -161,7 +161,7 @@ def has_rankings_in_columns(profile: Profile) -> bool:
         return len(values) >= 2 and _are_rankings(one_based(values.T), of_judges=True)
     if len(values) < _FEWEST_ITEMS or not _are_rankings(one_based(values.T), of_judges=False):
         return False
-    rows_too = best_fit(values).spaced == 1 or all_rank(values)
+    rows_too = best_fit(values).competition == 1 or all_rank(values)
     return not rows_too or _columns_are_likelier(profile, judges, values)
 
 
@@ -173,8 +173,8 @@ def _columns_are_likelier(profile: Profile, judges: list[int], values: Floats) -
 
 def _are_rankings(values: Floats, of_judges: bool) -> bool:
     """Ties that skip no rank look like ratings, unless the rankings are plainly judges'."""
-    _, spaced, valid, _ = rank_patterns(values)
-    if spaced.all() or (of_judges and valid.mean() >= _VALID_JUDGES):
+    _, competition, valid, _ = rank_patterns(values)
+    if competition.all() or (of_judges and valid.mean() >= _VALID_JUDGES):
         return True
     # Long lists need not count exactly: each judge may have ranked items that the table lacks.
     whole = not (values % 1 > 0).any() and (values == 1).any(axis=1).all()
@@ -230,9 +230,9 @@ def find_item_column(profile: Profile, options: Options) -> int | None:
         for column in [*names, *profile.of_kind("aside")]
         if column not in {*used, *profile.excluded}
     ]
-    worded = [column for column in names if says(ITEM, profile.headings[column].item)]
+    headed_as_items = [column for column in names if says(ITEM, profile.headings[column].item)]
     first = [0] if 0 not in used and says(ITEM, profile.headings[0].item) else []
-    return next(iter(worded + names + first), None)
+    return next(iter(headed_as_items + names + first), None)
 
 
 def find_qualifier(table: Table, plan: Plan) -> int | None:

@@ -76,7 +76,7 @@ def find_win_matrix(profile: Profile) -> list[Candidate]:
     evenly = len(np.unique(meetings[meetings > 0])) == 1
     np.fill_diagonal(values, np.nan)
     # People who rank or rate each other fill such a square too.
-    ranked = holds_ranks(values, worded=False)
+    ranked = holds_ranks(values, announced=False)
     found = Candidate("win-matrix", [0, *columns], condition="If a row has its item's wins")
     if evenly and not ranked:
         return [found]

@@ -15,7 +15,7 @@ from ._cells import Column, Conventions, clean, first_repeat, key
 from ._codes import MISSING_NUMBERS, codes_among, number_codes, with_gap_words
 from ._dates import read_dates, require_dateutil_for
 from ._guess import guess_layout, rank_fit, ranks_or_ids, sample_rows
-from ._inputs import Cells, frame_columns, gather, is_frame
+from ._inputs import GivenCells, frame_columns, gather, is_frame
 from ._messages import (
     Log,
     RankingFileError,

@@ -59,7 +59,7 @@ PLAIN_MARKS = str.maketrans("‘’“”−", "''\"\"-")
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ ,.'])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
-_WORDED = re.compile(
+_RANK_IN_WORDS = re.compile(
     rf"(?:{PLACE_WORD} ?|no\.? ?)?[#=]?(\d{{1,6}}|{'|'.join(ORDINALS)})"
     rf"(?:{ORDINAL_SUFFIX}|\.?[oa°e]|er|re|ère|ème|eme|[.)=])?"
     rf"(?: (?:{PLACE_WORD}|best|(?:most|least) [a-z]+))?(?: ?[-–:=(] ?[^\W\d].*)?"
@@ -102,8 +102,8 @@ def plain_number(text: str) -> float | None:
 def number(text: str) -> float | None:
     """Read a number, or a rank in words such as `1st`, `Second choice` or `1 - best`."""
     value = plain_number(text)
-    if value is None and (worded := _WORDED.fullmatch(key(text))):
-        return float(ORDINALS.get(worded[1], worded[1]))
+    if value is None and (in_words := _RANK_IN_WORDS.fullmatch(key(text))):
+        return float(ORDINALS.get(in_words[1], in_words[1]))
     return value
 
 

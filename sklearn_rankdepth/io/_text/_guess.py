@@ -23,10 +23,10 @@ FEW_ROWS = 20
 # However wide a table is, so many rows are sampled.
 _FEWEST_SAMPLED = 50
 # Under headings that speak of ranking, it is enough that this share of the rows are valid (see
-# `Fit`),
-_WORDED_VALID = 0.6
-# and this share spaced.
-_WORDED_SPACED = 0.4
+# `RankFit`),
+_ANNOUNCED_VALID = 0.6
+# and this share must skip ranks after their ties.
+_ANNOUNCED_COMPETITION = 0.4
 # Ratings hardly ever count 1, 2, 3 in this share of the rows. Ranks do, with room for slips.
 MOSTLY_STRICT = 0.8
 # Ties are weaker evidence, so a pattern with ties must hold in this share of the rows.
@@ -46,15 +46,15 @@ SELDOM_VALID = 0.5
 _OTHER_COLUMNS = 20
 
 
-class Fit(NamedTuple):
+class RankFit(NamedTuple):
     """The shares of the answering rows whose numbers are laid out as ranks are.
 
-    `strict` rows count 1, 2, 3, with ties only at the last rank. `spaced` rows may also have
+    `strict` rows count 1, 2, 3, with ties only at the last rank. `competition` rows may also have
     ties that skip ranks (1, 1, 3 or 1.5, 1.5, 3), and `valid` rows ties that do not (1, 1, 2).
     """
 
     strict: float
-    spaced: float
+    competition: float
     valid: float
     n_rows: int
 
@@ -68,10 +68,10 @@ def sample_rows(n_rows: int, n_columns: int = 1, most: int = 2000) -> NDArray:
 
 
 class Patterns(NamedTuple):
-    """Marks on the rows that are strict, spaced and valid (see `Fit`), and on those that answer."""
+    """Marks on the rows that fit each pattern of `RankFit`, and on those that answer."""
 
     strict: NDArray
-    spaced: NDArray
+    competition: NDArray
     valid: NDArray
     answers: NDArray
 
@@ -89,22 +89,22 @@ def rank_patterns(values: Floats) -> Patterns:
     last = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
     answers = ~free.all(axis=1)
     strict = ((ordered == places) | free).all(axis=1) & answers
-    spaced = ((ordered == first) | free).all(axis=1)
-    spaced |= ((2 * ordered == first + last) | np.isnan(ordered)).all(axis=1)
+    competition = ((ordered == first) | free).all(axis=1)
+    competition |= ((2 * ordered == first + last) | np.isnan(ordered)).all(axis=1)
     dense = ((steps == 0) | (steps == 1) | free).all(axis=1) & (ordered[:, 0] == 1)
-    return Patterns(strict, spaced & answers, (spaced | dense) & answers, answers)
+    return Patterns(strict, competition & answers, (competition | dense) & answers, answers)
 
 
-def rank_fit(values: Floats) -> Fit:
+def rank_fit(values: Floats) -> RankFit:
     """Measure how much `values` look like 1-based ranks."""
-    strict, spaced, valid, _ = (int(rows.sum()) for rows in rank_patterns(values))
+    strict, competition, valid, _ = (int(rows.sum()) for rows in rank_patterns(values))
     blank = np.isnan(values)
     n_rows = int((~blank.all(axis=1) & (values != values.shape[1]).any(axis=1)).sum())
     total = max(1, n_rows)
-    return Fit(strict / total, spaced / total, valid / total, n_rows)
+    return RankFit(strict / total, competition / total, valid / total, n_rows)
 
 
-def best_fit(values: Floats) -> Fit:
+def best_fit(values: Floats) -> RankFit:
     """Measure the likeness to ranks under the better of the two meanings of 0."""
     return rank_fit(one_based(values))
 
@@ -136,7 +136,7 @@ def guess_layout(
     places = _places(labels)
     if _name_items(census(columns, conventions), positional=bool(places)):
         return "orderings"
-    if _has_worded_ranks(columns):
+    if _has_ranks_in_words(columns):
         return "orderings" if _are_certain(places) else "ranks"
     return ranks_or_ids(rough_values(columns, conventions), labels)
 
@@ -156,7 +156,7 @@ def _name_items(cells: Census, positional: bool) -> bool:
     return not mostly_numbers or (positional and cells.n_words > 0)
 
 
-def _has_worded_ranks(columns: Sequence[Column]) -> bool:
+def _has_ranks_in_words(columns: Sequence[Column]) -> bool:
     return any(number(text) != plain_number(text) for column in columns for text in column.texts)
 
 
@@ -199,26 +199,28 @@ def could_be_ids(values: Floats) -> bool:
     return bool((repeats | gaps).mean() <= _STRAY_ROWS)
 
 
-def holds_ranks(values: Floats, worded: bool) -> bool | None:
+def holds_ranks(values: Floats, announced: bool) -> bool | None:
     """Tell ranks from ratings and codes: True if surely, False if perhaps, None if nothing says so.
 
-    `worded` says that the headings speak of ranking. Ids in order pass too, since they count
+    `announced` says that the headings speak of ranking. Ids in order pass too, since they count
     1, 2, 3 as well: `ranks_or_ids` tells those apart.
     """
     values = one_based(values)
     fit, levels = best_fit(values), len(np.unique(values[~np.isnan(values)]))
-    if levels < 2 and not worded:
+    if levels < 2 and not announced:
         return False if fit.strict == 1 and fit.n_rows > 1 else None
-    as_worded = worded and fit.valid >= _WORDED_VALID and fit.spaced >= _WORDED_SPACED
-    if _count_without_doubt(values, fit, levels) or as_worded:
+    as_announced = (
+        announced and fit.valid >= _ANNOUNCED_VALID and fit.competition >= _ANNOUNCED_COMPETITION
+    )
+    if _count_without_doubt(values, fit, levels) or as_announced:
         return True
-    return worded if _may_be_ranks(values, fit, levels, worded) else None
+    return announced if _may_be_ranks(values, fit, levels, announced) else None
 
 
-def _count_without_doubt(values: Floats, fit: Fit, levels: int) -> bool:
+def _count_without_doubt(values: Floats, fit: RankFit, levels: int) -> bool:
     """Whether most rows count 1, 2, 3, or nearly all skip ranks after their ties."""
     if levels > 2:
-        return fit.strict >= MOSTLY_STRICT or fit.spaced >= NEARLY_ALL
+        return fit.strict >= MOSTLY_STRICT or fit.competition >= NEARLY_ALL
     if values.shape[1] > 2:
         return fit.strict >= MOSTLY_STRICT and bool(np.isnan(values).any())
     # Two yes-or-no answers coded 1 and 2 are often both 2, which a ranked pair is not.
@@ -227,7 +229,7 @@ def _count_without_doubt(values: Floats, fit: Fit, levels: int) -> bool:
     )
 
 
-def _may_be_ranks(values: Floats, fit: Fit, levels: int, worded: bool) -> bool:
+def _may_be_ranks(values: Floats, fit: RankFit, levels: int, announced: bool) -> bool:
     # A few rows of ratings may count 1, 2, 3 by chance. A row that varies but has neither a 1 nor
     # a 2 shows that they are ratings.
     if fit.n_rows < FEW_ROWS and ((values > 2).all(axis=1) & (np.ptp(values, axis=1) > 0)).any():
@@ -235,7 +237,7 @@ def _may_be_ranks(values: Floats, fit: Fit, levels: int, worded: bool) -> bool:
     # Many ratings on a short scale look like ties that skip no rank, so ask for many levels.
     varied = levels > 2 and levels >= _LEVELS_PER_ITEM * values.shape[1]
     return (fit.strict >= OFTEN_STRICT and levels > 2) or (
-        fit.valid >= _ALL_BUT_SLIPS and (varied or worded)
+        fit.valid >= _ALL_BUT_SLIPS and (varied or announced)
     )
 
 

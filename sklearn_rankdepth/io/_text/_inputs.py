@@ -21,7 +21,7 @@ _GROUPS = (list, tuple, set, frozenset, np.ndarray)
 
 
 @dataclass
-class Cells:
+class GivenCells:
     """The cells of `X`, as `values` if they are an array of numbers, or else as `raw` columns.
 
     `form` is "table" for a frame or an array, "lists" or "ragged" for rows of equal or unequal
@@ -67,7 +67,7 @@ def _cell(value: Any) -> str | tuple[str, ...]:
     return tuple(sorted(map(to_text, value)))
 
 
-def gather(X: Any) -> Cells:
+def gather(X: Any) -> GivenCells:
     """Take in a frame, a series, an array, or a list of lists, dicts or strings."""
     if is_frame(X):
         return _from_frame(X)
@@ -106,23 +106,25 @@ def series_values(series: Any) -> list[Any]:
     return series.to_list() if hasattr(series, "to_list") else series.to_pylist()
 
 
-def _from_frame(frame: Any) -> Cells:
+def _from_frame(frame: Any) -> GivenCells:
     arrow = not hasattr(frame, "dtypes")
     names = list(frame.column_names if arrow else frame.columns)
     labels = list(map(to_text, names)) if names != list(range(len(names))) else None
     types = map(str, frame.schema.types if arrow else frame.dtypes)
     if not names or not len(frame):
-        return Cells("table", labels, _numbers(np.empty(frame.shape)))
+        return GivenCells("table", labels, _numbers(np.empty(frame.shape)))
     if all(name.lower().startswith(("int", "uint", "float", "double")) for name in types):
-        return Cells("table", labels, _numbers(np.column_stack(frame.columns) if arrow else frame))
+        return GivenCells(
+            "table", labels, _numbers(np.column_stack(frame.columns) if arrow else frame)
+        )
     return _from_columns(list(map(series_values, frame_columns(frame)[1])), labels)
 
 
-def _from_array(array: np.ndarray) -> Cells:
+def _from_array(array: np.ndarray) -> GivenCells:
     if isinstance(array, np.ma.MaskedArray):
         array = np.ma.filled(array.astype(object), np.nan)
     if array.dtype.kind not in "OUST" or array.size == 0 or array.ndim == 0:
-        return Cells("table", values=_numbers(array))
+        return GivenCells("table", values=_numbers(array))
     if array.ndim != 2:
         return _from_rows(array.tolist())
     return _from_columns(array.T.tolist(), None)
@@ -132,20 +134,20 @@ def _numbers(X: Any) -> Floats:
     return check_array(X, dtype=np.float64, ensure_all_finite="allow-nan", input_name="X")
 
 
-def _from_columns(columns: list[list[Any]], labels: list[str] | None) -> Cells:
+def _from_columns(columns: list[list[Any]], labels: list[str] | None) -> GivenCells:
     if len(columns) == 1 and any(isinstance(cell, (*_GROUPS, Mapping)) for cell in columns[0]):
         return _from_rows(columns[0])
-    return Cells("table", labels, raw=columns)
+    return GivenCells("table", labels, raw=columns)
 
 
-def _from_rows(rows: list[Any]) -> Cells:
+def _from_rows(rows: list[Any]) -> GivenCells:
     if not rows:
         raise ValueError("X holds no rankings: found 0 sample(s), while at least 1 is required.")
     given = list(filter(_is_given, rows))
     if not given:
-        return Cells("lists", raw=[rows])
+        return GivenCells("lists", raw=[rows])
     if all(isinstance(row, str | bytes) for row in given):
-        return Cells("texts", raw=[rows])
+        return GivenCells("texts", raw=[rows])
     if all(isinstance(row, Real) for row in given):
         raise ValueError(
             "X is one flat row of numbers. Reshape your data so that each ranking is a row: [X]."
@@ -155,20 +157,20 @@ def _from_rows(rows: list[Any]) -> Cells:
     return _from_lists(rows)
 
 
-def _from_records(rows: list[Any]) -> Cells:
+def _from_records(rows: list[Any]) -> GivenCells:
     records = [row if isinstance(row, Mapping) else {} for row in rows]
     names = list(dict.fromkeys(name for record in records for name in record))
     check_size(len(rows), len(names))
     columns = [[record.get(name) for record in records] for name in names]
-    return Cells("records", list(map(to_text, names)), raw=columns or [[None] * len(rows)])
+    return GivenCells("records", list(map(to_text, names)), raw=columns or [[None] * len(rows)])
 
 
-def _from_lists(rows: list[Any]) -> Cells:
+def _from_lists(rows: list[Any]) -> GivenCells:
     lists = [_as_ordering(row, index) for index, row in enumerate(rows)]
     lengths = set(map(len, lists))
     check_size(len(lists), max(lengths))
     padded = list(zip_longest(*lists)) or [(None,) * len(lists)]
-    return Cells("lists" if len(lengths) == 1 else "ragged", raw=padded)
+    return GivenCells("lists" if len(lengths) == 1 else "ragged", raw=padded)
 
 
 def _as_ordering(row: Any, index: int) -> list[Any]:

@@ -37,7 +37,7 @@ class RankingFileError(ValueError):
     ----------
     message : str
         The cause and the remedy.
-    line : int, optional
+    line : int, default=None
         The line of the file, or row of the sheet, counting from 1.
 
     Attributes

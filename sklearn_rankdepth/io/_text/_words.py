@@ -140,18 +140,18 @@ _NAME_WORDS = 8
 @lru_cache(maxsize=2**14)
 def says(pattern: re.Pattern[str], label: str | None) -> bool:
     """Look for `pattern` in a heading, whatever its case and however it joins its words."""
-    return bool(pattern.search(_spaced(label or "")))
+    return bool(pattern.search(_with_spaces(label or "")))
 
 
 @lru_cache(maxsize=2**12)
-def _spaced(label: str) -> str:
+def _with_spaces(label: str) -> str:
     return key(re.sub(r"(?<=[a-z])(?=[A-Z])|[_.]", " ", label[:_HEADING_LENGTH]))
 
 
 @lru_cache(maxsize=2**12)
 def words_of(label: str) -> tuple[str, ...]:
     """Split a heading into words and numbers: `system1Id` into system, 1 and id."""
-    return tuple(re.findall(r"\d+|[^\W\d]+", _spaced(label)))
+    return tuple(re.findall(r"\d+|[^\W\d]+", _with_spaces(label)))
 
 
 def own_words(labels: list[str]) -> list[tuple[str, ...]]:
@@ -174,7 +174,7 @@ def names_rows(label: str) -> bool:
 
 def words_besides(pattern: re.Pattern[str], label: str) -> frozenset[str]:
     """Give the words of a heading other than those that `pattern` finds."""
-    return frozenset(words_of(pattern.sub(" ", _spaced(label))))
+    return frozenset(words_of(pattern.sub(" ", _with_spaces(label))))
 
 
 class Place(NamedTuple):

@@ -1,6 +1,6 @@
 """The sections on trimming, and on blocs and camps."""
 
-from .._document import Block, Details, Entries, Figure, Paragraph
+from .._document import Block, Bullets, Details, Figure, Paragraph
 from .._findings import Findings
 from .._wording import Wording, counted, percent
 from ._order import side_by_side
@@ -66,7 +66,7 @@ def camps(found: Findings, say: Wording) -> list[Block]:
     if found["trim"] != "auto":
         text = f"Without them ({auto}), {say.change(everyone, second['consensus'])} {text}"
     lead = Paragraph("Some of the rankings stand clearly apart from the rest:")
-    return [*blocks, lead, Entries(entries), Paragraph(text)]
+    return [*blocks, lead, Bullets(entries), Paragraph(text)]
 
 
 def _bloc(bloc: Findings, say: Wording) -> str:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from ...consensus._majorities import LEVEL
-from .._document import Block, Entries, Figure, Paragraph, Table
+from .._document import Block, Bullets, Figure, Listing, Paragraph
 from .._findings import Findings
 from .._wording import Wording, counted, isolate, listed, pvalue
 from ._order import side_by_side
@@ -35,11 +35,11 @@ def covariates(found: Findings, say: Wording) -> list[Block]:
         text += (
             f"Left out for lack of a value: {counted(found['n_without_covariates'], 'ranking')}."
         )
-    blocks: list[Block] = [Table(["Column", "Read as", "Variation explained", "Evidence"], rows)]
+    blocks: list[Block] = [Listing(["Column", "Read as", "Variation explained", "Evidence"], rows)]
     if not clear:
         blocks.insert(0, Paragraph("There is no clear evidence that any of these columns matters."))
     if moves := [_moves(one, say) for one in clear if one["moves"]]:
-        blocks.append(Entries(moves))
+        blocks.append(Bullets(moves))
     if clear:
         blocks.append(Figure("trend", _TREND.format(name=isolate(clear[0]["name"]))))
     return [*blocks, Paragraph(text.strip(), "quiet")] if text else blocks
@@ -66,7 +66,7 @@ def related_columns(found: Findings, say: Wording) -> list[Block]:
     if len(columns) > _MOST_COLUMNS:
         text += f" These are the strongest {_MOST_COLUMNS} of {len(columns)}; {say.json} lists all."
     entries = [_related(column, say) for column in columns[:_MOST_COLUMNS]]
-    return [Paragraph(f"{text} To see more, use:"), Entries(entries)]
+    return [Paragraph(f"{text} To see more, use:"), Bullets(entries)]
 
 
 def _related(column: Findings, say: Wording) -> str:
@@ -83,7 +83,7 @@ def features(found: Findings, say: Wording) -> list[Block]:
     if not (fit := found["features"]):
         return []
     plain, adjusted = fit["consensus_without"], found["consensus"]
-    blocks: list[Block] = [Entries([_effect(effect) for effect in fit["effects"]])]
+    blocks: list[Block] = [Bullets([_effect(effect) for effect in fit["effects"]])]
     blocks.append(Paragraph(f"With that allowed for, {say.change(plain, adjusted)} {_NO_CAUSE}"))
     if plain != adjusted:
         blocks += side_by_side(say, [("As it stands", plain), ("Allowed for", adjusted)])

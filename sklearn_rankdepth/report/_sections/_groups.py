@@ -1,6 +1,6 @@
 """The section on whether groups differ."""
 
-from .._document import Block, Details, Figure, Paragraph, Table
+from .._document import Block, Details, Figure, Listing, Paragraph
 from .._findings import Findings
 from .._wording import Wording, counted, isolate, percent, pvalue
 from ._order import side_by_side
@@ -26,14 +26,14 @@ def groups(found: Findings, say: Wording) -> list[Block]:
     ]
     if others := [orders[k] for k in by_size[_MOST_DRAWN:]]:
         rows = [[name, say.change(found["consensus"], order)] for name, order in others]
-        blocks.append(Details("The smaller groups", [Table(["Group", "In its order"], rows)]))
+        blocks.append(Details("The smaller groups", [Listing(["Group", "In its order"], rows)]))
     if compared["pairs"]:
         head = ["Share that puts", *(isolate(everyone[k]["name"]) for k in drawn), "Evidence"]
         pairs = [
             [_pair(pair, say), *(percent(pair["shares"][k]) for k in drawn), pvalue(pair["pvalue"])]
             for pair in compared["pairs"][:_MOST_PAIRS]
         ]
-        blocks.append(Details("The pairs on which they differ", [Table(head, pairs)]))
+        blocks.append(Details("The pairs on which they differ", [Listing(head, pairs)]))
     method = "A p-value is the chance of so large a gap if the groups were really alike."
     if clusters := compared["allows_for"]:
         method += f" It allows for rows that share “{isolate(clusters)}”."

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...consensus._majorities import LEVEL
 from .._analysis import LEAST_VOTERS, N_RESAMPLES
-from .._document import Block, Details, Figure, Orders, Paragraph, Places, Table
+from .._document import Block, Details, Figure, Listing, OrdersSideBySide, Paragraph, Places
 from .._findings import Findings
 from .._wording import MOST_IN_ORDER, Wording, highest, movers, percent, pvalue, span
 
@@ -45,7 +45,7 @@ def order(
 
 def _table(
     found: Findings, say: Wording, most_items: int, shares: Sequence[Sequence[float]] | None
-) -> Table:
+) -> Listing:
     statistics = found["item_statistics"][:most_items]
     columns: dict[str, Sequence[str | Places]] = {
         "": _numbers(found["item_statistics"])[:most_items],
@@ -66,7 +66,7 @@ def _table(
         decimals = max(2 - floor(log10(abs(means[0]) or 1)), 0)
         columns["Mean score"] = _cells(statistics, "mean_score", f"{{:,.{decimals}f}}".format)
     rows = list(zip(*columns.values(), strict=True))
-    return Table(list(columns), rows, list(columns)[n_main:-1], _dividers(found, most_items))
+    return Listing(list(columns), rows, list(columns)[n_main:-1], _dividers(found, most_items))
 
 
 def _cells(statistics: list[Findings], key: str, write: Callable[[float], str]) -> list[str]:
@@ -219,7 +219,7 @@ def side_by_side(say: Wording, orders: Sequence[tuple[str, Sequence[str]]]) -> l
     places = [{name: k for k, name in enumerate(names, start=1)} for _, names in orders]
     among = highest([names for _, names in orders])
     moved = {name for names in among[1:] for name in movers(among[0], names)}
-    drawing = Orders(
+    drawing = OrdersSideBySide(
         [heading for heading, _ in orders],
         [say.item(name) for name in among[0]],
         [[one[name] for one in places] for name in among[0]],

@@ -1,6 +1,6 @@
 """The sections on the rankings and the raters that stand out."""
 
-from .._document import Block, Details, Entries, Figure, Paragraph, Table
+from .._document import Block, Bullets, Details, Figure, Listing, Paragraph
 from .._findings import Findings
 from .._wording import Wording, counted, isolate, listed, percent
 
@@ -21,7 +21,7 @@ def outliers(found: Findings, say: Wording) -> list[Block]:
     decimals = _decimals_to_part([one["depth"] for one in flagged], threshold)
     entries = [_entry(entry, decimals, found, say) for entry in flagged]
     if found["panel"]:
-        return _panel(found, say) + ([Entries(entries)] if entries else [])
+        return _panel(found, say) + ([Bullets(entries)] if entries else [])
     if not entries:
         return []
     verb = "is an outlier" if found["n_outliers"] == 1 else "are outliers"
@@ -31,7 +31,7 @@ def outliers(found: Findings, say: Wording) -> list[Block]:
     )
     if sum(entry["count"] for entry in found["least_deep"]) < found["n_outliers"]:
         text += f" To list them all, use {say.csv}."
-    least: list[Block] = [Entries(entries), Figure("depth", _DEPTH_PLOT)]
+    least: list[Block] = [Bullets(entries), Figure("depth", _DEPTH_PLOT)]
     return [Paragraph(text), Details("The least typical", least)]
 
 
@@ -70,7 +70,7 @@ def _panel(found: Findings, say: Wording) -> list[Block]:
     )
     return [
         Paragraph(text if found["n_outliers"] else f"{text} Nobody stands out."),
-        Table(["Member", "With the others", "Among the others", ""], rows),
+        Listing(["Member", "With the others", "Among the others", ""], rows),
     ]
 
 
@@ -111,7 +111,7 @@ def raters(found: Findings, say: Wording) -> list[Block]:
         text += "None is shown to be unreliable."
     blocks: list[Block] = [
         Paragraph(text),
-        Table(["Least reliable", "Rankings", "Depth", "Verdict"], rows),
+        Listing(["Least reliable", "Rankings", "Depth", "Verdict"], rows),
     ]
     plot = Details("Every rater", [Figure("raters", _RATER_PLOT)])
     return [*blocks, *_slot_bias(judged), plot]

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from .._document import Block, Entries, Paragraph
+from .._document import Block, Bullets, Paragraph
 from .._findings import Findings
 from .._input import traits_of
 from .._wording import QUOTED, Wording, counted, isolate, isolate_quoted, listed
@@ -56,7 +56,7 @@ def notes(found: Findings, say: Wording, most: int) -> list[Block]:
         sentences[most:] = [
             f"There are {len(sentences) - most:,} more notes; {say.json} lists all."
         ]
-    return [Entries(sentences)] if sentences else []
+    return [Bullets(sentences)] if sentences else []
 
 
 def _merged(notes: list[Findings], say: Wording) -> str:
