@@ -69,7 +69,7 @@ class BreakdownResult(Tabular):
         columns = {"item": items, "before": self.before, "attack": self.attack, "after": self.after}
         caption = "No attack that was tried moves the consensus"
         if self.n_rankings is not None:
-            caption = f"The consensus moves under {self.n_rankings:,} copies of the attack"
+            caption = f"Copies of the attack that it takes to move the consensus: {self.n_rankings:,}"
         return ResultTable(caption, columns, np.argsort(self.before))
 
 

@@ -73,7 +73,8 @@ class StrengthDisplay:
             entries.append((bars, f"{100 * found.confidence_level:g}% interval"))
         rival = "an average item" if found._baseline is None else found.items[found._baseline]
         ax.set_xlabel(f"Score (log-odds of beating {style.label(rival)})", **style.LITERAL)
-        ax.set_ylim(len(order) - 0.4, -0.6)
+        padding = 0.6 + 0.01 * len(order)  # so that the frame hides no row of a long list
+        ax.set_ylim(len(order) - 1 + padding, -padding)
         style.name_ticks(ax.yaxis, found.items[order])
         style.legend(ax, entries)
         self.ax_, self.figure_ = ax, ax.figure
