@@ -97,6 +97,12 @@ def test_gaps_to_an_unbeaten_baseline_have_no_lower_end():
     assert (from_top.high[1:] < 0).all() and (from_top.high - from_top.scores)[1:].min() > 1
     assert np.isinf(from_second.high).tolist() == [True, False, False]
     assert np.isfinite(from_second.low).all()
+    assert from_top.high[1] == pytest.approx(-from_second.low[0])
+
+
+def test_the_unreliable_raters_come_first():
+    ranks = np.vstack([X[:48], 5 - X[48:]])
+    assert rd.rater_depth(ranks, np.arange(60) // 12).to_frame().index[0] == 4
 
 
 def test_a_baseline_must_be_an_item():

@@ -69,7 +69,9 @@ class BreakdownResult(Tabular):
         columns = {"item": items, "before": self.before, "attack": self.attack, "after": self.after}
         caption = "No attack that was tried moves the consensus"
         if self.n_rankings is not None:
-            caption = f"Copies of the attack that it takes to move the consensus: {self.n_rankings:,}"
+            caption = (
+                f"Copies of the attack that it takes to move the consensus: {self.n_rankings:,}"
+            )
         return ResultTable(caption, columns, np.argsort(self.before))
 
 

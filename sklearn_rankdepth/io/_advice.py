@@ -66,7 +66,7 @@ class _Trials:
 
 
 def _leaves_out(remedy: Remedy) -> bool:
-    return "unranked_codes" in remedy.options or "bad_rows" in remedy.options
+    return any(remedy.options.get("unranked_codes", ())) or "bad_rows" in remedy.options
 
 
 def _both(first: Remedy, second: Remedy) -> Remedy:

@@ -229,9 +229,11 @@ def _containing(headings: list[Heading], text: str) -> list[int]:
 
 
 def _unknown(headings: list[Heading], wanted: Any, name: str) -> RankingFileError:
+    for_items = " To take out an item that the cells name, list it in `unranked_codes`."
     return RankingFileError(
         f"There is no column {quote(str(wanted))}. Give `{name}` a position from 1 to "
         f"{len(headings)} or a name: {quote_all((heading.label for heading in headings), 12)}."
+        + (for_items if name == "exclude" else "")
     )
 
 

@@ -55,8 +55,8 @@ def _typed(name: str, cells: Array, survey: Survey, log: Log) -> Array:
     filled = [text for text in column.texts if not Conventions().is_blank(text)]
     found = read_quantities(filled)
     values: dict[str, Any] = _numbers_by_text(filled, found)
-    if found.unclear and not found.mixed and 2 * len(values) > len(filled):
-        raise ValueError(f"In {quote(name)}, {next(iter(found.unclear.values()))}")
+    if not found.mixed and 2 * len(values) > len(filled):
+        _refuse_if_unclear(found, [name])
     if 2 * len(values) <= len(filled) or _are_two_labels(filled):
         values = read_dates(name, filled)
         found.notes.clear()
@@ -69,6 +69,11 @@ def _typed(name: str, cells: Array, survey: Survey, log: Log) -> Array:
     lost = [text for text in column.texts if text and values.get(text) is None]
     _note_lost(name, sorted(lost), np.isin(column.stripped(), lost), survey, log)
     return typed
+
+
+def _refuse_if_unclear(found: Quantities, headings: list[str]) -> None:
+    if cause := next(iter(found.unclear.values()), found.doubt):
+        raise ValueError(f"In {quote_all(headings)}, {cause}")
 
 
 def _numbers_by_text(texts: list[str], found: Quantities) -> dict[str, float | None]:
@@ -148,7 +153,10 @@ def without_rows_lacking(survey: Survey, wanted: Any) -> Survey:
         numbers = _feature_numbers([cells[name] for name in columns], columns, Log())
         for slot, heading in enumerate(columns):
             lacking = np.isnan(numbers[:, slot]) & (_slots(survey)[0][:, slot] >= 0)
-            cause = f"The row has no number in {quote(heading)}, which is one of the `features`."
+            cause = (
+                f"The row has no number in {quote(heading)}, which is one of the `features`, or "
+                "has a code for no answer, such as -99 or a 99 far beyond the others."
+            )
             survey, numbers = drop_or_refuse_rows(survey, lacking, cause), numbers[~lacking]
     return survey
 
@@ -212,8 +220,7 @@ def _feature_numbers(cells: list[Array], headings: list[str], log: Log) -> Array
     column = Column.of(np.column_stack(cells).ravel()).merged(str.strip)
     filled = [text for text in column.texts if not Conventions().is_blank(text)]
     found = read_quantities(filled)
-    if found.unclear:
-        raise ValueError(f"In {quote_all(headings)}, {next(iter(found.unclear.values()))}")
+    _refuse_if_unclear(found, headings)
     for note in found.notes:
         log.assumed(f"In {quote_all(headings)}: {note}")
     values = _numbers_by_text(filled, found)

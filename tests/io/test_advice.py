@@ -1,12 +1,16 @@
 """Advice whose condition is true of a file reads it rightly."""
 
 import json
+from io import StringIO
 from itertools import permutations, product
 
 import numpy as np
 import pytest
 
-from sklearn_rankdepth.io import RankingFileError
+from sklearn_rankdepth.io import RankingFileError, read_rankings
+from sklearn_rankdepth.io._advice import with_tried_advice
+from sklearn_rankdepth.io._text import refusal as make_refusal
+from sklearn_rankdepth.io._text import remedy
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 TREES = ["Ash", "Elm", "Fir", "Oak"]
@@ -184,3 +188,27 @@ def test_a_column_headed_no_may_hold_scores(read):
         assert board(70, 61, 50, 44) == ["Da", "Sv"]
     by_task = "Task,Da,No,Sv\nt1,0.5,0.7,0.1\nt2,0.3,0.2,0.9\n"
     assert read(by_task, layout="scores").feature_names == ["Da", "No", "Sv"]
+
+
+def advice_after(first, read):
+    return with_tried_advice(make_refusal("No.", first), read).suggestions
+
+
+def test_leaving_out_is_no_step_towards_another_layout():
+    def read(options):
+        if "layout" not in options:
+            raise make_refusal("Still no.", remedy("If ranks", layout="ranks"))
+        return read_rankings(StringIO("A,B\n1,2\n2,1"))
+
+    assert advice_after(remedy("If x is none", unranked_codes=["x"]), read) == []
+    assert len(advice_after(remedy("If 0 is a rank", unranked_codes=[""]), read)) == 1
+
+
+@pytest.mark.parametrize(("n_lost", "n_offers"), [(2, 1), (3, 0)])
+def test_leaving_out_most_rankings_is_not_offered(n_lost, n_offers):
+    def read(options):
+        return read_rankings(
+            StringIO("A,B\n1,2\n2,1" + "\nx,x" * n_lost), layout="ranks", **options
+        )
+
+    assert len(advice_after(remedy("If x is none", unranked_codes=["x"]), read)) == n_offers

@@ -6,6 +6,7 @@ import io
 import numpy as np
 import pytest
 
+from sklearn_rankdepth.io._layouts import _best_worst
 from sklearn_rankdepth.report import RankingReport
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -169,3 +170,14 @@ def test_a_task_with_a_stray_cell_is_not_left_out(read, refusal):
     text = FORMS["task last"].replace("r3,S,", "r3,S,about ")
     assert "Check 'Ash_1' for a stray cell" in refusal(text)
     assert len(read(text, exclude="3-6").data) == 24
+
+
+def test_the_search_in_a_wide_survey_is_bounded(refusal, monkeypatch):
+    tried = []
+    monkeypatch.setattr(
+        _best_worst, "_keys_and_item", lambda _, marked, marks: tried.append(marked) or []
+    )
+    headings = [f"v{a}{b}x" for a in "abcdefghij" for b in "abcdefghij"]
+    cells = np.random.default_rng(0).choice(["-1", "0", "1"], (40, 100))
+    refusal("\n".join(map(",".join, [headings, *cells])))
+    assert 0 < len(tried) <= 20

@@ -9,7 +9,7 @@ from sklearn_rankdepth.io._text import _dates, codes_among, read_dates, read_qua
 
 NUMBERS = [
     ("913|1,502|755", [913, 1502, 755]),
-    ("913|1.502|755", [913, 1502, 755]),
+    ("|".join(["1.502", *map(str, range(900, 910))]), [1502, *range(900, 910)]),
     ("99.125|100|87.375", [99.125, 100, 87.375]),
     ("1.502|2.125", [1.502, 2.125]),
     ("1,502|2,5", [1.502, 2.5]),
@@ -53,6 +53,15 @@ def test_numbers_that_can_be_read_two_ways(cells, cause):
 
 def test_a_point_that_may_be_either_gets_a_note():
     assert "as having decimals" in read_quantities(["45.500", "500"]).notes[0]
+
+
+def test_one_timeout_does_not_turn_decimals_into_thousands(read, orders):
+    with pytest.warns(UserWarning, match="'1.234' may mean 1234 or 1.234"):
+        assert orders(read("A,B,C\n1.234,600,3.456", layout="scores")) == ["B>C>A"]
+
+
+def test_days_with_points_have_the_day_first():
+    assert read_dates("V", ["03.02.2024", "02.03.2024"])["03.02.2024"] == datetime(2024, 2, 3)
 
 
 def test_the_items_of_a_row_share_one_reading_and_tasks_do_not(read, refusal, orders):
@@ -111,7 +120,9 @@ def test_a_year_of_two_digits():
     assert [day.year for day in read_dates("V", ["25/1/68", "25/1/69"]).values()] == [2068, 1969]
 
 
-@pytest.mark.parametrize("cells", ["May|June", "18-24|25-34", "10:30|11:45", "2020-21|2021-22"])
+@pytest.mark.parametrize(
+    "cells", ["May|June", "18-24|25-34", "10:30|11:45", "2020-21|2021-22", "24-01-31|1.2.10"]
+)
 def test_what_is_no_date(cells):
     assert read_dates("V", cells.split("|")) == {}
 

@@ -243,3 +243,34 @@ def test_records_over_the_limits_are_refused_before_they_are_loaded(refusal, mon
 def test_a_folder_is_told_how_to_be_joined(tmp_path):
     with pytest.raises(IsADirectoryError, match="parts of a Parquet table"):
         read_rankings(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("document", "options", "first"),
+    [
+        (
+            {"ann": {"11": 9, "12": 5, "13": 7}, "bob": {"11": 3, "12": 6, "13": 2}},
+            {"layout": "scores"},
+            "11>13>12",
+        ),
+        (
+            {"a": {"x": "A", "y": "B", "z": "C"}, "b": {"x": "C", "y": "A", "z": "B"}},
+            {"layout": "orderings", "columns": "2-4"},
+            "A>B>C",
+        ),
+        (
+            {"who": {"3": "ann", "5": "bob"}, "A": {"3": 1, "5": 2}, "B": {"3": 2, "5": 1}},
+            {"layout": "ranks"},
+            "A>B",
+        ),
+    ],
+)
+def test_compact_objects_are_rows_unless_they_look_like_columns(
+    read, orders, document, options, first
+):
+    assert orders(read(json.dumps(document, separators=(",", ":")), **options))[0] == first
+
+
+def test_trec_runs_that_need_different_readings(refusal):
+    run = "1 Q0 d1 1 1 u\n1 Q0 d2 2 1 u\n1 Q0 d1 0 2 s\n1 Q0 d2 0 5 s\n"
+    assert "another run has no ranks" in refusal(run)

@@ -34,8 +34,10 @@ def test_a_time_of_day_is_no_score(refusal):
 
 
 def test_a_column_for_each_score_comes_before_the_score_at_half_time(read, orders):
-    text = "home,away,HT,home_score,away_score\nAsh,Elm,1-0,1,2\nElm,Oak,0-1,3,1\nOak,Ash,0-0,1,0"
-    assert orders(read(text)) == ["Elm>Ash", "Elm>Oak", "Oak>Ash"]
+    rows = "Ash,Elm,1-0,1,2\nElm,Oak,0-1,3,1\n" * 2 + "Oak,Ash,0-0,1,0"
+    for heading in "HT", "halftime_result":
+        result = read(f"home,away,{heading},home_score,away_score\n{rows}")
+        assert orders(result)[2:] == ["Elm>Ash", "Elm>Oak", "Oak>Ash"]
 
 
 def test_a_signed_verdict_is_asked_about_and_then_noted(read, orders):
@@ -163,3 +165,47 @@ def test_lower_is_better_may_say_of_each_column_whether_it_is(read, orders):
     text, options = "model,Acc,Lag\nAsh,9,5\nElm,7,3", {"transpose": True, "layout": "scores"}
     result = read(text, lower_is_better={"Acc": False, "Lag": True}, **options)
     assert orders(result) == ["Ash>Elm", "Elm>Ash"]
+
+
+def test_a_score_follows_the_order_of_the_columns(read, orders):
+    assert orders(read("Visitor,Score,Home\nAsh,5-1,Elm\nElm,2-3,Ash")) == ["Ash>Elm"] * 2
+
+
+@pytest.mark.parametrize("results", [("2-1", "1-0"), ("1", "-3")])
+def test_a_column_for_each_score_comes_before_a_score_or_a_sign(read, results):
+    text = "home,away,home_score,away_score,result\nAsh,Elm,2,1,{}\nElm,Ash,0,3,{}\nAsh,Elm,3,0,3"
+    assert read(text.format(*results)).layout == "slot-scores"
+
+
+def test_scores_with_no_nil_may_be_times(refusal):
+    assert "or times" in refusal("home,away,at\nAsh,Elm,15:30\nElm,Oak,20:15\nOak,Ash,18:45")
+
+
+def test_a_postponed_match_is_a_bad_row(refusal):
+    text = "Team 1,FT,Team 2\n" + "Ash,2-0,Elm\nElm,1-3,Ash\n" * 3 + "Ash,P-P,Elm"
+    assert "Line 8: 'P-P' under 'FT'" in refusal(text)
+
+
+def test_a_code_beside_yes_and_no_is_not_a_sign(refusal):
+    text = "home,away,home_win\nAsh,Elm,1\nElm,Oak,0\nAsh,Oak,-9"
+    assert "'-9' under 'home_win'" in refusal(text, layout="battles")
+
+
+def test_squares_of_chances_of_losses_and_of_votes(read, refusal):
+    chances = read(",Ash,Elm,Oak\nAsh,0.5,0.7,0.9\nElm,0.3,0.5,0.6\nOak,0.11,0.4,0.5")
+    assert wins(chances) == [[0, 0.7, 0.9], [0.3, 0, 0.6], [0.11, 0.4, 0]]
+    square = ",Ash,Elm,Oak\nAsh,0,3,2\nElm,7,0,4\nOak,8,6,0"
+    assert "Turn the table" in refusal("loser" + square)
+    assert "win-matrix" not in refusal("voter" + square)
+
+
+def test_a_long_table_of_choices_is_offered_with_the_chosen_first(read, orders):
+    cells = itertools.product(range(9), enumerate(["bus", "car", "rail"]))
+    rows = [(who, mode, int(at == 1 - who % 2), 2.5 + at + who) for who, (at, mode) in cells]
+    text = table("id,alt,choice,price", rows)
+    assert orders(read(text, **offers(read, text)[0]))[0] == "car>bus=rail"
+
+
+def test_columns_that_seldom_meet_make_no_grid(read):
+    rows = [(f"p{k // 2}", f"q{(k + 1) // 2 % 20}", 1.5 + k) for k in range(40)]
+    assert offers(read, table("p,q,r", rows)) == []

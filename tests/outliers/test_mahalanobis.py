@@ -141,3 +141,11 @@ def test_too_many_items_and_an_unknown_method():
         detector(unranked="last").fit(sparse.eye_array(3, 2001, format="csr"))
     with pytest.raises(ValueError, match="method.*'distance'.*'mahalanobis'"):
         DepthOutlierDetector(method="forest").fit([[1, 2]])
+
+
+def test_unanimous_rankings_vary_as_if_one_voter_had_swapped_two_neighbours():
+    n_voters, n_items = 30, 5
+    detector = DepthOutlierDetector(method="mahalanobis").fit([[1, 2, 3, 4, 5]] * n_voters)
+    shrinkage = 0.1 + 0.9 * n_items / (n_items + n_voters)
+    squared_distance = n_voters * (n_items - 1) / shrinkage
+    assert detector.score_samples([[2, 1, 3, 4, 5]])[0] == pytest.approx(1 / (1 + squared_distance))

@@ -55,6 +55,8 @@ def test_numbers_and_categories(cells, expected):
 def test_a_covariate_that_can_be_read_two_ways_is_refused():
     with pytest.raises(ValueError, match="In 'V', '1,247' may mean 1247 or 1.247"):
         covariate(with_cells(["1,247", "3,813"]))
+    with pytest.raises(ValueError, match="Write it as 1247 or as 1.2470"):
+        covariate(with_cells(["1.247", "3.813", "600"]))
 
 
 def test_losing_many_rows_is_a_warning_and_losing_few_a_note():

@@ -2,13 +2,17 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import chain
+from math import comb
 from typing import Any
 
 from ..._utils import progress
 from .._plan import Options
 from .._table import Grid, make_grid
 from .._text._cells import Conventions
+from .._text._guess import FEW_ROWS
 from .._text._messages import Log, RankingFileError, quote, quote_all, refusal, remedy
 from .._text._splitting import find_separator
 from ._frame import cell_text
@@ -21,6 +25,8 @@ MAX_NESTING = 100
 MAX_VALUES = 30_000_000
 # A record takes as much memory as so many values, beside its own.
 _VALUES_PER_RECORD = 3
+# Values repeat more along one side of a table than along the other if so many times as often.
+_MORE_REPEATS = 4
 # With more bad lines the file is not JSON Lines, and the parser counts to each from the start.
 _MOST_BROKEN = 100
 
@@ -198,11 +204,9 @@ def _holds_columns(document: dict[str, dict[str, Any]], by_pandas: bool, log: Lo
         return True
     if not (by_pandas and inner) or any(list(each) != inner for each in objects):
         return False
-    if _are_numbers(inner) != _are_numbers(document):
-        return _are_numbers(inner)
-    along = [list(each.values()) for each in objects]
-    across = list(map(list, zip(*along, strict=True)))
-    are_columns = _variety(along) <= _variety(across)
+    if _are_numbers(document) and not _are_numbers(inner):
+        return False
+    are_columns = _look_like_columns([list(each.values()) for each in objects])
     what = "columns" if are_columns else "rows"
     log.assumed(f"The outer keys, {quote_all(document, 3)}, were read as the {what} of a table.")
     return are_columns
@@ -212,11 +216,27 @@ def _are_numbers(keys: Iterable[str]) -> bool:
     return all(key.removeprefix("-").isdecimal() for key in keys)
 
 
-def _variety(lines: list[list[Any]]) -> tuple[bool, int, int]:
-    """Give less for columns than for rows: they hold one type, repeat values, and are longer."""
-    types = [{type(cell) is str for cell in line if cell is not None} for line in lines]
-    n_distinct = sum(len(set(map(repr, line))) for line in lines)
-    return max(map(len, types)) > 1, n_distinct, -len(lines[0])
+def _look_like_columns(lines: list[list[Any]]) -> bool:
+    """A column holds one type, and repeats values as a ranking does not. Failing both signs, lines
+    are columns if they are the longer side of a table that is long, or that holds measurements."""
+    across = list(map(list, zip(*lines, strict=True)))
+    if _mix_types(lines) != _mix_types(across):
+        return _mix_types(across)
+    repeats = _share_of_equal_pairs(lines), _share_of_equal_pairs(across)
+    if max(repeats) > _MORE_REPEATS * min(repeats):
+        return repeats[0] > repeats[1]
+    measured = any(type(cell) is float and cell % 1 for cell in chain.from_iterable(lines))
+    return len(across) > len(lines) and (measured or len(across) >= FEW_ROWS)
+
+
+def _mix_types(lines: list[list[Any]]) -> bool:
+    return any(len({type(cell) is str for cell in line if cell is not None}) > 1 for line in lines)
+
+
+def _share_of_equal_pairs(lines: list[list[Any]]) -> float:
+    uses = [Counter(repr(cell) for cell in line if cell is not None).values() for line in lines]
+    n_equal = sum(comb(n, 2) for n in chain.from_iterable(uses))
+    return n_equal / max(1, sum(comb(sum(each), 2) for each in uses))
 
 
 def _grid(rows: list[Any], lines: list[int] | None, wanted: Sequence[str]) -> Grid:

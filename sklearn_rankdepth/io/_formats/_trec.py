@@ -74,7 +74,14 @@ def _scores_contradict_ranks(columns: dict[str, Column]) -> bool:
     in_one_query = (np.diff(runs) == 0) & (np.diff(queries) == 0)
     contradicts = in_one_query & (np.diff(ranks) > 0) & (np.diff(scores) >= 0)
     n_steps = np.bincount(runs[1:], in_one_query)
-    return bool((2 * np.bincount(runs[1:], contradicts) > n_steps).any())
+    needs_ranks = (2 * np.bincount(runs[1:], contradicts) > n_steps).any()
+    lacks_ranks = (2 * np.bincount(runs[1:], in_one_query & (np.diff(ranks) == 0)) > n_steps).any()
+    if needs_ranks and lacks_ranks:
+        raise RankingFileError(
+            "One run's scores contradict its ranks, and another run has no ranks to go by. Number "
+            "that run's documents, or give the first run scores that fall."
+        )
+    return bool(needs_ranks)
 
 
 def _records(text: str) -> Iterator[Record]:

@@ -26,6 +26,7 @@ from .._text._words import (
     SIDES,
     TIE,
     WINNER,
+    names_a_score,
     own_words,
     says,
     words_of,
@@ -36,10 +37,10 @@ from ._outcomes import (
     YES_OR_NO,
     answers_yes_or_no,
     are_chances,
-    are_scores,
     how_counted,
     no_outcome,
     read_outcomes,
+    scored_sides,
     signed_sides,
 )
 from ._slots import (
@@ -112,7 +113,8 @@ def _counts(table: Table, columns: list[int], conventions: Conventions, log: Log
 
 def _checked_outcomes(table: Table, plan: Plan, log: Log) -> Integers:
     cells, labels = table.cells(plan.columns), table.labels(plan.columns)
-    outcome = read_outcomes(cells, labels, plan.conventions)
+    scores = scored_sides(cells[2], backwards=plan.columns[0] > plan.columns[1])
+    outcome = read_outcomes(cells, labels, plan.conventions, scores)
     if are_chances(cells[2].take(outcome == UNCLEAR)):
         raise refusal(no_outcome(labels[2]))
     if note := how_counted(cells[2], labels, plan.conventions):
@@ -144,8 +146,12 @@ def find_battles(profile: Profile) -> list[Candidate]:
     chances = []
     for sides in _contestants(profile, all_series(profile)):
         found = _with_counts(profile, sides) or _with_outcome(profile, sides)
-        if found := found or _with_score(profile, sides):
+        results = [profile.columns[each.columns[-1]] for each in found if not each.doubt]
+        if any(not scored_sides(cells, backwards=False) for cells in results):
             return found
+        # A column for each side's score says more than a result that is in doubt, or in one cell.
+        if found := found or _with_score(profile, sides):
+            return [] if any(each.sure for each in find_slots(profile)) else found
         for column in sorted({*profile.headed(OUTCOME), *profile.headed(CHANCE)}):
             if _are_alike(profile, sides) and are_chances(profile.columns[column]):
                 doubt = no_outcome(profile.headings[column].label)
@@ -233,14 +239,22 @@ def _with_outcome(profile: Profile, sides: list[int]) -> list[Candidate]:
 
 
 def _with_score(profile: Profile, sides: list[int]) -> list[Candidate]:
-    """Find cells such as 2-1, under any heading. A column for each side's score is likelier."""
-    scored = [column for column in profile.of_kind("text") if are_scores(profile.names(column))]
-    if not scored or not _meet(profile, sides) or any(each.sure for each in find_slots(profile)):
-        return []
-    return [
-        Candidate("battles", [*sides, column], condition=f"For {profile.describe([column])}")
-        for column in scored
-    ]
+    """Find cells such as 2-1. Under a heading that names no result, some side must have had 0."""
+    found = []
+    for column in profile.of_kind("text") if _meet(profile, sides) else ():
+        cells, label = profile.columns[column], profile.headings[column].label
+        scores = scored_sides(cells, backwards=False)
+        n_scores = sum(uses for text, uses in cells.tally() if key(text) in scores)
+        if not scores or n_scores < (1 - _UNCLEAR_RESULTS) * profile.counts[column].n_words:
+            continue
+        scored = Candidate("battles", [*sides, column], condition=f"If {quote(label)} is the score")
+        has_nil = any("0" in words_of(score) for score in scores)
+        if has_nil or says(OUTCOME, label) or names_a_score(label):
+            found.append(scored)
+        else:
+            doubt = f"{quote(label)} may hold the scores of {profile.describe(sides)}, or times."
+            found.append(scored._replace(doubt=doubt))
+    return found
 
 
 def _gives_results(profile: Profile, sides: list[int], column: int) -> bool:
@@ -257,7 +271,7 @@ def _gives_results(profile: Profile, sides: list[int], column: int) -> bool:
     literal = replace(
         profile.conventions, codes=frozenset({"", *(profile.conventions.codes or ())})
     )
-    outcome = read_outcomes(cells, profile.table.labels([*sides, column]), literal)
+    outcome = read_outcomes(cells, profile.table.labels([*sides, column]), literal, {})
     decided, answered = np.isin(outcome, (FIRST, SECOND)).sum(), (outcome != NO_ANSWER).sum()
     return bool(decided and (outcome == UNCLEAR).sum() <= _UNCLEAR_RESULTS * answered)
 
@@ -283,7 +297,7 @@ def _oriented(profile: Profile, sides: list[int], result: int) -> list[Candidate
     label, answers = profile.headings[result].label, profile.names(result)
     own = own_words(profile.table.labels(sides))
     found = Candidate("battles", [*sides, result], condition=f"For {quote(label)}")
-    if not says(OUTCOME, label) and not are_scores(answers):
+    if not says(OUTCOME, label):
         doubt = f"{quote(label)} names one of {profile.describe(sides)}, but may not be the winner."
         return [found._replace(sure=False, doubt=doubt, condition="If it is the winner")]
     sideless = _says_yes_or_no(answers, own) or signed_sides(answers, profile.conventions)

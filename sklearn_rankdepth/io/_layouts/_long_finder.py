@@ -17,6 +17,7 @@ from .._text._guess import FEW_ROWS
 from .._text._messages import Remedy, quote, quote_all, refusal
 from .._text._numbers import POOLING, rough_values
 from .._text._words import (
+    ID,
     ITEM,
     LIKE_ID,
     QUESTION,
@@ -108,7 +109,9 @@ class _Search:
     ) -> Iterator[tuple[_Merit, list[int]]]:
         said = names_numbers(self.headings[rank])
         person, groups = self.names_rankings(who), self.groups[who]
-        within = _ranks_within(groups, values)
+        # 1 and 0 under any other heading say what was chosen, and are no ranks.
+        are_flags = not (values > 1).any() and 0 in values and not says(RANK, self.headings[rank])
+        within = _ranks_within(groups, values) and not are_flags
         strict = within and _is_strict_within(groups, values)
         ranked = within if said or person else strict
         # A column that puts all rows together, or hardly any, tells no rankings apart.
@@ -137,7 +140,8 @@ class _Search:
         """Give the columns that seldom repeat for a respondent, and whether they are so headed."""
         n_rankings = self.groups[who].max() + 1
         for item in sorted(set(self.groups) - {who, rank}):
-            named = says(ITEM, self.headings[item])
+            is_flag = self.profile.names(item) == {"0", "1"}
+            named = says(ITEM, self.headings[item]) and not is_flag
             needed = (0 if expected else _HEADED_DISTINCT) if named else _DISTINCT
             fewest = n_rankings if expected or named else _ITEMS_PER_RANKING * n_rankings
             n_pairs = _n_pairs(self.groups[who], self.groups[item])
@@ -185,7 +189,8 @@ def find_long(profile: Profile, layout: str, respondent: int | None) -> list[Can
     search = _Search(
         profile, respondent, forced=layout != "auto" and len(profile.headings) <= _FORCED_COLUMNS
     )
-    numbers = profile.of_kind("number")[:_MOST_COLUMNS]
+    numbers = [c for c in profile.of_kind("number") if not says(ID, search.headings[c])]
+    numbers = numbers[:_MOST_COLUMNS]
     found = [each for rank in numbers for each in search.triples(rank)]
     if layout == "auto":
         scores = {column for column in numbers if _holds_fractions(profile, column)}

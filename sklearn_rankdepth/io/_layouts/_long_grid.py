@@ -9,7 +9,7 @@ from .._profile import Candidate, Profile, is_background
 from .._table import row_groups
 from .._text._guess import FEW_ROWS
 from .._text._messages import quote, quote_all
-from .._text._words import COST, ITEM, RANK, ROUND, names_numbers, says
+from .._text._words import COST, ITEM, OUTCOME, RANK, ROUND, names_numbers, says
 
 # The search tries columns in pairs, so it looks at only so many.
 _MOST_COLUMNS = 30
@@ -67,7 +67,8 @@ def _offers(profile: Profile, key: int, item: int, measures: list[int]) -> list[
     """Offer both directions of a number that is headed as a result, or else of the last one."""
     labels = dict(zip(measures, profile.table.labels(measures), strict=True))
     results = [c for c, label in labels.items() if names_numbers(label) or says(COST, label)]
-    chosen = results[0] if results else measures[-1]
+    outcomes = [column for column, label in labels.items() if says(OUTCOME, label)]
+    chosen = [*outcomes, *results, measures[-1]][0]
     label = labels.pop(chosen)
     doubt = (
         f"The table has a row for each {profile.describe([key])} and {profile.describe([item])}, "

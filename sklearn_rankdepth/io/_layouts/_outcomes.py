@@ -34,6 +34,7 @@ _TIE = re.compile(
     r"|no preference|no difference)\b.*|=|1/2(?:-1/2)?|½(?:-½)?|0[.,]5(?:-0[.,]5)?|[dtx]"
 )
 _SYMBOLS = {">": FIRST, "<": SECOND, "*": NO_ANSWER}
+_CHESS_RESULTS = {"1-0": FIRST, "0-1": SECOND}
 # A score such as 2-1. A zero in front, as in 15:00 or 08-01, makes it a time or a date.
 _SCORE = re.compile(r"(0|[1-9]\d{0,2}) ?[-–:] ?(0|[1-9]\d{0,2})")
 _SIGNED = re.compile(r"[+-]?\d{1,2}")
@@ -59,10 +60,13 @@ def no_outcome(label: str) -> str:
     )
 
 
-def read_outcomes(cells: list[Column], labels: list[str], conventions: Conventions) -> Integers:
+def read_outcomes(
+    cells: list[Column], labels: list[str], conventions: Conventions, scores: dict[str, int]
+) -> Integers:
     """Give FIRST, SECOND, TIED, NO_ANSWER or UNCLEAR for two contestants and a result.
 
     The results name contestants if at least as many can be read so as can be read as sides.
+    `scores` are the outcomes of the results that are scores.
     """
     *contestants, results = cells
     words = results.merged(key)
@@ -72,6 +76,7 @@ def read_outcomes(cells: list[Column], labels: list[str], conventions: Conventio
             [drawn.get(YES_OR_NO.get(word or "0", -1), UNCLEAR) for word in words.texts]
         )
     sides = signed_sides(words.texts, conventions) or _side_words(labels[:2], words.texts)
+    sides |= scores
     codes = conventions.codes or ()
     # Beside 1 and 2, a 0 that is taken at its word names neither side.
     if "" in codes and "0" not in codes and "2" in sides:
@@ -102,7 +107,9 @@ def signed_sides(results: Collection[str], conventions: Conventions) -> dict[str
     numbers = {each: int(each) for each in answers if _SIGNED.fullmatch(each)}
     lowest, highest = min(numbers.values(), default=0), max(numbers.values(), default=0)
     # Beside the sides 1 and 2, a -1 may be a tie or no answer.
-    is_scale = lowest < -1 or (lowest == -1 and highest <= 1)
+    has_signs = lowest < -1 or (lowest == -1 and highest <= 1)
+    # A scale reaches about as far on each side, which a code such as -9 beside 0 and 1 does not.
+    is_scale = has_signs and -lowest <= 2 * max(highest, 1)
     return {each: _side_of(value) for each, value in numbers.items()} if is_scale else {}
 
 
@@ -110,11 +117,16 @@ def _side_of(lead: int) -> int:
     return TIED if lead == 0 else FIRST if lead > 0 else SECOND
 
 
-def are_scores(results: Collection[str]) -> bool:
-    """Whether every result is a score such as 2-1, and each side has won some."""
-    scores = [_SCORE.fullmatch(each) for each in results]
-    leads = {_side_of(int(score[1]) - int(score[2])) for score in scores if score}
-    return all(scores) and leads >= {FIRST, SECOND}
+def scored_sides(results: Column, backwards: bool) -> dict[str, int]:
+    """Read scores such as 2-1. They follow the table's order, so `backwards` swaps the sides.
+
+    If the only ones are 1-0 and 0-1, they are results as in chess, which go by the headings.
+    """
+    scores = list(filter(None, map(_SCORE.fullmatch, map(key, results.texts))))
+    if all(score[0] in _CHESS_RESULTS for score in scores):
+        return {}
+    sign = -1 if backwards else 1
+    return {score[0]: _side_of(sign * (int(score[1]) - int(score[2]))) for score in scores}
 
 
 def how_counted(results: Column, labels: list[str], conventions: Conventions) -> str:
@@ -129,29 +141,23 @@ def how_counted(results: Column, labels: list[str], conventions: Conventions) ->
             f"one as a win for {other}, whatever its size. If it is the other way round, use "
             f"{swapped}."
         )
-    scores = [each for each in words if _SCORE.fullmatch(each) and each not in ("1-0", "0-1")]
     graded = [text for text in results.texts if _GRADED.search(key(text).replace("_", " "))]
-    if scores:
-        leader = second if _is_swapped(own_words(labels[:2])) else first
+    if scores := scored_sides(results, backwards=False):
         return (
-            f"In a score such as {quote(scores[0])}, the first number is for {leader}. Each match "
-            "counts as one win or tie, whatever its margin."
+            f"In a score such as {quote(min(scores))}, the first number is for the side whose "
+            "column comes first. Each match counts as one win or tie, whatever its margin."
         )
     if graded:
         return f"A result such as {quote(graded[0])} counts as one win, whatever its margin."
     return ""
 
 
-def _is_swapped(own: list[tuple[str, ...]]) -> bool:
-    """Whether the user named the right side, or the away side, first."""
-    return any(second in own[0] and first in own[1] for first, second in SIDES)
-
-
 def _side_words(labels: list[str], results: list[str]) -> dict[str, int]:
     """Give the outcome that each result means, where it names a side or says yes or no."""
     own = own_words(labels)
     shared = set(words_of(labels[0])) - set(own[0])
-    swapped = _is_swapped(own)
+    # The user may name the right side first.
+    swapped = any(second in own[0] and first in own[1] for first, second in SIDES)
     named = _names_of_sides(own, swapped)
     meanings = {result: _side(result, shared, named, swapped) for result in results}
     sides = {result: side for result, side in meanings.items() if side is not None}
@@ -173,9 +179,8 @@ def _side(
     result: str, shared: set[str], named: dict[tuple[str, ...], int], swapped: bool
 ) -> int | None:
     symbol = result.replace(" ", "")
-    if score := _SCORE.fullmatch(symbol):
-        lead = int(score[1]) - int(score[2])
-        return _side_of(-lead if swapped else lead)
+    if symbol in _CHESS_RESULTS:
+        return _CHESS_RESULTS[symbol] ^ swapped
     if symbol in _SYMBOLS or symbol.startswith("-"):
         return _SYMBOLS.get(symbol)
     if verdict := _VERDICT.fullmatch(result.strip("[]")):

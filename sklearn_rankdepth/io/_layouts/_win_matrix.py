@@ -9,12 +9,17 @@ from .._table import Table
 from .._text._assemble import Entries, rank_entries
 from .._text._cells import Conventions, key
 from .._text._guess import holds_ranks
-from .._text._messages import Log, RankingFileError
+from .._text._messages import Log, RankingFileError, quote
 from .._text._names import identify
 from .._text._numbers import read_matrix, rough_values
+from .._text._words import LOSER, PERSON, says
 
 # In a smaller table there is only one pair, whose total can't be compared with another's.
 _FEWEST_ITEMS = 3
+# A table of chances may give each item this chance against itself.
+_LEVEL_WITH_ITSELF = 0.5
+# Two chances that were rounded add up to 1 to within this.
+_ROUNDING = 0.02
 
 
 def read_win_matrix(table: Table, plan: Plan, log: Log) -> Reading:
@@ -60,7 +65,7 @@ def _rows_of_items(table: Table, naming: int, columns: list[int]) -> list[int] |
 
 
 def find_win_matrix(profile: Profile) -> list[Candidate]:
-    """Find a square of counts. It is sure if every two items that met did so equally often."""
+    """Find a square of counts or chances. It is sure if all pairs that met did so equally often."""
     table = profile.table
     names = {key(name) for name in table.columns[0].texts[: len(table.columns)]}
     columns = [c for c, heading in enumerate(table.headings) if c and key(heading.item) in names]
@@ -68,20 +73,25 @@ def find_win_matrix(profile: Profile) -> list[Candidate]:
     if rows is None or len(columns) < _FEWEST_ITEMS:
         return []
     values = rough_values(table.cells(columns), Conventions())[rows]
+    if np.nan_to_num(values.diagonal()).max() > _LEVEL_WITH_ITSELF:
+        return []
+    np.fill_diagonal(values, np.nan)
     wins = np.nan_to_num(values)
-    are_counts = (wins >= 0).all() and not (wins % 0.5).any() and not wins.diagonal().any()
-    if not are_counts or np.array_equal(wins, wins.T):
+    if (wins < 0).any() or np.array_equal(wins, wins.T):
         return []
     meetings = wins + wins.T
-    evenly = len(np.unique(meetings[meetings > 0])) == 1
-    np.fill_diagonal(values, np.nan)
+    evenly = np.allclose(meetings[meetings > 0], meetings.max(), rtol=_ROUNDING)
     # People who rank or rate each other fill such a square too.
-    ranked = holds_ranks(values, announced=False)
+    corner = table.headings[0].item
+    ranked = holds_ranks(values, announced=False) and not (values == 0).any()
+    if says(PERSON, corner) or (not evenly and (ranked or (wins % 0.5).any())):
+        return []
     found = Candidate("win-matrix", [0, *columns], condition="If a row has its item's wins")
+    if says(LOSER, corner):
+        doubt = f"The rows are headed {quote(corner)}. Turn the table, so that they hold the wins."
+        return [found._replace(doubt=doubt, condition="")]
     if evenly and not ranked:
         return [found]
-    if ranked and not evenly:
-        return []
     doubt = "The rows and the columns name the same items, so the numbers may count wins."
     return [
         found._replace(doubt=doubt),

@@ -13,7 +13,9 @@ from ._cells import clean
 from ._messages import quote
 
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)\b")
-_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)\b")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|(?<=/)\d\d)\b")
+# Any other three numbers, such as 24-01-31 or 1.2.10, may have the year first or be no date.
+_THREE_NUMBERS = re.compile(r"\d+([-/.])\d+\1\d+")
 _TIMES = ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
 # dateutil follows POSIX, in which GMT+1 is west of Greenwich. Nobody else means that.
 _ZONE_BEFORE_OFFSET = re.compile(r"(?:GMT|UTC)(?=[+-])")
@@ -88,6 +90,8 @@ def _with_iso_day(text: str, day_first: bool) -> str:
         day, month = (first, second) if day_first or match[2] == "." else (second, first)
         if len(match[4]) == 2:
             year += 1900 if year >= _PIVOT_YEAR else 2000
+    elif _THREE_NUMBERS.match(text):
+        raise ValueError(text)
     else:
         return text
     return datetime(year, month, day).date().isoformat() + text[match.end() :]

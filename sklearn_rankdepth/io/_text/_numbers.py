@@ -43,6 +43,8 @@ def read_matrix(
     found = read_quantities(filled)
     for note in found.notes:
         log.assumed(note)
+    if found.doubt:
+        log.doubtful(f"A point was read as a decimal point, but {found.doubt}")
     known: dict[str, float | None] = dict(zip(filled, found.values, strict=True))
     for text in filled:
         if known[text] is None and number(text) is not None:  # a rank in words, such as 2nd

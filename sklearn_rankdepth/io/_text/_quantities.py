@@ -22,17 +22,21 @@ _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _LAST_MARK = re.compile(r"([.,])\d+$")
 # This factor lies midway between 1 and 1,000 on a scale of logarithms.
 _MIDWAY = 1000**0.5
+# It takes so many different whole numbers to show that a point sets off thousands.
+_WHOLE_NUMBERS = 10
 
 
 @dataclass
 class Quantities:
     """The number in each cell, or None. `unclear` has the cells that can't be trusted, and why.
 
-    If `mixed`, their units differ, so they may as well be labels, as 5A and 5B are.
+    If `mixed`, their units differ, so they may as well be labels, as 5A and 5B are. A `doubt`
+    concerns a point that was read as a decimal point, but may as well set off thousands.
     """
 
     values: list[float | None]
     mixed: bool = False
+    doubt: str = ""
     unclear: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -108,13 +112,17 @@ def _settle_mark(mark: str, texts: Sequence[str], digits: list[str], found: Quan
     as_decimals = [abs(float(digits[cell].replace(",", "."))) for cell in doubtful]
     nearer_as_thousands = bool(whole) and median(whole) > _MIDWAY * median(as_decimals)
     text, example = texts[doubtful[0]].strip(), digits[doubtful[0]]
-    if decimal_marks or nearer_as_thousands:
+    # One whole number beside three decimals is common in English, as a score of 100 or a timeout.
+    enough = mark == "," or len(whole) >= _WHOLE_NUMBERS
+    if decimal_marks or (nearer_as_thousands and enough):
         for cell in doubtful:
             found.values[cell] = float(digits[cell].replace(mark, ""))
         found.notes.append(f"{quote(text)} was read as {example.replace(mark, '')}.")
     elif mark == ",":
         for cell in doubtful:
             found.unclear[texts[cell]] = _may_mean(texts[cell].strip(), digits[cell], mark)
+    elif nearer_as_thousands:
+        found.doubt = _may_mean(text, example, mark)
     elif whole:
         found.notes.append(f"{quote(text)} was read as having decimals, and not as thousands.")
 
@@ -131,4 +139,5 @@ def _decimal_mark(number: str) -> str | None:
 
 def _may_mean(text: str, number: str, mark: str) -> str:
     thousands, decimals = number.replace(mark, ""), number.replace(mark, ".")
-    return f"{quote(text)} may mean {thousands} or {decimals}. Write it in one of those ways."
+    remedy = "in one of those ways" if mark == "," else f"as {thousands} or as {decimals}0"
+    return f"{quote(text)} may mean {thousands} or {decimals}. Write it {remedy}."
