@@ -117,17 +117,26 @@ SAMPLES = {
 
 def coverage(options):
     """The truth is the strengths that a very large sample of the same kind gives."""
-    header("8 items", "95% intervals cover", "The worst item's", "Any wrong claim by ahead()")
+    header(
+        "8 items",
+        "95% intervals cover",
+        "The worst item's",
+        "The worst gap to a baseline",
+        "Any wrong claim by ahead()",
+    )
     for name, (draw, unranked) in SAMPLES.items():
-        rng, covered, wrong = np.random.default_rng(0), [], []
+        rng, covered, gaps_covered, wrong = np.random.default_rng(0), [], [], []
         scale = 400_000 // draw(rng, 1)[0].shape[0]
         truth = np.mean([scores_of(draw(rng, scale)[0], unranked=unranked) for _ in range(3)], 0)
         for _ in range(options.repeats or 400):
             X, raters = draw(rng, 1)
             found = strengths(X, unranked=unranked, raters=raters)
             covered.append((found.low <= truth) & (truth <= found.high))
+            gaps = strengths(X, unranked=unranked, raters=raters, baseline=0)
+            gaps_covered.append((gaps.low <= truth - truth[0]) & (truth - truth[0] <= gaps.high))
             wrong.append(found.ahead()[truth[:, None] < truth + 0.03].any())
-        row(name, np.mean(covered), np.mean(covered, axis=0).min(), np.mean(wrong))
+        worst = (np.mean(each, axis=0).min() for each in (covered, gaps_covered))
+        row(name, np.mean(covered), *worst, np.mean(wrong))
 
 
 if __name__ == "__main__":
