@@ -209,8 +209,8 @@ def _parser() -> ArgumentParser:
         if name == "transpose":
             add(flag, action=BooleanOptionalAction, help=text)
         else:
-            several: dict[str, Any] = {"nargs": "+", "action": "extend"} if name in _LISTS else {}
-            add(flag, **several, choices=READER_CHOICES.get(name), metavar=metavar, help=text)
+            nargs = "+" if name in _LISTS else None
+            add(flag, nargs=nargs, choices=READER_CHOICES.get(name), metavar=metavar, help=text)
     return parser
 
 

@@ -35,7 +35,7 @@ _LOOKED_UP_ITEM = 2  # finding whether the other ranking has an item
 _TWO_ROWS = 50  # the overhead of one inner product
 _GATHERED_UNIT = 7  # adding a unit's amount to that of its ranking
 _PASSES_OVER_ITEMS = 5  # in `ListGram.squares`
-_DEALT_VOTER = 300  # finding one voter's block
+_ASSIGNED_VOTER = 300  # finding one voter's block
 _PAIR_IN_BLOCK = 4  # adding one pair of one ranking to its block
 _SECOND = 1e9
 # The estimated work that pays for starting workers.
@@ -79,7 +79,9 @@ def block_seconds(design: PermutationDesign, n_rows: int, n_items: int) -> float
     """The time of a test whose units are blocks of voters, of so many distinct rankings."""
     n_groups, n_blocks, n_voters = len(design.sizes), len(design.row), float(design.sizes.sum())
     n_pairs = n_items * (n_items - 1) / 2
-    summing = n_voters * _DEALT_VOTER + min(n_voters, n_rows * n_blocks) * n_pairs * _PAIR_IN_BLOCK
+    summing = (
+        n_voters * _ASSIGNED_VOTER + min(n_voters, n_rows * n_blocks) * n_pairs * _PAIR_IN_BLOCK
+    )
     # Three kinds of features, in double precision.
     product = (n_groups - 1) * n_blocks * (design.shuffle_cost + 6 * n_pairs * _DENSE_PRODUCT)
     return (summing + design.n_splits * (product + n_pairs * n_groups * _PAIR_IN_GROUP)) / _SECOND

@@ -49,7 +49,7 @@ class Tabular:
         raise NotImplementedError
 
     def to_frame(self) -> Any:
-        """Give the result as a pandas frame, with the rows and columns that it prints.
+        """Give the result as a pandas frame, in the order in which it prints.
 
         Returns
         -------

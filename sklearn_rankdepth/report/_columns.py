@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -66,8 +67,9 @@ def _typed(name: str, cells: Array, survey: Survey, log: Log) -> Array:
     for note in found.notes:
         log.assumed(f"In {quote(name)}: {note}")
     typed = column.spread([values.get(text) for text in column.texts], object)
-    lost = [text for text in column.texts if text and values.get(text) is None]
-    _note_lost(name, sorted(lost), np.isin(column.stripped(), lost), survey, log)
+    is_lost = [bool(text) and values.get(text) is None for text in column.texts]
+    lost = sorted(compress(column.texts, is_lost))
+    _note_lost(name, lost, column.spread(is_lost), survey, log)
     return typed
 
 

@@ -174,11 +174,14 @@ def _flag(name: str, value: Any) -> str:
     if value is True:
         return flag
     words = [str(word) for word in (value if isinstance(value, list) else [value])]
+    # A value that starts with a dash would be taken for a flag, unless it is a number. One value
+    # can follow an equals sign. Among several, it gets a space in front, which names may have.
+    dashed = [bool(re.match(r"-(?!\d+$).", word)) for word in words]
+    joint = "=" if dashed == [True] else " "
+    if len(words) > 1:
+        words = [f" {word}" if dash else word for word, dash in zip(words, dashed, strict=True)]
     typed = [shlex.quote(word) if word.isprintable() else repr(word) for word in words]
-    # A value that starts with a dash would be taken for a flag, unless it is a number.
-    if any(re.match(r"-(?!\d+$).", word) for word in words):
-        return " ".join(f"{flag}={word}" for word in typed)
-    return f"{flag} {' '.join(typed)}"
+    return f"{flag}{joint}{' '.join(typed)}"
 
 
 def quote(text: str, width: int = 60) -> str:
