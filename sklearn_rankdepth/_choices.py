@@ -21,6 +21,7 @@ class LayoutTraits(NamedTuple):
     ballots: bool = False  # Every voter was offered every item, so an absent one is last.
     listed: bool = False  # The items come in the order of a form or a ballot paper.
     tallied: bool = False  # A line stands for any number of voters, who have no ids.
+    battles: bool = False  # Each ranking is a win, a loss or a tie between two items.
 
 
 LAYOUT_TRAITS = {
@@ -30,8 +31,8 @@ LAYOUT_TRAITS = {
     "delimited": LayoutTraits("one cell for each ranking"),
     "long": LayoutTraits("a row for each respondent and item"),
     "long-scores": LayoutTraits("a row for each scored item, higher being better", scores=True),
-    "battles": LayoutTraits("battles of two items"),
-    "win-matrix": LayoutTraits("a table of each row's wins over each column"),
+    "battles": LayoutTraits("battles of two items", battles=True),
+    "win-matrix": LayoutTraits("a table of each row's wins over each column", battles=True),
     "pick-one": LayoutTraits("the best of a few items"),
     "slots": LayoutTraits("a few items shown in slots, each with its rank"),
     "slot-scores": LayoutTraits("a few items shown in slots, each with its score"),

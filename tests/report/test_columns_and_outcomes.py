@@ -110,6 +110,7 @@ def test_features_obey_bad_rows():
 def test_a_table_of_wins():
     report = RankingReport(ANSWERS / "win_matrix.csv")
     assert report.to_dict()["consensus"] == ["Ash", "Elm", "Oak", "Yew"]
+    assert "Battles" in report.to_text() and "Mean rank" not in report.to_text()
     assert "wins of its row's item" in " ".join(report.to_text().split())
 
 

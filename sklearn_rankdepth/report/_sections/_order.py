@@ -9,6 +9,7 @@ from ...consensus._majorities import LEVEL
 from .._analysis import LEAST_VOTERS, N_RESAMPLES
 from .._document import Block, Details, Figure, Listing, OrdersSideBySide, Paragraph, Places
 from .._findings import Findings
+from .._input import traits_of
 from .._wording import MOST_IN_ORDER, Wording, highest, movers, percent, pvalue, span
 
 _NEARLY_ALL = 0.99
@@ -55,7 +56,7 @@ def _table(
     n_main = len(columns)
     if strengths := found["strengths"]:
         columns |= _strength_column(strengths[:most_items], found["too_few_to_test"])
-    battles = found["layout"] == "battles"
+    battles = traits_of(found["layout"]).battles
     if any(one["n_ranked"] < _NEARLY_ALL * found["n_rankings"] for one in statistics):
         columns["Battles" if battles else "Ranked in"] = [f"{s['n_ranked']:,}" for s in statistics]
     if not battles:
@@ -105,7 +106,7 @@ def _place_columns(
 
 def _shows_places_taken(found: Findings) -> bool:
     are_listed = found["item_statistics"][0]["places"] is not None
-    return are_listed and not found["any_ahead"] and found["layout"] != "battles"
+    return are_listed and not found["any_ahead"] and not traits_of(found["layout"]).battles
 
 
 def _dividers(found: Findings, most_items: int) -> list[int]:
@@ -151,7 +152,7 @@ def _key(
         sentences.append("All the items above a line are clearly ahead of all those below it.")
     if _shows_places_taken(found):
         sentences.append("Places taken are the item's places in the rankings, best first.")
-    if found["layout"] == "battles":
+    if traits_of(found["layout"]).battles:
         sentences.append("A tie is half a win.")
     if shares:
         sentences.append("The grey bars show where the rankings put the item, first to last.")

@@ -21,7 +21,8 @@ def overview(found: Findings, say: Wording) -> str:
     sentences = [f"{sizes}, read as {layout}."]
     if found["n_dropped"]:
         sentences.append(f"{found['n_dropped']:,} more could not be used; see the notes.")
-    if found["n_partial"] and (found["layout"], found["unranked"]) != ("battles", "ignore"):
+    plain_battles = traits_of(found["layout"]).battles and found["unranked"] == "ignore"
+    if found["n_partial"] and not plain_battles:
         sentences.append(
             f"Unranked items, in {counted(found['n_partial'], 'ranking')}, "
             f"{_UNRANKED[found['unranked']]} ({say.options(unranked=found['unranked'])})."
