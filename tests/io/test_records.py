@@ -156,7 +156,7 @@ INDEXES = {
     "from 0": lambda n: range(n),
     "with gaps": lambda n: range(3 * n, 0, -3),
     "names": lambda n: [f"r{k}" for k in range(n)],
-    "dates": lambda n: np.datetime64("2024-01-01") + np.arange(n),
+    "dates": lambda n: (np.datetime64("2024-01-01") + np.arange(n)).astype("datetime64[ns]"),
 }
 
 
