@@ -302,3 +302,8 @@ def row_groups(*columns: Column) -> tuple[Integers, Integers]:
         _, first_rows, inverse = np.unique(combined, return_index=True, return_inverse=True)
         groups = np.argsort(np.argsort(first_rows))[inverse]
     return groups, np.sort(first_rows)
+
+
+def varies_within(column: Column, keys: list[Column]) -> bool:
+    """Whether some rows that agree in all the `keys` differ in `column`."""
+    return len(row_groups(*keys, column)[1]) > len(row_groups(*keys)[1])

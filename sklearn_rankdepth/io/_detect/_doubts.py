@@ -17,7 +17,7 @@ from .._layouts import has_roles
 from .._layouts._slots import all_series, picks_a_slot, show_items
 from .._layouts._tasks import grid_tasks, marks_of, may_hold_marks, shown_in, split_by_heading
 from .._profile import Profile
-from .._table import Table, row_groups
+from .._table import Table, varies_within
 from .._text._assemble import to_sparse
 from .._text._cells import Conventions, key, plain_number
 from .._text._guess import FEW_ROWS, NEARLY_ALL
@@ -230,8 +230,7 @@ def _picks_left_unused(case: Case) -> str | None:
         ]
         # What follows from the item, or from its rank, picks nothing.
         if max(once) >= NEARLY_ALL and all(
-            len(row_groups(other, cells)[1]) > len(row_groups(other)[1])
-            for other in table.cells(columns[-2:])
+            varies_within(cells, [other]) for other in table.cells(columns[-2:])
         ):
             return (
                 f"{case.profile.describe([column])} seems to pick an item of each task, but was "

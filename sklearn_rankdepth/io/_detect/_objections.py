@@ -27,7 +27,7 @@ class Case:
         excluded: set[int],
     ) -> None:
         self.reading, self.grid, self.table = reading, grid, table
-        self.plan, self.options, self.excluded = plan, options, excluded
+        self.plan, self.options = plan, options
         self.layout, self.labels = LAYOUTS[plan.layout], table.labels(plan.columns)
         self.profile = Profile(table, plan.conventions, set(), set(), has_roles)
         self.shown = self.profile.describe(plan.columns)

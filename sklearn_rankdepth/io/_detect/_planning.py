@@ -16,7 +16,7 @@ from .._layouts._transposed import (
 )
 from .._plan import Header, Options, Plan, means_none
 from .._profile import SAMPLE_ROWS, Profile, is_background
-from .._table import Grid, Table, row_groups
+from .._table import Grid, Table, row_groups, varies_within
 from .._text._assemble import start_of_run
 from .._text._cells import DOUBTFUL_NAMES, Column, Conventions, as_list, key
 from .._text._codes import number_codes, with_gap_words
@@ -217,7 +217,7 @@ def _counts_voters(table: Table, column: int, keys: list[int]) -> bool:
     if heading.question is not None or not (counts or weights):
         return False
     values = rough_values([cells], Conventions())[:, 0]
-    if np.isnan(values).mean() > 0.5 or _varies_within(table, column, keys):
+    if np.isnan(values).mean() > 0.5 or _filled_cells_vary(table, column, keys):
         return False
     if counts and not _is_index(heading.item, values):
         return True
@@ -231,12 +231,12 @@ def _is_index(heading: str, values: np.ndarray) -> bool:
     return len(heading) == 1 and len(values) > 1 and bool((np.diff(values) == 1).all())
 
 
-def _varies_within(table: Table, column: int, keys: list[int]) -> bool:
+def _filled_cells_vary(table: Table, column: int, keys: list[int]) -> bool:
     if not keys:
         return False
     filled = table.columns[column].stripped() != ""
-    cells = [each.take(filled) for each in table.cells([*keys, column])]
-    return len(row_groups(*cells)[1]) > len(row_groups(*cells[:-1])[1])
+    key_cells = [each.take(filled) for each in table.cells(keys)]
+    return varies_within(table.columns[column].take(filled), key_cells)
 
 
 def _may_count(cells: Column) -> bool:

@@ -1,9 +1,10 @@
 """The layouts: the ways in which a table holds rankings. Each has a file.
 
 A file starts with the layout's reader, which carries out a `Plan` and never guesses. Its finder
-follows, which looks at a `Profile` of the table and proposes columns. Four files are not layouts:
+follows, which looks at a `Profile` of the table and proposes columns. Some files are not layouts:
 `_transposed` has the items in rows, `_rank_doubts` weighs what the finder of ranks found,
-`_outcomes` reads the result of a battle, and `_tasks` cuts a grid of MaxDiff marks into tasks.
+`_long_finder` and `_long_grid` find the columns of a long table, `_outcomes` reads the result of a
+battle, and `_tasks` cuts a grid of MaxDiff marks into tasks.
 
 `io._read` uses only `LAYOUTS`, and `_detect` also calls the finders. To add a layout, write its
 module, list it in `LAYOUTS`, and give it its words in `_choices.LAYOUT_TRAITS`.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._typing import Integers
 from .._profile import Candidate, Profile, is_background
-from .._table import row_groups
+from .._table import row_groups, varies_within
 from .._text._guess import FEW_ROWS
 from .._text._messages import quote, quote_all
 from .._text._words import COST, ITEM, OUTCOME, RANK, ROUND, names_numbers, says
@@ -39,7 +39,7 @@ def find_grid(profile: Profile) -> list[Candidate]:
     measures = [
         column
         for column in profile.free_numbers()
-        if all(_varies_within(profile, column, each) for each in (key, item))
+        if all(varies_within(table.columns[column], table.cells([each])) for each in (key, item))
     ]
     return _offers(profile, key, item, measures) if measures else []
 
@@ -56,11 +56,6 @@ def _make_grid(keys: Integers, items: Integers) -> bool:
     if not _FILLED * n_cells <= len(keys) <= n_cells:
         return False
     return bool(np.bincount(keys * (items.max() + 1) + items).max() == 1)
-
-
-def _varies_within(profile: Profile, column: int, other: int) -> bool:
-    cells = profile.table.cells([other, column])
-    return len(row_groups(*cells)[1]) > len(row_groups(cells[0])[1])
 
 
 def _offers(profile: Profile, key: int, item: int, measures: list[int]) -> list[Candidate]:
